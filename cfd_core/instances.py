@@ -15,7 +15,7 @@ from cfd_core.model.passages import links_through_passages
 from cfd_core.model.project import Agent, Item, Pieces, Project
 from cfd_core.model.rule import ProjectDraft
 from cfd_core.rules import rules_of
-from cfd_core.rules.payment import amounts_of, bids_of, least_bids, require_bids
+from cfd_core.rules.payment import amounts_of, bids_of, least_bids, require_amounts
 
 
 def as_instance(source: Project | Instance) -> Instance:
@@ -82,7 +82,7 @@ def _values(project: Project, agent: Agent, prices: Mapping[str, Number]) -> tup
     if project.has_bids:
         values = list(bids_of(project, agent))
         if not any(values):
-            require_bids(project)
+            require_amounts(project)
     elif not any(values):
         values = list(prices.values())
     with within(f"{project.agent_noun} {quoted(agent.name)}"):

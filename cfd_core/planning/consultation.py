@@ -19,7 +19,7 @@ from cfd_core.planning.notices import Notice
 from cfd_core.planning.payments import Account
 from cfd_core.planning.report import PlanReport
 from cfd_core.planning.summary import area_text
-from cfd_core.rules.payment import require_bids, require_whole_shares
+from cfd_core.rules.payment import require_amounts
 from cfd_core.rules.seating import desk_attribute
 
 Question = Literal["wishes", "amounts", "bids"]
@@ -132,8 +132,7 @@ def with_answer(
 
 def offers(report: PlanReport) -> dict[str, Offer]:
     """For each agent, her own items and figures. No sentence states another's values or payment."""
-    require_bids(report.project)
-    require_whole_shares(report.project)
+    require_amounts(report.project)
     if not report.valid:
         raise InputError("the plan in hand is not valid yet. Correct it under Divide first.")
     if report.out_of_date and report.settlement and any(a.gain < 0 for a in report.settlement.accounts):

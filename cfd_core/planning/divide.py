@@ -55,7 +55,7 @@ from cfd_core.planning.reserve import divided
 from cfd_core.planning.seats import Seats, seat, seats_in
 from cfd_core.planning.shortage import desks_lacking, lacks_desks, with_fewer_seats
 from cfd_core.rules.conflicts import Conflict
-from cfd_core.rules.payment import amounts_of, require_bids, require_whole_shares
+from cfd_core.rules.payment import amounts_of, require_amounts
 from cfd_core.rules.validity import violations
 from cfd_core.solve import methods_for, solve_within
 from cfd_core.solvers.methods import SEARCH
@@ -129,10 +129,9 @@ def recommend(
     `from_today` or `max_people` ask for a change from today whatever is in hand. `start` is a hint for it.
     """
     project, instance = _both(source)
-    require_whole_shares(project)
+    require_amounts(project)
     if _may_cut(project):
         return _with_cuts(project, tolerance, min_area, budget)
-    require_bids(project)
     locked = _locked(project, instance)
     in_hand, hint = _starting_points(project, instance, resume, replay)
     _require_count(max_people, "the limit on the people who move")

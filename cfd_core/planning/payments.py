@@ -85,7 +85,7 @@ def with_money(project: Project, money: Money | None) -> Project:
 
 
 def settle(project: Project, bundles: Bundles) -> Settlement | None:
-    """None if the project uses no money, or if somebody has not bid."""
+    """None if the project uses no money, or if its bids or shares are incomplete."""
     if project.money is None or (amounts := amounts_of(project)) is None:
         return None
     common = FUND if project.is_consolidation else ESTATE

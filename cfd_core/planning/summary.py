@@ -18,7 +18,7 @@ from cfd_core.planning.adjust import lock_note
 from cfd_core.planning.payments import Account, Settlement, too_dear_note
 from cfd_core.planning.plan import FEW_MOVES, RECOMMENDED
 from cfd_core.planning.wishes import nobody_wished
-from cfd_core.rules.payment import missing_bids
+from cfd_core.rules.payment import why_no_payments
 from cfd_core.rules.seating import Seating
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ def heading(report: PlanReport) -> tuple[Tone, str]:
     if not report.valid:
         return "warning", "Not a valid plan yet"
     tone, title = _outcome(report)
-    is_unsettled = report.project.money and (report.unallocated or missing_bids(report.project))
+    is_unsettled = report.project.money and (report.unallocated or why_no_payments(report.project))
     return "warning" if tone == "success" and is_unsettled else tone, title
 
 
@@ -206,13 +206,13 @@ def checks(report: PlanReport) -> Iterator[Check]:
         goes = f"{counted(len(left), project.item_noun)} {'goes' if len(left) == 1 else 'go'}"
         yield False, f"{goes} to nobody: {listing(left)}. No payment makes up for that."
     has_account = any(agent.advance for agent in project.agents) or (project.money and project.money.assets)
-    if has_account and not (report.settlement or project.has_bids):
+    if has_account and not (report.settlement or why_no_payments(project)):
         yield False, f"Gifts, cash and debts do not count, as the {plural(project.item_noun)} have no prices."
     yield from _maximin(report)
     if report.settlement:
         yield from _payments(report, report.settlement)
-    elif waiting := missing_bids(project):
-        yield False, f"There are no payments until all have bid. Still missing: {listing(waiting)}."
+    elif reason := why_no_payments(project):
+        yield False, f"No payment is worked out, as {reason}"
     else:
         if not (report.goes_by_need and report.by_need_alone):
             yield _proportionality(report)

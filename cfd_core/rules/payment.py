@@ -144,28 +144,26 @@ def missing_bids(project: Project) -> list[str]:
     return [agent.name for agent in project.agents if not has_bid(project, agent)]
 
 
-def require_bids(project: Project) -> None:
-    """Raise InputError, naming those who have not bid."""
+def why_no_payments(project: Project) -> str:
+    """What keeps the amounts from being worked out, or "" if nothing does.
+
+    Fractions that do not add up to 1 mean a forgotten heir, and scaling them would hide that.
+    """
     if missing := missing_bids(project):
-        raise InputError(
-            f"there are no bids yet from {listing(missing)}. "
-            f"Nothing is worked out in money until every {project.agent_noun} has bid."
-        )
-
-
-def require_whole_shares(project: Project) -> None:
-    """With money, fractions that do not add up to 1 mean a forgotten heir. Scaling them would hide that."""
+        return f"there are no bids yet from {listing(missing)}, and every {project.agent_noun} must bid."
     shares = [agent.entitlement for agent in project.agents]
-    if (
-        project.money
-        and shares
-        and max(shares) < 1
-        and abs(Fraction(total := sum(shares)) - 1) > _ROUNDED_SHARES
-    ):
-        raise InputError(
+    total = Fraction(sum(shares))
+    if project.money and shares and max(shares) < 1 and abs(total - 1) > _ROUNDED_SHARES:
+        return (
             f"the shares of the {plural(project.agent_noun)} add up to {as_text(total)}, not to 1. "
             "Add whoever is missing, or give whole numbers such as 4, 2 and 1 if only the proportion counts."
         )
+    return ""
+
+
+def require_amounts(project: Project) -> None:
+    if reason := why_no_payments(project):
+        raise InputError(reason)
 
 
 def least_bids(project: Project) -> dict[str, Number]:
@@ -190,9 +188,9 @@ def assets_of(project: Project) -> list[Asset]:
 
 
 def amounts_of(project: Project) -> Amounts | None:
-    """None if the project uses no money, or if somebody has not bid."""
+    """None if the project uses no money, or if there is a reason `why_no_payments`."""
     money = project.money
-    if money is None or not (money.price or money.bids) or missing_bids(project):
+    if money is None or not (money.price or money.bids) or why_no_payments(project):
         return None
     total = sum(agent.entitlement for agent in project.agents)
     weights = tuple(Fraction(agent.entitlement) / total for agent in project.agents)
@@ -213,7 +211,7 @@ def payment_rules(project: Project) -> Iterator[MostPaid]:
     capped = {i: agent.max_payment for i, agent in enumerate(project.agents) if agent.max_payment is not None}
     if not (capped and project.money):
         return
-    require_bids(project)
+    require_amounts(project)
     if amounts := amounts_of(project):
         for agent, most in capped.items():
             yield MostPaid((agent,), most, amounts, project.money.currency, source="max_payment")

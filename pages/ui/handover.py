@@ -14,7 +14,7 @@ from cfd_core.model.edits import share_pictures
 from cfd_core.model.project import Plan, Project
 from cfd_core.planning import lots
 from cfd_core.planning.decision import is_decision
-from cfd_core.rules.payment import missing_bids
+from cfd_core.rules.payment import why_no_payments
 from cfd_core.runtime.storage.names import file_stem
 from pages.ui import forms
 from pages.ui.text import plain
@@ -30,8 +30,8 @@ _MAIN = (".html", ".xlsx", ".statements.zip", ".payments.xlsx", ".seats.xlsx")
 
 def handover_panel(project: Project, plan: Plan, verdicts: Mapping[str, Verdict] | None) -> None:
     """A file is made only when its button is pressed. Without `verdicts`, the hard ones are "not known"."""
-    if waiting := missing_bids(project):
-        st.info(plain(f"There are no papers until all have bid. Still missing: {listing(waiting)}."))
+    if reason := why_no_payments(project):
+        st.info(plain(f"No paper is written, as {reason}"))
         return
     if project.pictures:
         shared = all(picture.shared for picture in project.pictures)

@@ -24,7 +24,7 @@ def files(page):
 
 def test_no_payment_or_paper_is_offered_until_everyone_has_bid(open_page):
     page = open_page("divide", change_agent(HOUSE, "Heir 1", values={}), state=HAND_OVER)
-    assert "Still missing: Heir 1" in page.text("info")
+    assert "no bids yet from Heir 1" in page.text("info")
     assert " pays " not in page.text()
     assert not files(page)
     assert len(files(open_page("divide", HOUSE, state=HAND_OVER))) == 3

@@ -13,8 +13,10 @@ from cfd_core.model.allocation import from_owners
 from cfd_core.model.edits import change_agent
 from cfd_core.model.project import Agent, Asset, Item, Money, Plan, Project, Wishes
 from cfd_core.planning.building import set_aside
+from cfd_core.planning.consultation import offers
 from cfd_core.planning.payments import ESTATE, Transfer, settle, transfers
 from cfd_core.planning.report import PlanReport
+from cfd_core.planning.summary import checks, heading
 from cfd_core.rules.payment import missing_bids
 from tests import brute_force
 from tests.instances import make_project
@@ -134,6 +136,18 @@ def test_there_are_no_payments_until_everyone_has_bid(silent, price):
     with pytest.raises(InputError, match="no bids yet from B"):
         as_instance(replace(project, agents=(replace(bidder, max_payment=9), silent)))
     assert missing_bids(replace(project, money=Money("price"))) == []
+
+
+def test_shares_that_make_no_whole_give_no_payment_by_any_road():
+    project = estate([[3, 1], [3, 1]], [300, 100], [Fraction(1, 2), Fraction(1, 4)], Money("price"))
+    result = solve(project, "egalitarian")
+    assert result.allocation and not result.payments
+    report = PlanReport(project, Plan("Plan", result.allocation))
+    assert report.settlement is None
+    assert any(not ok and "add up to 0.75, not to 1" in text for ok, text in checks(report))
+    assert heading(report)[0] != "success"
+    with pytest.raises(InputError, match="not to 1"):
+        offers(report)
 
 
 def test_an_appraisal_is_the_least_bid_and_the_value_of_an_empty_cell():

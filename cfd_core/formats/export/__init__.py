@@ -15,7 +15,7 @@ from cfd_core.model.budget import Budget
 from cfd_core.model.project import Plan, Project
 from cfd_core.planning import lots
 from cfd_core.planning.report import PlanReport
-from cfd_core.rules.payment import require_bids, require_whole_shares
+from cfd_core.rules.payment import require_amounts
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,7 +98,6 @@ def export(
     if not kind.fits(project):
         missing = " or ".join(kind.needs).removeprefix("has_")
         raise InputError(f"the project has no {missing}, so there is no {suffix} to write.")
-    require_bids(project)
-    require_whole_shares(project)
+    require_amounts(project)
     project, plan, draws = lots.unnamed(project, plan)
     return kind.write(PlanReport(project, plan, searched=verdicts, budget=budget, draws=draws))

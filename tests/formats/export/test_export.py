@@ -502,7 +502,7 @@ def test_there_are_no_papers_or_payments_until_everyone_has_bid(suffix):
     with pytest.raises(InputError, match="Heir 3"):
         export(project, project.plan, suffix)
     assert PlanReport(project, project.plan).checks[1:] == (
-        (False, "There are no payments until all have bid. Still missing: Heir 3."),
+        (False, "No payment is worked out, as there are no bids yet from Heir 3, and every agent must bid."),
     )
 
 

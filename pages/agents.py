@@ -30,7 +30,7 @@ def show() -> None:
             f"Draw or upload the {plain(plural(project.item_noun))} first. Then say here who shares them.",
             title="Nothing to share yet",
         )
-        frame.link("Graph", "Go to Graph")
+        frame.link("Graph")
         return
     view, level = steps(project)
     side = 0.38 if view == WISHES else min(tables.width(project) / LAPTOP_WIDTH, 0.7)

@@ -43,7 +43,7 @@ def show() -> None:
     except InputError as missing:
         st.info(plain(sentence(str(missing))), title="Nothing to divide yet")
         page = "Agents" if any(item.aside is None for item in state.project().items) else "Graph"
-        frame.link(page, f"Go to {page}")
+        frame.link(page)
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         unused = {

@@ -84,7 +84,7 @@ def steps(project: Project) -> tuple[str, str | None, str | None]:
         colour_by = colour_picker(project, "graph") if view in (DRAW, TABLES) else None
         level = level_picker(project, "graph-level")
         if project.items:
-            frame.link("Agents", plain(f"Next: the {plural(project.agent_noun)}"))
+            frame.link("Agents", "Next: {}")
     return view or DRAW, level, colour_by
 
 

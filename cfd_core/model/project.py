@@ -15,6 +15,7 @@ from typing import Any, Literal, get_args
 from cfd_core import limits
 from cfd_core.errors import InputError, did_you_mean, quoted
 from cfd_core.model.numbers import Number, as_text
+from cfd_core.model.words import Words
 
 Ring = tuple[tuple[float, float], ...]
 Outline = tuple[tuple[Ring, ...], ...]
@@ -37,9 +38,6 @@ Pieces = int | Literal["today", "any"]
 """How many pieces a bundle may have: so many, as many as its agent has today, or any number."""
 
 LIKINGS = {-2: "avoid", -1: "dislike", 0: "neutral", 1: "like", 2: "love"}
-
-LAND = ("parcel", "plot", "field")
-"""The nouns of items that are land."""
 
 ROAD = "road"
 """The kind of a shape in the backdrop that gives frontage."""
@@ -106,9 +104,9 @@ class Item:
     extra: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        _require_name(self.id, "an item's id")
+        _require_name(self.id, "an id")
         if self.area is not None and self.area.numerator < 0:
-            raise InputError(f"item {quoted(self.id)} has a negative area. Use 0 or more.")
+            raise InputError(f"{quoted(self.id)} has a negative area. Use 0 or more.")
         if self.use in UNDIVIDED_USES and self.aside is None:
             object.__setattr__(self, "aside", "passage")
 
@@ -169,8 +167,8 @@ class Agent:
     extra: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        _require_name(self.name, "an agent's name")
-        who = f"agent {quoted(self.name)}"
+        _require_name(self.name, "a name")
+        who = quoted(self.name)
         _require_pieces(self.pieces, who)
         if self.entitlement <= 0:
             raise InputError(f"{who} has an entitlement of {self.entitlement}. Use a number above 0.")
@@ -178,7 +176,7 @@ class Agent:
             raise InputError(f"{who} has a negative area limit. Use 0 or more.")
         for item, value in self.values.items():
             if value.numerator < 0:
-                raise InputError(f"{who} gives item {quoted(item)} a negative value. Use 0 or more.")
+                raise InputError(f"{who} gives {quoted(item)} a negative value. Use 0 or more.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -380,36 +378,33 @@ class Project:
         limits.require_at_most(len(self.edges), limits.MAX_EDGES, "links")
         limits.require_at_most(len(self.agents), limits.MAX_AGENTS, "agents")
         limits.require_at_most(sum(len(agent.values) for agent in self.agents), limits.MAX_VALUES, "values")
-        ids = _unique((item.id for item in self.items), "item")
-        names = _unique((agent.name for agent in self.agents), "agent")
+        noun, items = self.item_noun, self.words.items
+        ids = _unique((item.id for item in self.items), noun)
+        names = _unique((agent.name for agent in self.agents), self.agent_noun)
         _unique((plan.name for plan in self.plans), "plan")
         for number, edge in enumerate(self.edges, 1):
             if edge[0] not in ids or edge[1] not in ids:
-                require_known(edge, ids, f"link {number}", "item")
+                require_known(edge, ids, f"link {number}", noun)
         for agent in self.agents:
-            who = f"of agent {quoted(agent.name)}"
-            require_known(agent.values, ids, f"the values {who}", "item")
-            require_known(agent.pinned, ids, f"the pinned items {who}", "item")
-            require_known(agent.forbidden, ids, f"the forbidden items {who}", "item")
-            require_known(
-                [*agent.wishes.items, *agent.wishes.typed] if agent.wishes else (),
-                ids,
-                f"the wishes {who}",
-                "item",
-            )
-        require_known(self.locked, ids, "the locked items", "item")
+            who = f"of {self.agent_noun} {quoted(agent.name)}"
+            require_known(agent.values, ids, f"the values {who}", noun)
+            require_known(agent.pinned, ids, f"the pinned {items} {who}", noun)
+            require_known(agent.forbidden, ids, f"the forbidden {items} {who}", noun)
+            if agent.wishes:
+                require_known([*agent.wishes.items, *agent.wishes.typed], ids, f"the wishes {who}", noun)
+        require_known(self.locked, ids, f"the locked {items}", noun)
         for number, rule in enumerate(self.rules, 1):
-            require_known(rule.agents, names, f"rule {number}", "agent")
+            require_known(rule.agents, names, f"rule {number}", self.agent_noun)
         people = _unique((person.name for person in self.people), "person")
         for person in self.people:
             who = f"person {quoted(person.name)}"
-            require_known([person.agent], names, who, "agent")
+            require_known([person.agent], names, who, self.agent_noun)
             require_known(filter(None, [person.near]), people, who, "person")
-            require_known(filter(None, [person.today, person.seat]), ids, who, "item")
+            require_known(filter(None, [person.today, person.seat]), ids, who, noun)
         for plan in filter(None, (self.plan, self.today, *self.plans)):
-            require_known(plan.allocation, names, f"plan {quoted(plan.name)}", "agent")
+            require_known(plan.allocation, names, f"plan {quoted(plan.name)}", self.agent_noun)
             for bundle in plan.allocation.values():
-                require_known(bundle, ids, f"plan {quoted(plan.name)}", "item")
+                require_known(bundle, ids, f"plan {quoted(plan.name)}", noun)
 
         # A person who leaves the staff list leaves the plans too, so that her name is stored nowhere.
         def present(plan: Plan) -> Plan:
@@ -430,8 +425,12 @@ class Project:
         return self.money is not None and self.money.bids
 
     @property
+    def words(self) -> Words:
+        return Words(self.item_noun, self.agent_noun)
+
+    @property
     def is_land(self) -> bool:
-        return self.item_noun in LAND
+        return self.words.subject == "land"
 
     @property
     def is_consolidation(self) -> bool:

@@ -180,12 +180,12 @@ def _sentence(instance: Instance, conflict: Sequence[Rule]) -> str:
             why = f"{rest}, {lies} between them" if rest else "no links join them"
             return f"{pins.phrase(instance)}, but {why}."
     if not rules:
-        return "the graph is in more pieces than the agents can take."
+        return "the whole is in more pieces than the shares can cover."
     lone = len(conflict) == 1 and len(conflict[0].agents) == 1
     outcome = "and no allocation can meet all of this"
     if lone:
         one_piece = instance.most_pieces(conflict[0].agents[0]) == 1
-        outcome = f"which no {'connected bundle' if one_piece else 'bundle in the pieces allowed'} can meet"
+        outcome = f"which no share in {'one piece' if one_piece else 'the pieces allowed'} can meet"
     return f"{listing([rule.phrase(instance) for rule in rules], most=20)}, {outcome}."
 
 

@@ -21,7 +21,7 @@ def violations(instance: Instance, bundles: Bundles) -> list[Witness]:
             apart = bundle.difference(*sorted(parts, key=len, reverse=True)[:most])
             allowed = f", and may be in {most}" if most > 1 else ""
             text = (
-                f"The bundle of {instance.agents[agent]} is in {len(parts)} pieces{allowed}: "
+                f"What {instance.agents[agent]} gets is in {len(parts)} pieces{allowed}: "
                 f"{_named(instance, apart)} cannot be reached from the rest."
             )
             found.append(Witness(text, (agent,), apart))

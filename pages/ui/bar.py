@@ -39,11 +39,12 @@ def address() -> dict[str, str]:
 
 def navigation(current: str) -> Slot:
     """Draw the links, and return the place for `tools`."""
+    words = state.project().words
     with st.container(key="frame-bar", horizontal=True, vertical_alignment="center", gap="xsmall"):
         with st.container(key="frame-links", horizontal=True, gap=None, wrap=False, width="content"):
             for name, script in PAGES.items():
                 with st.container(key="frame-here" if name == current else None, width="content"):
-                    st.page_link(script, label=name, query_params=address())
+                    st.page_link(script, label=plain(words.page(name)), query_params=address())
         return st.container(key="frame-tools").empty()
 
 

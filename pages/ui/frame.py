@@ -15,6 +15,7 @@ from cfd_core.errors import InputError
 from cfd_core.model.project import Project
 from cfd_core.resources import ASSETS
 from pages.ui import bar, forms, jobs, notices, patches, state, table, visitor
+from pages.ui.text import plain
 
 _PRODUCT = "Connected fair division"
 
@@ -26,7 +27,7 @@ patches.apply()
 def page(name: str) -> Iterator[None]:
     """Wrap the whole of the page `name`. Each page does so itself, as a deep link skips app.py."""
     st.set_page_config(
-        page_title=_PRODUCT if name == "Start" else f"{name} · {_PRODUCT}",
+        page_title=_PRODUCT if name == "Start" else f"{state.project().words.page(name)} · {_PRODUCT}",
         page_icon=str(ASSETS / "icon.svg"),
         layout="wide",
     )
@@ -67,8 +68,9 @@ def attempt() -> Iterator[None]:
         )
 
 
-def link(name: str, label: str, icon: str | None = ":material/arrow_forward:") -> None:
-    """A link to the page `name`, such as "Agents"."""
+def link(name: str, label: str = "Go to {}", icon: str | None = ":material/arrow_forward:") -> None:
+    """A link to the page `name`, such as "Agents". Its title in this project goes where `label` has {}."""
+    label = label.replace("{}", plain(state.project().words.page(name)))
     st.page_link(bar.PAGES[name], label=label, icon=icon, icon_position="right", query_params=bar.address())
 
 

@@ -15,6 +15,7 @@ from playwright.sync_api import expect
 from cfd_core.formats import project_file
 from cfd_core.runtime.storage import visitors
 from cfd_core.runtime.storage.project_store import ProjectStore, new_key
+from pages.ui.bar import PAGES
 from tests.waiting import PATIENCE, has_ended, wait_until
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -132,10 +133,15 @@ def settle(page):
 
 
 def go(page, name):
-    """Follow the link `name` in the bar."""
-    page.locator(".st-key-frame-links").get_by_role("link", name=name).click()
-    expect(page.locator(".st-key-frame-here")).to_have_text(name)
+    """Follow the bar's link to the page that is called `name` in a plain graph."""
+    page.locator(".st-key-frame-links").get_by_role("link").nth(list(PAGES).index(name)).click()
+    expect_page(page, name)
     settle(page)
+
+
+def expect_page(page, name):
+    link = page.locator(".st-key-frame-links > *").nth(list(PAGES).index(name))
+    expect(link.locator(".st-key-frame-here")).to_be_visible()
 
 
 def pick(box, name, exact=True):

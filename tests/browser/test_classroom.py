@@ -74,7 +74,7 @@ def test_an_exercise_is_solved_by_painting(server, page):
     )
     board = Canvas(page, "classroom-try")
     paint(page, board, "Ben", "A", "D")
-    expect(sentence(page)).to_contain_text("The bundle of Ben is in 2 pieces")
+    expect(sentence(page)).to_contain_text("What Ben gets is in 2 pieces")
     button(page, "Hint").click()
     expect(sentence(page)).to_contain_text("This cannot be finished as it is. Look at D.")
     paint(page, board, "Cat", "C", "D")

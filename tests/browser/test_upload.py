@@ -14,7 +14,7 @@ from cfd_core.formats import project_file
 from cfd_core.model.project import Agent, Item, Project
 from tests import floors
 from tests.browser import agents, divide
-from tests.browser.app import download, go, pick, settle
+from tests.browser.app import download, expect_page, go, pick, settle
 from tests.browser.canvas import Canvas
 from tests.browser.upload import as_payload, confirm, send, upload
 from tests.formats.test_real_files import DRESDEN, EPINAY, FIELDS, GRAPHS, figures
@@ -161,7 +161,7 @@ def test_a_bad_file_says_why_and_a_project_file_opens_at_once(page, server):
     expect(page.get_by_test_id("stAlert")).to_contain_text("plan.geojson: line 1")
     assert server.saved(page).title == "In hand"
     send(page, ("other.json", project_file.dumps(replace(IN_HAND, title="Other")).encode()))
-    expect(page.locator(".st-key-frame-here")).to_have_text("Divide")
+    expect_page(page, "Divide")
     assert server.saved(page).title == "Other"
 
 

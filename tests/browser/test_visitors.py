@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from cfd_core.classroom.gallery import examples
 from cfd_core.formats.link import Link, write
 from tests.browser import agents
-from tests.browser.app import downloaded_project
+from tests.browser.app import downloaded_project, expect_page
 from tests.pages.test_agents import floor
 from tests.waiting import wait_until
 
@@ -55,7 +55,7 @@ def test_a_refused_cookie_is_said_and_the_link_leads_back_without_touching_other
     server.open(page)
     expect(page.get_by_text("keeps no cookie")).to_be_visible()
     page.get_by_role("button", name="Open the 8-cycle").click()
-    expect(page.locator(".st-key-frame-here")).to_have_text("Divide")
+    expect_page(page, "Divide")
     title = page.locator('[class*="st-key-frame-title"] p').inner_text()
     link = recovery_link(page)
     page.goto(link)

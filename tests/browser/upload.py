@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.app import settle
+from tests.browser.app import expect_page, settle
 
 
 def as_payload(file):
@@ -28,5 +28,5 @@ def confirm(page):
     """Open what the preview shows, and wait for the Graph page."""
     page.locator(".st-key-import-open button").click()
     expect(page.get_by_role("dialog")).to_have_count(0)
-    expect(page.locator(".st-key-frame-here")).to_have_text("Graph")
+    expect_page(page, "Graph")
     settle(page)

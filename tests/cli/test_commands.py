@@ -75,7 +75,7 @@ def test_every_hand_over_file_is_written(cfd, suffix, tmp_path):
 
 def test_bundles_in_pieces_are_a_verdict_and_no_error(cfd):
     allocation = write("mine.json", '{"Agent 1": ["v1", "v3"]}')
-    assert cfd("check", CYCLE, allocation).out.startswith("valid: no\n  The bundle of Agent 1 is in 2 pieces")
+    assert cfd("check", CYCLE, allocation).out.startswith("valid: no\n  What Agent 1 gets is in 2 pieces")
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from cfd_core.formats import project_file
@@ -12,6 +14,20 @@ def test_a_page_opens_with_the_bar(name, project, open_page):
     page = open_page(name, project)
     assert page.widget("Undo").disabled
     assert not page.error
+
+
+@pytest.mark.parametrize(
+    ("nouns", "titles"),
+    [
+        (("room", "group"), ["Building", "Groups", "Plan"]),
+        (("parcel", "heir"), ["Land", "Heirs", "Lots"]),
+        (("item", "agent"), ["Graph", "Agents", "Divide"]),
+    ],
+)
+def test_the_pages_take_the_words_of_the_project(nouns, titles, open_page):
+    page = open_page("agents", replace(ESTATE, item_noun=nouns[0], agent_noun=nouns[1]))
+    links = [link.proto.label for link in page.get("page_link")]
+    assert links == ["Start", *titles, "Classroom", "Lab", f"Next: {titles[-1]}"]
 
 
 def test_undo_resets_the_title_field(open_page):

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from cfd_core.formats.cells import folded
 from cfd_core.formats.tables.schema import OTHER_TABLES, ROOM, TOTAL
-from cfd_core.model.project import LAND
+from cfd_core.model.words import LAND
 
 _PATTERNS = {column.role: "|".join(column.patterns) for column in OTHER_TABLES}
 _ROLE = re.compile("|".join(f"(?P<{role}>{pattern})" for role, pattern in _PATTERNS.items()))

@@ -15,7 +15,7 @@ from cfd_core.formats.reading import Guess
 from cfd_core.formats.tables import headings, schema
 from cfd_core.formats.tables.sheet import HEADER_ROWS, Row, Sheet, cell, filled, letters
 from cfd_core.model.numbers import Number, exact
-from cfd_core.model.project import LAND
+from cfd_core.model.words import LAND
 
 _MOST_NOTES = 12
 _LEAST_PARCEL = 50

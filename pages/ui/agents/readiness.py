@@ -16,7 +16,7 @@ _MOST_NAMED = 3
 
 def next_step(project: Project) -> None:
     if project.agents:
-        frame.link("Divide", "Next: Divide")
+        frame.link("Divide", "Next: {}")
     else:
         st.caption(f"Add the first {plain(project.agent_noun)} to go on.", width="content")
 

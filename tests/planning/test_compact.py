@@ -13,7 +13,7 @@ from cfd_core.model.allocation import to_names
 from cfd_core.model.budget import Budget
 from cfd_core.model.edits import change_agent, change_item
 from cfd_core.model.project import Money, Person, Plan, Reserve, Role, StatedRule
-from cfd_core.planning import adjust, divide
+from cfd_core.planning import adjust, divide, in_hand
 from cfd_core.planning.compactness import CORRIDOR, FAR, WALL, site_of
 from cfd_core.planning.plan import origin_of
 from cfd_core.planning.report import PlanReport
@@ -104,11 +104,11 @@ def test_any_choice_can_be_taken_and_says_what_it_costs():
     result = recommend(replace(project, items=storeys), tolerance=0.3)
     assert result.allocation["A"] == ["v0", "v1", "v2"]
     project = replace(result.project, plan=result.plan)
-    plans = divide.choices(project, result.instance)
+    plans = in_hand.choices(project, result.instance)
     fairest = adjust.with_plan(project, plans["fairest"])
     assert PlanReport(fairest, fairest.plan).headline == "The fairest plan"
     assert "less than in the fairest plan" in PlanReport(project, project.plan).notes[0]
-    assert divide.choices(fairest, result.instance) == plans
+    assert in_hand.choices(fairest, result.instance) == plans
 
 
 @pytest.mark.parametrize(("area", "across"), [(20, CORRIDOR), (2000, FAR)])
@@ -163,10 +163,10 @@ def test_a_stopped_search_says_so_and_is_a_setback_only_beside_a_better_plan():
     stopped = divide.recommend(project, budget=Budget(60, should_stop=lambda: True))
     report = PlanReport(project, stopped.plan)
     assert (report.tone, report.headline) == ("warning", "Stopped early")
-    poor = divide.cut_short(project, (frozenset({0}), frozenset(range(1, 6))))
+    poor = in_hand.cut_short(project, (frozenset({0}), frozenset(range(1, 6))))
     worse = Plan("Plan", to_names(instance, (frozenset(), frozenset(range(6)))))
-    assert divide.is_setback(replace(project, plan=good), instance, poor)
-    assert not divide.is_setback(replace(project, plan=worse), instance, poor)
+    assert in_hand.is_setback(replace(project, plan=good), instance, poor)
+    assert not in_hand.is_setback(replace(project, plan=worse), instance, poor)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from cfd_core.instances import as_instance
 from cfd_core.model.budget import Budget
 from cfd_core.model.edits import change_agent, change_item
 from cfd_core.model.project import Plan
-from cfd_core.planning import adjust, compare, divide
+from cfd_core.planning import adjust, compare, divide, in_hand
 from cfd_core.planning.compactness import Spread
 from cfd_core.planning.occupancy import changes
 from cfd_core.planning.plan import BY_HAND, is_out_of_date, origin_of
@@ -120,7 +120,7 @@ def test_a_locked_bundle_in_pieces_is_refused_in_the_words_of_the_page(corridor)
 
 
 def test_a_search_that_was_cut_short_leaves_its_last_report_as_stopped(corridor):
-    plan = divide.cut_short(corridor, (frozenset({0}), frozenset({1, 2}))).plan
+    plan = in_hand.cut_short(corridor, (frozenset({0}), frozenset({1, 2}))).plan
     assert plan.allocation == {"A": ("v0",), "B": ("v1", "v2")}
     assert PlanReport(corridor, plan).headline == "Stopped early"
 

@@ -12,8 +12,7 @@ from cfd_core import InputError, load, recommend, save
 from cfd_core.cli import main
 from cfd_core.model import budget
 from cfd_core.model.project import Money, Reserve
-from cfd_core.planning import recommend as recommending
-from cfd_core.planning.recommend import shares
+from cfd_core.planning.recommend import cost, shares
 from cfd_core.planning.report import PlanReport
 from tests import brute_force
 from tests.instances import ROOT, make_project
@@ -81,7 +80,7 @@ def test_where_all_value_alike_an_even_split_is_given_up_for_a_shorter_border():
 def test_a_plan_above_its_bound_is_never_handed_over(monkeypatch):
     real = shares.fairest
     monkeypatch.setattr(shares, "fairest", lambda *a, **k: replace(real(*a, **k), bound=Fraction(1, 2)))
-    with pytest.raises(RuntimeError, match="above its bound"):
+    with pytest.raises(RuntimeError, match="beats the proven bound"):
         recommend(make_project(row_of(2), [[1, 1]] * 2))
 
 
@@ -90,7 +89,7 @@ def test_a_plan_above_its_bound_is_never_handed_over(monkeypatch):
     [(None, ({0, 2}, {1}), "invalid allocation"), (Money("area"), ({0}, {1}), "give everything out")],
 )
 def test_a_wrong_plan_from_the_second_stage_is_never_handed_over(monkeypatch, money, wrong, words):
-    monkeypatch.setattr(recommending, "compact", lambda *_: tuple(map(frozenset, wrong)))
+    monkeypatch.setattr(cost, "compact", lambda *_: tuple(map(frozenset, wrong)))
     with pytest.raises(RuntimeError, match=words):
         recommend(replace(make_project(row_of(3), [[1] * 3] * 2, [1] * 3), money=money))
 

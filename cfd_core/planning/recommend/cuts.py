@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 from cfd_core.instances import as_instance
@@ -21,15 +21,16 @@ from cfd_core.model.numbers import Number
 from cfd_core.model.project import Plan, Project
 from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
-from cfd_core.planning.adjust import with_locks
-from cfd_core.planning.compactness import site_of
+from cfd_core.planning.answer import Answer
 from cfd_core.planning.cuts import edits
 from cfd_core.planning.cuts.even import CannotCut, Evened, evened, first_fault
 from cfd_core.planning.cuts.parcel import Parcel
 from cfd_core.planning.cuts.worths import fair_worths
+from cfd_core.planning.in_hand import with_choice
 from cfd_core.planning.plan import RECOMMENDED, Choice, Origin
 from cfd_core.planning.recommend import recommend
-from cfd_core.planning.recommend.request import Request
+from cfd_core.planning.recommend.origin import answer_to
+from cfd_core.planning.recommend.request import Request, request_of
 from cfd_core.rules import AtLeast, AtMost
 from cfd_core.rules.payment import Amounts, MostPaid, amounts_of
 from cfd_core.solvers.methods import SEARCH
@@ -38,52 +39,43 @@ from cfd_core.solvers.search import complete_allocation
 _FEWEST_STRIPS, _STRIPS_FOR_AN_AGENT, _FEWEST_IN_A_PARCEL = 24, 3, 4
 
 
-@dataclass(frozen=True)
-class Cutting:
-    """`project` has the cuts, and `origin` the plan. If there is none, nothing is cut and `notes` say why."""
-
-    project: Project
-    origin: Origin | None
-    notes: tuple[str, ...]
-    subject: str = ""
-    """What a replay is bound to."""
-
-    @property
-    def unmarked(self) -> Project:
-        return replace(
-            self.project, items=tuple(replace(item, cut=None) for item in self.project.items), wholes=()
-        )
-
-
-def recommend_cuts(
-    project: Project, tolerance: Fraction, min_area: Fraction | None, budget: Budget
-) -> Cutting:
+def answer_with_cuts(request: Request, budget: Budget) -> Answer:
     """A parcel for which no lines are found stays whole, and the search starts again without it."""
-    ids, notes = edits.open_to_cuts(project), []
+    project, ids, notes = request.project, edits.open_to_cuts(request.project), []
     for item in ids:
         project = edits.joined(project, item)
-    subject = str((as_instance(project).fingerprint, [project.item_by_id[item].cut for item in ids]))
+    budget.bind(str((_asked_of(project, request).subject, [project.item_by_id[item].cut for item in ids])))
     while ids:
         try:
-            cut, advice = _cut(project, ids, tolerance, min_area, budget.part(0.7))
+            cut, advice = _cut(project, ids, request, budget.part(0.7))
         except CannotCut as failure:
             notes.append(f"{str(failure)[0].upper()}{str(failure)[1:]}")
             ids.remove(failure.parcel)
         else:
-            origin = replace(_origin(cut, [*advice, *notes]), tolerance=tolerance)
-            return Cutting(edits.cut_like(project, cut), origin, (), subject)
-    return Cutting(project, None, tuple(notes))
+            return replace(_answer(cut, [*advice, *notes]), cut=edits.cut_like(project, cut))
+    with budget.side_question():
+        whole = answer_to(_asked_of(project, request), budget)
+    origin = whole.origin
+    claim = replace(origin.claim, scope=(*origin.claim.scope, claims.uncut_scope(project.item_noun)))
+    said = {name: each._replace(notes=(*notes, *each.notes)) for name, each in origin.choices.items()}
+    origin = replace(origin, notes=(*notes, *origin.notes), claim=claim, choices=said)
+    return replace(whole, origin=origin, cut=project)
 
 
-def _cut(
-    project: Project, ids: Sequence[str], tolerance: Fraction, min_area: Fraction | None, budget: Budget
-) -> Evened:
+def _asked_of(project: Project, request: Request) -> Request:
+    """A fresh plan with the settings of `request`, for the same land in other parts."""
+    fresh = request_of(project, as_instance(project))
+    return replace(fresh, tolerance=request.tolerance, min_area=request.min_area)
+
+
+def _cut(project: Project, ids: Sequence[str], asked: Request, budget: Budget) -> Evened:
     sliced = _sliced(project, ids)
-    instance, amounts = as_instance(sliced), amounts_of(sliced)
+    request = _asked_of(sliced, asked)
+    instance, amounts = request.instance, request.amounts
     assert amounts is not None
     # Strips are too coarse for a limit on payments, which the exact lines then keep.
-    rules = tuple(rule for rule in with_locks(sliced, instance).rules if not isinstance(rule, MostPaid))
-    request = Request(replace(instance, rules=rules), site_of(sliced, instance), tolerance, min_area, amounts)
+    rules = tuple(rule for rule in instance.rules if not isinstance(rule, MostPaid))
+    request = replace(request, instance=replace(instance, rules=rules))
     with budget.side_question():
         request = _leave_room(request, _bands(sliced, ids, request.instance, amounts), budget.part(0.5))
         found = recommend(request, budget.part(0.9))
@@ -145,7 +137,7 @@ def _bands(
     yield tuple(rule for agent, high in enumerate(highs) for rule in with_a_part(agent, high))
 
 
-def _origin(project: Project, notes: Sequence[str]) -> Origin:
+def _answer(project: Project, notes: Sequence[str]) -> Answer:
     instance, amounts = as_instance(project), amounts_of(project)
     assert amounts is not None and project.plan is not None
     bundles = bundles_of(instance, project.plan.allocation)
@@ -155,10 +147,11 @@ def _origin(project: Project, notes: Sequence[str]) -> Origin:
     )
     said = (*(line for item in project.parts for line in Parcel(project, item).sentences()), *notes)
     said = (claims.cuts(is_even, sum(amounts.payments(bundles))), *said)
-    return Origin(
+    origin = Origin(
         RECOMMENDED,
         "solved" if is_even else "undecided",
         SEARCH,
         claim=Claim(proven=is_even),
         choices={RECOMMENDED: Choice(bundles, said)},
     )
+    return Answer(with_choice(instance, origin, RECOMMENDED), bundles)

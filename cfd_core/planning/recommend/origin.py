@@ -1,103 +1,105 @@
-"""A recommendation as a plan stores it: the claim, and a few sentences on each of the choices."""
+"""A recommendation as a plan stores it: the claim, and a few sentences on each choice or on why not."""
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
-from fractions import Fraction
 
 from cfd_core.errors import counted
 from cfd_core.model.allocation import Bundles, to_owners
+from cfd_core.model.budget import Budget
 from cfd_core.model.claim import Claim
-from cfd_core.model.instance import Instance
-from cfd_core.model.project import Project
+from cfd_core.model.leftovers import hand_out
+from cfd_core.model.result import Status
 from cfd_core.planning import claims
+from cfd_core.planning.answer import Answer, impossible
+from cfd_core.planning.in_hand import with_choice
 from cfd_core.planning.leximin import score
-from cfd_core.planning.plan import RECOMMENDED, Choice, Origin
-from cfd_core.planning.recommend.change import Change
-from cfd_core.planning.recommend.change.today import Today, counts_people
+from cfd_core.planning.payments import too_dear_note
+from cfd_core.planning.plan import RECOMMENDED, Choice, Origin, origin_of_result
+from cfd_core.planning.recommend import recommend
+from cfd_core.planning.recommend.money import as_chores
 from cfd_core.planning.recommend.request import Recommendation, Request
 from cfd_core.planning.reserve import divided
+from cfd_core.planning.shortage import desks_lacking, lacks_desks, with_fewer_seats
+from cfd_core.rules.conflicts import Conflict
+from cfd_core.solve import solve_within
 from cfd_core.solvers.methods import SEARCH
+from cfd_core.solvers.search import find_conflict, minimal_conflict
 
 
-def origin_of_recommendation(project: Project, instance: Instance, found: Recommendation) -> Origin:
-    request, claim = found.request, found.fairness.claim
-    # Shares are parts of all but the reserve. The claim is not about a plan that has made it larger.
-    plans = {n: p for n, p in found.plans.items() if divided(instance, p).values == request.instance.values}
-    if request.needs:
-        plans = dict(found.plans)
-    elif RECOMMENDED not in plans:
-        plans, claim = {RECOMMENDED: found.plans[RECOMMENDED]}, Claim(claim.value)
-    choices = {}
-    for name, plan in plans.items():
-        steady = name == RECOMMENDED and request.in_hand is not None
-        notes = [_changes(project, request.in_hand, plan, len(instance.items)) if steady else ""]
-        notes += _fairness(found, claim, plan, "fewer changes" if steady else "compact shares")
-        choices[name] = Choice(plan, tuple(filter(None, (*notes, *request.notes))))
-    return Origin(
+def answer_to(request: Request, budget: Budget) -> Answer:
+    if request.instance.chores:
+        # Chores have no tolerance to spend.
+        result = solve_within(request.instance, "egalitarian", budget)
+        return Answer(replace(origin_of_result(result), goal=RECOMMENDED), result.bundles, result.conflict)
+    if not request.today and (conflict := find_conflict(request.instance, budget)):
+        return _refusal(request, conflict, claims.no_plan(request.project, False, conflict), (), budget)
+    found = recommend(request, budget)
+    if found.plans:
+        return Answer(_origin(request, found), found.plans[RECOMMENDED])
+
+    claim, ruled, with_money = found.fairness.claim, found.request.instance, bool(request.amounts)
+    if found.fairness.note or not claim.proven:
+        status: Status = "impossible" if claim.proven else "undecided"
+        note = found.fairness.note or claims.no_plan_in_time(request.project, with_money)
+        return Answer(Origin(RECOMMENDED, status, SEARCH, (note,), claim=claim))
+    if request.today:
+        # No number of moves helps. The stages of a fresh plan name the rules that conflict.
+        return answer_to(replace(request, today=None), budget)
+    conflict = minimal_conflict(as_chores(ruled) if with_money else ruled, budget)
+    reason = claims.no_plan(request.project, with_money, conflict)
+    return _refusal(request, conflict, reason, claim.scope, budget)
+
+
+def _refusal(
+    request: Request, conflict: Conflict, reason: str, scope: tuple[str, ...], budget: Budget
+) -> Answer:
+    """Where only desks are lacking, the answer stays "impossible", and shows the best plan found."""
+    instance, rules = request.instance, conflict.rules
+    lacks_only_desks = not request.amounts and lacks_desks(rules)
+    if not (lacks_only_desks and (found := with_fewer_seats(instance, budget.part(0.5)))):
+        too_dear = too_dear_note(request.project, instance)
+        return impossible(RECOMMENDED, reason, too_dear, conflict=rules, scope=scope)
+    fewer, start = found
+    plans = recommend(replace(request, instance=fewer, starts=(start,), suitable=()), budget).plans
+    answer = impossible(RECOMMENDED, claims.too_few_desks(desks_lacking(instance.rules)), conflict=rules)
+    return replace(answer, bundles=hand_out(fewer, plans.get(RECOMMENDED, start)))
+
+
+def _origin(asked: Request, found: Recommendation) -> Origin:
+    instance, request, claim, plans = asked.instance, found.request, found.fairness.claim, found.plans
+    origin = Origin(
         RECOMMENDED,
         "solved" if claim.proven else "undecided",
         SEARCH,
-        # With money, the claim is about payments. The stored figure is always the worst-off agent's score.
-        claim=replace(claim, bound=None) if request.amounts else claim,
-        choices=choices,
         before=request.in_hand,
         area_costs=request.area_costs,
         min_area=request.min_area or None,
-        tolerance=request.tolerance,
     )
-
-
-def origin_of_change(
-    project: Project, request: Request, today: Today, found: Change, most: int | None
-) -> Origin:
-    """It is solved if no plan within the limit is fairer and, without `most`, none moves fewer."""
-    moves, fairness, noun = found.moves, found.fairness, project.agent_noun
-    what = "person" if counts_people(project) else project.item_noun
-    holders = zip(request.instance.agents, today.groups, strict=True)
-    unlisted = [
-        name for name, group in holders if what == "person" and group.losses and not group.counts_people
-    ]
-    scope = (*request.scope, *([claims.unlisted_scope(unlisted, project.item_noun)] if unlisted else ()))
-    notes = [claims.fewest_people(moves, most, what)]
-    limit = int(moves.value or 0) if most is None else most
-    if fairness.value is None or moves.bundles is None:
-        is_proven = most is not None and (moves.bound or 0) > most
-        claim = Claim(
-            proven=is_proven, scope=(*scope, claims.people_scope(limit, what)) if is_proven else scope
-        )
-        return Origin(
-            RECOMMENDED, "impossible" if is_proven else "undecided", SEARCH, tuple(notes), claim=claim
-        )
-    value = score(divided(request.instance, moves.bundles), moves.bundles)
-    claim = Claim(value, value if fairness.proven and not request.needs else None, scope=scope)
-    if request.needs:
-        level = Fraction(math.floor(fairness.value * 100), 100)
-        notes.append(claims.needs_met(level, fairness.proven))
-    else:
-        notes.append(claims.worst_off(claim, noun))
-    if notes[-1]:
-        claim = replace(claim, scope=(*scope, *fairness.scope, claims.people_scope(limit, what)))
-    is_solved = fairness.proven and (moves.proven or most is not None)
-    return Origin(
-        RECOMMENDED,
-        "solved" if is_solved else "undecided",
-        SEARCH,
-        tuple(filter(None, notes)),
-        claim=replace(claim, proven=is_solved),
-        before=today.bundles,
-        from_today=True,
-        max_people=most,
-        min_area=request.min_area or None,
-    )
+    if found.fairness.is_final:
+        return replace(origin, notes=(found.fairness.note,), claim=claim)
+    if not request.needs:
+        # Shares are parts of all but the reserve. The claim is not about a plan that has made it larger.
+        plans = {n: p for n, p in plans.items() if divided(instance, p).values == request.instance.values}
+    if RECOMMENDED not in plans:
+        plans, claim = {RECOMMENDED: found.plans[RECOMMENDED]}, Claim(claim.value)
+        origin = replace(origin, status="undecided")
+    choices = {}
+    for name, plan in plans.items():
+        steady = name == RECOMMENDED and request.in_hand is not None
+        notes = [_changes(request, plan) if steady else ""]
+        notes += _fairness(found, claim, plan, "fewer changes" if steady else "compact shares")
+        choices[name] = Choice(plan, tuple(filter(None, (*notes, *request.notes))))
+    # With money, the claim is about payments. The stored figure is always the worst-off agent's score.
+    claim = replace(claim, bound=None) if request.amounts else claim
+    return with_choice(instance, replace(origin, claim=claim, choices=choices), RECOMMENDED)
 
 
 def _fairness(found: Recommendation, claim: Claim, plan: Bundles, aim: str) -> list[str]:
     request, fairness = found.request, found.fairness
     if request.amounts or request.needs:
         return [fairness.note]
-    value, noun = score(request.instance, plan), request.agent_noun
+    value, noun = score(request.instance, plan), request.project.agent_noun
     if plan == fairness.plan:
         own = replace(claim, value=value, met=claim.met and plan == claim.bundles)
         return [claims.worst_off(own, noun), fairness.note]
@@ -106,7 +108,8 @@ def _fairness(found: Recommendation, claim: Claim, plan: Bundles, aim: str) -> l
     return [claims.worst_off(replace(claim, value=value, met=False), noun)]
 
 
-def _changes(project: Project, before: Bundles | None, after: Bundles, size: int) -> str:
-    pairs = zip(to_owners(before or (), size), to_owners(after, size), strict=True)
+def _changes(request: Request, plan: Bundles) -> str:
+    size = len(request.instance.items)
+    pairs = zip(to_owners(request.in_hand or (), size), to_owners(plan, size), strict=True)
     count = sum(old != new for old, new in pairs)
-    return f"It changes {counted(count, project.item_noun)}." if count else "Nothing needs to change."
+    return f"It changes {counted(count, request.project.item_noun)}." if count else "Nothing needs to change."

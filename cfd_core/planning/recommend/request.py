@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,10 +16,15 @@ from cfd_core.model.need import goes_by_need, needs_of
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Project
 from cfd_core.model.rule import Rule
-from cfd_core.planning.compactness import AWAY, BLOCK_ON_ONE_LEVEL, CHANGE, Site
-from cfd_core.rules.payment import Amounts
+from cfd_core.planning.adjust import with_locks
+from cfd_core.planning.compactness import AWAY, BLOCK_ON_ONE_LEVEL, CHANGE, Site, site_of
+from cfd_core.planning.plan import DEFAULT_TOLERANCE
+from cfd_core.rules.payment import Amounts, amounts_of
 from cfd_core.rules.seating import seating_rules, sitters
 from cfd_core.solvers.search import Costs
+
+if TYPE_CHECKING:
+    from cfd_core.planning.recommend.change.today import Today
 
 _SURPLUS_PER_BLOCK = 0.01
 """With money, one more block must raise the winners' own amounts by this part of the whole."""
@@ -33,20 +38,23 @@ class Request:
 
     `in_hand` is the plan to stay close to, and `starts` are hints. `min_area` is None for the default, and
     is what is kept once the minimum area has been settled. `area_costs` says that it costs proportionality.
-    `by_wishes` says that all values are areas, weighted by likings.
+    `by_wishes` says that all values are areas, weighted by likings. With `today`, the plan is a change from
+    it in which `max_people` may move, or else as few as can.
     Where roles have norms, `needs` has each agent's area, and the `suitable` rules seat people in rooms that
     are large enough for their roles. `institutes` are the agents who share a parent, and `regions` has the
     part of each one's institute once that is chosen.
     """
 
+    project: Project
     instance: Instance
     site: Site
-    tolerance: Fraction
+    tolerance: Fraction = DEFAULT_TOLERANCE
     min_area: Fraction | None = None
     amounts: Amounts | None = None
     in_hand: Bundles | None = None
     starts: tuple[Bundles, ...] = ()
-    agent_noun: str = "agent"
+    today: Today | None = None
+    max_people: int | None = None
     by_wishes: bool = False
     needs: tuple[Number, ...] = ()
     suitable: tuple[Rule, ...] = ()
@@ -59,6 +67,14 @@ class Request:
     @property
     def has_bids(self) -> bool:
         return bool(self.amounts and self.amounts.bids)
+
+    @property
+    def subject(self) -> str:
+        """All that the answer depends on beside the seed and the clock. A replay is bound to it."""
+        size, groups = len(self.instance.items), self.today.groups if self.today else ()
+        plans = [plan and to_owners(plan, size) for plan in (self.in_hand, *self.starts)]
+        settings = self.tolerance, self.min_area, self.max_people, self.institutes
+        return str((self.instance.fingerprint, settings, plans, [group.losses for group in groups]))
 
     def costs(self, around: Bundles | None = None) -> Costs:
         """The one cost: pieces, levels, blocks and borders, changes, and the surplus that is forgone.
@@ -86,8 +102,8 @@ class Request:
         return replace(costs, gains=gains.tolist(), pulls=pulls.tolist())
 
 
-def about_agents(project: Project, instance: Instance) -> dict[str, Any]:
-    """What a request knows of the agents. Nobody needs more than her own maximum."""
+def request_of(project: Project, instance: Instance) -> Request:
+    """The request for a fresh plan that keeps the locks. Nobody needs more than her own maximum."""
     members: dict[str, list[int]] = {}
     for number, agent in enumerate(project.agents):
         if agent.parent:
@@ -97,12 +113,16 @@ def about_agents(project: Project, instance: Instance) -> dict[str, Any]:
         area if cap is None else min(area, cap)
         for area, cap in zip(areas, instance.constraints.max_area, strict=True)
     )
-    return {
-        "by_wishes": all(agent.wishes and not agent.wishes.typed for agent in project.agents),
-        "needs": tuple(needs) if goes_by_need(project) else (),
-        "suitable": tuple(_suitable(project)) if goes_by_need(project) else (),
-        "institutes": tuple(tuple(own) for own in members.values() if len(own) > 1),
-    }
+    return Request(
+        project,
+        with_locks(project, instance),
+        site_of(project, instance),
+        amounts=amounts_of(project),
+        by_wishes=all(agent.wishes and not agent.wishes.typed for agent in project.agents),
+        needs=tuple(needs) if goes_by_need(project) else (),
+        suitable=tuple(_suitable(project)) if goes_by_need(project) else (),
+        institutes=tuple(tuple(own) for own in members.values() if len(own) > 1),
+    )
 
 
 def _suitable(project: Project) -> Iterator[Rule]:
@@ -123,7 +143,8 @@ class Fairness:
     """How fair a plan can be. `plan` is the fairest that we would hand over, or None if none was found.
 
     A plan is fair enough if it keeps the rules of `enough`. Those of `looser` bind the most compact plan,
-    where one is offered. `note` says what else is known of `plan`.
+    where one is offered. `note` says what else is known of `plan`, or why there is none. If `plan`
+    `is_final`, the search for it has weighed the cost too.
     """
 
     claim: Claim
@@ -131,6 +152,7 @@ class Fairness:
     enough: Instance
     looser: Instance | None = None
     note: str = ""
+    is_final: bool = False
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,8 @@ def keep_area(request: Request, budget: Budget) -> Request:
     Where values have little to do with area, as prices may, the band can leave an agent well short of her
     entitlement who need not be. It is then dropped.
     """
+    if request.today:
+        return request
     instance, earned = request.instance, earned_areas(request.instance)
     wanted = (Fraction(0) if request.amounts else BAND[0]) if request.min_area is None else request.min_area
     if not (wanted and any(earned)) or request.needs:
@@ -72,16 +74,16 @@ def keep_area(request: Request, budget: Budget) -> Request:
     # Both searches were short, so only a clear difference counts.
     costs = best < min(without, Fraction(1)) * (1 - request.tolerance)
     if costs and request.min_area is None:
-        note = claims.area_dropped(level, best, request.agent_noun)
+        note = claims.area_dropped(level, best, request.project.agent_noun)
         return replace(request, min_area=Fraction(0), notes=(*request.notes, note))
     if costs:
-        notes.append(claims.area_cost(best, without, request.agent_noun))
+        notes.append(claims.area_cost(best, without, request.project.agent_noun))
     return replace(
         request,
         instance=ruled,
         min_area=level,
         starts=(*request.starts, kept),
-        scope=(*request.scope, claims.area_scope(level, request.agent_noun, most)),
+        scope=(*request.scope, claims.area_scope(level, request.project.agent_noun, most)),
         notes=tuple(notes),
         area_costs=costs,
     )
@@ -124,7 +126,7 @@ def _towards_proportional(instance: Instance, start: Bundles, budget: Budget) ->
 def place_reserve(request: Request, budget: Budget) -> Request:
     """Fix where the reserve lies. Shares are parts of what is divided, so no score means anything before."""
     instance, plan = request.instance, request.in_hand
-    if not instance.constraints.reserve:
+    if request.today or not instance.constraints.reserve:
         return request
     if not (plan and _reserve_can_stay(instance, plan)):
         budget.report(Progress("Finding a place for the reserve."))

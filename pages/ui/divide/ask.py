@@ -11,7 +11,7 @@ import streamlit as st
 from cfd_core.model.budget import DEFAULT_TIME_LIMIT
 from cfd_core.model.project import Plan, Project
 from cfd_core.model.result import Result
-from cfd_core.planning import adjust, divide, unmet_needs
+from cfd_core.planning import adjust, divide, in_hand, unmet_needs
 from cfd_core.planning.cuts.edits import as_kept, cut_like
 from cfd_core.runtime.jobs.job import Call
 from pages.ui import jobs, state
@@ -62,7 +62,7 @@ def is_running() -> bool:
 def best_so_far() -> Result | None:
     """The best allocation that the search has reported, for the project as it was when the search began."""
     call, best = jobs.call(JOB), jobs.best(JOB)
-    return divide.cut_short(call.args[0], best.bundles) if call and best and best.bundles else None
+    return in_hand.cut_short(call.args[0], best.bundles) if call and best and best.bundles else None
 
 
 def progress() -> bool:
@@ -163,7 +163,7 @@ def _take(call: Call, result: Result | None, outdated: bool) -> None:
         project = cut_like(state.project(), result.project or state.project())
         if outdated:
             not_taken = "The plan or its locks were changed during the search."
-        elif project is state.project() and divide.is_setback(state.project(), state.instance(), result):
+        elif project is state.project() and in_hand.is_setback(state.project(), state.instance(), result):
             not_taken = "The search had found nothing better yet."
         else:
             state.update(adjust.with_plan(project, result.plan))

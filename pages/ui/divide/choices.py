@@ -11,7 +11,7 @@ from cfd_core.errors import counted
 from cfd_core.formats.sheets import to_xlsx
 from cfd_core.model.instance import Instance
 from cfd_core.model.result import Change
-from cfd_core.planning import divide
+from cfd_core.planning import in_hand
 from cfd_core.planning.report import PlanReport
 from pages.ui import state
 from pages.ui.divide import ask, charts, columns, picture
@@ -23,7 +23,7 @@ def show(instance: Instance, report: PlanReport, level: str | None) -> None:
     if report.changes:
         st.subheader(f"It changes {plain(counted(len(report.changes), project.item_noun))}", anchor=False)
         change_list(report.changes, "changes")
-    plans = divide.choices(project, instance)
+    plans = in_hand.choices(project, instance)
     if len(plans) < 2:
         return
     st.subheader("Fairer or more compact?", anchor="choices")
@@ -33,9 +33,9 @@ def show(instance: Instance, report: PlanReport, level: str | None) -> None:
         with column.container(gap="xsmall", key=key):
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f"**{name.capitalize()}**", width="stretch")
-                in_hand = project.plan is not None and plan.allocation == project.plan.allocation
-                label = "In hand" if in_hand else "Use this plan"
-                ask.offer_plan(label, plan, f"{key}-take", disabled=in_hand)
+                is_in_hand = project.plan is not None and plan.allocation == project.plan.allocation
+                label = "In hand" if is_in_hand else "Use this plan"
+                ask.offer_plan(label, plan, f"{key}-take", disabled=is_in_hand)
             picture.small(plan, level, f"{key}-canvas", 340)
             st.markdown("  \n".join(map(plain, _facts(reports[name], list(reports.values())))))
 

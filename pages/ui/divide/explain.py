@@ -12,7 +12,7 @@ from cfd_core.concepts import Verdict
 from cfd_core.drawing.scene.palette import agent_colours
 from cfd_core.errors import counted, listing
 from cfd_core.formats.export.tables import holdings
-from cfd_core.planning import divide
+from cfd_core.planning import in_hand
 from cfd_core.planning.report import PlanReport
 from pages.ui import jobs, state
 from pages.ui.canvas.controls import dot
@@ -155,7 +155,7 @@ def _concepts(report: PlanReport) -> Mapping[str, Verdict] | None:
             if better := next(
                 (witness.better for witness in verdicts.get(name, Verdict("unknown")).witnesses), None
             ):
-                plan = divide.plan_of_witness(state.project(), state.instance(), better)
+                plan = in_hand.plan_of_witness(state.project(), state.instance(), better)
                 caution = (
                     "It may be less compact, and may not keep the minimum area. Undo brings back this plan."
                 )

@@ -14,7 +14,7 @@ from cfd_core.model.budget import DEFAULT_TIME_LIMIT
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import amount
 from cfd_core.model.project import Pieces
-from cfd_core.planning import divide
+from cfd_core.planning import divide, in_hand
 from cfd_core.planning.plan import RECOMMENDED, Origin, origin_of
 from cfd_core.planning.reserve import drawn_on_reserve, growth, with_reserve
 from pages.ui import forms, state
@@ -39,8 +39,8 @@ def tools(instance: Instance) -> None:
             persist_state="session",
         )
         _settings(instance, goal == RECOMMENDED and not instance.chores)
-        from_today = divide.starts_from_today(project, instance)
-        steady = goal == RECOMMENDED and (from_today or divide.has_plan_to_keep(project, instance))
+        from_today = in_hand.starts_from_today(project, instance)
+        steady = goal == RECOMMENDED and (from_today or in_hand.has_plan_to_keep(project, instance))
         if steady:
             st.button(
                 "Start afresh",
@@ -234,7 +234,7 @@ def _tolerance() -> float:
 
 def _max_people() -> int | None:
     """The limit of the plan in hand, as long as Recommend starts from today."""
-    return _origin().max_people if divide.starts_from_today(state.project(), state.instance()) else None
+    return _origin().max_people if in_hand.starts_from_today(state.project(), state.instance()) else None
 
 
 def _min_area() -> int | None:

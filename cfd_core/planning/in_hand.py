@@ -1,0 +1,129 @@
+"""The plan in hand, as the next search sees it and as it compares with what a search has found."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from cfd_core.instances import as_instance
+from cfd_core.model.allocation import Bundles, bundles_of, owners, to_names
+from cfd_core.model.instance import Instance
+from cfd_core.model.project import Plan, Project
+from cfd_core.model.result import Result
+from cfd_core.planning.adjust import with_locks
+from cfd_core.planning.leximin import score
+from cfd_core.planning.occupancy import count_moves, occupancy
+from cfd_core.planning.plan import (
+    FAIREST,
+    FEW_MOVES,
+    RECOMMENDED,
+    Origin,
+    make_plan,
+    origin_of,
+    settings_of,
+)
+from cfd_core.planning.reserve import divided
+from cfd_core.rules.validity import violations
+
+
+def starts_from_today(project: Project, instance: Instance) -> bool:
+    """Whether Recommend does so unasked: unless a plan is in hand that has nothing to do with today."""
+    if project.today is None or instance.chores or project.money:
+        return False
+    if project.plan is None or not any(project.plan.allocation.values()):
+        return True
+    is_today = owners(project.plan.allocation) == owners(project.today.allocation)
+    return is_today or settings_of(project.plan).from_today
+
+
+def parcels_to_cut(project: Project) -> list[str]:
+    if not (project.parts or any(item.cut for item in project.items)):
+        return []
+    # Coordinate systems take a while to import, and most projects cut nothing.
+    from cfd_core.planning.cuts.edits import open_to_cuts
+
+    return open_to_cuts(project)
+
+
+def has_plan_to_keep(project: Project, instance: Instance) -> bool:
+    """Whether a recommendation stays close to some plan. A plan from a stopped search is not kept."""
+    if project.plan is None or instance.chores or parcels_to_cut(project):
+        return False
+    origin = origin_of(project.plan, instance)
+    return any(project.plan.allocation.values()) and (not origin.stopped or origin.before is not None)
+
+
+def starting_points(
+    project: Project, instance: Instance, resume: bool, replay: str | None
+) -> tuple[Bundles | None, Bundles | None]:
+    """The plan to stay close to, and a hint."""
+    if project.plan is None:
+        return None, None
+    held, before = bundles_of(instance, project.plan.allocation), origin_of(project.plan, instance)
+    if replay and "".join(replay.lower().split()) == before.replay:
+        return before.before, before.hint
+    in_hand = held if has_plan_to_keep(project, instance) else None
+    if before.goal == RECOMMENDED and (resume or before.stopped):
+        in_hand = before.before
+    if (before.goal, before.status) == (RECOMMENDED, "undecided") or before.stopped:
+        return in_hand, before.choices[FAIREST].bundles if FAIREST in before.choices else held
+    return in_hand, None
+
+
+def choices(project: Project, instance: Instance) -> dict[str, Plan]:
+    """The different plans that came with the recommendation in hand, from the fairest to the most compact."""
+    origin = origin_of(project.plan, instance) if project.plan else Origin()
+    recommended = origin.choices.get(RECOMMENDED)
+    plans = {}
+    for name, choice in origin.choices.items():
+        if name == RECOMMENDED or recommended is None or choice.bundles != recommended.bundles:
+            allocation = to_names(instance, choice.bundles)
+            plans[name] = make_plan(instance, allocation, with_choice(instance, origin, name))
+    return plans
+
+
+def with_choice(instance: Instance, origin: Origin, name: str) -> Origin:
+    bundles, notes = origin.choices[name]
+    claim = replace(origin.claim, value=score(divided(instance, bundles), bundles))
+    return replace(origin, notes=notes, claim=claim)
+
+
+def plan_of_witness(project: Project, instance: Instance, better: Bundles) -> Plan:
+    """The allocation that a check found to be better, held to the same settings as the plan in hand."""
+    return make_plan(instance, to_names(instance, better), settings_of(project.plan))
+
+
+def cut_short(project: Project, bundles: Bundles) -> Result:
+    """The result of a search that never came back from its last report."""
+    notes = ("The search was cut short. This is the best it had found.",)
+    origin = replace(settings_of(project.plan), status="undecided", notes=notes, stopped=True)
+    instance = as_instance(project)
+    origin = replace(origin, from_today=starts_from_today(project, instance))
+    # A report is no answer, and need not be valid yet: chores may still be left over.
+    plan = make_plan(instance, to_names(instance, bundles), origin)
+    return Result(origin.goal, "undecided", "", instance, bundles, notes[0], project=project, plan=plan)
+
+
+def is_setback(project: Project, instance: Instance, result: Result) -> bool:
+    """Whether `result` is of an unfinished search, and the plan in hand is valid and better for its goal."""
+    if project.plan is None or result.plan is None or result.bundles is None:
+        return False
+    origin, old = origin_of(result.plan, instance), origin_of(project.plan, instance)
+    held = bundles_of(instance, project.plan.allocation)
+    if not origin.stopped or held == result.bundles or violations(with_locks(project, instance), held):
+        return False
+    if origin.from_today:
+        return old.from_today and not old.stopped and old.max_people == origin.max_people
+    if origin.goal == FEW_MOVES:
+        today = occupancy(project, instance)
+        if count_moves(today, held) > count_moves(today, result.bundles):
+            return False
+    elif origin.goal == RECOMMENDED and old.goal == RECOMMENDED and not old.stopped:
+        # It is fairer only until the tolerance has been spent on compactness.
+        return True
+    if old.goal == origin.goal != RECOMMENDED and old.status == "solved":
+        return True
+    if origin.goal in ("nash", "utilitarian"):
+        ours, theirs = origin.claim.value or 0, old.claim.value or 0
+        return old.goal == origin.goal and (theirs < ours if instance.chores else theirs > ours)
+    ours, theirs = (score(divided(instance, each), each) for each in (result.bundles, held))
+    return theirs < ours if instance.chores else theirs > ours

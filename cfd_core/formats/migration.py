@@ -31,6 +31,7 @@ _NEW_KEYS: Mapping[int, Sequence[str]] = {
             "plans/*/seats",
             "today/seats",
         ),
+        *("items/*/doubts", "backdrop/*/name", "backdrop/*/use", "picture/traced", "pictures/*/traced"),
         *("money/appraiser", "money/owner", "money/deduction", "money/drawn"),
     ),
 }

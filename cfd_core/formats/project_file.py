@@ -243,6 +243,7 @@ _READERS: Mapping[Any, Mapping[str, _Reader]] = {
         "aside": _one_of(*get_args(Aside)),
         "use": _one_of(*USES),
         "building": _text,
+        "doubts": _IDS,
     },
     Zone: {"outline": _OUTLINE, "rate": numbers.amount, "name": _text},
     Cut: {
@@ -270,7 +271,7 @@ _READERS: Mapping[Any, Mapping[str, _Reader]] = {
         "advance": numbers.amount,
         "pieces": _pieces,
     },
-    Shape: {"outline": _OUTLINE, "levels": _IDS, "kind": _text},
+    Shape: {"outline": _OUTLINE, "levels": _IDS, "kind": _text, "name": _text, "use": _one_of(*USES)},
     StatedRule: {
         "kind": _text,
         "agents": _IDS,
@@ -299,6 +300,7 @@ _READERS: Mapping[Any, Mapping[str, _Reader]] = {
         "data": _text,
         "levels": _IDS,
         "shared": _FLAG,
+        "traced": _FLAG,
         **dict.fromkeys(("x", "y", "width", "height"), _coordinate),
     },
     Plan: {

@@ -4,69 +4,22 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import replace
 
 from cfd_core.errors import InputError, counted, listing, quoted
 from cfd_core.formats.attributes import columns_of
 from cfd_core.formats.cells import folded
 from cfd_core.formats.reading import Guess, Reading
+from cfd_core.formats.shapes.kinds import use_of
 from cfd_core.model.project import USES, Item, Project, Use
-from cfd_core.planning.uses import with_uses
+from cfd_core.planning.uses import in_doubt, with_uses
 from cfd_core.planning.wishes import kind_of
 from cfd_core.rules.seating import desk_attribute
 
-# German compounds end in the word that counts, so some patterns allow any start.
-_WORDS: Mapping[Use, str] = {
-    "stair": r"stair(?:s|way|well|case)?|escalators?|lifts?|elevators?|treppe(?:n(?:haus|raum))?|aufzug"
-    r"|fahrstuhl|escaliers?|ascenseur",
-    "corridor": r"corridors?|hallways?|circulation|lobby|foyer|entrance|vestibule|atrium|\w*flur|gang"
-    r"|korridor|verkehrsfläche|windfang|eingang|couloir|dégagement",
-    "lab": r"labs?|laborator(?:y|ies)|workshops?|cleanroom|\w*labor|\w*werkstatt|laboratoire|atelier",
-    "workplace": r"offices?|workplaces?|workspaces?|workrooms?|workstations?|cubicles?|secretariat|open plan"
-    r"|\w*(?:büro|buero)(?:raum)?|\w*arbeits(?:raum|zimmer|platz)|sekretariat|bureaux?",
-    "common": r"common|kitchen(?:ette)?s?|pantry|tea|coffee|caf[eé](?:teria)?|canteen|lounge|break|meeting"
-    r"|conference|seminar|teaching|lecture|classroom|auditorium|library|stores?|storage|storeroom|archives?"
-    r"|closet|plant|server|service|utility|mechanical|electrical|janitor|cleaners?|cleaning|copy|copier"
-    r"|print(?:er|ing)?|mail|toilets?|wc[dh]?|restrooms?|washrooms?|bathrooms?|showers?|balcony|terrace|shaft"
-    r"|\w*(?:küche|kueche|lager|archiv|technik|saal)(?:raum)?|(?:besprechung|konferenz|seminar|abstell|server"
-    r"|kopier|drucker|putzmittel|aufenthalt|sozial|unterricht)\w*|bibliothek|toiletten?|dusche|balkon"
-    r"|cuisine|réunion|stockage|sanitaires?|toilettes|local technique",
-}
 _TYPE_HEADING = re.compile(
     r"(?:room |space )?(?:type|category|kind|use|usage|function)|raum(?:art|typ)|nutzung"
 )
 _MOST_TYPES = 200
-
-
-@lru_cache(maxsize=4_096)
-def use_of(words: str) -> Use | None:
-    """The use that a type or a name stands for, or None. Of several known words the last counts.
-
-    >>> use_of("Lab office"), use_of("Office store"), use_of("Flur EG Nord"), use_of("W.C"), use_of("B2")
-    ('workplace', 'common', 'corridor', 'common', None)
-    """
-    text = re.sub(r"\bw\.c\b", "wc", folded(words[:200]))
-    # What follows a comma, a bracket or "with" only describes the room.
-    for part in (re.split(r"[,(]| (?:with|mit|avec|for|für) ", text)[0], text):
-        found = [
-            (match.end(), use)
-            for use, known in _WORDS.items()
-            for match in re.finditer(rf"(?<![^\W\d_])(?:{known})(?![^\W\d_])", part)
-        ]
-        if found:
-            return max(found, key=lambda each: each[0])[1]
-    return None
-
-
-@dataclass(frozen=True, slots=True)
-class RoomType:
-    """The rooms of one type. `use` is None where they differ. `is_known` is whether its name tells a use."""
-
-    name: str
-    items: tuple[str, ...]
-    use: Use | None
-    is_known: bool
 
 
 def type_attribute(project: Project) -> str | None:
@@ -76,20 +29,6 @@ def type_attribute(project: Project) -> str | None:
     names = [name for name in _attributes(project) if _TYPE_HEADING.fullmatch(folded(name).replace("_", " "))]
     known = {name: sum(bool(use_of(kind_of(item, name))) for item in project.items) for name in names}
     return max(filter(known.get, known), key=known.__getitem__, default=None)
-
-
-def room_types(project: Project, attribute: str | None = None) -> list[RoomType]:
-    """The types by their names, those first that tell no use."""
-    attribute = attribute or type_attribute(project)
-    rooms: dict[str, list[Item]] = {}
-    for item in project.items if attribute else ():
-        rooms.setdefault(folded(kind_of(item, attribute or "")), []).append(item)
-    types = []
-    for own in rooms.values():
-        name, uses = kind_of(own[0], attribute or ""), {item.use for item in own}
-        ids = tuple(item.id for item in own)
-        types.append(RoomType(name, ids, uses.pop() if len(uses) == 1 else None, bool(use_of(name))))
-    return sorted(types, key=lambda each: (each.is_known, folded(each.name)))[:_MOST_TYPES]
 
 
 def read(project: Project, listed: Collection[str], choices: Mapping[str, str]) -> Reading:
@@ -107,23 +46,26 @@ def read(project: Project, listed: Collection[str], choices: Mapping[str, str]) 
     guesses = [Guess("use", "Column of the room's type", attribute, ("", *_attributes(project)))]
     if attribute not in _attributes(project):
         return Reading(project, (), (replace(guesses[0], value=""),))
-    types, desks = room_types(project, attribute), desk_attribute(project) or ""
-    names_offices = any(use_of(each.name) == "workplace" for each in types)
+    types: dict[str, list[Item]] = {}
+    for item in project.items:
+        types.setdefault(folded(kind_of(item, attribute)), []).append(item)
+    names_offices, desks = "workplace" in map(use_of, types), desk_attribute(project) or ""
     uses: dict[str, Use] = {}
     doubtful: list[str] = []
-    for each in types:
-        if not (own := [item for item in each.items if item in listed]):
+    for _, rooms in sorted(types.items())[:_MOST_TYPES]:
+        if not (own := [item for item in rooms if item.id in listed]):
             continue
-        key = f"use of {each.name or 'no type'}"
-        known = as_use(choices[key]) if key in choices else use_of(each.name)
+        name = kind_of(rooms[0], attribute) or "no type"
+        key = f"use of {name}"
+        known = as_use(choices[key]) if key in choices else use_of(name)
         for item in own:
-            has_desks = kind_of(project.item_by_id[item], desks) not in ("", "0")
-            uses[item] = known or ("common" if names_offices and not has_desks else "workplace")
-        in_doubt = [] if known else [item for item in own if uses[item] == "common"]
-        doubtful += in_doubt
-        rival = "workplace" if in_doubt else ""
-        guesses.append(Guess(key, f"Use of {quoted(each.name or 'no type')}", uses[own[0]], USES, rival))
-    changed = with_uses(project, uses)
+            has_desks = kind_of(item, desks) not in ("", "0")
+            uses[item.id] = known or ("common" if names_offices and not has_desks else "workplace")
+        unknown = [] if known else [item.id for item in own if uses[item.id] == "common"]
+        doubtful += unknown
+        rival = "workplace" if unknown else ""
+        guesses.append(Guess(key, f"Use of {quoted(name)}", uses[own[0].id], USES, rival))
+    changed = in_doubt(with_uses(project, uses), doubtful)
     return Reading(changed, tuple(_notes(project, changed, attribute, doubtful)), tuple(guesses))
 
 

@@ -160,6 +160,13 @@ def unlink(project: Project, edges: Iterable[Edge]) -> Project:
     return replace(project, edges=tuple(edge for edge in project.edges if frozenset(edge) not in gone))
 
 
+def follow_links(project: Project, before: Iterable[Edge], after: Iterable[Edge]) -> Project:
+    """Go from the links that a rule gave `before` to those that it gives now. Changes by hand stay."""
+    old, new = ({frozenset(edge): edge for edge in edges} for edges in (before, after))
+    project = unlink(project, (edge for pair, edge in old.items() if pair not in new))
+    return link(project, (edge for pair, edge in new.items() if pair not in old))
+
+
 def change_agent(project: Project, name: str, **fields: Any) -> Project:
     """Set fields of one agent, other than her name."""
     agents = tuple(replace(agent, **fields) if agent.name == name else agent for agent in project.agents)

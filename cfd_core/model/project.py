@@ -42,6 +42,9 @@ LIKINGS = {-2: "avoid", -1: "dislike", 0: "neutral", 1: "like", 2: "love"}
 ROAD = "road"
 """The kind of a shape in the backdrop that gives frontage."""
 
+STAIRS, LIFT = "stairs", "lift"
+"""The kinds of shapes in the backdrop that join levels."""
+
 STREAM, RAILWAY = NO_ROADS = ("stream", "railway")
 """The kinds of shapes in the backdrop that part parcels as a road does, but cannot be crossed."""
 
@@ -101,6 +104,8 @@ class Item:
     cut: Cut | None = None
     part_of: str | None = None
     """The id of the parcel, among the project's `wholes`, from which it was cut."""
+    doubts: tuple[str, ...] = ()
+    """Why a person should check it, a sentence each."""
     extra: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -291,11 +296,16 @@ class Money:
 
 @dataclass(frozen=True, slots=True)
 class Shape:
-    """A corridor, stair or other outline that is drawn beneath the items."""
+    """A corridor, stair or other outline that is drawn beneath the items.
+
+    If it is made a room, it starts with this `name` and `use`.
+    """
 
     outline: Outline
     levels: tuple[str, ...] = ()
     kind: str = "corridor"
+    name: str = ""
+    use: Use = "workplace"
     extra: Mapping[str, Any] = field(default_factory=dict)
 
 
@@ -304,6 +314,7 @@ class Picture:
     """A PNG or JPEG behind the canvas, as a `data:` URI. (x, y) is its lower left corner.
 
     A scan may have names written on it, so it goes on papers and private links only if it is `shared`.
+    Until then, a drawing that the rooms were `traced` from is shown only where they are checked.
     """
 
     data: str
@@ -313,6 +324,7 @@ class Picture:
     height: float
     levels: tuple[str, ...] = ()
     shared: bool = False
+    traced: bool = False
     extra: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

@@ -85,7 +85,7 @@ def building(project: Project) -> Project:
         project.edges,
         item_noun=project.item_noun,
         agent_noun=project.agent_noun,
-        backdrop=tuple(replace(shape, extra={}) for shape in project.backdrop),
+        backdrop=tuple(replace(shape, name="", extra={}) for shape in project.backdrop),
         pictures=tuple(replace(picture, extra={}) for picture in project.pictures if picture.shared),
         kind=project.kind,
         money=money,

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from itertools import pairwise
 
 from cfd_core.errors import InputError, quoted
 from cfd_core.model import edits
-from cfd_core.model.project import Project, Use, require_known
+from cfd_core.model.project import Item, Project, Use, require_known
+
+USE_IN_DOUBT = "Its use is not known, so nobody is seated in it."
 
 
 def with_uses(project: Project, uses: Mapping[str, Use]) -> Project:
     """`project` with these uses. Raises InputError if a room that is pinned would no longer be divided."""
     require_known(uses, project.item_by_id, "the uses", project.item_noun)
-    if all(project.item_by_id[item].use == use for item, use in uses.items()):
+    items = tuple(_settled(item, uses[item.id]) if item.id in uses else item for item in project.items)
+    if items == project.items:
         return project
-    items = tuple(item.with_use(uses.get(item.id, item.use)) for item in project.items)
     aside = {item.id for item in items if item.aside and item.id in uses}
     for agent in project.agents:
         if pin := next((item for item in agent.pinned if item in aside), None):
@@ -25,30 +26,22 @@ def with_uses(project: Project, uses: Mapping[str, Use]) -> Project:
                 f"{quoted(uses[pin])}. Remove that rule first."
             )
     changed = replace(project, items=items, locked=tuple(v for v in project.locked if v not in aside))
-    before, after = list(_flights(project)), list(_flights(changed))
-    changed = edits.unlink(changed, set(before) - set(after))
-    return edits.link(changed, (flight for flight in after if flight not in before))
+    if not any(item.outline for item in items):
+        return changed
+    # Shapely takes a while to import, and a room list alone does not need it.
+    from cfd_core.planning.stairs import flights
+
+    return edits.follow_links(changed, flights(project), flights(changed))
 
 
-def _flights(project: Project) -> Iterator[edits.Edge]:
-    """The stairs of one building whose outlines overlap, on one level and the next."""
-    stairs = [item for item in project.items if item.use == "stair" and item.outline and item.levels]
-    if not stairs:
-        return
-    import shapely
+def _settled(item: Item, use: Use) -> Item:
+    doubts = tuple(doubt for doubt in item.doubts if doubt != USE_IN_DOUBT)
+    return replace(item if item.use == use else item.with_use(use), doubts=doubts)
 
-    from cfd_core.drawing.layout.arrangement import levels_of
-    from cfd_core.drawing.scene.outlines import region
 
-    used = {(item.building, level) for item in project.items for level in item.levels}
-    order = levels_of(project)
-    steps = {
-        (building, *pair)
-        for building in {item.building for item in stairs}
-        for pair in pairwise(level for level in order if (building, level) in used)
-    }
-    shapes = [region(item.outline) for item in stairs]
-    for a, b in sorted(shapely.STRtree(shapes).query(shapes, "intersects").T.tolist()):
-        lower, upper = stairs[a], stairs[b]
-        if lower.building == upper.building and (lower.building, lower.levels[-1], upper.levels[0]) in steps:
-            yield lower.id, upper.id
+def in_doubt(project: Project, ids: Iterable[str]) -> Project:
+    """Mark these common rooms as such only for want of a known use."""
+    if not (chosen := set(ids)):
+        return project
+    items = (replace(v, doubts=(*v.doubts, USE_IN_DOUBT)) if v.id in chosen else v for v in project.items)
+    return replace(project, items=tuple(items))

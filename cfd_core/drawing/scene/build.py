@@ -55,6 +55,8 @@ def scene(
     are marked, and all others turn pale. Links show unless the items have outlines, or as `links` says;
     `proposed` ones are dashed and always show.
     """
+    if any(picture.traced for picture in project.pictures):
+        project = replace(project, pictures=tuple(p for p in project.pictures if p.shared or not p.traced))
     project, viewport = positions.with_positions(project), viewport or Viewport()
     part = viewport.part
     shown = {item.id: item for item in items_on(project, level) if part is None or item.id in part}

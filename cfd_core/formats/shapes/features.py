@@ -29,7 +29,7 @@ _DEPTH_OF_POINTS = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineStri
 class Feature:
     """A "polygon" or a closed line ("loop") has `polygons` with closed rings; any other point or line is a
     "spot" at its first point, and a line keeps its `lines`. `number` counts from 1 in its file. `area`
-    is in m², where the file states one."""
+    is in m², where the file states one. `doubts` say, a sentence each, why a person should check it."""
 
     number: int
     properties: Attributes
@@ -38,6 +38,7 @@ class Feature:
     spot: list[float] | None = None
     lines: list[Points] = field(default_factory=list)
     area: float | None = None
+    doubts: tuple[str, ...] = ()
 
     @property
     def points(self) -> int:

@@ -1,44 +1,58 @@
-"""What kind of shape a feature is, and so whether it is an item, backdrop or neither."""
+"""What the words for a space mean: its kind, which makes it an item or backdrop, and its use."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import cast
 
 from cfd_core.formats.attributes import Attributes, as_name, columns_of, matching, names_in
-from cfd_core.formats.uses import use_of
-from cfd_core.model.project import NO_ROADS, RAILWAY, ROAD, STREAM, Use
+from cfd_core.formats.cells import folded
+from cfd_core.model.project import LIFT, NO_ROADS, RAILWAY, ROAD, STAIRS, STREAM, Use
 
-CORRIDOR, STAIRS, LIFT, TOILETS = "corridor", "stairs", "lift", "toilets"
-ROOM, UNLISTED, STRUCTURE = "room", "unlisted space", "structure"
+CORRIDOR, TOILETS, STRUCTURE = "corridor", "toilets", "structure"
+ROOM, UNLISTED = "room", "unlisted space"
 NOT_INDOORS = "shape with no indoor tag"
 UNNAMED, UNNUMBERED = "unnamed space", "space with no number"
-OPEN_AREA = "open area"
+OPEN_AREA, LEFT_OUT = "open area", "other space"
 ROAD_PARCEL = "road parcel"
 OTHER = "other"
 USES: dict[str, Use] = {
     CORRIDOR: "corridor",
+    OPEN_AREA: "corridor",
     STAIRS: "stair",
     LIFT: "stair",
     TOILETS: "common",
     STRUCTURE: "common",
 }
+"""The uses of the kinds that are drawn as backdrop."""
 
+IN_DOUBT = frozenset((UNLISTED, UNNAMED, UNNUMBERED))
+"""The kinds of backdrop that may be rooms."""
+
+# By a kind of backdrop, or else by a room's use. German compounds end in the word that counts.
 _WORDS = {
-    STAIRS: r"stair(?:s|way|well|case)?|escalator|treppe(?:n(?:haus|raum))?|escalier|escalera",
+    STAIRS: r"stair(?:s|way|well|case)?|escalators?|treppe(?:n(?:haus|raum))?|escaliers?|escalera",
     LIFT: r"lifts?|elev(?:ators?)?|aufzug|fahrstuhl|ascenseur|ascensor",
-    TOILETS: r"toilet(?:s|te[sn]?)?|wc[sdhl]?|restrooms?|washrooms?|lavator(?:y|ies)|aseos?|rr|tlt|gents|"
-    r"ladies|卫生间|洗手间",
-    CORRIDOR: r"corridors?|hallways?|(?:moving)?walkways?|circulation|lobby|foyer|"
-    r"flur|korridor|couloir|pasillo|corridoio|vestibule",
+    CORRIDOR: r"corridors?|hallways?|(?:moving)?walkways?|circulation|lobby|foyer|entrance(?: hall)?"
+    r"|vestibule|atrium|\w*flur|korridor|verkehrsfläche|windfang|eingang|couloir|dégagement|pasillo|corridoio",
+    TOILETS: r"toilet(?:s|te[sn]?)?|wc[sdhl]?|restrooms?|washrooms?|lavator(?:y|ies)|aseos?|rr|tlt|gents"
+    r"|ladies|卫生间|洗手间",
     STRUCTURE: r"shafts?|schacht|void",
+    "lab": r"labs?|laborator(?:y|ies)|workshops?|cleanroom|\w*labor|\w*werkstatt|laboratoire|atelier",
+    "workplace": r"offices?|workplaces?|workspaces?|workrooms?|workstations?|cubicles?|secretariat|open plan"
+    r"|\w*(?:büro|buero)(?:raum)?|\w*arbeits(?:raum|zimmer|platz)|sekretariat|bureaux?",
+    "common": r"common|kitchen(?:ette)?s?|pantry|tea|coffee|caf[eé](?:teria)?|canteen|lounge|break|meeting"
+    r"|conference|seminar|teaching|lecture|classroom|auditorium|library|stores?|storage|storeroom|archives?"
+    r"|closet|plant|server|service|utility|mechanical|electrical|janitor|cleaners?|cleaning|copy|copier"
+    r"|print(?:er|ing)?|mail|bathrooms?|showers?|balcony|terrace"
+    r"|\w*(?:küche|kueche|lager|archiv|technik|saal)(?:raum)?|(?:besprechung|konferenz|seminar|abstell|server"
+    r"|kopier|drucker|putzmittel|aufenthalt|sozial|unterricht)\w*|bibliothek|dusche|balkon"
+    r"|cuisine|réunion|stockage|sanitaires?|local technique",
 }
-# Beside another word these may be anything, as in "Hall A" or "Ramp Team".
-_ALONE = dict.fromkeys(("hall", "gang", "ramp", "vest", "entrance"), CORRIDOR) | {
-    "steps": STAIRS,
-    "roof": STRUCTURE,
-}
+# Beside another word these may be anything, as in "Hall A", "Ramp Team" or "Gang Li".
+_ALONE = dict.fromkeys(("hall", "gang", "ramp", "vest"), CORRIDOR) | {"steps": STAIRS, "roof": STRUCTURE}
 # A parcel may be called "Mill Road", so these count only where a column says what a shape is.
 _CATEGORIES = {
     UNNAMED: UNNAMED,
@@ -46,8 +60,8 @@ _CATEGORIES = {
     STRUCTURE: r"structure|walls?|column|opentobelow|unenclosedarea|"
     r"brick|concrete|drywall|glass|wood",
 }
-_NEVER_ITEMS = frozenset((*_WORDS, *_CATEGORIES, NOT_INDOORS, OPEN_AREA, UNLISTED, UNNUMBERED))
-WALKED_THROUGH = frozenset((CORRIDOR, STAIRS, LIFT, OPEN_AREA, UNNAMED, UNNUMBERED, UNLISTED))
+_NEVER_ITEMS = frozenset((*USES, *_CATEGORIES, *IN_DOUBT, NOT_INDOORS))
+WALKED_THROUGH = frozenset((CORRIDOR, STAIRS, LIFT, OPEN_AREA, LEFT_OUT, *IN_DOUBT))
 _COLUMNS = (
     r"category|kind|feature_type|(?:room|space|unit|use)?_?(?:type|typ)|use|usage|function|nutzung|class|room|landuse",
 )
@@ -154,14 +168,35 @@ def _known_category(value: str) -> str | None:
 
 
 def known_name(name: str) -> str | None:
-    """The kind that a name's first or last word stands for, unless another word tells another use.
+    """The kind of backdrop that a name stands for, or None.
 
     >>> known_name("Flur EG Nord"), known_name("W.C"), known_name("Lift Lab"), known_name("Hall A")
     ('corridor', 'toilets', None, None)
     """
-    words = re.findall(r"[^\W\d_]{2,}|(?<!\S)[^\W\d_](?!\S)", name[:100].lower().replace("w.c", "wc"))
-    if len(words) == 1 and words[0] in _ALONE:
-        return _ALONE[words[0]]
-    ends = (kind for kind, known in _WORDS.items() for w in words[:1] + words[-1:] if re.fullmatch(known, w))
-    kind = next(ends, None)
-    return kind if kind and use_of(name) in (None, "corridor", "stair", USES[kind]) else None
+    return meaning if (meaning := _meaning(name)) in USES else None
+
+
+def use_of(words: str) -> Use | None:
+    """The use that a type or a name stands for, or None.
+
+    >>> use_of("Lab office"), use_of("Office store"), use_of("Flur EG Nord"), use_of("W.C"), use_of("B2")
+    ('workplace', 'common', 'corridor', 'common', None)
+    """
+    meaning = _meaning(words)
+    return cast(Use | None, meaning and USES.get(meaning, meaning))
+
+
+@lru_cache(maxsize=4_096)
+def _meaning(words: str) -> str | None:
+    """The key in `_WORDS` of the last known word."""
+    text = re.sub(r"\bw\.c\b", "wc", folded(words[:200]))
+    # What follows a comma, a bracket or "with" only describes the room.
+    for part in (re.split(r"[,(]| (?:with|mit|avec|for|für) ", text)[0], text):
+        found = [
+            (match.end(), meaning)
+            for meaning, known in _WORDS.items()
+            for match in re.finditer(rf"(?<![^\W\d_])(?:{known})(?![^\W\d_])", part)
+        ]
+        if found:
+            return max(found, key=lambda each: each[0])[1]
+    return _ALONE.get(" ".join(re.findall(r"[^\W\d_]{2,}|(?<!\S)[^\W\d_](?!\S)", text)))

@@ -1,18 +1,13 @@
-"""Levels as maps write them, and the links that stairs and lifts make between them."""
+"""Levels as maps write them."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from itertools import pairwise
-
-import numpy as np
-import shapely
 
 from cfd_core import limits
-from cfd_core.adjacency.neighbours import Pair
-from cfd_core.adjacency.walls import SLACK
+from cfd_core.adjacency.stairs import ORDINALS, height
 from cfd_core.formats.attributes import Value, as_float, as_name, made_distinct
 
 COLUMNS = (
@@ -27,16 +22,12 @@ NO_LEVEL = "no level"
 MAX_LEVELS = 500
 
 _RANGE = re.compile(r"(-?\d{1,3}) ?[-–] ?(-?\d{1,3})")
-_GROUND = re.compile(r"g|gf|eg|rdc|ground(?: floor)?|erdgeschoss", re.I)
-_BELOW = re.compile(r"b ?\d|(?:\d\.? ?)?(?:ug|kg)|lg|basement|keller|sous-sol", re.I)
-_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 _NUMBERED = re.compile(
     r"(?:floor|level|storey|[eé]tage|geschoss|ebene|niveau|\bog)(?: ?|-)(-?\d{1,3})(?!\d)|"
     r"(?<!\d)(\d{1,2})(?:st|nd|rd|th|er?|\.)? ?(?:floor|[eé]tage|og|obergeschoss|stock)\b",
     re.I,
 )
 _HYPHEN = re.compile(r"(?<=[^\W\d_])-(?=\d)")
-_FARTHEST_FROM_STAIRS = 50
 
 
 def levels_of(properties: Mapping[str, Value], column: str) -> tuple[str, ...]:
@@ -61,7 +52,7 @@ def in_title(title: str) -> str:
         return str(int(found[1] or found[2]))
     if found := re.search(r"\b(?:(\d)\.? ?)?(?:ug|kg|basement|keller)\b", title, re.I):
         return f"-{found[1] or 1}"
-    words = enumerate((r"(?:ground floor|eg|erdgeschoss|rdc)", *(f"{word} floor" for word in _ORDINALS)))
+    words = enumerate((r"(?:ground floor|eg|erdgeschoss|rdc)", *(f"{word} floor" for word in ORDINALS)))
     return next((str(storey) for storey, word in words if re.search(rf"\b{word}\b", title, re.I)), "")
 
 
@@ -108,76 +99,3 @@ def in_order(levels: Iterable[str], elevations: Mapping[str, float] | None = Non
     return (
         sorted(names, key=elevations.__getitem__) if elevations and elevations.keys() >= set(names) else names
     )
-
-
-def height(level: str) -> float:
-    digits = re.search(r"(?:^-)?\d{1,9}(?:\.\d{1,9})?", level)
-    if _BELOW.match(level):
-        return -abs(float(digits[0])) if digits else -1
-    if digits:
-        return float(digits[0])
-    words = (storey for storey, word in enumerate(_ORDINALS, 1) if level.lower().startswith(word))
-    return 0 if _GROUND.fullmatch(level) else next(words, np.inf)
-
-
-def stair_links(
-    shapes: np.ndarray,
-    members: Mapping[str, np.ndarray],
-    stairs: np.ndarray,
-    stair_levels: Sequence[tuple[str, ...]],
-    order: Sequence[str],
-) -> set[Pair]:
-    """For each stair or lift and two consecutive levels, the pair of items nearest to it on those levels.
-
-    `members` holds the items of each chosen level, as places in `shapes`, and `order` all levels. A stair
-    is one shape on several levels, or a shape on each that overlaps the one below.
-    """
-    halves = [level for level in order if height(level) % 1 > 0]
-    on_level: dict[str, list[int]] = {}
-    for stair, levels in enumerate(stair_levels):
-        low, high = min(map(height, levels), default=0), max(map(height, levels), default=0)
-        for level in {*levels, *(half for half in halves if low < height(half) < high)}:
-            on_level.setdefault(level, []).append(stair)
-    nearest = {
-        level: _nearest(shapes, members[level], stairs, on_level[level])
-        for level in members
-        if level in on_level
-    }
-    links = set()
-    whole = [level for level in order if level not in halves]
-    # A stair may pass a half level that has no room near it.
-    for lower, upper in dict.fromkeys((*pairwise(order), *pairwise(whole))):
-        below, above = nearest.get(lower, {}), nearest.get(upper, {})
-        between = order[order.index(lower) + 1 : order.index(upper)]
-        below = {
-            stair: below[stair]
-            for stair in below
-            if not any(stair in nearest.get(half, ()) for half in between)
-        }
-        flights = [(stair, stair) for stair in below if stair in above]
-        tops = [stair for stair in above if len(stair_levels[stair]) == 1]
-        tree = shapely.STRtree(stairs[tops])
-        for stair in below:
-            if len(stair_levels[stair]) == 1:
-                over = [tops[top] for top in sorted(tree.query(stairs[stair], predicate="intersects"))]
-                offsets = shapely.distance(shapely.centroid(stairs[over]), stairs[stair].centroid)
-                flights += [(stair, over[np.argmin(offsets)])] if over else []
-        links |= {(min(below[a], above[b]), max(below[a], above[b])) for a, b in flights}
-    return {(a, b) for a, b in links if a != b}
-
-
-def _nearest(
-    shapes: np.ndarray, members: np.ndarray, stairs: np.ndarray, present: list[int]
-) -> dict[int, int]:
-    """The item nearest to each stair. Of several that touch it, the one whose middle is nearest."""
-    tree = shapely.STRtree(shapes[members])
-    found = {}
-    for stair in present:
-        _, distances = tree.query_nearest(
-            stairs[stair], max_distance=_FARTHEST_FROM_STAIRS, return_distance=True
-        )
-        if len(distances):
-            tied = members[np.sort(tree.query(stairs[stair], "dwithin", distance=distances[0] + SLACK))]
-            offsets = shapely.distance(shapely.centroid(shapes[tied]), stairs[stair].centroid)
-            found[stair] = int(tied[np.argmin(offsets)])
-    return found

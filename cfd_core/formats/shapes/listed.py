@@ -8,20 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfd_core.adjacency import corridors
 from cfd_core.errors import counted, listing, quoted
 from cfd_core.formats.attributes import Attributes, names_in
 from cfd_core.formats.names import NAME, Key, common_prefix
-from cfd_core.formats.shapes import corridors, kinds
+from cfd_core.formats.shapes import kinds
 from cfd_core.formats.shapes.options import RoomList, ShapeOptions
-from cfd_core.formats.uses import use_of
 from cfd_core.model.project import Item, Project, Use
 
 
 class Spaces(NamedTuple):
-    """The kind and the use of each space, and a note on those that are in doubt."""
+    """The kind and the use of each space, and a note on those that are in doubt. Their use is None."""
 
     kinds: list[str]
-    uses: list[Use]
+    uses: list[Use | None]
     doubt: str
 
 
@@ -37,7 +37,7 @@ def decided(
     names = [
         name or number for name, number in zip(names_in(rows, "name"), names_in(rows, "ref"), strict=True)
     ]
-    named = [use_of(name) for name in names]
+    named = [kinds.use_of(name) for name in names]
     found = [
         kinds.CORRIDOR
         if is_long and use in (None, "corridor") and (kinds.is_item(kind) or kind == kinds.UNNAMED)
@@ -45,7 +45,7 @@ def decided(
         for kind, use, is_long in zip(given, named, corridors.are_corridors(shapes, levels), strict=True)
     ]
     # "Gang Li" may be a person, so only a name's whole kind makes a corridor or a stair.
-    uses: list[Use] = [use if use in ("lab", "common") else "workplace" for use in named]
+    uses: list[Use | None] = [use if use in ("lab", "common") else "workplace" for use in named]
     if entries := matches(rows, options.room_list):
         for space, kind in enumerate(found):
             if entries[space]:
@@ -54,7 +54,8 @@ def decided(
                 found[space] = kinds.UNLISTED
         doubt = (
             f"{counted(found.count(kinds.UNLISTED), 'space')} that the room list lacks will not be divided. "
-            f'If the list is partial, choose "{kinds.UNLISTED}" among the shapes to divide.'
+            "If the list is partial, take them in the step Check, "
+            f'or with --choose "divide=room,{kinds.UNLISTED}".'
         )
         return Spaces(
             found, uses, doubt if kinds.UNLISTED in set(found).difference(options.kinds or ()) else ""
@@ -64,7 +65,7 @@ def decided(
     if not unknown or 2 * sum(named[space] == "workplace" for space in rooms) <= len(rooms):
         return Spaces(found, uses, "")
     for space in unknown:
-        uses[space] = "common"
+        uses[space] = None
     types = listing([quoted(name or "no name") for name in dict.fromkeys(names[space] for space in unknown)])
     doubt = (
         f"Most rooms are called offices, so the use of {counted(len(unknown), 'other')} is in doubt: "

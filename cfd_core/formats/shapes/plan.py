@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 import shapely
 
+from cfd_core.adjacency.corridors import CORRIDOR_GAP, corridor_links
 from cfd_core.adjacency.neighbours import Pair, neighbours, with_barriers
+from cfd_core.adjacency.stairs import stair_links
 from cfd_core.drawing.scene.outlines import region
 from cfd_core.errors import InputError, counted, listing, plural, quoted, within
-from cfd_core.formats.attributes import Attributes
+from cfd_core.formats.attributes import Attributes, as_name
 from cfd_core.formats.reading import Guess, Reading, Upload, distinct
 from cfd_core.formats.shapes import buildings, geometry, kinds, levels, listed, naming, register
-from cfd_core.formats.shapes.corridors import CORRIDOR_GAP, corridor_links
 from cfd_core.formats.shapes.options import COLUMN_CHOICES, LIST_CHOICES, ShapeOptions
 from cfd_core.formats.shapes.selection import Selection, select
 from cfd_core.formats.shapes.sources import Source, read_source
@@ -27,6 +28,7 @@ from cfd_core.formats.tracing import trace
 from cfd_core.model.graph import neighbours_from_edges, pieces
 from cfd_core.model.numbers import exact
 from cfd_core.model.project import NO_ROADS, Item, Picture, Project, Shape, require_known
+from cfd_core.planning.uses import USE_IN_DOUBT
 
 _EDITING_HISTORY = frozenset(("timestamp", "version", "changeset", "user", "uid"))
 # An item has an id and an area of its own, which these must not be taken for.
@@ -59,41 +61,39 @@ def source_of(uploads: Sequence[Upload]) -> Source:
 
 
 def read_plan(source: Source, options: ShapeOptions) -> Preview:
-    pictures: tuple[Picture, ...] = ()
     if source.sheets:
         drawn = trace(source.sheets, options)
-        pictures = drawn.pictures
         notes = (*drawn.layer.notes, *source.notes)
         source = replace(source, features=drawn.layer.features, notes=notes, unit="m")
         shown = _preview(source, drawn.options)
-        shown = replace(shown, scales=drawn.scales, doubt=f"{drawn.doubt} {shown.doubt}".strip())
+        reading = replace(shown.reading, project=_with_pictures(shown.reading.project, drawn.pictures))
+        doubt = f"{drawn.doubt} {shown.doubt}".strip()
+        shown = replace(shown, reading=reading, scales=drawn.scales, doubt=doubt)
     else:
         shown = _of_buildings(source, options) if source.buildings else _preview(source, options)
     if options.levels or not all(each.unit for each in source.buildings or [source]):
         return shown
-    return _with_rooms_not_found(
-        shown, [feature.properties for feature in source.features], options, pictures
-    )
+    return _with_rooms_not_found(shown, [feature.properties for feature in source.features], options)
 
 
-def _with_rooms_not_found(
-    shown: Preview, rows: Sequence[Attributes], options: ShapeOptions, pictures: Sequence[Picture]
-) -> Preview:
+def _with_pictures(project: Project, pictures: Sequence[Picture]) -> Project:
     """`pictures` lie where the file has its shapes, which the project has moved."""
+    first, shown = project.items[0], {level for item in project.items for level in item.levels}
+    shift = np.array(region(first.outline).bounds) - shapely.geometry.shape(first.geometry).bounds
+    x, y = shift[:2].tolist()
+    behind = (one for one in pictures if shown.issuperset(one.levels))
+    return replace(project, pictures=tuple(replace(p, x=p.x + x, y=p.y + y, traced=True) for p in behind))
+
+
+def _with_rooms_not_found(shown: Preview, rows: Sequence[Attributes], options: ShapeOptions) -> Preview:
     project = shown.reading.project
     missing = [name for name in listed.not_found(rows, options.room_list) if name not in project.item_by_id]
     if not missing:
         return shown
-    first = project.items[0]
-    x, y = (np.array(region(first.outline).bounds) - shapely.geometry.shape(first.geometry).bounds)[
-        :2
-    ].tolist()
-    behind = tuple(replace(one, x=one.x + x, y=one.y + y) for one in pictures)
-    project = replace(project, items=(*project.items, *map(Item, missing)), pictures=behind)
-    remedy = "Click them into place under Picture behind" if behind else "Move and link them"
+    project = replace(project, items=(*project.items, *map(Item, missing)))
     note = (
         f"Did not find {counted(len(missing), 'room')} of the list: {listing(list(map(quoted, missing)))}. "
-        f"They are kept with no place and no links. {remedy} on the Graph page."
+        "They are kept with no place and no links. Click them into place in the step Check."
     )
     reading = replace(
         shown.reading, project=project, notes=(headline(project), note, *shown.reading.notes[1:])
@@ -183,9 +183,7 @@ def _preview(source: Source, options: ShapeOptions) -> Preview:
     edges = sorted(
         (min(rank[a], rank[b]), max(rank[a], rank[b])) for a, b in on_levels | by_corridors | by_stairs
     )
-    if source.unit and not options.room_list:
-        items = _with_types(items)
-    backdrop, backdrop_notes = _backdrop(found, chosen)
+    backdrop, backdrop_notes = _backdrop(found, chosen, names.id_column if found.indoors else "")
     project = Project(
         title=source.title + (f", level {next(iter(chosen.by_level))}" if _is_one_of_several(chosen) else ""),
         items=(*(items[shape] for shape in order), *undrawn),
@@ -230,17 +228,6 @@ def _preview(source: Source, options: ShapeOptions) -> Preview:
         doubt=found.doubt,
         road_gap=road_gap,
     )
-
-
-def _with_types(items: dict[int, Item]) -> dict[int, Item]:
-    """Where the rooms' names are few and repeat, as "Office" does, they are types for the table of uses."""
-    names = [item.attributes.get("name") for item in items.values()]
-    if 2 * len(set(names)) > len(names) or all(item.use == "workplace" for item in items.values()):
-        return items
-    return {
-        shape: replace(item, attributes={**item.attributes, "type": name}) if name else item
-        for (shape, item), name in zip(items.items(), names, strict=True)
-    }
 
 
 def _gap_across_roads(found: Survey, chosen: Selection) -> float:
@@ -306,7 +293,8 @@ def _items(found: Survey, chosen: Selection, names: naming.Names) -> list[Item]:
             label=label,
             levels=_shown_levels(found, chosen, shape) or unplaced,
             outline=outline,
-            use=found.uses[shape],
+            use=found.uses[shape] or "common",
+            doubts=(*found.features[shape].doubts, *(() if found.uses[shape] else (USE_IN_DOUBT,))),
             geometry=found.features[shape].geometry,
             attributes=_attributes(
                 found.features[shape].properties, (names.id_column, found.options.level_column)
@@ -357,11 +345,11 @@ def _links(found: Survey, chosen: Selection, gap: float) -> tuple[set[Pair], set
     return (
         within,
         along - within,
-        levels.stair_links(found.shapes, chosen.by_level, found.shapes[stairs], stair_levels, order),
+        stair_links(found.shapes, chosen.by_level, found.shapes[stairs], stair_levels, order),
     )
 
 
-def _backdrop(found: Survey, chosen: Selection) -> tuple[tuple[Shape, ...], list[str]]:
+def _backdrop(found: Survey, chosen: Selection, id_column: str) -> tuple[tuple[Shape, ...], list[str]]:
     """The shapes that are not items, but for those that would widen the view by much. Roads are cut to it."""
     extent = shapely.total_bounds(found.shapes[chosen.items])
     margin = 20 + (extent[2:] - extent[:2]).max() / 4
@@ -378,7 +366,11 @@ def _backdrop(found: Survey, chosen: Selection) -> tuple[tuple[Shape, ...], list
     ]
     backdrop = tuple(
         Shape(
-            outline, _shown_levels(found, chosen, shape), kinds.ROAD if shape in roads else found.kinds[shape]
+            outline,
+            _shown_levels(found, chosen, shape),
+            kinds.ROAD if shape in roads else found.kinds[shape],
+            as_name(found.features[shape].properties.get(id_column, "")),
+            found.uses[shape] or "common",
         )
         for shape, outline in zip(drawn, geometry.outlines(shapes[drawn]), strict=True)
     )
@@ -415,7 +407,7 @@ def _summary(
     if level_count > 1 and not by_stairs:
         notes.append(
             f"No stair or lift joins the {level_count} levels. Unless a room list names the stairs, mark "
-            "them on the Graph page."
+            "them in the step Check."
         )
     if by_stairs:
         notes.append(f"Stairs and lifts join the levels by {counted(by_stairs, 'link')}.")

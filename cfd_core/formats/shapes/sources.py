@@ -17,6 +17,7 @@ from pathlib import PurePath, PurePosixPath
 import numpy as np
 import shapely
 
+from cfd_core.adjacency.stairs import height
 from cfd_core.errors import InputError, listing, quoted, within
 from cfd_core.formats import archive, signatures, text
 from cfd_core.formats.attributes import (
@@ -108,7 +109,7 @@ def read_source(*uploads: Upload) -> Source:
 
 def _are_buildings(files: Sequence[Layer]) -> bool:
     """Whether files have storeys of their own at the same heights, and are not the wings on one map."""
-    heights = [set(map(levels.height, _stated_levels(layer))) for layer in files]
+    heights = [set(map(height, _stated_levels(layer))) for layer in files]
     if not any(len(own) > 1 for own in heights):
         return False
     if len({(layer.crs, layer.unit) for layer in files}) > 1:

@@ -36,7 +36,7 @@ class Survey:
     features: list[Feature]
     shapes: np.ndarray
     kinds: list[str]
-    uses: list[Use]
+    uses: list[Use | None]
     levels: list[tuple[str, ...]]
     columns: list[str]
     usual_kinds: set[str]
@@ -101,7 +101,7 @@ def survey(source: Source, options: ShapeOptions) -> Survey:
         ]
     for number, kind in lines.items():
         all_kinds[number] = kind
-    uses: list[Use] = ["workplace"] * len(rows)
+    uses: list[Use | None] = ["workplace"] * len(rows)
     doubts = [projected.note] if projected.is_in_doubt else []
     if indoors and source.unit:
         on_levels = [levels.levels_of(row, level_column) for row in rows]

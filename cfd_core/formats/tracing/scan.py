@@ -11,13 +11,13 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
+from cfd_core.adjacency.corridors import CORRIDOR_GAP, corridor_links
 from cfd_core.adjacency.neighbours import neighbours
 from cfd_core.drawing.layout.positions import with_positions
 from cfd_core.drawing.scene.outlines import region
 from cfd_core.errors import InputError, quoted
 from cfd_core.formats import picture
 from cfd_core.formats.shapes import geometry
-from cfd_core.formats.shapes.corridors import CORRIDOR_GAP, corridor_links
 from cfd_core.formats.shapes.units import USUAL_ROOM
 from cfd_core.formats.tracing import ink
 from cfd_core.formats.tracing.linework import segments_of

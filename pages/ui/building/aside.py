@@ -7,10 +7,9 @@ from functools import partial
 import streamlit as st
 
 from cfd_core.errors import plural
-from cfd_core.formats.uses import room_types
+from cfd_core.mending.uses import room_types, set_use
 from cfd_core.model.project import USES, Aside, Project, Use
 from cfd_core.planning.building import aside_as, with_only_aside
-from cfd_core.planning.uses import with_uses
 from pages.ui import forms, state
 from pages.ui.text import plain
 
@@ -47,28 +46,27 @@ def aside_list(project: Project, how: Aside, label: str) -> None:
 def _types(project: Project) -> None:
     """The use of each type of room, where a room list has given types."""
     types = room_types(project)
-    if not types:
+    if project.words.subject != "rooms":
         return
     st.caption("The use of each type. Only workplaces and labs are divided, and only workplaces get desks.")
     with st.container(key="room-uses", gap="xxsmall"):
         for each in types:
             name, choice = st.columns([0.55, 0.45], vertical_alignment="center")
-            doubt = "" if each.is_known else ", a guess"
-            name.markdown(plain(f"{each.name or 'No type'} ({len(each.items)}{doubt})"))
+            name.markdown(plain(f"{each.name or 'No type'} ({len(each.spaces)})"))
             choice.selectbox(
                 plain(f"Use of {each.name or 'no type'}"),
                 USES,
                 USES.index(each.use) if each.use else None,
-                placeholder="Mixed",
+                placeholder="In doubt",
                 label_visibility="collapsed",
                 filter_mode=None,
-                **forms.bound(f"use-{each.name}", each.use, partial(_with_use, each.items)),
+                **forms.bound(f"use-{each.name}-{each.use}", each.use, partial(_with_use, each.spaces)),
             )
-            forms.show_error(f"use-{each.name}")
+            forms.show_error(f"use-{each.name}-{each.use}")
 
 
 def _with_use(items: tuple[str, ...], project: Project, use: Use) -> Project:
-    return with_uses(project, dict.fromkeys(items, use))
+    return set_use(project, items, use)
 
 
 def shown_name(project: Project, item: str) -> str:

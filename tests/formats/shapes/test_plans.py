@@ -6,10 +6,10 @@ import pytest
 import shapely
 
 from cfd_core import InputError
+from cfd_core.adjacency.corridors import CORRIDOR_GAP, corridor_links
 from cfd_core.adjacency.neighbours import neighbours
 from cfd_core.formats import project_file
 from cfd_core.formats.shapes import levels
-from cfd_core.formats.shapes.corridors import CORRIDOR_GAP, corridor_links
 from tests.maps import box, links, read_map, row_of, says, shape
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from cfd_core.errors import InputError
-from cfd_core.formats import load, uses
+from cfd_core.formats import load
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes import read_shapes
 from cfd_core.formats.tables import joining, staff, template
@@ -40,7 +40,7 @@ def test_types_give_uses_and_a_room_in_doubt_seats_nobody():
     reading = load.read(upload(ROOMS))
     assert uses_of(reading.project) == ["workplace", "common", "lab", "common", "common", "workplace"]
     assert any('"Raum X" is in doubt, so nobody is seated in 5' in note for note in reading.notes)
-    assert uses.room_types(reading.project)[0] == uses.RoomType("Raum X", ("5", "6"), None, False)
+    assert [item.id for item in reading.project.items if item.doubts] == ["5"]
 
 
 def test_a_use_can_be_chosen_or_all_turned_off():

@@ -1,0 +1,1 @@
+"""Checking and mending a floor plan. Each edit returns a new project. Links, areas and seats follow."""

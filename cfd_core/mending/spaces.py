@@ -1,0 +1,133 @@
+"""The spaces of a floor plan, which are its rooms and the grey shapes of its backdrop, and their sizes."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+from itertools import count
+from typing import Any
+
+import numpy as np
+import shapely
+
+from cfd_core.drawing.scene.outlines import region
+from cfd_core.errors import InputError
+from cfd_core.formats.shapes import geometry
+from cfd_core.model.numbers import Number, exact
+from cfd_core.model.project import Item, Outline, Project, Shape
+from cfd_core.planning.uses import USE_IN_DOUBT
+
+_MOST_FITTED = 50
+
+
+def grey_spaces(project: Project) -> dict[str, Shape]:
+    """The shapes of a building's backdrop. Each has an id that says where it is, so no edit changes it."""
+    found = {}
+    for shape in project.backdrop if project.words.subject == "rooms" else ():
+        if not region(shape.outline).is_empty:
+            x, y = middle(shape.outline)
+            found[f"{shape.kind} at {x:.2f}, {y:.2f} {';'.join(shape.levels)}".strip()] = shape
+    return found
+
+
+def spaces_on(project: Project, level: str | None) -> dict[str, Item | Shape]:
+    """The rooms with an outline and the grey spaces, on one level or on all."""
+    every: dict[str, Item | Shape] = {**grey_spaces(project), **project.item_by_id}
+    return {
+        name: space
+        for name, space in every.items()
+        if space.outline and (not level or level in (space.levels or (level,)))
+    }
+
+
+def without_grey(project: Project, ids: Iterable[str]) -> Project:
+    grey = grey_spaces(project)
+    gone = {id(grey[name]) for name in ids if name in grey}
+    return replace(project, backdrop=tuple(shape for shape in project.backdrop if id(shape) not in gone))
+
+
+@lru_cache(maxsize=12_000)
+def middle(outline: Outline) -> tuple[float, float]:
+    ((x, y),) = geometry.centres(np.array([region(outline)])).round(3).tolist()
+    return x, y
+
+
+def outline_of(shape: shapely.Geometry) -> Outline:
+    return geometry.outlines(np.array([shape]))[0]
+
+
+def scale_of(rooms: Iterable[Item]) -> float | None:
+    """The metres in a unit of the project, by the rooms whose area is known. A scan has its own unit."""
+    sizes = ((room.area, region(room.outline).area) for room in rooms if room.outline)
+    if not (ratios := [float(area) / size for area, size in sizes if area and size]):
+        return None
+    scale = math.sqrt(np.median(ratios))
+    # A plan is in metres, though its listed areas are a little off its outlines.
+    return 1 if 0.9 < scale < 1.1 else scale
+
+
+def area_of(outline: Outline, scale: float | None) -> Number | None:
+    return exact(Fraction(max(1, round(100 * region(outline).area * scale**2)), 100)) if scale else None
+
+
+def beside(project: Project, room: Item) -> list[Item]:
+    """The other rooms with an outline that share the room's level and building."""
+    own = (room.levels[:1], room.building)
+    return [v for v in project.items if v.outline and v.id != room.id and (v.levels[:1], v.building) == own]
+
+
+def outlined(project: Project, room: Item, outline: Outline) -> Item:
+    """`room` with another outline, which is not in doubt. A measured area follows, and a stated one stays."""
+    others = beside(project, room)
+    scale = scale_of(others)
+    was = area_of(room.outline, scale) if room.outline else None
+    is_measured = room.area is None or math.isclose(was or 0, room.area, rel_tol=0.005)
+    x, y = middle(outline)
+    return replace(
+        room,
+        x=x,
+        y=y,
+        outline=outline,
+        area=area_of(outline, scale) if is_measured else room.area,
+        geometry=_in_source(others, region(outline)),
+        doubts=(USE_IN_DOUBT,) if USE_IN_DOUBT in room.doubts else (),
+    )
+
+
+def _in_source(others: Sequence[Item], shape: shapely.Geometry) -> dict[str, Any] | None:
+    """`shape` in the coordinates of the source file, by the affine map that fits the other rooms' middles."""
+    known = [room for room in others if room.geometry]
+    known = known[:: len(known) // _MOST_FITTED + 1]
+    try:
+        there = shapely.get_coordinates([shapely.geometry.shape(room.geometry).centroid for room in known])
+    except (ValueError, TypeError, KeyError, AttributeError, shapely.errors.ShapelyError):
+        return None
+    here = shapely.get_coordinates([region(room.outline).centroid for room in known])
+    if len(here) < 3 or len(here) != len(there):
+        return None
+    start, end = here.mean(axis=0), there.mean(axis=0)
+    matrix, _, rank, _ = np.linalg.lstsq(here - start, there - end, rcond=0.01)
+    moved = shapely.transform(shape, lambda points: (points - start) @ matrix + end)
+    return json.loads(shapely.to_geojson(moved)) if rank == 2 else None
+
+
+def measure(project: Project, length: float, metres: float, level: str | None = None) -> Project:
+    """Give an area to the rooms that have none, from a drawn `length` that is `metres` long."""
+    if not (length > 0 and 0 < metres < 1e6):
+        raise InputError("a length must be above 0. Mark it again, and type its metres.")
+    here = spaces_on(project, level)
+    items = (
+        replace(v, area=area_of(v.outline, metres / length)) if v.id in here and v.area is None else v
+        for v in project.items
+    )
+    return replace(project, items=tuple(items))
+
+
+def new_ids(project: Project) -> Iterator[str]:
+    """Ids for new rooms: numbers where the rooms are simply counted, and else ones that ask for a name."""
+    prefix = "" if "1" in project.item_by_id or not project.items else "new "
+    return (name for number in count(1) if (name := f"{prefix}{number}") not in project.item_by_id)

@@ -1,11 +1,8 @@
-"""The fairness concepts, one file each. A new concept is one more file and one more entry here."""
+"""The fairness concepts. A new one is a `Concept` in a file of this folder, and an entry here."""
 
 from __future__ import annotations
 
 from cfd_core.concepts.concept import Concept
-from cfd_core.concepts.ef1 import EF1
-from cfd_core.concepts.ef1_any import EF1_ANY
-from cfd_core.concepts.efx import EFX
 from cfd_core.concepts.egalitarian import EGALITARIAN
 from cfd_core.concepts.envy_free import ENVY_FREE
 from cfd_core.concepts.mms import MMS
@@ -14,8 +11,8 @@ from cfd_core.concepts.pareto import PARETO, with_pareto
 from cfd_core.concepts.pmms import PMMS
 from cfd_core.concepts.prop1 import PROP1
 from cfd_core.concepts.proportional import PROPORTIONAL
-from cfd_core.concepts.sd_envy_free import SD_ENVY_FREE
-from cfd_core.concepts.sd_proportional import SD_PROPORTIONAL
+from cfd_core.concepts.stochastic_dominance import SD_ENVY_FREE, SD_PROPORTIONAL
+from cfd_core.concepts.up_to_one import EF1, EF1_ANY, EFX
 from cfd_core.concepts.utilitarian import UTILITARIAN
 from cfd_core.concepts.verdict import Verdict as Verdict
 from cfd_core.errors import InputError, quoted

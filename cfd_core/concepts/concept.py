@@ -9,7 +9,6 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from cfd_core.concepts.condition import Condition
 from cfd_core.concepts.verdict import Verdict
 from cfd_core.errors import InputError
 from cfd_core.model.allocation import Bundles
@@ -21,6 +20,7 @@ from cfd_core.model.leftovers import hand_out
 from cfd_core.model.result import Result, Status
 from cfd_core.model.steps import Steps
 from cfd_core.solvers import chores, search
+from cfd_core.solvers.conditions import Faults
 from cfd_core.solvers.methods import Method
 
 _QUICKLY_HANDED_OUT = 50_000
@@ -103,38 +103,41 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Meaning:
-    """What a concept asks for, of goods or of chores.
+class ForChores:
+    """What is different of a concept when the values are costs. Without `solve`, the solver is the same."""
 
-    `title` and `sentence` are plain words, and `formula` is LaTeX. `check` judges a valid allocation.
+    title: str
+    sentence: str
+    formula: str
+    solve: Callable[[Request], Result] | None = None
+    methods: tuple[Method, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Concept:
+    """A fairness concept: its labels, a `check` of a valid allocation, and its solver.
+
+    `title` and `sentence` are plain words, and `formula` is LaTeX. `term` ends the sentence "this allocation
+    is …", and `heading` is its name in a textbook. If `quick`, the check needs no search. An `optimum` is
+    always reached, while other concepts may be impossible. `chores` is its meaning for chores, or the reason
+    why it has none, and `misfit` any other such reason. `one_piece` says why its definition needs every share
+    to be one piece, if it does. A concept without `faults` must go on holding when some gain and nobody
+    loses.
     """
 
+    name: str
+    term: str
+    heading: str
     title: str
     sentence: str
     formula: str
     check: Callable[[Instance, Bundles, Budget], Verdict]
     solve: Callable[[Request], Result]
     methods: tuple[Method, ...] = ()
-
-
-@dataclass(frozen=True, kw_only=True)
-class Concept(Meaning):
-    """A fairness concept: all its labels, its check and its solver.
-
-    `term` ends the sentence "this allocation is …", and `heading` is its name in a textbook. If `quick`, the
-    check needs no search. An `optimum` is always reached, while other concepts may be impossible. `chores`
-    is its meaning for chores, or the reason why it has none, and `misfit` any other such reason.
-    `one_piece` says why its definition needs every share to be one piece, if it does. A concept without a
-    `condition` must go on holding when some gain and nobody loses.
-    """
-
-    name: str
-    term: str
-    heading: str
     quick: bool = False
     optimum: bool = False
-    chores: Meaning | str = "it is defined for goods only"
-    condition: Condition | None = None
+    chores: ForChores | str = "it is defined for goods only"
+    faults: Callable[[Instance, Budget], Faults] | None = None
     one_piece: str | None = None
     misfit: Callable[[Instance], str | None] = lambda instance: None
 
@@ -152,4 +155,4 @@ class Concept(Meaning):
     def for_chores(self) -> Concept:
         if isinstance(self.chores, str):
             raise InputError(f"{self.name} does not apply to chores: {self.chores}. Use another concept.")
-        return replace(self, **vars(self.chores))
+        return replace(self, **vars(replace(self.chores, solve=self.chores.solve or self.solve)))

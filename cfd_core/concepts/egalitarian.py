@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
-from cfd_core.concepts.concept import Concept, Meaning, Request
+from cfd_core.concepts.concept import Concept, ForChores, Request
 from cfd_core.concepts.verdict import Verdict, check_best
 from cfd_core.model.allocation import Bundles, worst_ratio
 from cfd_core.model.budget import Budget
@@ -72,11 +72,9 @@ EGALITARIAN = Concept(
     solve=solve,
     optimum=True,
     methods=methods.FOR_TARGETS,
-    chores=Meaning(
+    chores=ForChores(
         title="The best for the worst-off",
         sentence="Whoever carries the most, against their part of the work, carries as little as possible.",
         formula=r"\min_A \max_i s_i(A_i)/w_i",
-        check=check,
-        solve=solve,
     ),
 )

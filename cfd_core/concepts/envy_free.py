@@ -7,10 +7,11 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 
-from cfd_core.concepts.concept import Concept, Meaning, Request
+from cfd_core.concepts.concept import ForChores, Request
 from cfd_core.concepts.condition import Condition
 from cfd_core.concepts.verdict import Witness
 from cfd_core.model.allocation import Bundles
+from cfd_core.model.budget import OutOfTime, TooLarge
 from cfd_core.model.envy import Envy, UpTo, envies
 from cfd_core.model.instance import Instance
 from cfd_core.model.leftovers import hand_out
@@ -19,7 +20,6 @@ from cfd_core.model.result import Result
 from cfd_core.solvers import chores, search
 from cfd_core.solvers.conditions import Fault
 from cfd_core.solvers.methods import ENVY_FREE_PATH, SEARCH
-from cfd_core.solvers.paper.giving_way import OutOfTime, TooLarge
 
 _CLOSEST_EFFORT = 200_000
 
@@ -89,23 +89,19 @@ def _solve_chores(request: Request) -> Result:
 
 _CONDITION = no_envy("nobody envies anybody")
 
-ENVY_FREE = Concept(
+ENVY_FREE = _CONDITION.concept(
     name="envy-free",
     term="envy-free",
     heading="Envy-free",
     title="Nobody would swap",
     sentence="All is given out, and nobody would rather have another's bundle, allowing for entitlements.",
     formula=r"s_i(A_i)/w_i \ge s_i(A_j)/w_j \quad \text{for all } i, j",
-    check=_CONDITION.check,
     solve=solve,
     methods=(ENVY_FREE_PATH,),
-    quick=True,
-    condition=_CONDITION,
-    chores=Meaning(
+    chores=ForChores(
         title="Nobody would swap",
         sentence="Nobody would rather have another's chores, allowing for entitlements.",
         formula=r"s_i(A_i)/w_i \le s_i(A_j)/w_j \quad \text{for all } i, j",
-        check=_CONDITION.check,
         solve=_solve_chores,
     ),
 )

@@ -69,6 +69,10 @@ class MaximinShares:
     def ranges(self) -> tuple[Range, ...]:
         return tuple(Range(known.low, known.high) for known in map(self.of, range(len(self._twin))))
 
+    @property
+    def exact(self) -> bool:
+        return all(known.low == known.high for known in self._known.values())
+
     def enough(self) -> list[Fraction]:
         """The end of each range that is sure to content the agent."""
         return [known.low if self._instance.chores else known.high for known in self.ranges()]

@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 
-from cfd_core.concepts.concept import Concept, Meaning, Request
+from cfd_core.concepts.concept import Concept, ForChores, Request
 from cfd_core.concepts.maximin import MaximinShares, efforts
 from cfd_core.concepts.proportional import conclude, in_points, misses, reaches, refutes, shortfall
 from cfd_core.concepts.verdict import Verdict, Witness
 from cfd_core.model.allocation import Bundles, shares
-from cfd_core.model.budget import Budget, Progress
+from cfd_core.model.budget import Budget, OutOfTime, Progress
 from cfd_core.model.claim import Claim
 from cfd_core.model.instance import Instance
 from cfd_core.model.result import Result
 from cfd_core.solvers import methods, search
 from cfd_core.solvers.methods import LAST_DIMINISHER, LONGEST_PREFIX
-from cfd_core.solvers.paper.giving_way import OutOfTime
 
 _OWED = "their maximin share"
 _ALLOCATION_EFFORT = 50
@@ -36,17 +35,16 @@ def check(instance: Instance, bundles: Bundles, budget: Budget) -> Verdict:
                 called = "the maximin share of" if needed == enough else inexact
                 yield shortfall(instance, agent, bundles[agent], needed, called)
 
-    def in_doubt() -> list[int]:
+    def unsettled() -> list[int]:
         return [agent for agent, enough in enumerate(known.enough()) if misses(instance, got[agent], enough)]
 
-    turns = efforts(budget)
-    while True:
-        effort = next(turns)
-        for agent in in_doubt():
+    for effort in efforts(budget):
+        for agent in unsettled():
             known.narrow(agent, budget, effort)
-        verdict = Verdict.unless(short(), proven=not in_doubt())
+        verdict = Verdict.unless(short(), proven=not unsettled())
         if verdict.answer != "unknown" or search.is_too_late(instance, budget):
-            return verdict
+            break
+    return verdict
 
 
 def solve(request: Request) -> Result:
@@ -54,7 +52,7 @@ def solve(request: Request) -> Result:
     if len(request.instance.items) <= request.budget.params.exact_shares_items or known.forest is not None:
         request.budget.report(Progress("Working out the maximin shares."))
         known.narrow_all(request.budget.part(_PART_FOR_EASY_SHARES), steps=request.steps)
-    if any(share.exact is None for share in known.ranges()):
+    if not known.exact:
         return _solve_from_ranges(request, known)
     owed = known.enough()
     found = _by_procedure(request, owed) or _reach(request, owed)
@@ -100,10 +98,8 @@ def _solve_from_ranges(request: Request, known: MaximinShares) -> Result:
     """
     instance, budget = request.instance, request.budget
     best, impossible = None, False
-    turns = efforts(budget)
-    while True:
-        effort = next(turns)
-        exact = all(share.exact is not None for share in known.ranges())
+    for effort in efforts(budget):
+        exact = known.exact
         if request.steps:
             request.steps.clear()
         found = _reach(request, known.enough(), None if exact else _ALLOCATION_EFFORT * effort, best)
@@ -118,7 +114,7 @@ def _solve_from_ranges(request: Request, known: MaximinShares) -> Result:
             # The bound was proven for other targets than those now known.
             found = Claim(bundles=best, method=found.method)
             break
-        if not impossible and any(share.exact is None for share in known.ranges()):
+        if not impossible and not known.exact:
             with budget.side_question():
                 impossible = refutes(
                     instance, _reach(request, known.needed(), _ALLOCATION_EFFORT * effort, best)
@@ -137,12 +133,10 @@ MMS = Concept(
     solve=solve,
     one_piece="it is defined by cutting the whole into one connected piece for each agent",
     methods=(LAST_DIMINISHER, *(m for m in methods.FOR_TARGETS if m is not methods.PATH_GREEDY)),
-    chores=Meaning(
+    chores=ForChores(
         title="Nobody carries more than they could secure by cutting",
         sentence="Nobody carries more than if they cut all the work into connected pieces and chose last.",
         formula=r"s_i(A_i) \le \min_{P_1, \dots, P_n} \max_j s_i(P_j) \, w_i / w_j \quad \text{for all } i",
-        check=check,
-        solve=solve,
         methods=(LONGEST_PREFIX,),
     ),
 )

@@ -7,13 +7,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from cfd_core.concepts import nash, utilitarian
-from cfd_core.concepts.concept import Concept, Meaning, Request
-from cfd_core.concepts.condition import Condition
+from cfd_core.concepts.concept import Concept, ForChores, Request
 from cfd_core.concepts.maximin import efforts
 from cfd_core.concepts.verdict import Verdict, Witness
 from cfd_core.errors import listing
 from cfd_core.model.allocation import Bundles, shares
-from cfd_core.model.budget import Budget
+from cfd_core.model.budget import Budget, OutOfTime
 from cfd_core.model.claim import Claim
 from cfd_core.model.instance import Instance
 from cfd_core.model.leftovers import hand_out
@@ -22,7 +21,6 @@ from cfd_core.model.result import Result, Status
 from cfd_core.solvers import chores, search
 from cfd_core.solvers.conditions import backtrack
 from cfd_core.solvers.methods import SEARCH
-from cfd_core.solvers.paper.giving_way import OutOfTime
 
 
 def check(instance: Instance, bundles: Bundles, budget: Budget) -> Verdict:
@@ -95,10 +93,10 @@ def _solve_both(concept: Concept, request: Request) -> Result:
     ):
         return result
     found: Bundles | None
-    if concept.condition is None:
+    if concept.faults is None:
         found, proven = _improved(request, result.bundles, request.budget)
     else:
-        found, proven = _among_all(request, concept.condition, result.bundles)
+        found, proven = _among_all(request, concept, result.bundles)
     if found is None and proven:
         reason = f"Some allocation is {concept.term}, but another beats each such one: none is {PARETO.term}."
         return replace(result, status="impossible", method=SEARCH, reason=reason)
@@ -117,33 +115,33 @@ def _improved(request: Request, bundles: Bundles, budget: Budget) -> tuple[Bundl
     return bundles, verdict.answer == "yes"
 
 
-def _among_all(request: Request, condition: Condition, start: Bundles) -> tuple[Bundles | None, bool]:
+def _among_all(request: Request, concept: Concept, start: Bundles) -> tuple[Bundles | None, bool]:
     """An improvement may break the condition. So try two optimal allocations, and then all that meet it."""
     instance, budget = request.instance, request.budget
     small = len(instance.items) <= MAX_ITEMS
     found, proven = _improved(request, start, budget.part(0.25))
-    if proven and condition.check(instance, found, budget).answer == "yes":
+    if proven and concept.check(instance, found, budget).answer == "yes":
         return found, True
     if not instance.chores:
         with budget.side_question():
             balanced = search.best_nash(instance, budget.part(0.4 if small else 1))
         whole = balanced.bundles and hand_out(instance, balanced.bundles)
-        if balanced.proven and whole and condition.check(instance, whole, budget).answer == "yes":
+        if balanced.proven and whole and concept.check(instance, whole, budget).answer == "yes":
             return whole, True
-    if not small:
+    if not small or concept.faults is None:
         return None, False
-    sign, rivals = -1 if instance.chores else 1, [shares(instance, found)]
+    sign, beaten_by = -1 if instance.chores else 1, [shares(instance, found)]
     with suppress(OutOfTime):
-        for bundles in filter(None, backtrack(instance, condition.faults(instance, budget), budget)):
+        for bundles in filter(None, backtrack(instance, concept.faults(instance, budget), budget)):
             got = shares(instance, bundles)
             if any(
-                r != got and all(sign * (a - b) >= 0 for a, b in zip(r, got, strict=True)) for r in rivals
+                r != got and all(sign * (a - b) >= 0 for a, b in zip(r, got, strict=True)) for r in beaten_by
             ):
                 continue
             verdict = check(instance, bundles, budget)
             if verdict.answer != "no":
                 return bundles, verdict.answer == "yes"
-            rivals.append(shares(instance, verdict.witnesses[0].better or bundles))
+            beaten_by.append(shares(instance, verdict.witnesses[0].better or bundles))
         return None, True
     return None, False
 
@@ -153,14 +151,14 @@ _SENTENCE = "No other plan is better for someone and worse for nobody."
 _FORMULA = r"s_i(B_i) \ge s_i(A_i) \text{ for all } i \implies s_i(B_i) = s_i(A_i) \text{ for all } i"
 
 PARETO = Concept(
-    _TITLE,
-    _SENTENCE,
-    _FORMULA,
-    check,
-    utilitarian.solve,
+    title=_TITLE,
+    sentence=_SENTENCE,
+    formula=_FORMULA,
+    check=check,
+    solve=utilitarian.solve,
     name="pareto",
     term="Pareto optimal",
     heading="Pareto optimal",
     optimum=True,
-    chores=Meaning(_TITLE, _SENTENCE, _FORMULA.replace(r"\ge", r"\le"), check, utilitarian.solve),
+    chores=ForChores(_TITLE, _SENTENCE, _FORMULA.replace(r"\ge", r"\le")),
 )

@@ -7,19 +7,18 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache, partial
 
-from cfd_core.concepts.concept import Concept, Request
+from cfd_core.concepts.concept import Request
 from cfd_core.concepts.condition import Condition
 from cfd_core.concepts.verdict import Witness
 from cfd_core.errors import InputError
 from cfd_core.model.allocation import Bundle, Bundles
-from cfd_core.model.budget import Budget
+from cfd_core.model.budget import Budget, OutOfTime
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import share_text
 from cfd_core.model.partitions import BitGraph, members
 from cfd_core.model.result import Result
 from cfd_core.solvers import methods, search
 from cfd_core.solvers.conditions import Fault, Faults
-from cfd_core.solvers.paper.giving_way import OutOfTime
 
 _ENVY_FREE_EFFORT = 10_000_000
 _HALVES = (Fraction(1, 2),) * 2
@@ -95,7 +94,7 @@ def solve(request: Request) -> Result:
 
 _CONDITION = Condition("nobody would gain by cutting anew with a neighbour", _faults)
 
-PMMS = Concept(
+PMMS = _CONDITION.concept(
     name="pmms",
     term="PMMS",
     heading="Pairwise maximin share (PMMS)",
@@ -103,9 +102,8 @@ PMMS = Concept(
     sentence="All is given out, and nobody gains by cutting anew with a neighbour and choosing last.",
     formula=r"s_i(A_i) \ge \max_{P_1, P_2 \subseteq A_i \cup A_j} \min_k s_i(P_k) \quad "
     r"\text{if } A_i \cup A_j \text{ is connected}",
-    check=_CONDITION.check,
     solve=solve,
-    condition=_CONDITION,
+    quick=False,
     misfit=_misfit,
     one_piece="it is defined by cutting two bundles into two connected pieces",
 )

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from functools import partial
 
-from cfd_core.concepts.concept import Concept
 from cfd_core.concepts.condition import Condition
 from cfd_core.concepts.verdict import Witness
 from cfd_core.model.allocation import Bundle, Bundles
@@ -33,12 +32,10 @@ def _witness(instance: Instance, agent: int, bundle: Bundle, extra: list[int]) -
     return Witness(text, (agent,), bundle)
 
 
-_CONDITION = Condition(
+PROP1 = Condition(
     "everyone is within one neighbouring item of their fair share",
     lambda instance, _: partial(_faults, instance),
-)
-
-PROP1 = Concept(
+).concept(
     name="prop1",
     term="PROP1",
     heading="Proportional up to one item (PROP1)",
@@ -46,9 +43,5 @@ PROP1 = Concept(
     sentence="All is given out, and everyone would reach their share with one more item beside their own.",
     formula=r"s_i(A_i \cup \{v\}) \ge w_i \quad \text{for some } v \text{ with } "
     r"A_i \cup \{v\} \text{ connected}",
-    check=_CONDITION.check,
-    solve=_CONDITION.solve,
-    quick=True,
-    condition=_CONDITION,
     one_piece="the item that it adds must keep the bundle in one piece",
 )

@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from cfd_core.concepts.concept import Concept, Meaning, Request
+from cfd_core.concepts.concept import Concept, ForChores, Request
 from cfd_core.concepts.verdict import Verdict, Witness
 from cfd_core.model.allocation import Bundle, Bundles, worst_ratio
 from cfd_core.model.budget import Budget
@@ -136,11 +136,9 @@ PROPORTIONAL = Concept(
     solve=solve,
     methods=methods.FOR_TARGETS,
     quick=True,
-    chores=Meaning(
+    chores=ForChores(
         title="Nobody carries more than their share",
         sentence="In their own eyes, nobody has more than their part of the whole cost.",
         formula=r"s_i(A_i) \le w_i \quad \text{for all } i",
-        check=check,
-        solve=solve,
     ),
 )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from cfd_core.concepts.concept import Concept, Meaning, Request
+from cfd_core.concepts.concept import Concept, ForChores, Request
 from cfd_core.concepts.verdict import Verdict, check_best
 from cfd_core.model.allocation import Bundles, shares
 from cfd_core.model.budget import Budget
@@ -58,11 +58,9 @@ UTILITARIAN = Concept(
     check=check,
     solve=solve,
     optimum=True,
-    chores=Meaning(
+    chores=ForChores(
         title="The least in total",
         sentence="The shares of the cost add up to as little as possible, even if somebody does most of it.",
         formula=r"\min_A \sum_i s_i(A_i)",
-        check=check,
-        solve=solve,
     ),
 )

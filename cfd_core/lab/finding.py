@@ -20,9 +20,8 @@ from cfd_core.lab.parallel import within_seconds
 from cfd_core.lab.question import PARETO, Properties, Question, in_words
 from cfd_core.lab.table import Profile
 from cfd_core.model.allocation import Bundles, shares, to_names
-from cfd_core.model.budget import Budget, Progress
+from cfd_core.model.budget import Budget, GaveUp, Progress
 from cfd_core.model.instance import Instance
-from cfd_core.model.partitions import GaveUp
 from cfd_core.model.project import Project
 from cfd_core.model.result import Result
 from cfd_core.planning.plan import Origin, from_result, make_plan

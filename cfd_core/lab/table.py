@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cfd_core.model.budget import Budget
-from cfd_core.model.partitions import MAX_PARTITIONS, BitGraph, GaveUp, Partition, members, require_time
+from cfd_core.model.budget import Budget, GaveUp
+from cfd_core.model.partitions import MAX_PARTITIONS, BitGraph, Partition, members
 
 MAX_ALLOCATIONS = 3_000_000
 _MAX_DEALS = 200_000
@@ -68,7 +68,7 @@ class Table:
         blocks = [np.zeros((0, agents), np.int32)]
         self.cuts = blocks[0]
         for size in sorted({len(partition) for partition in partitions}):
-            require_time(budget)
+            budget.require_time()
             cuts = np.array([[*map(number.get, p), 0] for p in partitions if len(p) == size], np.int32)
             deals = list(islice(_deals(tuple(range(size)), tuple(counts), size), _MAX_DEALS))
             room -= len(deals) * len(cuts)
@@ -146,7 +146,7 @@ class Table:
         unions, pairs = np.unique(masks[:, None] | masks[None], return_inverse=True)
         halves, starts = [(0, 0)], [0]
         for union in unions.tolist():
-            require_time(self._budget)
+            self._budget.require_time()
             starts.append(len(halves))
             halves += splits(self.graph, union) or [(0, 0)]
             if len(halves) > MAX_PARTITIONS:
@@ -158,7 +158,7 @@ class Table:
     def _for_each_bundle(self, items: Callable[[BitGraph, int], int]) -> Array:
         masks = []
         for bundle in self.bundles:
-            require_time(self._budget)
+            self._budget.require_time()
             masks.append(items(self.graph, bundle))
         return self._matrix(masks)
 
@@ -195,7 +195,7 @@ def partitions_of(
     growth = {b: sum(1 << v for v in members(joinable_items(graph, b)) if b | 1 << v in known) for b in known}
     stack: list[tuple[Partition, int, int]] = [((), graph.everything, 0)]
     while stack:
-        require_time(budget)
+        budget.require_time()
         if (tried := tried + 1) > 10 * MAX_PARTITIONS or len(found) > MAX_PARTITIONS:
             raise GaveUp("The graph has too many partitions to go through.")
         chosen, free, left_out = stack.pop()
@@ -224,7 +224,7 @@ def _shapes(graph: BitGraph, diameter: int, budget: Budget) -> list[list[int]]:
         for number, piece in enumerate(
             graph.connected_sets(root, ball(root, graph.everything >> root << root))
         ):
-            require_time(budget)
+            budget.require_time()
             if number > MAX_PARTITIONS:
                 raise GaveUp("The graph has too many bundles to go through.")
             if all(ball(item, piece) == piece for item in members(piece)):
@@ -243,7 +243,7 @@ def undominated(shares: Array, asked: Array, budget: Budget) -> Array:
     best = np.zeros(shares.shape[1], bool)
     order = np.argsort(-shares.sum(axis=0), kind="stable")
     while asked[order].any():
-        require_time(budget)
+        budget.require_time()
         # Nothing beats the largest sum among those left, and whatever it beats can go.
         rest, top = shares[:, order], shares[:, order[:1]]
         best[order[(rest == top).all(axis=0)]] = True

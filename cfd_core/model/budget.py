@@ -19,6 +19,18 @@ from cfd_core.model.search_params import EngineStatistics, SearchParams
 DEFAULT_TIME_LIMIT = 10.0
 
 
+class GaveUp(Exception):
+    """Some work ended without an answer. A message, if there is one, is a sentence that says why."""
+
+
+class OutOfTime(GaveUp):
+    """Time ran out, or the user stopped the work."""
+
+
+class TooLarge(GaveUp):
+    """A table or a list would be too large for this method, though another may do."""
+
+
 @dataclass(frozen=True, slots=True)
 class Progress:
     """News from running work: a sentence and, after an improvement, the best allocation so far.
@@ -122,6 +134,10 @@ class Budget:
         if is_due or self._is_stopped_part():
             self._expired, record.cuts[self._number] = True, self._asked
         return self._expired
+
+    def require_time(self) -> None:
+        if self.expired():
+            raise OutOfTime("Time ran out, or the search was stopped.")
 
     def bind(self, subject: str) -> None:
         """Say what the work is about. Raises InputError if `replay` was made for another subject or seed."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from cfd_core.model.budget import Budget
+from cfd_core.model.budget import Budget, TooLarge
 from cfd_core.model.graph import Neighbours
 
 Partition = tuple[int, ...]
@@ -12,15 +12,6 @@ Partition = tuple[int, ...]
 
 MAX_ITEMS = 60
 MAX_PARTITIONS = 300_000
-
-
-class GaveUp(Exception):
-    """The work was stopped, or is too large. The message is a sentence that says which."""
-
-
-def require_time(budget: Budget) -> None:
-    if budget.expired():
-        raise GaveUp("Time ran out, or the search was stopped.")
 
 
 def members(mask: int) -> list[int]:
@@ -32,7 +23,7 @@ class BitGraph:
 
     def __init__(self, neighbours: Neighbours) -> None:
         if len(neighbours) > MAX_ITEMS:
-            raise GaveUp(f"The graph has over {MAX_ITEMS} items, too many to go through its partitions.")
+            raise TooLarge(f"The graph has over {MAX_ITEMS} items, too many to go through its partitions.")
         self.neighbours = neighbours
         self.size = len(neighbours)
         self.everything = (1 << self.size) - 1
@@ -90,7 +81,7 @@ class BitGraph:
         """All partitions into exactly `count` connected pieces.
 
         Unless `complete`, whole components of a split graph may stay unused. These are then the packings
-        of `count` pieces to which no item can be added. Raises GaveUp past MAX_PARTITIONS.
+        of `count` pieces to which no item can be added. Raises TooLarge past MAX_PARTITIONS.
         """
         found: list[Partition] = []
         spare = [] if complete else self.components(self.everything)
@@ -100,9 +91,9 @@ class BitGraph:
             nonlocal steps
             steps += 1
             if not steps % 1024:
-                require_time(budget)
+                budget.require_time()
                 if len(found) > MAX_PARTITIONS or steps > 20 * MAX_PARTITIONS:
-                    raise GaveUp("The graph has too many partitions to go through.")
+                    raise TooLarge("The graph has too many partitions to go through.")
             left = count - len(chosen)
             rest = self.components(free)
             started = [piece for piece in rest if piece not in spare]

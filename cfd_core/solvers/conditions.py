@@ -1,4 +1,4 @@
-"""A search for complete allocations that knows a concept only by its faults, for goods and for chores.
+"""Two searches for complete allocations that know a concept only by its faults, for goods and for chores.
 
 Late acceptance hill climbing finds allocations, and backtracking over bundles proves that there is
 none. Both run in plain Python: they serve the concepts that the compiled search has no kernels for.
@@ -6,29 +6,20 @@ none. Both run in plain Python: they serve the concepts that the compiled search
 
 from __future__ import annotations
 
-import math
 import random
-from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterator
 from fractions import Fraction
-from itertools import count, islice
+from itertools import islice
 from typing import Any, NamedTuple
 
 from cfd_core.model.allocation import NOBODY, Bundles, to_owners
-from cfd_core.model.budget import Budget, Progress
-from cfd_core.model.claim import Claim
+from cfd_core.model.budget import Budget
 from cfd_core.model.graph import pieces
 from cfd_core.model.instance import Instance
 from cfd_core.model.leftovers import undivided
-from cfd_core.model.partitions import MAX_ITEMS, BitGraph, members
+from cfd_core.model.partitions import BitGraph, members
 from cfd_core.model.rule import Witness
 from cfd_core.rules.validity import in_few_pieces
-from cfd_core.solvers.paper.giving_way import OutOfTime, require_time
-
-FIRST_EFFORT = 5_000
-"""The compiled search's moves in the first turn. Each turn is twice as long as the last."""
-MOVES_PER_CLIMB, MOVES_PER_NODE = 20, 5
-"""About so many compiled moves pass for each step of the two searches here."""
 
 
 class Fault(NamedTuple):
@@ -40,61 +31,6 @@ class Fault(NamedTuple):
 
 Faults = Callable[[Bundles, Collection[int]], Iterator[Fault]]
 """The faults that lie in the bundles of the given agents, whatever the others get. May raise OutOfTime."""
-
-
-def satisfy(
-    instance: Instance,
-    faults: Faults,
-    budget: Budget,
-    starts: Callable[[int], Iterable[Bundles | None]],
-    refuted: bool = False,
-) -> Claim:
-    """A complete allocation with no fault (`met`), or else the closest found. `proven` rules one out.
-
-    `starts` offers allocations for an effort. If the caller has `refuted` it, only one turn is taken.
-    """
-    everyone = range(len(instance.agents))
-    best: Bundles | None = None
-    least = (math.inf, 0)
-
-    def distance(bundles: Bundles) -> tuple[float, int]:
-        gaps = [float(fault.gap) for fault in faults(bundles, everyone)]
-        return sum(gaps), len(gaps)
-
-    def offer(bundles: Bundles | None) -> bool:
-        nonlocal best, least
-        if bundles is not None and is_allowed(instance, bundles):
-            best = best or bundles
-            if (found := distance(bundles)) < least:
-                best, least = bundles, found
-                budget.report(Progress("Found a closer allocation.", best))
-        return least == (0, 0)
-
-    may_climb = "hill climbing" not in budget.params.off
-    tree = backtrack(instance, faults, budget)
-    with suppress(OutOfTime):
-        for turn in count():
-            effort = FIRST_EFFORT << min(turn, 40)
-            if may_climb and any(map(offer, starts(effort))):
-                return Claim(bundles=best, proven=True, met=True)
-            if (
-                may_climb
-                and best
-                and offer(climb(instance, best, distance, effort // MOVES_PER_CLIMB, budget, (0, 0)))
-            ):
-                return Claim(bundles=best, proven=True, met=True)
-            if refuted:
-                break
-            if len(instance.items) <= MAX_ITEMS:
-                nodes = effort // MOVES_PER_NODE
-                for bundles in islice(tree, nodes):
-                    nodes -= 1
-                    if offer(bundles):
-                        return Claim(bundles=best, proven=True, met=True)
-                if nodes:
-                    return Claim(bundles=best, proven=True)
-            require_time(budget)
-    return Claim(bundles=best, proven=refuted)
 
 
 def is_allowed(instance: Instance, bundles: Bundles) -> bool:
@@ -185,7 +121,7 @@ def backtrack(instance: Instance, faults: Faults, budget: Budget) -> Iterator[Bu
             graph.scattered_sets(root, free, most) if most > 1 else graph.connected_sets(root, free, room - 1)
         )
         for mask in masks if holders > 1 else [free]:
-            require_time(budget)
+            budget.require_time()
             yield None
             if len(graph.components(free ^ mask)) >= room:
                 continue

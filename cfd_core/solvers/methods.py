@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from cfd_core.model.allocation import Bundles, worst_ratio
-from cfd_core.model.budget import Budget
+from cfd_core.model.budget import Budget, TooLarge
 from cfd_core.model.claim import Claim
 from cfd_core.model.graph import Neighbours
 from cfd_core.model.instance import Instance
@@ -18,7 +18,6 @@ from cfd_core.solvers import chores, search
 from cfd_core.solvers.chores import forests
 from cfd_core.solvers.paper import classes, cycle, path, star, tree, tree_mms
 from cfd_core.solvers.paper.bisection import bisect_ratio
-from cfd_core.solvers.paper.giving_way import TooLarge
 
 SEARCH = "exact search"
 
@@ -52,15 +51,10 @@ class Method:
         return None
 
 
-def _rooted_tree(neighbours: Neighbours) -> classes.Forest | None:
-    forest = classes.rooted_forest(neighbours)
-    return forest if forest is not None and forest.is_tree else None
-
-
 PATH_GREEDY = Method("path greedy", "a path", classes.path_order, path.greedy, one_type=True)
 PATH_TYPES = Method("path types", "a path", classes.path_order, path.by_types)
 STAR_MATCHING = Method("star matching", "a star", classes.star_centre, star.by_matching)
-TREE_PROGRAM = Method("tree program", "a tree", _rooted_tree, tree.by_matchings)
+TREE_PROGRAM = Method("tree program", "a tree", classes.rooted_tree, tree.by_matchings)
 CYCLE_CUTS = Method("cycle cuts", "a cycle", classes.cycle_order, cycle.by_cuts)
 ENVY_FREE_PATH = Method("envy-free path", "a path", classes.path_order, path.envy_free)
 LAST_DIMINISHER = Method(
@@ -103,7 +97,7 @@ def best_ratio(
             continue
         if not any(targets):
             return Claim(proven=True, bundles=(frozenset(),) * len(targets), met=True, method=method.name)
-        decide = partial(_decide, method, instance, method.recognise(instance.neighbours), budget)
+        decide = partial(method.run, instance, method.recognise(instance.neighbours))
         try:
             bundles, bound = bisect_ratio(instance, targets, decide, budget, enough, steps)
         except TooLarge:
@@ -114,9 +108,3 @@ def best_ratio(
     general = chores.least_ratio if instance.chores else search.best_ratio
     found = general(instance, targets, budget, enough=enough, effort=effort, start=start)
     return replace(found, method=SEARCH)
-
-
-def _decide(
-    method: Method, instance: Instance, layout: Any, budget: Budget, needs: Sequence[int], steps: Steps
-) -> Bundles | None:
-    return method.run(instance, layout, needs, budget, steps)

@@ -7,7 +7,7 @@ from functools import partial
 
 import streamlit as st
 
-from cfd_core.concepts import Verdict
+from cfd_core.concepts.verdict import Verdict
 from cfd_core.errors import listing
 from cfd_core.formats.export import FORMATS, export
 from cfd_core.model.edits import share_pictures

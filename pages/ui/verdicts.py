@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping
 
 import streamlit as st
 
-from cfd_core.concepts import Verdict, concept_named
+from cfd_core.concepts import concept_named
+from cfd_core.concepts.verdict import Verdict
 from cfd_core.planning.summary import Check
 from pages.ui.text import plain
 

@@ -17,8 +17,7 @@ import numpy as np
 from cfd_core.lab import graphs
 from cfd_core.lab.prove.arguments import Claim
 from cfd_core.lab.prove.prover import Prover, refutation
-from cfd_core.model.budget import Budget
-from cfd_core.model.partitions import GaveUp
+from cfd_core.model.budget import Budget, GaveUp
 from tests.lab import plain
 
 REACH = [

@@ -14,8 +14,8 @@ from cfd_core.lab.prove.arguments import Claim
 from cfd_core.lab.prove.prover import Prover
 from cfd_core.lab.prove.smt import OutOfSteps, StepLimit, session
 from cfd_core.lab.table import Profile, Table, partitions_of
-from cfd_core.model.budget import Budget
-from cfd_core.model.partitions import BitGraph, GaveUp
+from cfd_core.model.budget import Budget, GaveUp
+from cfd_core.model.partitions import BitGraph
 from tests import brute_force
 from tests.lab import plain
 

@@ -10,12 +10,11 @@ from cfd_core.classroom.why_not.shares import as_bundles, could_work, enough_for
 from cfd_core.concepts import concept_named
 from cfd_core.errors import counted
 from cfd_core.model.allocation import Bundles
-from cfd_core.model.budget import Budget
+from cfd_core.model.budget import Budget, GaveUp, OutOfTime
 from cfd_core.model.instance import Instance
-from cfd_core.model.partitions import BitGraph, GaveUp
+from cfd_core.model.partitions import BitGraph
 from cfd_core.model.steps import Step
 from cfd_core.solvers.conditions import backtrack
-from cfd_core.solvers.paper.giving_way import OutOfTime
 
 
 def refute(

@@ -17,10 +17,10 @@ from cfd_core.concepts.maximin import maximin_share
 from cfd_core.concepts.proportional import in_points, misses
 from cfd_core.errors import counted, listing
 from cfd_core.model.allocation import Bundle, Bundles
-from cfd_core.model.budget import Budget
+from cfd_core.model.budget import Budget, GaveUp
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import share_text
-from cfd_core.model.partitions import BitGraph, GaveUp, members
+from cfd_core.model.partitions import BitGraph, members
 from cfd_core.model.steps import Step, Table
 from cfd_core.solvers.paper.narration.narrator import Narrator
 

@@ -17,9 +17,8 @@ from cfd_core.lab.hunt.judge import JUDGED, TableJudge
 from cfd_core.lab.parallel import parallel_map, within_seconds
 from cfd_core.lab.question import Question
 from cfd_core.lab.table import Profile
-from cfd_core.model.budget import Budget, Progress
+from cfd_core.model.budget import Budget, GaveUp, Progress
 from cfd_core.model.graph import Neighbours
-from cfd_core.model.partitions import GaveUp, require_time
 from cfd_core.model.project import Project
 
 _MOST_STEPS = 4_000
@@ -102,7 +101,7 @@ class SolverJudge:
         self._neighbours, self._question, self._budget = neighbours, question, budget
 
     def distance(self, profile: Profile) -> float:
-        require_time(self._budget)
+        self._budget.require_time()
         part = within_seconds(self._budget, _SOLVER_SECONDS)
         try:
             decision = decide_exactly(
@@ -125,7 +124,7 @@ def judge_for(neighbours: Neighbours, counts: tuple[int, ...], question: Questio
     try:
         return TableJudge(neighbours, counts, question, budget)
     except GaveUp:
-        require_time(budget)
+        budget.require_time()
         return SolverJudge(neighbours, question, budget)
 
 
@@ -145,7 +144,7 @@ def climb(neighbours: Neighbours, question: Question, seed: str, budget: Budget)
         for _ in range(min(steps, _STEPS_A_START)):
             if not distance:
                 break
-            require_time(budget)
+            budget.require_time()
             before = values.step()
             after = judge.distance(values.profile)
             if after <= distance or rng.random() < math.exp((distance - after) / _TEMPERATURE):

@@ -16,7 +16,7 @@ from cfd_core.lab.question import PARETO, Own, Properties, Question
 from cfd_core.lab.table import SLACKS, Array, Profile, Table, partitions_of, undominated
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import Neighbours
-from cfd_core.model.partitions import BitGraph, members, require_time
+from cfd_core.model.partitions import BitGraph, members
 
 _OPTIMA = ("egalitarian", "nash", "utilitarian")
 JUDGED = (*SLACKS, *_OPTIMA, PARETO)
@@ -83,7 +83,7 @@ class TableJudge:
     def _failing(self, own: Own, profile: Profile, allocations: Array) -> list[int]:
         graph, failing = to_networkx(self.table.graph.neighbours), []
         for index in allocations:
-            require_time(self._budget)
+            self._budget.require_time()
             bundles = [set(members(bundle)) for bundle in self.table.allocation(index)]
             if not own(graph, list(map(list, profile.rows)), bundles):
                 failing.append(index)

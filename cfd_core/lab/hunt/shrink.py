@@ -20,10 +20,9 @@ from cfd_core.lab.prove.prover import Prover
 from cfd_core.lab.prove.smt import OutOfSteps
 from cfd_core.lab.question import Question
 from cfd_core.lab.table import Profile, Row
-from cfd_core.model.budget import Budget
+from cfd_core.model.budget import Budget, GaveUp
 from cfd_core.model.graph import Neighbours, pieces
 from cfd_core.model.numbers import whole_numbers
-from cfd_core.model.partitions import GaveUp, require_time
 from cfd_core.model.project import Item, Project
 
 _SCALES = (*range(1, 21), 30, 50, 100, 1_000, 10**6)
@@ -67,13 +66,13 @@ def _plainer(judge: Judge, profile: Profile, question: Question, budget: Budget)
         if len(profile.rows) > 1 and all(table.maximin(table.worth(row))[0] for row in profile.rows):
             yield linear_programs.with_least_sums(table, profile, question.alpha, budget)
     for scale in _SCALES:
-        require_time(budget)
+        budget.require_time()
         yield Profile(tuple(_rounded(row, scale) for row in profile.rows), profile.counts)
         for kind, row in enumerate(profile.rows):
             yield profile.with_row(kind, _rounded(row, scale))
     for kind, row in enumerate(profile.rows):
         for item, value in enumerate(row):
-            require_time(budget)
+            budget.require_time()
             for less in sorted({0, value // 2, max(0, value - 1)}):
                 yield profile.with_row(kind, whole_numbers([*row[:item], less, *row[item + 1 :]]))
 
@@ -96,7 +95,7 @@ def _one_item_fewer(
     """First try the values as they are, and then look for new ones on a few of the smaller graphs."""
     distinct: list[tuple[Project, nx.Graph]] = []
     for minor, values in _minors(graph, profile):
-        require_time(budget)
+        budget.require_time()
         neighbours = neighbours_of(minor)
         if _holds(judge_for(neighbours, values.counts, question, budget), values):
             return minor, values
@@ -126,7 +125,7 @@ def _leap(
     """Small graphs are quick to judge, so try them first: those left as the least valued items go."""
     small = []
     while len(graph.items) > 1:
-        require_time(budget)
+        budget.require_time()
         weights = [sum(row[v] / (sum(row) or 1) for row in profile.rows) for v in range(len(graph.items))]
         neighbours = neighbours_of(graph)
         gone = min(range(len(weights)), key=lambda item: (weights[item], len(neighbours[item])))

@@ -17,10 +17,10 @@ from cfd_core.lab.graphs import to_networkx
 from cfd_core.lab.question import PARETO, Own, Properties, fraction_of_mms, in_words, properties, whole
 from cfd_core.lab.table import undominated
 from cfd_core.model.allocation import Bundles, shares, to_names
-from cfd_core.model.budget import Budget, Progress
+from cfd_core.model.budget import Budget, GaveUp, Progress
 from cfd_core.model.instance import Instance
 from cfd_core.model.leftovers import hand_out
-from cfd_core.model.partitions import BitGraph, GaveUp, members, require_time
+from cfd_core.model.partitions import BitGraph, members
 from cfd_core.rules import validity
 from cfd_core.solve import solve_within
 from cfd_core.solvers import search
@@ -121,7 +121,7 @@ def allocations_with(
     found = _allocations(instance, graph, needs, partial, budget)
     # Whatever beats an allocation that meets the needs meets them too.
     for bundles in _optimal(instance, found, budget) if PARETO in wanted else found:
-        require_time(budget)
+        budget.require_time()
         if all(test(bundles) for test in tests):
             yield bundles
 
@@ -193,7 +193,7 @@ def _allocations(
             yield tuple(given.get(agent, nothing) for agent in range(len(needs)))
             return
         for piece in [free] if complete and len(waiting) == 1 else graph.connected_sets(items[0], free):
-            require_time(budget)
+            budget.require_time()
             bundle = frozenset(members(piece))
             for agent in waiting:
                 c = instance.constraints

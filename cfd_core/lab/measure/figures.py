@@ -13,11 +13,10 @@ from cfd_core.lab.graphs import MOST_ITEMS
 from cfd_core.lab.measure.enumeration import allocations_with
 from cfd_core.lab.question import PARETO
 from cfd_core.model.allocation import Bundles, shares, to_names, worst_ratio
-from cfd_core.model.budget import Budget, Progress
+from cfd_core.model.budget import Budget, GaveUp, Progress
 from cfd_core.model.instance import Instance
 from cfd_core.model.leftovers import hand_out
 from cfd_core.model.numbers import share_text
-from cfd_core.model.partitions import GaveUp
 from cfd_core.model.result import Range
 from cfd_core.solvers import methods, search
 from cfd_core.solvers.chores import loads

@@ -11,7 +11,7 @@ from cfd_core.lab.question import Question, in_words, name_of
 from cfd_core.lab.table import Profile, partitions_of
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import Neighbours, pieces
-from cfd_core.model.partitions import BitGraph, Partition, members, require_time
+from cfd_core.model.partitions import BitGraph, Partition, members
 
 Proof = Literal["argument", "solver"]
 
@@ -138,7 +138,7 @@ def has_spanning_path(graph: BitGraph, budget: Budget) -> bool:
     stack = [(1 << item, item) for item in range(graph.size)]
     seen = set(stack)
     while stack and len(seen) < _MOST_PATH_STATES:
-        require_time(budget)
+        budget.require_time()
         visited, end = stack.pop()
         if visited == graph.everything:
             return True

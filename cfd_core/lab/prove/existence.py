@@ -13,8 +13,7 @@ from cfd_core.lab.parallel import within_seconds
 from cfd_core.lab.prove.arguments import Answer, Claim
 from cfd_core.lab.prove.worst_ratio import Guarantee, worst_ratio
 from cfd_core.lab.question import PROVABLE, Question, ask, name_of, whole
-from cfd_core.model.budget import Budget, Progress
-from cfd_core.model.partitions import GaveUp, require_time
+from cfd_core.model.budget import Budget, GaveUp, Progress
 from cfd_core.model.project import Project
 
 Proven = TypeVar("Proven", Finding, Guarantee)
@@ -57,7 +56,7 @@ def _settled(graph: Project, question: Question, minors: bool, budget: Budget) -
     for claim in claims:
         try:
             if answers:
-                require_time(budget)
+                budget.require_time()
             answer = prover.decide(claim, budget)
         except GaveUp as why:
             reached = f" There is none for fewer than {claim.agents} agents." if answers else ""

@@ -18,7 +18,7 @@ from cfd_core.lab.table import Array, Profile, Row, Table
 from cfd_core.lab.verify import joined
 from cfd_core.model.budget import Progress
 from cfd_core.model.numbers import whole_numbers
-from cfd_core.model.partitions import Partition, members, require_time
+from cfd_core.model.partitions import Partition, members
 
 _ALLOCATIONS_A_ROUND = 30
 _FIRST_WINDOW = 40
@@ -107,7 +107,7 @@ class MmsFormula(Formula):
             partitions, key=lambda pieces: (sum(p.bit_count() ** 2 for p in pieces), pieces)
         ):
             if partition not in seen:
-                require_time(self.solver.budget)
+                self.solver.budget.require_time()
                 seen.update(orbit := verify.orbit(partition, self.group, symmetry.move_partition))
                 yield orbit
 

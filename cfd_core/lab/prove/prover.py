@@ -14,9 +14,9 @@ from cfd_core.lab.prove.formulas import Formula, MmsFormula
 from cfd_core.lab.prove.smt import OutOfSteps, StepLimit, session
 from cfd_core.lab.question import Question, in_words
 from cfd_core.lab.table import Profile, Table
-from cfd_core.model.budget import Budget
+from cfd_core.model.budget import Budget, GaveUp
 from cfd_core.model.graph import neighbours_from_edges
-from cfd_core.model.partitions import BitGraph, GaveUp, Partition, members, require_time
+from cfd_core.model.partitions import BitGraph, Partition, members
 from cfd_core.model.project import Project
 
 LARGEST_CHECKED_FOREST = 10
@@ -53,7 +53,7 @@ class Prover:
 
     def _lemma(self, claim: Claim, budget: Budget, limit: StepLimit, *, quote: bool) -> Answer | None:
         """The proof of a smaller claim, if one is found on the steps at hand."""
-        require_time(budget)
+        budget.require_time()
         if (claim, quote) not in self._lemmas:
             try:
                 answer = self._decide(claim, budget, limit, quote=quote)

@@ -11,8 +11,8 @@ from fractions import Fraction
 import z3
 
 from cfd_core.lab.verify import joined
-from cfd_core.model.budget import Budget
-from cfd_core.model.partitions import GaveUp, members, require_time
+from cfd_core.model.budget import Budget, GaveUp
+from cfd_core.model.partitions import members
 
 _POLL_SECONDS = 0.05
 _PROGRAM_SECONDS = 2
@@ -68,7 +68,7 @@ class Session:
         check = self._thread.submit(self._solver.check, *(z3.Bool(name, self._context) for name in assumed))
         try:
             while not wait([check], _POLL_SECONDS).done:
-                require_time(self.budget)
+                self.budget.require_time()
         finally:
             while not check.done():
                 self._solver.interrupt()
@@ -98,7 +98,7 @@ class Session:
             self._flush()
 
     def _flush(self) -> None:
-        require_time(self.budget)
+        self.budget.require_time()
         self._solver.from_string("\n".join(self._lines))
         self._lines.clear()
 
@@ -113,7 +113,7 @@ def minimiser(
     names: Sequence[str], sort: str, formulas: Iterable[str], budget: Budget
 ) -> list[Fraction] | None:
     """Exact values of the constants `names` at which the last is least, or None if that is too hard."""
-    require_time(budget)
+    budget.require_time()
     context = z3.Context()
     program = z3.Optimize(ctx=context)
     program.set("timeout", 1 + int(1000 * min(budget.remaining(), _PROGRAM_SECONDS)), "ctrl_c", False)

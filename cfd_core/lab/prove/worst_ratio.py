@@ -23,9 +23,9 @@ from cfd_core.lab.parallel import within_seconds
 from cfd_core.lab.prove.arguments import Claim, for_incomplete
 from cfd_core.lab.question import Question
 from cfd_core.lab.table import Profile, Table
-from cfd_core.model.budget import Budget, Progress
+from cfd_core.model.budget import Budget, GaveUp, Progress
 from cfd_core.model.graph import Neighbours, neighbours_from_edges
-from cfd_core.model.partitions import BitGraph, GaveUp, require_time
+from cfd_core.model.partitions import BitGraph
 from cfd_core.model.project import Project
 
 _FIRST_STEPS = 4_000_000
@@ -128,7 +128,7 @@ class _Search:
         """The reason why `core` guarantees `level`. If it does not, `high` falls."""
         from cfd_core.lab.prove import linear_programs
 
-        require_time(self._budget)
+        self._budget.require_time()
         self._trial, claim = level, replace(self.claim, neighbours=core, alpha=self.ratio(level))
         answer = self._prover.decide(claim, self._budget, steps)
         if answer.profile is None:
@@ -216,7 +216,7 @@ def _cores(claim: Claim, budget: Budget) -> Iterator[tuple[Neighbours, list[int]
     for block in sorted(nx.biconnected_components(graph), key=len, reverse=True)[:_MOST_BLOCKS]:
         core, small = graph.subgraph(block).copy(), []
         while len(core) >= least:
-            require_time(budget)
+            budget.require_time()
             if len(core) < least + _CORE_SIZES:
                 kept = sorted(core)
                 links = ((kept.index(a), kept.index(b)) for a, b in core.edges)

@@ -20,9 +20,8 @@ from cfd_core.lab.parallel import parallel_map, within_seconds
 from cfd_core.lab.question import CAN_FAIL, DRAWS, Properties, Question, name_of, properties, whole
 from cfd_core.lab.table import Profile
 from cfd_core.model.allocation import Bundles
-from cfd_core.model.budget import Budget, Progress
+from cfd_core.model.budget import Budget, GaveUp, Progress
 from cfd_core.model.instance import Instance
-from cfd_core.model.partitions import GaveUp
 from cfd_core.resources import ASSETS
 from cfd_core.rules import validity
 

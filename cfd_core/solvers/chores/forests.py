@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from cfd_core.model.allocation import Bundle, Bundles, from_owners
+from cfd_core.model.allocation import Bundle, Bundles
 from cfd_core.model.budget import Budget
 from cfd_core.model.instance import Instance
 from cfd_core.model.steps import Step, Steps, Table
@@ -24,10 +24,7 @@ def maximin_cost(instance: Instance, forest: Forest, agent: int, budget: Budget)
         guess = (low + high) // 2
         low, high = (low, guess) if len(_fewest_tops(forest, row, guess)) <= count else (guess + 1, high)
     tops = {place: piece for piece, place in enumerate(_fewest_tops(forest, row, high))}
-    holders, owners = [0] * len(row), [0] * len(row)
-    for place in reversed(range(len(row))):
-        owners[forest.items[place]] = holders[place] = tops.get(place, holders[forest.parent[place]])
-    return low, high, from_owners(owners, count)
+    return low, high, forest.bundles(tops, count)
 
 
 def _fewest_tops(forest: Forest, row: Sequence[int], cap: int) -> list[int]:

@@ -14,7 +14,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from cfd_core.model.allocation import Bundles
-from cfd_core.model.budget import Budget, Progress
+from cfd_core.model.budget import Budget, OutOfTime, Progress
 from cfd_core.model.claim import Claim
 from cfd_core.model.instance import Instance
 from cfd_core.model.leftovers import hand_out
@@ -22,7 +22,6 @@ from cfd_core.model.partitions import MAX_ITEMS
 from cfd_core.model.rule import Witness
 from cfd_core.solvers import search
 from cfd_core.solvers.conditions import Fault, backtrack, is_allowed
-from cfd_core.solvers.paper.giving_way import OutOfTime
 
 ROUGH_SCALE = 100_000
 

@@ -6,15 +6,15 @@ This is how the paper's methods for proportionality extend to egalitarian welfar
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 from cfd_core.model.allocation import Bundles, worst_ratio
-from cfd_core.model.budget import Budget, Progress
+from cfd_core.model.budget import Budget, OutOfTime, Progress
 from cfd_core.model.instance import Instance
 from cfd_core.model.steps import Steps
-from cfd_core.solvers.paper.giving_way import OutOfTime
 
-Decide = Callable[[Sequence[int], Steps], Bundles | None]
+Decide = Callable[[Sequence[int], Budget, Steps], Bundles | None]
 
 
 def bisect_ratio(
@@ -38,10 +38,10 @@ def bisect_ratio(
         return [instance.need(agent, ratio * target) for agent, target in enumerate(targets)]
 
     guess = high / 2 if enough is None else enough
-    try:
+    with suppress(OutOfTime):
         while low < high and (enough is None or low < enough):
             needs = needs_for(guess)
-            found = decide(needs, steps if guess == enough else None)
+            found = decide(needs, budget, steps if guess == enough else None)
             if found is None:
                 # In every allocation, somebody falls at least one unit short of her need.
                 high = min(high, max((needs[a] - 1) / (instance.totals[a] * targets[a]) for a in owed))
@@ -50,7 +50,5 @@ def bisect_ratio(
                 budget.report(Progress("Found a better allocation.", best, float(low), float(high)))
             guess = (low + high) / 2
         if steps is not None and enough is None and low:
-            decide(needs_for(low), steps)
-    except OutOfTime:
-        pass
+            decide(needs_for(low), budget, steps)
     return best, high

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
+from cfd_core.model.allocation import NOBODY, Bundles, from_owners
 from cfd_core.model.graph import Neighbours
 
 
@@ -48,12 +50,16 @@ class Forest:
     parent: list[int]
     first: list[int]
 
-    @property
-    def is_tree(self) -> bool:
-        return self.first[-1] == 0
-
     def subtree(self, place: int) -> list[int]:
         return self.items[self.first[place] : place + 1]
+
+    def bundles(self, cuts: Mapping[int, int], count: int) -> Bundles:
+        """`cuts` gives the taker of some places' subtrees. Each item goes with the nearest cut above it."""
+        holders = [NOBODY] * (len(self.items) + 1)
+        owners = [NOBODY] * len(self.items)
+        for place in reversed(range(len(self.items))):
+            owners[self.items[place]] = holders[place] = cuts.get(place, holders[self.parent[place]])
+        return from_owners(owners, count)
 
 
 def rooted_forest(neighbours: Neighbours) -> Forest | None:
@@ -88,6 +94,6 @@ def rooted_forest(neighbours: Neighbours) -> Forest | None:
     return Forest(top_down[::-1], parent, first)
 
 
-def is_tree(neighbours: Neighbours) -> bool:
+def rooted_tree(neighbours: Neighbours) -> Forest | None:
     forest = rooted_forest(neighbours)
-    return forest is not None and forest.is_tree
+    return forest if forest and forest.first[-1] == 0 else None

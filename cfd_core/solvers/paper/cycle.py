@@ -8,7 +8,6 @@ from cfd_core.model.allocation import Bundles
 from cfd_core.model.budget import Budget
 from cfd_core.model.instance import Instance
 from cfd_core.model.steps import Steps
-from cfd_core.solvers.paper.giving_way import require_time
 from cfd_core.solvers.paper.narration.path import narrate_cut
 from cfd_core.solvers.paper.path import MAX_TABLE_WORK, TypeTable
 
@@ -20,7 +19,7 @@ def by_cuts(
     size = len(order)
     table = TypeTable(instance, [*order, *order], needs, min(MAX_TABLE_WORK, 4 * MAX_TABLE_WORK // size))
     for cut in range(size):
-        require_time(budget)
+        budget.require_time()
         bundles = table.fill(cut, cut + size)
         if steps is not None:
             narrate_cut(instance, (order[cut - 1], order[cut]), bundles, steps)

@@ -9,11 +9,10 @@ from itertools import accumulate, pairwise, product
 from typing import NamedTuple
 
 from cfd_core.model.allocation import Bundles
-from cfd_core.model.budget import Budget
+from cfd_core.model.budget import Budget, TooLarge
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import whole_numbers
 from cfd_core.model.steps import Steps
-from cfd_core.solvers.paper.giving_way import TooLarge, require_time
 from cfd_core.solvers.paper.narration.path import EnvyNarrator, GreedyNarrator, TableNarrator
 
 MAX_TABLE_WORK = 250_000
@@ -26,7 +25,7 @@ def greedy(
 
     Each piece ends as soon as it is worth enough. The last agent also takes the tail of the path.
     """
-    require_time(budget)
+    budget.require_time()
     narrator = None if steps is None else GreedyNarrator(instance, needs[0], steps)
     row = instance.values[0]
     pieces: list[frozenset[int]] = []
@@ -109,7 +108,7 @@ def by_types(
 ) -> Bundles | None:
     """Content every agent on a path, or None if that cannot be done."""
     table = TypeTable(instance, order, needs, MAX_TABLE_WORK)
-    require_time(budget)
+    budget.require_time()
     narrator = None if steps is None else TableNarrator(instance, table.types, needs, steps)
     bundles = table.fill(0, len(order), narrator)
     if narrator:
@@ -180,7 +179,7 @@ class _Table:
         if self.tried * len(self.types) > MAX_WORK:
             raise TooLarge
         if self.tried % 256 == 1:
-            require_time(self.budget)
+            self.budget.require_time()
 
 
 def envy_free(

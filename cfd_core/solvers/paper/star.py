@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from cfd_core.model.allocation import Bundles
-from cfd_core.model.budget import Budget
+from cfd_core.model.budget import Budget, TooLarge
 from cfd_core.model.instance import Instance
 from cfd_core.model.steps import Steps
-from cfd_core.solvers.paper.giving_way import TooLarge, require_time
 from cfd_core.solvers.paper.matching import cheapest_matching
 from cfd_core.solvers.paper.narration.star import StarNarrator
 
@@ -32,7 +31,7 @@ def by_matching(
         if (row, needs[holder]) in tried:
             continue
         tried.add((row, needs[holder]))
-        require_time(budget)
+        budget.require_time()
         others = [agent for agent, need in enumerate(needs) if need and agent != holder]
         # A cost depends on the leaf alone, so the matchable sets form a matroid, and ranks, which are
         # small, pick the same leaves as the values would.

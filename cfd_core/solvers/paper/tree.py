@@ -12,11 +12,10 @@ from functools import cache
 from typing import NamedTuple
 
 from cfd_core.model.allocation import NOBODY, Bundles, from_owners
-from cfd_core.model.budget import Budget
+from cfd_core.model.budget import Budget, TooLarge
 from cfd_core.model.instance import Instance
 from cfd_core.model.steps import Steps
 from cfd_core.solvers.paper.classes import Forest
-from cfd_core.solvers.paper.giving_way import TooLarge, require_time
 from cfd_core.solvers.paper.matching import cheapest_matching
 from cfd_core.solvers.paper.narration.tree import ProgramNarrator
 
@@ -105,7 +104,7 @@ def by_matchings(
         raise TooLarge
     narrator = None if steps is None else ProgramNarrator(instance, tree, steps)
     for place in range(len(tree.items)):
-        require_time(budget)
+        budget.require_time()
         program.fill(place)
         if narrator:
             largest = max(program.served[place], key=int.bit_count, default=0)

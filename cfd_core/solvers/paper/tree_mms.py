@@ -5,12 +5,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from cfd_core.model.allocation import NOBODY, Bundles, from_owners
+from cfd_core.model.allocation import Bundles
 from cfd_core.model.budget import Budget
 from cfd_core.model.instance import Instance
 from cfd_core.model.steps import Steps
 from cfd_core.solvers.paper.classes import Forest
-from cfd_core.solvers.paper.giving_way import require_time
 from cfd_core.solvers.paper.narration.tree import DiminisherNarrator, ShareNarrator
 
 
@@ -27,7 +26,7 @@ def last_diminisher(
     cuts: dict[int, int] = {}
     for place, parent in enumerate(forest.parent):
         if place % 1024 == 0:
-            require_time(budget)
+            budget.require_time()
         # The last agent takes all that is left of her tree (lines 3 and 4).
         if len(waiting) > 1 or parent < 0:
             taker = next((agent for agent, worth in waiting.items() if worth[place] >= needs[agent]), None)
@@ -41,7 +40,7 @@ def last_diminisher(
             worth[parent] += worth[place]
     if any(needs[agent] for agent in waiting):
         return None
-    return _bundles(forest, cuts, len(needs))
+    return forest.bundles(cuts, len(needs))
 
 
 def maximin_value(
@@ -61,12 +60,12 @@ def maximin_value(
         guess = (low + high + 1) // 2
         cuts = _cuts_among_copies(row, forest.parent, guess, count)
         if narrator:
-            narrator.guess(low, high, guess, _bundles(forest, cuts, count))
+            narrator.guess(low, high, guess, forest.bundles(cuts, count))
         if len(cuts) == count:
             low, best = guess, cuts
         else:
             high = guess - 1
-    pieces = _bundles(forest, best, count)
+    pieces = forest.bundles(best, count)
     if narrator and low == high:
         narrator.conclude(low, pieces)
     return low, high, pieces
@@ -84,12 +83,3 @@ def _cuts_among_copies(row: list[int], parents: list[int], need: int, count: int
             if len(cuts) == count:
                 break
     return cuts
-
-
-def _bundles(forest: Forest, cuts: dict[int, int], count: int) -> Bundles:
-    """Each item goes to whoever took the nearest cut above it."""
-    holders = [NOBODY] * (len(forest.items) + 1)
-    owners = [NOBODY] * len(forest.items)
-    for place in reversed(range(len(forest.items))):
-        owners[forest.items[place]] = holders[place] = cuts.get(place, holders[forest.parent[place]])
-    return from_owners(owners, count)

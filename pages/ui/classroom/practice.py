@@ -15,7 +15,7 @@ from cfd_core.classroom.exercises import is_exercise
 from cfd_core.classroom.practice import MAXIMIN, TASKS, Advice
 from cfd_core.classroom.views import ANSWER
 from cfd_core.classroom.why_not import COUNTEREXAMPLES
-from cfd_core.concepts import Verdict
+from cfd_core.concepts.verdict import Verdict
 from cfd_core.drawing.edits import Edit
 from cfd_core.drawing.scene.build import Scene
 from cfd_core.drawing.scene.palette import agent_colours

@@ -21,7 +21,7 @@ MOST_PICTURES = 100
 _PAGE = Viewport(620, 820, LEAST_TEXT)
 _HALF_PAGE = Viewport(620, 390, LEAST_TEXT, tagged=False)
 _MOST_CALLOUTS = 0.2
-_FEWEST_IN_A_PART = 6
+_FEWEST_IN_A_PART, _SPARSE = 6, 0.1
 _MOST_CALLOUTS_TO_SAVE_A_PAGE = 24
 
 Draw = Callable[[str | None, Viewport], Scene]
@@ -111,7 +111,8 @@ def _parts(spots: Sequence[Spot], sizes: Mapping[str, float], page: Viewport) ->
     """From the top left."""
     if not spots:
         return
-    box = Box.around(map(outlines.extent_of, spots))
+    extents = [outlines.extent_of(spot) for spot in spots]
+    box, drawn_area = Box.around(extents), sum(extent.width * extent.height for extent in extents)
     across, down = box.width / page.width, box.height / page.height
     here = {spot.id: sizes[spot.id] for spot in spots if spot.id in sizes}
     if across >= down:
@@ -119,6 +120,9 @@ def _parts(spots: Sequence[Spot], sizes: Mapping[str, float], page: Viewport) ->
     else:
         first = [spot for spot in spots if spot.y > box.centre[1]]
     allowed = min(_MOST_CALLOUTS_TO_SAVE_A_PAGE, max(_FEWEST_IN_A_PART, 0.6 * len(spots)))
+    if len(spots) <= _FEWEST_IN_A_PART and drawn_area < _SPARSE * box.width * box.height:
+        # A few items that lie far apart are specks in one picture.
+        allowed = 0
     if len(first) in (0, len(spots)) or _is_legible(here, max(across, down), allowed):
         yield frozenset(spot.id for spot in spots)
         return

@@ -2,13 +2,26 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
 from typing import NamedTuple
 
 from cfd_core.model.numbers import Number
-from cfd_core.model.project import Person, Project
+from cfd_core.model.project import Person, Project, Role
 
 AREA_PER_DESK = 9
 """In m², where a project gives neither desks nor a figure of its own."""
+
+HEAD = Role(per_room=1, area=18)
+_USUAL_ROLES = {
+    r"(?:(?:full|associate|assistant|junior|visiting|univ\w*|[wc]\d) ?)?prof(?:essor(?:in)?|esseure?)?\b.*"
+    r"|dean|director|head of \w+": HEAD,
+    r"post ?doc.*": Role(per_room=2, area=12),
+    r"(?:student|undergraduate|graduate) (?:assistant|worker)|student|intern|hiwi|[sw]hk"
+    r"|(?:studentische )?hilfskraft": Role(area=6),
+    r".*": Role(area=AREA_PER_DESK),
+}
+_GUESTS = re.compile(r"visiting|guest|gast|emerit|honorar|adjunct")
 
 
 class Need(NamedTuple):
@@ -16,6 +29,13 @@ class Need(NamedTuple):
 
     area: Number | None
     desks: Number
+
+
+def usual_role(name: str) -> Role:
+    """The default limit and norm of a role. They are our own guesses, and come from no regulation."""
+    words = " ".join(re.findall(r"[^\W_]+", re.split(r"[(\[]", name[:100].casefold())[0]))
+    role = next(role for pattern, role in _USUAL_ROLES.items() if re.fullmatch(pattern, words))
+    return replace(role, area=AREA_PER_DESK) if _GUESTS.search(words) else role
 
 
 def desk_part(project: Project, person: Person) -> Number:

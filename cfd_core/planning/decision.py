@@ -10,8 +10,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from cfd_core.errors import counted, listing, plural
-from cfd_core.model.need import Need, has_norms
+from cfd_core.errors import counted, listing
+from cfd_core.model.need import Need, desk_part, has_norms, usual_role
 from cfd_core.model.numbers import Number, as_text
 from cfd_core.model.project import Person, Project, Role
 from cfd_core.planning import needs
@@ -162,6 +162,13 @@ class Decision:
             for own in alike.values()
         ]
 
+    @property
+    def title(self) -> str:
+        """A project is often called after its file, so the heading also says what the paper is about."""
+        about = f"{'Change' if self.knows_today else 'Allocation'} of {self.project.words.items}"
+        name = " ".join(self.project.title.replace("_", " ").split())
+        return f"{about}: {name}" if name else about
+
     def decided(self) -> Iterator[str]:
         project, report, groups = self.project, self.report, list(self.groups.values())
         people = f" with {counted(len(project.people), 'person')}" if project.people else ""
@@ -186,13 +193,18 @@ class Decision:
         project, noun = self.project, self.project.item_noun
         if has_norms(project):
             yield "The area that a person needs is the norm of the role, times the part of a desk taken."
+            yield from self._default_norms()
         else:
             yield f"No norms are set, so each {project.agent_noun} is due an area in proportion to its size."
-        if own := sum(person.desk not in (None, 1) for person in project.people):
+        if sharing := sum(desk_part(project, person) < 1 for person in project.people):
+            asked = math.ceil(sum(desk_part(project, person) for person in project.people))
+            whole = f", or {self.total_need.desks:,} as each {project.agent_noun} needs whole desks"
             yield (
-                f"Desks are shared by time on site, so {counted(own, 'person')} count as part of a desk. "
-                f"The sum for each {project.agent_noun} is rounded up."
+                f"Desks are shared by time on site, with a part of one for {counted(sharing, 'person')}. "
+                f"All together ask for {counted(asked, 'desk')}"
+                f"{whole if asked < self.total_need.desks else ''}."
             )
+            yield "Those who share a desk must agree on their days. The plan does not know who comes when."
         if project.people and self._desks:
             yield self._desks_rest_on()
         if labs := sum(item.use == "lab" for item in project.divided):
@@ -206,9 +218,9 @@ class Decision:
         if project.pieces == "today":
             yield f"A {project.agent_noun} may be in as many separate pieces as it is today."
         if self.report.by_need_alone:
-            yield f"No {project.agent_noun} has stated wishes, so all {plural(noun)} count by their area."
+            yield f"No {project.agent_noun} has stated wishes, so {project.words.items} count by their area."
         else:
-            yield f"The wishes of the {plural(project.agent_noun)} count. The appendix shows how they fare."
+            yield f"The wishes of the {project.words.agents} count. The appendix shows how they fare."
 
     def describe(self, space: Space) -> str:
         """Such as "5 rooms (120 m², 9 desks)"."""
@@ -216,6 +228,12 @@ class Decision:
         sizes += [counted(space.desks, "desk")] if space.desks else []
         rooms = counted(len(space.items), self.project.item_noun)
         return f"{rooms} ({', '.join(sizes)})" if sizes else rooms
+
+    def _default_norms(self) -> Iterator[str]:
+        norms = {p.role: area for p in self.project.people if (area := self.project.role_of(p).area)}
+        if usual := [role for role, area in norms.items() if area == usual_role(role).area]:
+            which = "" if len(usual) == len(norms) else f" for {listing(usual, _MOST_LISTED)}"
+            yield f"The norms{which} are this program's defaults, and come from no regulation."
 
     def _buildings(self) -> Iterator[str]:
         if len({item.building for item in self.project.divided}) < 2:
@@ -230,7 +248,7 @@ class Decision:
     def _changes(self, groups: list[Group]) -> Iterator[str]:
         noun, changed = self.project.agent_noun, [group for group in groups if group.lost or group.gained]
         if len(changed) > _MOST_CHANGES_TOLD:
-            yield f"The {plural(self.project.item_noun)} of {counted(len(changed), noun)} change."
+            yield f"The {self.project.words.items} of {counted(len(changed), noun)} change."
         else:
             for group in changed:
                 verbs = {
@@ -240,7 +258,7 @@ class Decision:
                 told = [f"{verb} {self._listed(items)}" for verb, items in verbs.items() if items]
                 yield f"{group.row.agent} {'; it '.join(told)}."
         if same := len(groups) - len(changed):
-            yield f"Nothing changes in the {plural(self.project.item_noun)} of {counted(same, noun)}."
+            yield f"Nothing changes in the {self.project.words.items} of {counted(same, noun)}."
 
     def _who_moves(self) -> str:
         count, present = len(self.steps), sum(bool(person.today) for person in self.project.people)

@@ -67,7 +67,7 @@ def in_short(decision: Decision, agent: str) -> Iterator[str]:
         desks = counted(int(need.desks), "desk")
         yield f"With {counted(len(group.people), 'person')}, you need {area}{desks}."
         if need.desks < len(group.people):
-            yield "Those who are on site part of the time count as part of a desk, and may share one."
+            yield "Those on site part of the time count as part of a desk. Sharers must agree on their days."
 
 
 def _against_today(decision: Decision, group: Group, today: Space) -> Iterator[str]:
@@ -100,11 +100,11 @@ def _why_lost(decision: Decision, group: Group, item: str) -> str:
     elif taker.today and item in taker.today.items:
         why = f"You share it with {other} today, which keeps it."
     elif taker.is_new:
-        why = f"It goes to a new {project.agent_noun}, which has no {plural(project.item_noun)} yet."
+        why = f"It goes to a new {project.agent_noun}, which has no {project.words.items} yet."
     elif taker.lacks_desks_today:
         why = f"It goes to {other}, which has too few desks today."
     elif taker.lost:
-        why = f"It goes to {other}, which gives up {plural(project.item_noun)} elsewhere."
+        why = f"It goes to {other}, which gives up {project.words.items} elsewhere."
     elif _area_for_its_size(taker) < _area_for_its_size(group):
         why = f"It goes to {other}, which has less space for its size than you have today."
     else:
@@ -117,9 +117,7 @@ def _if_scattering(decision: Decision, group: Group, item: str) -> str:
     kept = {instance.item_index[each] for each in (*group.row.items, item)}
     if most is None or len(pieces(instance.neighbours, kept)) <= most:
         return ""
-    return (
-        f": with it, your {plural(decision.project.item_noun)} would lie in more separate places than allowed"
-    )
+    return f": with it, your {decision.project.words.items} would lie in more separate places than allowed"
 
 
 def _enough_without(group: Group) -> str:
@@ -144,7 +142,7 @@ def _whose_today(decision: Decision, item: str) -> str:
 
 
 def _why_gained(decision: Decision, group: Group, item: str) -> str:
-    items = plural(decision.project.item_noun)
+    items = decision.project.words.items
     if item in decision.project.agent_by_name[group.row.agent].pinned:
         return "A rule gives it to you."
     if group.is_new:
@@ -171,9 +169,7 @@ def _moves(decision: Decision, group: Group) -> Iterator[str]:
         verb = "moves from" if target else "leaves"
         yield f"Step {number} of {last}: {_titled(person)} {verb} {names[person.today or '']} {to}.{at_once}"
     if new := [person.name for person in decision.newcomers if person.agent == group.row.agent]:
-        when = (
-            f"After step {last}" if last else f"Once the {plural(decision.project.item_noun)} are handed over"
-        )
+        when = f"After step {last}" if last else f"Once the {decision.project.words.items} are handed over"
         yield f"{when}, {listing(new, _ALL)} can move in."
 
 

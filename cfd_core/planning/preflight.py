@@ -165,7 +165,8 @@ def _parts(agent: Agent, offers: Sequence[_Offer]) -> tuple[Part, ...]:
 class Findings:
     """`isolated` are the items with no neighbour, and `spare` those of them that no agent is pinned to.
 
-    `allowed` are the most pieces of each agent's bundle.
+    `allowed` are the most pieces of each agent's bundle. The pieces are `as_built` if there are several
+    buildings, and no level of one is parted.
     """
 
     pieces: list[Piece]
@@ -173,6 +174,7 @@ class Findings:
     spare: list[str]
     misfits: list[Misfit]
     allowed: tuple[int, ...]
+    as_built: bool
 
     @property
     def is_harmless(self) -> bool:
@@ -189,4 +191,7 @@ def preflight(project: Project) -> Findings | None:
     pinned = {item for agent in project.agents for item in agent.pinned}
     # Where no item has a link, setting the isolated ones aside would leave nothing to divide.
     spare = [item for item in isolated if item not in pinned] if len(isolated) < len(pieces) else []
-    return Findings(pieces, isolated, spare, misfits(project, pieces), pieces_allowed(project))
+    by_id = project.item_by_id
+    floors = [floor for own in pieces for floor in {(by_id[v].building, by_id[v].levels[:1]) for v in own}]
+    as_built = len(set(floors)) == len(floors) and len({building for building, _ in floors}) > 1
+    return Findings(pieces, isolated, spare, misfits(project, pieces), pieces_allowed(project), as_built)

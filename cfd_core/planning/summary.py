@@ -79,12 +79,14 @@ def _outcome(report: PlanReport) -> tuple[Tone, str]:
         return "error", "Impossible"
     if origin.stopped:
         return "warning", "Stopped early"
-    # A plan that is not proven the best is a good one if it is fair enough.
-    tone: Tone = "success" if origin.status == "solved" or _proportionality(report)[0] else "warning"
+    if report.goes_by_need:
+        is_good = all(met for met, _ in provision.need_checks(report))
+    else:
+        # The fairest plan is a good one, unless it is the fairest only among those with few moves.
+        is_good = (origin.status == "solved" and not origin.from_today) or _proportionality(report)[0]
+    tone: Tone = "success" if is_good else "warning"
     if origin.from_today:
-        return "success", "Recommended change from today"
-    if report.goes_by_need and not origin.from_today:
-        tone = "success" if all(met for met, _ in provision.need_checks(report)) else "warning"
+        return tone, "Recommended change from today" + ("" if is_good else ": a share falls short")
     if origin.goal == RECOMMENDED:
         taken = [name for name, choice in origin.choices.items() if choice.bundles == report.bundles]
         title = "Recommended plan" if RECOMMENDED in taken or not taken else f"The {taken[0]} plan"

@@ -121,3 +121,13 @@ def test_pieces_of_the_graph_are_harmless_where_shares_may_have_as_many():
         True,
     ]
     assert not preflight(replace(project, pieces="any")).misfits
+
+
+@pytest.mark.parametrize(("homes", "as_built"), [("NSW", True), ("NNS", False), ("NNN", False)])
+def test_pieces_that_are_whole_buildings_are_as_built(homes, as_built):
+    project = wings(Agent("A"))
+    home = {
+        item: name for name, piece in zip(homes, preflight(project).pieces, strict=True) for item in piece
+    }
+    items = tuple(replace(item, building=home[item.id]) for item in project.items)
+    assert preflight(replace(project, items=items)).as_built == as_built

@@ -19,6 +19,7 @@ import jinja2
 from markupsafe import Markup
 
 from cfd_core.drawing import printing
+from cfd_core.drawing.layout.arrangement import level_title
 from cfd_core.drawing.render.svg import to_svg
 from cfd_core.drawing.scene.lettering import width_of
 from cfd_core.drawing.scene.palette import agent_colours
@@ -59,6 +60,7 @@ _TEMPLATES.filters.update(
     counted=counted,
     exact=as_text,
     fraction=Fraction,
+    level=level_title,
     lookup=lambda key, table: table[key],
     money=money_text,
     part=share_text,

@@ -26,24 +26,13 @@ from cfd_core.formats.tables.sheet import HEADER_ROWS, Row, Sheet, filled
 from cfd_core.formats.tables.source import sheets_of
 from cfd_core.formats.tables.table import Table
 from cfd_core.model import edits, need
-from cfd_core.model.need import AREA_PER_DESK
 from cfd_core.model.numbers import Number, as_text, exact
-from cfd_core.model.project import Agent, Person, Project, Role, Wishes
+from cfd_core.model.project import Agent, Person, Plan, Project, Role, Wishes
 from cfd_core.planning import occupancy, wishes
 from cfd_core.planning.provision import shared_today
 from cfd_core.rules.seating import desk_attribute
 from cfd_core.rules.total import matches, whose
 
-_GUESTS = re.compile(r"visiting|guest|gast|emerit|honorar|adjunct")
-_USUAL_ROLES = {
-    r"(?:(?:full|associate|assistant|junior|visiting|univ\w*|[wc]\d) ?)?prof(?:essor(?:in)?|esseure?)?\b.*"
-    r"|dean|director|head of \w+": Role(per_room=1, area=18),
-    r"post ?doc.*": Role(per_room=2, area=12),
-    r"(?:student|undergraduate|graduate) (?:assistant|worker)|student|intern|hiwi|[sw]hk"
-    r"|(?:studentische )?hilfskraft": Role(area=6),
-    r".*": Role(area=AREA_PER_DESK),
-}
-"""What a role has until the user changes it. The areas apply only if the list has days on site or FTE."""
 _LEAST_PER_DESK = 8
 """In m². With norms the area is looked after, so an estimate of desks need only say how many fit."""
 _WORKING_DAYS = 5
@@ -275,7 +264,6 @@ def _desk_parts(entries: Sequence[_Entry]) -> list[Number | None]:
     }
     parts: list[Number | None] = []
     for entry, desk, days, fte in zip(entries, *figures.values(), strict=True):
-        words = headings.words(entry.text("role")[:100])
         if days is not None and days > 7:
             problem = f"{as_text(days)} days do not fit into a week. Give the days on site a week."
             raise entry.table.sheet.error(entry.row, entry.table.columns["days"], problem)
@@ -283,7 +271,7 @@ def _desk_parts(entries: Sequence[_Entry]) -> list[Number | None]:
             part = Fraction(desk, 100 if in_percent["desk"] and desk > 1 else 1)
         elif folded(entry.text("own-desk")) in _OWN_DESK | _YES:
             part = Fraction(1)
-        elif _usual_role(words).per_room == 1 and not _GUESTS.search(words):
+        elif need.usual_role(entry.text("role")) == need.HEAD:
             part = None
         elif days is not None:
             part = Fraction(days, _WORKING_DAYS)
@@ -308,11 +296,6 @@ def _figure(entry: _Entry, role: str) -> Number | None:
 def _amount(text: str) -> Number:
     """A small number such as 0.6, 0,6, 3/5 or 60%, in which a comma can only be the decimal mark."""
     return typed.amount(text, "," if "," in text else ".")
-
-
-def _usual_role(words: str) -> Role:
-    role = next(role for pattern, role in _USUAL_ROLES.items() if re.fullmatch(pattern, words, re.DOTALL))
-    return replace(role, area=AREA_PER_DESK) if _GUESTS.search(words) else role
 
 
 def _desks_asked(project: Project, table: Table) -> str:
@@ -475,7 +458,7 @@ def _with_people(
     agents = [*project.agents, *(Agent(name, base, wishes=Wishes()) for name in new)]
     roles = dict(project.roles)
     for role in dict.fromkeys(person.role for person in people if person.role and person.role not in roles):
-        usual = _usual_role(headings.words(role[:100]))
+        usual = need.usual_role(role)
         roles[role] = usual if norms else replace(usual, area=None)
     agents = [replace(agent, entitlement=sizes.get(agent.name, agent.entitlement)) for agent in agents]
     return replace(project, agents=tuple(agents), people=people, roles=roles)
@@ -607,6 +590,13 @@ def take_people(project: Project, lines: Sequence[Line]) -> Taken:
             )
         else:
             changed = edits.with_agents(changed, (agent for agent in changed.agents if agent.name != name))
+
+    def reseated(plan: Plan, before: Plan) -> Plan:
+        seats = {renamed[name]: seat for name, seat in before.seats.items() if name in renamed}
+        return replace(plan, seats={**plan.seats, **seats})
+
+    plan = changed.plan and project.plan and reseated(changed.plan, project.plan)
+    changed = replace(changed, plan=plan, plans=tuple(map(reseated, changed.plans, project.plans)))
     return Taken(changed, with_origins(lines, names), problems)
 
 

@@ -64,7 +64,7 @@ def preflight_panel() -> None:
     """Names isolated items and agents who fit in no piece, with remedies. Silent if none can arise."""
     project = state.project()
     found = remembered(preflight, project)
-    if found is None or found.is_harmless:
+    if found is None or found.is_harmless or (found.as_built and not found.misfits):
         return
     label = f":orange[:material/warning:] {plain(_headline(project, found))}"
     with st.expander(label, expanded=project.plan is None), st.container(key="preflight", gap="xsmall"):

@@ -10,13 +10,15 @@ from fractions import Fraction
 import openpyxl
 import pytest
 
+from cfd_core import recommend
 from cfd_core.formats.export import export
+from cfd_core.formats.export.pictures import OwnPictures
 from cfd_core.model.edits import change_agent, change_item
 from cfd_core.model.project import Plan, Role
 from cfd_core.planning import wishes
 from cfd_core.planning.consultation import offers
 from cfd_core.planning.report import PlanReport
-from tests.buildings import arrival
+from tests.buildings import arrival, big_building
 from tests.formats.export.test_export import Page
 
 ARRIVAL = arrival()
@@ -45,6 +47,8 @@ def test_the_paper_says_what_is_decided_on_what_and_has_a_line_to_sign():
         "All 7 7 86 12 120 10 100 5",
         "1 Professor Logic r3 r0",
         "Professor 2 18 1",
+        "Change of rooms: East wing",
+        "The norms for Professor are this program's defaults",
         "Desks are as listed for each room.",
         "Signature",
     ):
@@ -63,6 +67,31 @@ def test_buildings_shared_desks_and_a_lab_that_nobody_gets_are_spelled_out():
     assert "Not decided here: who gets the lab r2." in text and "Left empty" not in text
     assert "(20 m², 2 desks) in North. With 2 people, you need 1 desk." in page
     assert "P. 6 (Postdoc, 0.4 desk)" in page
+    assert "All together ask for 6 desks. Those who share a desk must agree on their days." in text
+    people = tuple(replace(p, desk=Fraction(3, 5)) for p in people)
+    assert "ask for 5 desks, or 6 as each group needs whole desks." in paper(replace(project, people=people))
+
+
+def test_rooms_with_no_people_and_no_today_get_a_report_with_a_line_to_sign():
+    project = replace(ARRIVAL, people=(), today=None)
+    assert "Signature" in paper(project) and "Signature" not in paper(replace(project, item_noun="item"))
+
+
+def test_two_rooms_that_lie_far_apart_get_a_close_up_each():
+    project = big_building(levels=1, groups=1)
+
+    def close_ups(*rooms):
+        report = PlanReport(replace(project, pieces=2), Plan("Plan", {"Research group 1": rooms}))
+        return len(OwnPictures(report).close_ups(report.rows[0]))
+
+    assert (close_ups("1.00", "1.02"), close_ups("1.00", "1.98")) == (1, 2)
+
+
+@pytest.mark.parametrize(("norm", "tone"), [(10, "success"), (40, "warning")])
+def test_a_change_from_today_is_green_only_if_no_share_falls_short(norm, tone):
+    project = replace(ARRIVAL, plan=None, roles={"Professor": Role(1, 18), "Postdoc": Role(2, norm)})
+    report = PlanReport(project, recommend(project, time_limit=300).plan)
+    assert report.tone == tone and report.headline.startswith("Recommended change from today")
 
 
 def test_one_rule_stands_for_all_labs_and_names_the_one_that_is_taken():

@@ -13,6 +13,7 @@ from cfd_core.formats.tables import importing, staff
 from cfd_core.formats.tables.edited import Line
 from cfd_core.model.project import Person, Role
 from cfd_core.planning import wishes
+from tests.buildings import arrival
 from tests.formats.tables.samples import FILES, SAVED, graph, text, upload, valued, xlsx
 from tests.formats.test_any_bytes import ROUNDS, damaged
 from tests.maps import says
@@ -317,3 +318,11 @@ def test_names_survive_the_redirection_of_windows_powershell(tmp_path, capsys):
 def test_the_commonest_spelling_names_a_group(rooms):
     table = upload("name,group\nAnn,LOGIC\nBen,Logic\nCy,Logic.\nDi,Logic")
     assert sizes(staff.read(rooms, table).project) == {"Logic": 4}
+
+
+def test_a_person_who_is_renamed_keeps_her_seat():
+    project = arrival()
+    project = replace(project, plan=replace(project.plan, seats={"P. 1": "r0", "P. 2": "r1"}))
+    first, *others = staff.person_lines(project)
+    lines = [Line(first.origin, ("Ada", *first.cells[1:])), *others]
+    assert staff.take_people(project, lines).project.plan.seats == {"Ada": "r0", "P. 2": "r1"}

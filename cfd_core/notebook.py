@@ -21,4 +21,4 @@ def _html(shown: Project | Result) -> str:
     if isinstance(shown, Project):
         return notebook.project_html(shown)
     project = shown.project or as_project(replace(shown.instance, rules=()))
-    return notebook.html(str(shown), project, shown.allocation)
+    return notebook.html(str(shown), replace(project, plan=None), shown.allocation)

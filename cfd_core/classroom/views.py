@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING
 
 from cfd_core.classroom.known import CELLS
 from cfd_core.classroom.lessons import LESSONS
 from cfd_core.classroom.practice import TASKS
 from cfd_core.classroom.reductions import REDUCTIONS
-from cfd_core.lab.question import Question
+
+if TYPE_CHECKING:
+    from cfd_core.lab.question import Question
 
 TABS = {"watch": "Watch", "try": "Try it", "homework": "Homework", "gallery": "Gallery", "map": "Map"}
 UNDER_MAP = {"map": "Results", "hardness": "Hardness", "definitions": "Definitions"}

@@ -13,6 +13,7 @@ from cfd_core.concepts.verdict import Witness
 from cfd_core.errors import InputError
 from cfd_core.model.allocation import Bundle, Bundles
 from cfd_core.model.budget import Budget, OutOfTime
+from cfd_core.model.graph import induced
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import share_text
 from cfd_core.model.partitions import BitGraph, members
@@ -51,9 +52,11 @@ def _faults(instance: Instance, budget: Budget) -> Faults:
 
 def _secured(instance: Instance, budget: Budget, agent: int, items: Bundle, has: int) -> int:
     """The worse part's value in a cut of `items` in two: above `has` if any cut's is. Raises OutOfTime."""
-    place = {item: number for number, item in enumerate(sorted(items))}
-    row = tuple(instance.values[agent][item] for item in place)
-    neighbours = tuple(tuple(place[near] for near in instance.neighbours[v] if near in place) for v in place)
+    order = sorted(items)
+    row, neighbours = (
+        tuple(instance.values[agent][item] for item in order),
+        induced(instance.neighbours, order),
+    )
     shape = [rule for rule in instance.rules if rule.binds_pieces and rule.agents == (agent,)]
     if len(row) <= budget.params.listed_cuts_items and not shape:
         graph = BitGraph(neighbours)
@@ -61,7 +64,7 @@ def _secured(instance: Instance, budget: Budget, agent: int, items: Bundle, has:
         worths = (sum(row[v] for v in members(p)) for p in parts if graph.is_connected(graph.everything ^ p))
         return max(min(worth, sum(row) - worth) for worth in worths)
     rules = tuple(replace(rule, agents=(copy,)) for rule in shape for copy in (0, 1))
-    names = tuple(instance.items[item] for item in place)
+    names = tuple(instance.items[item] for item in order)
     pair = Instance(names, neighbours, (0,) * len(row), ("1", "2"), (row, row), _HALVES, rules)
     enough = Fraction(2 * (has + 1), sum(row))
     with budget.side_question():

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from html import escape
 
-from cfd_core.drawing.layout.positions import with_positions
 from cfd_core.drawing.render.svg import to_svg
 from cfd_core.drawing.scene.build import scene
 from cfd_core.errors import counted, listing
@@ -20,16 +19,16 @@ def project_html(project: Project) -> str:
     """The project with its plan in hand, if it has one."""
     sizes = [counted(len(project.items), project.item_noun), counted(len(project.edges), "link")]
     text = listing([*sizes, counted(len(project.agents), project.agent_noun)])
-    allocation = project.plan.allocation if project.plan else None
-    return html(f"{project.title or 'A project'}: {text}.", project, allocation)
+    return html(f"{project.title or 'A project'}: {text}.", project)
 
 
 def html(text: str, project: Project | None, allocation: Mapping[str, Sequence[str]] | None = None) -> str:
-    """`text` as it is, under a picture of the project unless that is too large to draw at once."""
+    """`text` under a picture of `allocation`, or of the plan in hand, unless that is too large to draw."""
     picture = ""
     if project and 0 < len(project.items) <= _MOST_DRAWN_ITEMS:
         captions, note = value_captions(project)
-        svg = to_svg(scene(with_positions(project), allocation, captions=captions))
+        allocation = allocation or (project.plan.allocation if project.plan else None)
+        svg = to_svg(scene(project, allocation, captions=captions))
         picture = svg.replace("<svg ", '<svg style="width: auto; height: auto; max-height: 30em" ', 1)
         text = f"{text}\n{note}".strip()
     return f'<div>{picture}<pre style="white-space: pre-wrap">{escape(text)}</pre></div>'

@@ -6,19 +6,13 @@ Properties are the concepts, and can be joined as in "ef1+pareto". Every answer 
 `to_dict`.
 """
 
+from cfd_core.lab.enumeration import allocations
+from cfd_core.lab.existence import cycles, find, hunt
+from cfd_core.lab.experiments import experiment
+from cfd_core.lab.figures import best_mms_ratio, pareto_front, price_of_connectivity
 from cfd_core.lab.graphs import all_graphs
-from cfd_core.lab.tools import (
-    allocations,
-    best_mms_ratio,
-    cycles,
-    experiment,
-    find,
-    hunt,
-    pareto_front,
-    price_of_connectivity,
-    survey,
-    worst_mms_ratio,
-)
+from cfd_core.lab.surveys import survey
+from cfd_core.lab.worst_ratio import worst_mms_ratio
 
 __all__ = [
     "all_graphs",

@@ -3,35 +3,30 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Literal
 
-from cfd_core.concepts import concept_named
-from cfd_core.concepts.maximin import MaximinShares
 from cfd_core.drawing import notebook
 from cfd_core.drawing.layout.positions import with_positions
 from cfd_core.errors import counted, listing
 from cfd_core.formats import project_file
 from cfd_core.instances import as_instance
+from cfd_core.lab import shrink
 from cfd_core.lab.graphs import links_text, neighbours_of, with_values
-from cfd_core.lab.measure.enumeration import allocations_with, own_test
+from cfd_core.lab.judge import decide_exactly
 from cfd_core.lab.parallel import within_seconds
-from cfd_core.lab.question import PARETO, Properties, Question, in_words
+from cfd_core.lab.question import Question, in_words
 from cfd_core.lab.table import Profile
-from cfd_core.model.allocation import Bundles, shares, to_names
+from cfd_core.model.allocation import to_names
 from cfd_core.model.budget import Budget, GaveUp, Progress
-from cfd_core.model.instance import Instance
 from cfd_core.model.project import Project
 from cfd_core.model.result import Result
 from cfd_core.planning.plan import Origin, from_result, make_plan
-from cfd_core.solve import solve_within
 
 Status = Literal["found", "none", "undecided"]
 Basis = Literal["argument", "solver", "search"]
-
-_SHRINKING_SECONDS = 10.0
-_UNDECIDED = "The exact solver ran out of time."
 
 
 @dataclass(frozen=True)
@@ -85,8 +80,7 @@ class Finding:
         return "\n\n".join(parts)
 
     def _repr_html_(self) -> str:
-        plan = self.project.plan if self.project else None
-        return notebook.html(str(self), self.project, plan.allocation if plan else None)
+        return notebook.html(str(self), self.project)
 
 
 def conclude(
@@ -100,21 +94,17 @@ def conclude(
     budget: Budget,
 ) -> Finding:
     """Shrink and confirm. With `minors`, also look for a counterexample on fewer items."""
-    from cfd_core.lab.hunt import shrink
-
-    def some_time() -> Budget:
-        return within_seconds(budget, min(budget.remaining() / 3, _SHRINKING_SECONDS))
 
     budget.report(Progress("Found one. Making its numbers small."))
     if basis != "argument":
-        profile = shrink.small_numbers(neighbours_of(graph), profile, question, some_time())
+        profile = shrink.small_numbers(neighbours_of(graph), profile, question, budget)
     budget.report(Progress("Found one. Confirming it with the exact solver."))
     finding = confirmed(graph, profile, question, budget=within_seconds(budget, math.inf))
     finding = replace(finding, basis=basis, reason=f"{how} {finding.reason}")
     if minors and basis != "argument":
         budget.report(Progress("Found one. Trying fewer items."))
-        if less := shrink.fewer_items(graph, profile, question, some_time()):
-            values = shrink.small_numbers(neighbours_of(less[0]), less[1], question, some_time())
+        if less := shrink.fewer_items(graph, profile, question, budget):
+            values = shrink.small_numbers(neighbours_of(less[0]), less[1], question, budget)
             smaller = confirmed(less[0], values, question, budget=within_seconds(budget, math.inf))
             finding = replace(finding, smaller=smaller.project if smaller.confirmed else None)
     return finding
@@ -136,9 +126,10 @@ def values_text(rows: list[list[int]]) -> str:
     return " | ".join(" ".join(map(str, row)) for row in rows)
 
 
-def aligned(rows: list[list[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+def aligned(rows: Sequence[Sequence[object]]) -> str:
+    cells = [list(map(str, row)) for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
 def confirmed(graph: Project, profile: Profile, question: Question, *, budget: Budget) -> Finding:
@@ -178,78 +169,3 @@ def _shares_in_values(result: Result, profile: Profile) -> str:
     if len(set(worths)) == 1:
         return f" Every maximin share is worth {worths[0]}."
     return f" The maximin shares are worth {listing(worths, len(worths))}."
-
-
-@dataclass(frozen=True, slots=True)
-class Decision:
-    """`shown` is an allocation that has what is asked for, and `result` the answer on what is to lack."""
-
-    is_counterexample: bool
-    shown: Bundles | None = None
-    result: Result | None = None
-
-
-def decide_exactly(instance: Instance, question: Question, budget: Budget) -> Decision:
-    """Ask the exact solver, which shares no code with the lab's tables. Raises GaveUp."""
-    alpha = question.alpha
-    with budget.side_question():
-        shown = _one_with(instance, question.has, alpha, budget)[0] if question.has else None
-        if question.has and shown is None:
-            return Decision(False)
-        if shown is not None and question.same_allocation:
-            if has_all(instance, shown, question.lacks, alpha, budget):
-                others = allocations_with(instance, question.has, alpha, budget)
-                lacking = (
-                    each for each in others if not has_all(instance, each, question.lacks, alpha, budget)
-                )
-                shown = next(lacking, None)
-            return Decision(shown is not None, shown)
-        found, result = _one_with(instance, question.lacks, alpha, budget)
-    return Decision(found is None, shown, result)
-
-
-def _one_with(
-    instance: Instance, wanted: Properties, alpha: Fraction, budget: Budget
-) -> tuple[Bundles | None, Result | None]:
-    result = None
-    if isinstance(first := wanted[0], str):
-        # A utilitarian allocation is Pareto optimal.
-        result = solve_within(instance, "utilitarian" if first == PARETO else first, budget)
-        if result.status == "undecided":
-            raise GaveUp(_UNDECIDED)
-        if result.status == "impossible":
-            if first != "mms" or alpha == 1 or (result.bundles is None and result.closest_proven):
-                return None, result
-            ratio = result.worst_ratio
-            short = ratio is None or (ratio > alpha if instance.chores else ratio < alpha)
-            if ratio is None or (short and not result.closest_proven):
-                raise GaveUp(_UNDECIDED)
-            if short:
-                return None, result
-        if result.bundles is not None and has_all(instance, result.bundles, wanted[1:], alpha, budget):
-            return result.bundles, result
-    return next(allocations_with(instance, wanted, alpha, budget), None), result
-
-
-def has_all(
-    instance: Instance, bundles: Bundles, wanted: Properties, alpha: Fraction, budget: Budget
-) -> bool:
-    """Whether a valid allocation has these properties. Raises GaveUp."""
-    for name in wanted:
-        if not isinstance(name, str):
-            answer = "yes" if own_test(instance, name)(bundles) else "no"
-        elif name == "mms" and alpha != 1:
-            known, sign = MaximinShares(instance), -1 if instance.chores else 1
-            known.narrow_all(budget)
-            pairs = zip(shares(instance, bundles), known.ranges(), strict=True)
-            ends = [
-                [sign * (share - alpha * end) >= 0 for end in (owed.low, owed.high)] for share, owed in pairs
-            ]
-            answer = "yes" if all(map(all, ends)) else "unknown" if all(map(any, ends)) else "no"
-        else:
-            answer = concept_named(name, instance.chores).check(instance, bundles, budget).answer
-        if answer == "unknown":
-            raise GaveUp(_UNDECIDED)
-        if answer == "no":
-            return False
-    return True

@@ -17,6 +17,7 @@ import networkx as nx
 import numpy as np
 
 from cfd_core import generators, limits
+from cfd_core.drawing.layout.positions import neighbours_of
 from cfd_core.errors import InputError, quoted, within
 from cfd_core.formats.graphs.graph6 import read_all
 from cfd_core.formats.python_objects import from_code
@@ -24,7 +25,7 @@ from cfd_core.formats.reading import Upload
 from cfd_core.instances import as_instance, as_project, usable_edges
 from cfd_core.lab.question import Question, whole
 from cfd_core.lab.table import Array, Profile
-from cfd_core.model.graph import Neighbours, neighbours_from_edges
+from cfd_core.model.graph import Neighbours, edges_of
 from cfd_core.model.instance import Instance
 from cfd_core.model.project import Agent, Item, Project, StatedRule
 
@@ -54,10 +55,9 @@ def as_graph(source: Any, seed: object = 0) -> Project:
         raise InputError(
             f"the graph has the type {type(source).__name__}. Give a NetworkX graph, or use load()."
         )
-    items = tuple(item for item in source.items if item.aside is None)
-    if not items:
+    if not source.divided:
         raise InputError("the graph has no items. Add at least one.")
-    return Project(source.title, items, tuple(usable_edges(source)))
+    return Project(source.title, source.divided, tuple(usable_edges(source)))
 
 
 def is_file_name(text: str) -> bool:
@@ -78,11 +78,6 @@ def numbers_in(text: str) -> list[int] | None:
     if not all(re.fullmatch(r"[0-9]{1,4}(-[0-9]{1,4})?", span) for span in text.split(",")):
         return None
     return [number for span in spans for number in range(int(span[0]), int(span[-1]) + 1)]
-
-
-def neighbours_of(graph: Project) -> Neighbours:
-    index = {item.id: number for number, item in enumerate(graph.items)}
-    return neighbours_from_edges(len(index), ((index[a], index[b]) for a, b in graph.edges))
 
 
 def links_text(graph: Project) -> str:
@@ -106,13 +101,7 @@ def with_values(
 
 
 def instance_of(neighbours: Neighbours, profile: Profile, question: Question | None = None) -> Instance:
-    links = ((a, b) for a, near in enumerate(neighbours) for b in near if a < b)
-    return as_instance(with_values(_numbered("", len(neighbours), links), profile, question))
-
-
-def without_item(neighbours: Neighbours, item: int) -> Neighbours:
-    rest = (row for number, row in enumerate(neighbours) if number != item)
-    return tuple(tuple(near - (near > item) for near in row if near != item) for row in rest)
+    return as_instance(with_values(_numbered("", len(neighbours), edges_of(neighbours)), profile, question))
 
 
 def to_networkx(neighbours: Neighbours) -> nx.Graph:
@@ -172,9 +161,13 @@ FAMILIES: dict[str, Callable[[int, random.Random], Project]] = {
 
 def member(family: str, size: int, seed: object = 0) -> Project:
     """A graph of the family with exactly `size` items. The seed matters for trees and random graphs."""
+    return FAMILIES[checked_family(family)](size, random.Random(f"graph {seed}"))
+
+
+def checked_family(family: Any) -> str:
     if not isinstance(family, str) or family not in FAMILIES:
         raise InputError(f"there is no family {quoted(family)}. Use one of {', '.join(FAMILIES)}.")
-    return FAMILIES[family](size, random.Random(f"graph {seed}"))
+    return family
 
 
 def checked_sizes(sizes: Any) -> tuple[int, ...]:

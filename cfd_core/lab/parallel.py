@@ -1,4 +1,4 @@
-"""Runs many small tasks on all cores.
+"""The time of the lab's tools, and running many small tasks on all cores.
 
 The workers are those of the app: they need no `__main__` guard in the caller's script, and each ends when
 its parent does, however that comes about.
@@ -17,10 +17,21 @@ from cfd_core.runtime.jobs.job import Call
 from cfd_core.runtime.jobs.process import WorkerProcess
 
 Answer = TypeVar("Answer")
+Time = float | Budget
+"""A tool's `time_limit`. The page and the commands give a budget, with its seed, progress and Stop."""
 
 _SECONDS_ALONE = 1.0
 _POLL_SECONDS = 0.002
 _MOST_WORKERS = 256
+
+
+def as_budget(time_limit: Time, seed: int = 0) -> Budget:
+    return time_limit if isinstance(time_limit, Budget) else Budget(time_limit, seed)
+
+
+def run_tool(tool: Callable[..., Answer], *args: Any, budget: Budget, **kwargs: Any) -> Answer:
+    """Call a tool in the way that a worker calls a job."""
+    return tool(*args, time_limit=budget, **kwargs)
 
 
 def within_seconds(budget: Budget, seconds: float) -> Budget:

@@ -14,6 +14,7 @@ from cfd_core.errors import InputError, counted, listing, quoted, within
 from cfd_core.model.numbers import exact
 
 PARETO = "pareto"
+OPTIMA = ("egalitarian", "nash", "utilitarian")
 PROVABLE = ("mms", "ef1", "ef1-any", "efx", "prop1", "pmms")
 CAN_FAIL = ("proportional", "envy-free", "mms", "ef1")
 SEARCH_SECONDS = 60.0
@@ -143,7 +144,7 @@ def ask(
 def _always_met(wanted: Properties) -> bool:
     """Every optimum is reached, and by a Pareto optimal allocation too."""
     rest = [each for each in wanted if each != PARETO]
-    return len(rest) < 2 and all(isinstance(each, str) and concept_named(each).optimum for each in rest)
+    return len(rest) < 2 and all(each in OPTIMA for each in rest)
 
 
 def property_names(chores: bool = False) -> list[str]:

@@ -17,6 +17,16 @@ def neighbours_from_edges(size: int, edges: Iterable[tuple[int, int]]) -> Neighb
     return tuple(tuple(sorted(vertices)) for vertices in near)
 
 
+def edges_of(neighbours: Neighbours) -> tuple[tuple[int, int], ...]:
+    return tuple((a, b) for a, near in enumerate(neighbours) for b in near if a < b)
+
+
+def induced(neighbours: Neighbours, vertices: Iterable[int]) -> Neighbours:
+    """The graph on `vertices` alone, which are numbered anew in the order given."""
+    index = {vertex: number for number, vertex in enumerate(vertices)}
+    return tuple(tuple(index[near] for near in neighbours[vertex] if near in index) for vertex in index)
+
+
 def pieces(neighbours: Neighbours, vertices: Iterable[int]) -> list[frozenset[int]]:
     """The connected pieces of `vertices`, in the order of their lowest members."""
     unseen = set(vertices)

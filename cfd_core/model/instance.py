@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from cfd_core.model.constraints import Constraints
-from cfd_core.model.graph import Neighbours
+from cfd_core.model.graph import Neighbours, edges_of
 from cfd_core.model.numbers import Number
 from cfd_core.model.rule import Rule
 
@@ -68,7 +68,7 @@ class Instance:
 
     @cached_property
     def edges(self) -> tuple[tuple[int, int], ...]:
-        return tuple((a, b) for a, near in enumerate(self.neighbours) for b in near if a < b)
+        return edges_of(self.neighbours)
 
     @cached_property
     def types(self) -> tuple[tuple[int, ...], ...]:

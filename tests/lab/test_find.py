@@ -14,9 +14,7 @@ from cfd_core import InputError, from_networkx, lab
 from cfd_core.drawing import notebook
 from cfd_core.examples import example
 from cfd_core.instances import as_instance
-from cfd_core.lab import graphs
-from cfd_core.lab.hunt import shrink
-from cfd_core.lab.prove import worst_ratio
+from cfd_core.lab import graphs, shrink, worst_ratio
 from cfd_core.lab.prove.arguments import Claim
 from cfd_core.lab.question import ask
 from cfd_core.lab.table import Profile

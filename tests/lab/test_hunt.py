@@ -12,8 +12,7 @@ from cfd_core import InputError, check, lab
 from cfd_core.instances import as_instance
 from cfd_core.lab import graphs, parallel
 from cfd_core.lab.finding import decide_exactly
-from cfd_core.lab.hunt import hill_climbing
-from cfd_core.lab.hunt.judge import JUDGED, TableJudge
+from cfd_core.lab.judge import JUDGED, TableJudge
 from cfd_core.lab.question import Question, ask, properties, property_names
 from cfd_core.lab.table import Profile
 from cfd_core.model.budget import Budget
@@ -113,7 +112,7 @@ def test_the_seed_decides_the_answer_and_the_workers_do_not(monkeypatch):
 def test_a_stopped_hunt_is_undecided():
     news = []
     budget = Budget(600, 0, news.append, lambda: len(news) == 2)
-    finding = hill_climbing.hunt_on(graphs.member("path", 3), ask(2, "mms"), workers=1, budget=budget)
+    finding = lab.hunt("path:3", 2, "mms", workers=1, time_limit=budget)
     assert finding.status == "undecided" and finding.reason.startswith("2 runs")
     assert "within its first run" in lab.hunt("path", 2, "mms", items=3, time_limit=0).reason
 

@@ -10,7 +10,7 @@ import pytest
 from cfd_core import InputError, lab
 from cfd_core.examples import example
 from cfd_core.instances import as_instance
-from cfd_core.lab.measure.figures import Bounds
+from cfd_core.lab.figures import Bounds
 from cfd_core.lab.question import property_names
 from tests import brute_force
 from tests.buildings import big_building

@@ -12,7 +12,7 @@ from cfd_core.lab import graphs
 from cfd_core.lab.prove import formulas, symmetry
 from cfd_core.lab.prove.arguments import Claim
 from cfd_core.lab.prove.prover import Prover
-from cfd_core.lab.prove.smt import OutOfSteps, StepLimit, session
+from cfd_core.lab.prove.smt import OutOfSteps, Session, StepLimit
 from cfd_core.lab.table import Profile, Table, partitions_of
 from cfd_core.model.budget import Budget, GaveUp
 from cfd_core.model.partitions import BitGraph
@@ -69,12 +69,12 @@ def thinned_question(seed):
 def reduced_answer(graph, agents, types, own, dealt, alpha):
     bits, budget = BitGraph(neighbours(graph)), Budget(300)
     for counts in [(1,) * agents] if types == agents else [(2, 1), (1, 2)]:
-        with session(budget, StepLimit()) as solver:
-            table = Table(bits, masks(dealt), counts, budget)
-            if formulas.MmsFormula(
-                solver, table, Claim(bits.neighbours, agents, types, "mms", alpha), 0
-            ).search(masks(own)):
-                return True
+        table, claim = (
+            Table(bits, masks(dealt), counts, budget),
+            Claim(bits.neighbours, agents, types, "mms", alpha),
+        )
+        if formulas.MmsFormula(Session(budget, StepLimit()), table, claim, 0).search(masks(own)):
+            return True
     return False
 
 

@@ -11,8 +11,7 @@ from scipy.stats import binomtest
 
 from cfd_core import InputError, from_networkx, lab
 from cfd_core.instances import as_instance
-from cfd_core.lab import graphs, parallel, tools
-from cfd_core.lab.survey import experiments, surveys
+from cfd_core.lab import graphs, parallel, surveys
 from cfd_core.lab.table import Profile
 from cfd_core.model.budget import Budget
 from cfd_core.planning.plan import origin_of
@@ -83,8 +82,8 @@ def test_ratios_for_several_numbers_of_agents_are_saved_and_tallied(tmp_path, as
 
 def test_clearing_keeps_the_rows_of_other_graphs(tmp_path):
     lab.survey("connected:4", 2, save=tmp_path / "rows", workers=1)
-    tools.survey_scope("connected:2", 2, "mms").clear(tmp_path / "rows")
-    left = tools.survey_scope("connected:4", 2, "mms").saved(tmp_path / "rows")
+    surveys.survey_scope("connected:2", 2, "mms").clear(tmp_path / "rows")
+    left = surveys.survey_scope("connected:4", 2, "mms").saved(tmp_path / "rows")
     assert (len(left.rows), left.waiting) == (8, 2) and len(list(tmp_path.iterdir())) == 1
 
 
@@ -127,7 +126,7 @@ def test_rows_are_those_of_the_plain_encoding_on_any_number_of_workers(monkeypat
 
 def test_a_row_opens_with_the_verdict_of_the_exact_solver():
     survey = lab.survey([nx.star_graph(3)], 2, "ef1")
-    project = tools.confirmed_row(survey, budget=Budget(60))
+    project = surveys.confirmed_row(survey, budget=Budget(60))
     assert replace(project, plan=None) == survey.project(survey.rows[0])
     origin = origin_of(project.plan, as_instance(project))
     assert (origin.goal, origin.status) == ("ef1", "impossible")
@@ -135,15 +134,17 @@ def test_a_row_opens_with_the_verdict_of_the_exact_solver():
 
 @pytest.mark.slow
 def test_a_stopped_survey_goes_on_where_it_was(tmp_path, asked):
-    path, scope = tmp_path / "rows.jsonl", tools.survey_scope(SMALL, 2, "ef1")
-    part = surveys.run_survey(scope, each=60, path=path, workers=1, budget=stop_after(6))
+    path = tmp_path / "rows.jsonl"
+    part = lab.survey(SMALL, 2, "ef1", each=60, save=path, workers=1, time_limit=stop_after(6))
     assert (len(part.rows), part.waiting) == (6, 4)
     path.write_bytes(path.read_bytes()[:-9])
     asked.clear()
     whole = lab.survey(SMALL, 2, "ef1", save=path, workers=1)
-    assert asked == list(scope.codes[5:]), "the row that was cut short, and those that were waiting"
+    assert asked == list(graphs.codes_of(SMALL)[5:]), (
+        "the row that was cut short, and those that were waiting"
+    )
     assert answers(whole) == answers(lab.survey(SMALL, 2, "ef1", workers=1))
-    assert scope.saved(path) == whole
+    assert whole.scope.saved(path) == whole
 
 
 def test_undecided_rows_are_tried_again_only_with_more_time(tmp_path, asked):
@@ -204,7 +205,8 @@ def test_undecided_trials_count_apart():
 
 
 def test_a_stopped_experiment_has_some_of_every_size():
-    plan = experiments.design("path", [3, 4, 5], 2, "ef1", 50, 9)
-    done = experiments.run_experiment(plan, each=60, workers=1, budget=stop_after(6))
+    done = lab.experiment(
+        "path", [3, 4, 5], 2, "ef1", samples=50, top=9, each=60, workers=1, time_limit=stop_after(6)
+    )
     assert [rate.solved for rate in done.rates] == [2, 2, 2]
     assert done.headline.startswith("6 of 150 random instances")

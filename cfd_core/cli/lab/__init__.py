@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cfd_core import api
+from cfd_core import api, lab
 from cfd_core.cli import arguments
 from cfd_core.cli.lab.options import OPTIONS
 from cfd_core.errors import InputError, within
@@ -20,7 +20,8 @@ from cfd_core.formats import project_file
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.sheets import to_csv
 from cfd_core.instances import as_instance
-from cfd_core.lab import graphs, tools, verify
+from cfd_core.lab import graphs, verify
+from cfd_core.lab.parallel import run_tool
 from cfd_core.model.budget import DEFAULT_TIME_LIMIT, Budget, Progress
 
 _FILES: dict[str, Callable[[Any], bytes | None]] = {
@@ -47,33 +48,33 @@ def add_commands(parser: argparse.ArgumentParser) -> None:
 
     command(
         "find",
-        tools.find,
+        lab.find,
         "ask Z3 for values under which no allocation is fair, or prove that there are none",
         "graph --agents --property:provable --types:alone --alpha --chores --diameter --output "
         "--proof --seed",
     )
     command(
         "hunt",
-        tools.hunt,
+        lab.hunt,
         "search on all cores for values under which an allocation is A, but none is B",
         "where --agents:required --lacks --has --same-allocation --types --alpha --chores --diameter "
         "--workers --output --seed",
     )
     command(
         "alpha",
-        tools.worst_mms_ratio,
+        lab.worst_mms_ratio,
         "prove a range for the worst ratio to MMS that values can force on a graph",
         "graph --agents:required --types --chores --diameter --output --proof --seed",
     )
     command(
         "cycles",
-        tools.cycles,
+        lab.cycles,
         "settle MMS on all short cycles, for every number of agents",
         "--items --chores --csv",
     )
     command(
         "survey",
-        tools.survey,
+        lab.survey,
         "ask one question of many graphs",
         "graphs --agents:several --property --has --same-allocation --types:alone --alpha --chores "
         "--diameter --ratios --each --save --proofs --workers --csv --gallery --seed",
@@ -82,7 +83,7 @@ def add_commands(parser: argparse.ArgumentParser) -> None:
     )
     command(
         "experiment",
-        tools.experiment,
+        lab.experiment,
         "show how often each concept can be met on random instances",
         "family --agents:required --concepts --samples --top --values:drawn --chores --each --workers --csv "
         "--chart --seed",
@@ -91,15 +92,15 @@ def add_commands(parser: argparse.ArgumentParser) -> None:
     )
     command(
         "count",
-        tools.allocations,
+        lab.allocations,
         "count and list the allocations of an instance that meet a concept",
         "file --values --concept --alpha --partial --list --csv",
     )
-    command("ratio", tools.best_mms_ratio, "find the best ratio to MMS of an instance", "file --values")
+    command("ratio", lab.best_mms_ratio, "find the best ratio to MMS of an instance", "file --values")
     command(
-        "price", tools.price_of_connectivity, "find each agent's price of connectivity", "file --values --csv"
+        "price", lab.price_of_connectivity, "find each agent's price of connectivity", "file --values --csv"
     )
-    command("front", tools.pareto_front, "list the Pareto front of two agents", "file --values --csv")
+    command("front", lab.pareto_front, "list the Pareto front of two agents", "file --values --csv")
     summary = "check that proofs follow from their stated graphs and claims, and have Z3 refute them"
     checker = commands.add_parser("verify", help=summary, description=summary, allow_abbrev=False)
     checker.add_argument("proofs", nargs="+", type=Path, metavar="PROOF", help="a file that --proof wrote")
@@ -126,9 +127,7 @@ def _run(tool: Callable[..., Any], args: argparse.Namespace) -> None:
     names = inspect.signature(tool).parameters.keys() & given.keys() - {"time_limit"}
     with arguments.search_budget(args) as budget:
         try:
-            answer = tools.run(
-                tool, budget=_with_status_line(budget), **{name: given[name] for name in names}
-            )
+            answer = run_tool(tool, budget=_with_status_line(budget), **{name: given[name] for name in names})
         finally:
             _status("")
     print(json.dumps(answer.to_dict(), indent=2) if args.json else answer)

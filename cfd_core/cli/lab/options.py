@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cfd_core.lab import graphs, question
-from cfd_core.lab.measure.enumeration import LISTED
+from cfd_core.lab.enumeration import LISTED
 
 
 def _value(name: str, meaning: str, kind: Any = str, **more: Any) -> dict[str, Any]:

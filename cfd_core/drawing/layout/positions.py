@@ -5,14 +5,14 @@ from __future__ import annotations
 import cmath
 import math
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from itertools import count
 
 from cfd_core.drawing.layout import regular
 from cfd_core.drawing.layout.regular import Point
-from cfd_core.model.graph import Neighbours, neighbours_from_edges, pieces
+from cfd_core.model.graph import Neighbours, induced, neighbours_from_edges, pieces
 from cfd_core.model.project import Item, Project
 
 MAX_DRAWN_ITEMS = 10_000
@@ -50,7 +50,7 @@ def with_positions(project: Project) -> Project:
     left = min((point.real for point in known.values()), default=0.0)
     top = min((point.imag - 2 * step for point in known.values()), default=0.0)
     rest = [v for v in range(len(items)) if v not in known]
-    for v, (x, y) in zip(rest, _laid_out(_induced(neighbours, rest)), strict=True):
+    for v, (x, y) in zip(rest, _laid_out(induced(neighbours, rest)), strict=True):
         known[v] = complex(left + step * x, top + step * y)
     digits = 3 - math.floor(math.log10(step))
 
@@ -121,17 +121,12 @@ def _place_beside_neighbours(neighbours: Neighbours, known: dict[int, complex], 
             queue.append(new)
 
 
-def _induced(neighbours: Neighbours, vertices: Sequence[int]) -> Neighbours:
-    index = {vertex: number for number, vertex in enumerate(vertices)}
-    return tuple(tuple(index[near] for near in neighbours[vertex]) for vertex in vertices)
-
-
 @lru_cache(maxsize=16)
 def _laid_out(neighbours: Neighbours) -> tuple[Point, ...]:
     """Each piece by itself, then the pieces on shelves, largest first, below and right of the origin."""
     drawings = []
     for piece in sorted(map(sorted, pieces(neighbours, range(len(neighbours)))), key=len, reverse=True):
-        xs, ys = zip(*_connected(_induced(neighbours, piece)), strict=True)
+        xs, ys = zip(*_connected(induced(neighbours, piece)), strict=True)
         left, top = min(xs), max(ys)
         points = [(x - left, y - top) for x, y in zip(xs, ys, strict=True)]
         drawings.append((piece, points, max(xs) - left + 1.4, top - min(ys) + 1.4))

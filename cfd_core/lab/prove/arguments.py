@@ -10,7 +10,7 @@ from cfd_core.lab.prove import symmetry
 from cfd_core.lab.question import Question, in_words, name_of
 from cfd_core.lab.table import Profile, partitions_of
 from cfd_core.model.budget import Budget
-from cfd_core.model.graph import Neighbours, pieces
+from cfd_core.model.graph import Neighbours, edges_of, pieces
 from cfd_core.model.partitions import BitGraph, Partition, members
 
 Proof = Literal["argument", "solver"]
@@ -125,12 +125,8 @@ def for_complete(claim: Claim) -> Answer | None:
     return None
 
 
-def edge_count(neighbours: Neighbours) -> int:
-    return sum(map(len, neighbours)) // 2
-
-
 def is_forest(neighbours: Neighbours) -> bool:
-    return edge_count(neighbours) + len(pieces(neighbours, range(len(neighbours)))) == len(neighbours)
+    return len(edges_of(neighbours)) + len(pieces(neighbours, range(len(neighbours)))) == len(neighbours)
 
 
 def has_spanning_path(graph: BitGraph, budget: Budget) -> bool:

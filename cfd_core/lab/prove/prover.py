@@ -7,15 +7,15 @@ from dataclasses import replace
 
 from cfd_core.errors import counted
 from cfd_core.lab import verify
-from cfd_core.lab.graphs import neighbours_of, without_item
+from cfd_core.lab.graphs import neighbours_of
 from cfd_core.lab.prove import arguments, symmetry
 from cfd_core.lab.prove.arguments import Answer, Claim
 from cfd_core.lab.prove.formulas import Formula, MmsFormula
-from cfd_core.lab.prove.smt import OutOfSteps, StepLimit, session
+from cfd_core.lab.prove.smt import OutOfSteps, Session, StepLimit
 from cfd_core.lab.question import Question, in_words
 from cfd_core.lab.table import Profile, Table
 from cfd_core.model.budget import Budget, GaveUp
-from cfd_core.model.graph import neighbours_from_edges
+from cfd_core.model.graph import edges_of, induced, neighbours_from_edges
 from cfd_core.model.partitions import BitGraph, Partition, members
 from cfd_core.model.project import Project
 
@@ -76,7 +76,9 @@ class Prover:
         small, lemmas = 0, []
         for orbit in symmetry.item_orbits(graph):
             rest = replace(
-                claim, neighbours=without_item(claim.neighbours, orbit[0]), agents=claim.agents - 1
+                claim,
+                neighbours=induced(claim.neighbours, members(graph.everything ^ 1 << orbit[0])),
+                agents=claim.agents - 1,
             )
             if lemma := self._lemma(rest, budget, side_limit, quote=quote):
                 small |= sum(1 << item for item in orbit)
@@ -91,9 +93,7 @@ class Prover:
 
     def _complete(self, claim: Claim, budget: Budget, limit: StepLimit) -> Answer:
         graph, term = BitGraph(claim.neighbours), in_words((claim.concept,))
-        more_links = (
-            claim.concept in _KEPT_BY_MORE_LINKS and arguments.edge_count(claim.neighbours) >= graph.size
-        )
+        more_links = claim.concept in _KEPT_BY_MORE_LINKS and len(edges_of(claim.neighbours)) >= graph.size
         if more_links and arguments.has_spanning_path(graph, budget):
             path = neighbours_from_edges(graph.size, ((item, item + 1) for item in range(graph.size - 1)))
             if self._lemma(replace(claim, neighbours=path), budget, limit, quote=True):
@@ -112,27 +112,28 @@ def refutation(claim: Claim, budget: Budget) -> verify.Allocations | None:
     return None if found else refuted
 
 
-def written_proof(graph: Project, question: Question, budget: Budget) -> str:
-    """The proof in SMT-LIB that `question` has no counterexample, as `verify` checks it. Raises GaveUp."""
+def written_proof(graph: Project, question: Question, budget: Budget) -> tuple[str | None, str]:
+    """The proof in SMT-LIB that `question` has no counterexample, or else words to add to the reason."""
     neighbours, allocations = neighbours_of(graph), verify.Allocations()
-    for claim in Claim.all_of(question, neighbours):
-        if (refuted := refutation(claim, budget)) is None:
-            raise RuntimeError(f"Z3 refutes an argument of the lab's for {claim}.")
-        allocations |= refuted
+    claims = Claim.all_of(question, neighbours)
     stated = {
         "items": list(graph.item_by_id),
-        "links": [(a, b) for a, near in enumerate(neighbours) for b in near if a < b],
+        "links": edges_of(neighbours),
         "agents": question.agents,
         "types": question.types,
-        "property": claim.concept,
-        "alpha": str(claim.alpha),
-        "chores": claim.chores,
-        "diameter": claim.diameter,
+        "property": claims[0].concept,
+        "alpha": str(question.alpha),
+        "chores": question.chores,
+        "diameter": question.diameter,
     }
     try:
-        return "".join(f"{line}\n" for line in verify.lines(stated, claim.symmetries(), allocations))
-    except verify.Rejected as why:
-        raise GaveUp(str(why).capitalize()) from None
+        for claim in claims:
+            if (refuted := refutation(claim, budget)) is None:
+                raise RuntimeError(f"Z3 refutes an argument of the lab's for {claim}.")
+            allocations |= refuted
+        return "".join(f"{line}\n" for line in verify.lines(stated, claims[0].symmetries(), allocations)), ""
+    except (GaveUp, verify.Rejected) as why:
+        return None, f" There is no proof in SMT-LIB. {str(why)[:1].upper()}{str(why)[1:]}"
 
 
 def _ask_z3(
@@ -168,14 +169,11 @@ def _search(
     spreads = verify.spreads(claim.agents, claim.types)
     for counts in sorted(spreads, key=lambda spread: abs(spread[0] * claim.types - claim.agents)):
         table = Table(graph, partitions, counts, budget, claim.chores)
-        with session(budget, limit) as solver:
-            formula: Formula
-            if claim.concept == "mms":
-                formula = MmsFormula(solver, table, claim, small)
-                found = formula.search(partitions)
-            else:
-                formula = Formula(solver, table, claim)
-                found = formula.counterexample()
+        formula: Formula
+        if claim.concept == "mms":
+            found = (formula := MmsFormula(Session(budget, limit), table, claim, small)).search(partitions)
+        else:
+            found = (formula := Formula(Session(budget, limit), table, claim)).counterexample()
         if found:
             return found
         refuted[counts] = formula.ruled_out

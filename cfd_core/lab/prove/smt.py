@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -27,7 +26,7 @@ class OutOfSteps(GaveUp):
 
 @dataclass(slots=True)
 class StepLimit:
-    """Steps that Z3 may still take, by its own count, which does not hang on the clock. None is no cap."""
+    """Steps that Z3 may still take, by its own count, which does not depend on the clock. None is no cap."""
 
     steps: int | None = None
 
@@ -35,10 +34,10 @@ class StepLimit:
 class Session:
     """An incremental solver for linear arithmetic. After GaveUp it must not be asked again."""
 
-    def __init__(self, budget: Budget, limit: StepLimit, thread: ThreadPoolExecutor) -> None:
+    def __init__(self, budget: Budget, limit: StepLimit) -> None:
         self.budget = budget
         self._limit = limit
-        self._thread = thread
+        self._thread = ThreadPoolExecutor(1)
         self._context = z3.Context()
         # The garbage collector may free a term while the other thread is solving.
         z3.Z3_enable_concurrent_dec_ref(self._context.ref())
@@ -101,12 +100,6 @@ class Session:
         self.budget.require_time()
         self._solver.from_string("\n".join(self._lines))
         self._lines.clear()
-
-
-@contextmanager
-def session(budget: Budget, limit: StepLimit) -> Iterator[Session]:
-    with ThreadPoolExecutor(1) as thread:
-        yield Session(budget, limit, thread)
 
 
 def minimiser(

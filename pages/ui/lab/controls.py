@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from cfd_core.lab import tools
+from cfd_core.lab.parallel import run_tool
 from cfd_core.lab.question import SEARCH_SECONDS, property_names
 from pages.ui import jobs
 
@@ -28,7 +28,7 @@ class Options:
 
 @dataclass(frozen=True, slots=True)
 class Work:
-    """A call of one of the lab's tools. Two that differ only in their limits ask the same."""
+    """A call of one of the lab's lab. Two that differ only in their limits ask the same."""
 
     tool: Callable[..., Any]
     args: tuple[Any, ...]
@@ -133,7 +133,7 @@ def start_button(key: str, label: str, work: Work, seconds: float, seed: int) ->
         names = st.session_state["lab.settings"] & set(st.session_state)
         jobs.start(
             f"lab.{key}",
-            tools.run,
+            run_tool,
             work.tool,
             *work.args,
             time_limit=seconds,

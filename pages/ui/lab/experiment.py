@@ -6,7 +6,7 @@ import math
 
 import streamlit as st
 
-from cfd_core.lab import tools
+from cfd_core import lab
 from cfd_core.lab.graphs import FAMILIES, MOST_ITEMS
 from cfd_core.lab.question import CAN_FAIL, DRAWS, SAMPLES, SECONDS_EACH, TOP, property_names
 from pages.ui.lab import controls, exhibit
@@ -27,7 +27,7 @@ def show() -> None:
         values = st.session_state["lab-experiment-values"]
         setting = options.setting | {"samples": samples, "top": top, "values": values}
         work = controls.Work(
-            tools.experiment, (family, sizes, agents, concepts), setting, {"each": options.seconds}
+            lab.experiment, (family, sizes, agents, concepts), setting, {"each": options.seconds}
         )
         if concepts:
             controls.start_button("experiment", "Run", work, math.inf, options.seed)

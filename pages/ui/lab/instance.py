@@ -7,9 +7,10 @@ from typing import Any
 
 import streamlit as st
 
+from cfd_core import lab
 from cfd_core.errors import InputError
 from cfd_core.examples import example
-from cfd_core.lab import tools
+from cfd_core.lab.enumeration import in_one_piece
 from pages.ui import frame, state
 from pages.ui.lab import controls, exhibit
 from pages.ui.text import plain, sentence
@@ -17,24 +18,24 @@ from pages.ui.text import plain, sentence
 _COUNT = "Count allocations"
 _MEASURES: dict[str, tuple[Callable[..., Any], str]] = {
     _COUNT: (
-        tools.allocations,
+        lab.allocations,
         "Counts and lists the allocations that have all the chosen properties.",
     ),
     "Best MMS ratio": (
-        tools.best_mms_ratio,
+        lab.best_mms_ratio,
         "The best multiple of their maximin shares that all can get at once.",
     ),
     "Price of connectivity": (
-        tools.price_of_connectivity,
+        lab.price_of_connectivity,
         "How many times better each agent's maximin share is without the graph.",
     ),
-    "Pareto front": (tools.pareto_front, "For two agents, all pairs of shares that no allocation beats."),
+    "Pareto front": (lab.pareto_front, "For two agents, all pairs of shares that no allocation beats."),
 }
 
 
 def show() -> None:
     try:
-        instance = tools.in_one_piece(state.instance())
+        instance = in_one_piece(state.instance())
     except InputError as missing:
         st.info(plain(sentence(str(missing))), title="This view needs another project")
         st.button("Open the paper's cycle of 8", on_click=state.open_project, args=(example("cycle8"),))
@@ -71,7 +72,7 @@ def _partial_switch() -> None:
 
 def _answer(tool: Callable[..., Any], answer: Any) -> Any:
     """Show the answer, and give the allocation to draw."""
-    if tool is tools.price_of_connectivity:
+    if tool is lab.price_of_connectivity:
         exhibit.rows(answer.table(), "prices", 400)
         if any(each.price and each.price.low != each.price.high for each in answer.by_agent.values()):
             st.caption("A range is proven; the search ended before it could say more.")
@@ -79,11 +80,11 @@ def _answer(tool: Callable[..., Any], answer: Any) -> Any:
         return None
     with st.container(key="lab-verdict"):
         st.markdown(f"**{plain(answer.reason)}**")
-    if tool is tools.best_mms_ratio:
+    if tool is lab.best_mms_ratio:
         return answer.allocation
     if not (allocations := answer.allocations):
         return None
-    if is_front := tool is tools.pareto_front:
+    if is_front := tool is lab.pareto_front:
         _front_chart(answer)
     elif answer.count > len(allocations):
         st.caption(f"These are the first {len(allocations):,}.")

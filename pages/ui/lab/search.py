@@ -7,11 +7,12 @@ from typing import Any
 
 import streamlit as st
 
+from cfd_core import lab
 from cfd_core.errors import counted
-from cfd_core.lab import graphs, tools
+from cfd_core.lab import graphs
 from cfd_core.lab.finding import Finding
-from cfd_core.lab.prove.worst_ratio import Guarantee
 from cfd_core.lab.question import PROVABLE, Question, ask, property_names
+from cfd_core.lab.worst_ratio import Guarantee
 from cfd_core.model.project import Project
 from pages.ui import state
 from pages.ui.lab import controls, exhibit
@@ -56,15 +57,15 @@ def show() -> None:
         setting |= {"has": has, "same_allocation": controls.same_allocation("find")}
         question, sizes = ask(agents, lacks, **setting), families and families[1]
         work = controls.Work(
-            tools.hunt, (families[0] if families else graph, agents, lacks), setting | {"items": sizes}
+            lab.hunt, (families[0] if families else graph, agents, lacks), setting | {"items": sizes}
         )
     else:
         setting["types"] = setting["types"] or agents
         count = None if way == _Z3 and st.session_state["lab-any-number"] else agents
         question, setting = ask(count, lacks, **setting), setting | {"proof": st.session_state["lab-proof"]}
-        work = controls.Work(tools.find, (graph, count, lacks), setting)
+        work = controls.Work(lab.find, (graph, count, lacks), setting)
         if way == _RATIO:
-            work = controls.Work(tools.worst_mms_ratio, (graph, agents), setting)
+            work = controls.Work(lab.worst_mms_ratio, (graph, agents), setting)
     with button:
         controls.start_button("find", "Find", work, options.seconds, options.seed)
     left, right = st.columns([0.56, 0.44])

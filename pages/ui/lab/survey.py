@@ -10,12 +10,12 @@ from typing import Any, cast
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from cfd_core import lab
 from cfd_core.errors import counted
 from cfd_core.formats.reading import Upload
-from cfd_core.lab import tools
 from cfd_core.lab.graphs import CLASSES, codes_of
 from cfd_core.lab.question import CONJECTURED_ITEMS
-from cfd_core.lab.survey.surveys import Scope, Survey, saved_in
+from cfd_core.lab.surveys import Scope, Survey, confirmed_row, saved_in, survey_scope
 from cfd_core.model.budget import DEFAULT_TIME_LIMIT
 from pages.ui import frame, jobs, state
 from pages.ui.lab import controls, exhibit
@@ -73,11 +73,9 @@ def show() -> None:
     if agents is None:
         # More agents than items need no search, so these are types enough.
         setting["types"] = setting["types"] or most
-    scope = tools.survey_scope(codes, agents, lacks, **setting)
+    scope = survey_scope(codes, agents, lacks, **setting)
     path = scope.path_in(state.session().store.folder)
-    work = controls.Work(
-        tools.survey, (codes, agents, lacks), setting, {"each": options.seconds, "save": path}
-    )
+    work = controls.Work(lab.survey, (codes, agents, lacks), setting, {"each": options.seconds, "save": path})
     survey = scope.saved(path)
     with buttons:
         label = "Go on" if survey.rows and survey.waiting else "Survey"
@@ -182,7 +180,7 @@ def _results(survey: Survey) -> None:
     with right.container(gap="xsmall"):
         exhibit.verdict(chosen.status, f"Graph {chosen.graph6}. {chosen.reason}")
         if chosen.values:
-            jobs.ensure(_ROW_JOB, tools.confirmed_row, replace(survey, rows=(chosen,)))
+            jobs.ensure(_ROW_JOB, confirmed_row, replace(survey, rows=(chosen,)))
             project = jobs.watch(_ROW_JOB, label="Finding an allocation to show", quiet=True) or project
             exhibit.values(project, survey.question)
     with middle.container(gap="xsmall"):

@@ -16,21 +16,23 @@ from contextlib import closing, suppress
 from dataclasses import asdict, dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from cfd_core import limits
 from cfd_core.drawing.layout.positions import with_positions
 from cfd_core.errors import InputError, counted, listing
-from cfd_core.lab import graphs
-from cfd_core.lab.finding import Finding, aligned, values_text
-from cfd_core.lab.hunt.hill_climbing import hunt_on
-from cfd_core.lab.parallel import parallel_map, within_seconds
-from cfd_core.lab.prove.existence import find_or_refute, proven_ratio
-from cfd_core.lab.prove.worst_ratio import Guarantee
+from cfd_core.lab.existence import find_or_refute, hunt_on
+from cfd_core.lab.finding import Finding, aligned, confirmed, values_text
+from cfd_core.lab.gallery import sheet
+from cfd_core.lab.graphs import as_graph, codes_of, extent, with_values
+from cfd_core.lab.parallel import Time, as_budget, parallel_map, within_seconds
 from cfd_core.lab.question import Question, ask
-from cfd_core.lab.survey import gallery
 from cfd_core.lab.table import Profile
-from cfd_core.model.budget import Budget, Progress
+from cfd_core.lab.worst_ratio import Guarantee, proven_ratio
+from cfd_core.model.budget import DEFAULT_TIME_LIMIT, Budget, Progress
 from cfd_core.model.project import Project
 
 _FORMAT = "cfd-survey"
@@ -118,7 +120,7 @@ class Scope:
     def proof_in(self, folder: Path, key: Key) -> Path:
         """A graph6 code is no file name, so a digest stands for it and for the question."""
         code, question = key[0], self.question(key[1]).to_dict()
-        return folder / f"{graphs.extent(code)[0]}-items-{_digest([code, question, self.ratios])}.smt2"
+        return folder / f"{extent(code)[0]}-items-{_digest([code, question, self.ratios])}.smt2"
 
     def saved(self, path: Path) -> Survey:
         """What the file holds so far."""
@@ -179,14 +181,14 @@ class Survey:
         """The graph of a row, with the values of its counterexample if it has one."""
         question = self.scope.question(row.agents)
         title = f"Graph {row.graph6}" + f": {question.what}" * bool(row.values)
-        return with_positions(graphs.with_values(graphs.as_graph(row.graph6), row.profile, question, title))
+        return with_positions(with_values(as_graph(row.graph6), row.profile, question, title))
 
     def table(self) -> list[list[Any]]:
         heading = ["graph6", "items", "links", "status", "basis", "seconds", "reason", "values"]
         more = ["agents"] * self.scope.several + ["ratio"] * self.scope.ratios
         return [heading + more] + [
             [
-                *(row.graph6, *graphs.extent(row.graph6), row.status, row.basis or "", row.seconds),
+                *(row.graph6, *extent(row.graph6), row.status, row.basis or "", row.seconds),
                 *(row.reason, values_text(row.values or []), *(getattr(row, name) for name in more)),
             ]
             for row in self.rows
@@ -196,7 +198,7 @@ class Survey:
         """For each number of agents and of items, how many graphs have each answer or ratio."""
         groups: dict[tuple[int, int], Counter[str]] = {}
         for row in sorted(self.rows, key=lambda row: Fraction(row.low or 0)):
-            size = row.agents or 0, graphs.extent(row.graph6)[0]
+            size = row.agents or 0, extent(row.graph6)[0]
             groups.setdefault(size, Counter())[row.ratio or row.status] += 1
         return [["agents", "items", "graphs", "ratios" if self.scope.ratios else "answers"]] + [
             [str(agents or "any"), str(items), str(n.total()), ", ".join(f"{k} ({v})" for k, v in n.items())]
@@ -213,14 +215,14 @@ class Survey:
             return f"{row.agents} agents: " * self.scope.several + word
 
         shown = self.found_first().rows[: self.MOST_PICTURES]
-        return gallery.sheet([(row.graph6, row.status, caption(row)) for row in shown])
+        return sheet([(row.graph6, row.status, caption(row)) for row in shown])
 
     def to_dict(self) -> dict[str, Any]:
         rows = list(map(asdict, self.rows))
         return {"question": self.scope.to_dict(), **self.counts, "waiting": self.waiting, "rows": rows}
 
     def __str__(self) -> str:
-        rows = [[str(cell) for cell in (*row[:6], *row[8:], row[7])] for row in self.table()]
+        rows = [(*row[:6], *row[8:], row[7]) for row in self.table()]
         tally = [aligned(self.tally())] if self.scope.several or self.scope.ratios else []
         return "\n\n".join([aligned(rows), *tally, f"{self.scope}\n{self.headline}"])
 
@@ -241,53 +243,92 @@ def saved_in(folder: Path) -> list[Survey]:
     return [survey for survey in found if survey.rows]
 
 
-def run_survey(
-    scope: Scope,
+def survey_scope(sources: Any, agents: Any, lacks: Any, ratios: bool = False, **setting: Any) -> Scope:
+    """What a survey is asked. `agents` is a number or several, and `setting` as for `ask`."""
+    counts = list(islice(agents, limits.MAX_AGENTS + 1)) if isinstance(agents, Iterable) else [agents]
+    if not counts or (None in counts and (ratios or counts[1:])):
+        raise InputError("the number of agents is missing. Give one or several.")
+    questions = sorted({ask(count, lacks, **setting) for count in counts}, key=lambda each: each.agents or 0)
+    if ratios and (questions[0].lacks, questions[0].has, questions[0].alpha) != (("mms",), (), 1):
+        raise InputError("the ratios are those to MMS. Leave out the other properties and α.")
+    return Scope(codes_of(sources), tuple(questions), bool(ratios))
+
+
+def confirmed_row(survey: Survey, *, budget: Budget) -> Project:
+    """The counterexample in a survey's first row, with the allocation that the exact solver shows for it."""
+    project, question = survey.project(survey.rows[0]), survey.scope.question(survey.rows[0].agents)
+    shown = confirmed(as_graph(project), survey.rows[0].profile, question, budget=budget).project
+    return replace(project, plan=shown.plan if shown else None)
+
+
+def survey(
+    graphs: Iterable[Any] | str | PathLike[str],
+    agents: int | Iterable[int] | None = None,
+    property: Any = "mms",
     *,
-    each: float,
-    path: Path | None,
-    proofs: Path | None = None,
-    workers: int | None,
-    budget: Budget,
+    has: Any = None,
+    same_allocation: bool = False,
+    types: int | None = None,
+    alpha: object = 1,
+    chores: bool = False,
+    diameter: int | None = None,
+    ratios: bool = False,
+    each: float = DEFAULT_TIME_LIMIT,
+    save: str | PathLike[str] | None = None,
+    proofs: str | PathLike[str] | None = None,
+    workers: int | None = None,
+    time_limit: Time = math.inf,
+    seed: int = 0,
 ) -> Survey:
-    """Give each row `each` seconds. A saved row is done again only with more time, or for its proof."""
+    """Ask one question of all `graphs`, for one or several numbers of agents, with `each` seconds a row.
+
+    Z3 answers where `find` would, and else the hunt. With `ratios`, each row has the worst ratio to MMS. Rows
+    go to the file `save` as they end, and the same call goes on from there. The folder `proofs` gets a
+    proof for each row that has one. A saved row is done again only with more time, or for its proof.
+    """
+    setting: dict[str, Any] = {"types": types, "alpha": alpha, "chores": chores, "diameter": diameter}
+    scope = survey_scope(
+        graphs, agents, property, ratios, has=has, same_allocation=same_allocation, **setting
+    )
+    path, folder = None if save is None else Path(save), Path(proofs) if proofs else None
+    budget = as_budget(time_limit, seed)
     Budget(each)
     if math.isinf(each) and not scope.questions[0].provable:
         raise InputError("the hunt goes on for as long as it finds nothing. Give each graph a time limit.")
     rows = _read(path, scope) if path else {}
     if path:
         _append(path, scope, [])
-    if proofs and not scope.questions[0].provable:
+    if folder and not scope.questions[0].provable:
         raise InputError("the hunt proves nothing. Leave out the proofs, or ask about one provable property.")
-    if proofs:
-        proofs.mkdir(exist_ok=True)
+    if folder:
+        folder.mkdir(exist_ok=True)
 
     def is_due(key: Key) -> bool:
         if key not in rows or rows[key].deserves(each):
             return True
         provable = rows[key].status == "none" or rows[key].low not in (None, "0")
-        return bool(proofs and provable and not scope.proof_in(proofs, key).exists())
+        return bool(folder and provable and not scope.proof_in(folder, key).exists())
 
     due, total = list(filter(is_due, scope.keys)), len(scope.keys)
     tasks = ((code, scope.question(agents), scope.ratios, bool(proofs), each) for code, agents in due)
     with closing(parallel_map(_row, tasks, 1 if scope.questions[0].has_own else workers, budget)) as ended:
         for done, (_, (row, proof)) in enumerate(ended, total - len(due) + 1):
-            if proofs and proof:
-                scope.proof_in(proofs, row.key).write_text(proof, encoding="utf-8")
+            if folder and proof:
+                scope.proof_in(folder, row.key).write_text(proof, encoding="utf-8")
             # A second run for the proof alone may get less far than the first.
             if row.key not in rows or rows[row.key].deserves(each):
                 rows[row.key] = row
                 if path:
                     _append(path, scope, [row])
             budget.report(Progress(f"{done:,} of {counted(total, 'row')}.", done=done / total))
-    written = sum(scope.proof_in(proofs, key).exists() for key in scope.keys) if proofs else None
+    written = sum(scope.proof_in(folder, key).exists() for key in scope.keys) if folder else None
     return replace(scope.collected(rows), proofs=written)
 
 
 def _row(
     code: str, question: Question, ratios: bool, proof: bool, each: float, *, budget: Budget
 ) -> tuple[Row, str | None]:
-    start, graph, part = time.monotonic(), graphs.as_graph(code), within_seconds(budget, each)
+    start, graph, part = time.monotonic(), as_graph(code), within_seconds(budget, each)
     row = Row(code, "undecided", None, "", 0, None if math.isinf(each) else each, agents=question.agents)
     answer: Finding | Guarantee
     if ratios:

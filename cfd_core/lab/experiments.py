@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import operator
 import random
 import time
@@ -15,9 +16,21 @@ from typing import Any
 from cfd_core import limits
 from cfd_core.errors import InputError, counted, quoted
 from cfd_core.lab import graphs
-from cfd_core.lab.finding import aligned, decide_exactly, has_all, values_text
-from cfd_core.lab.parallel import parallel_map, within_seconds
-from cfd_core.lab.question import CAN_FAIL, DRAWS, Properties, Question, name_of, properties, whole
+from cfd_core.lab.finding import aligned, decide_exactly, values_text
+from cfd_core.lab.judge import has_all
+from cfd_core.lab.parallel import Time, as_budget, parallel_map, within_seconds
+from cfd_core.lab.question import (
+    CAN_FAIL,
+    DRAWS,
+    SAMPLES,
+    SECONDS_EACH,
+    TOP,
+    Properties,
+    Question,
+    name_of,
+    properties,
+    whole,
+)
 from cfd_core.lab.table import Profile
 from cfd_core.model.allocation import Bundles
 from cfd_core.model.budget import Budget, GaveUp, Progress
@@ -43,9 +56,9 @@ class Design:
     concepts: tuple[Properties, ...]
     samples: int
     top: int
-    values: str = "uniform"
-    chores: bool = False
-    algorithm: Algorithm | None = None
+    values: str
+    chores: bool
+    algorithm: Algorithm | None
 
     def label(self, concept: Properties, by_algorithm: bool = False) -> str:
         return "+".join(map(name_of, concept)) + f" by {name_of(self.algorithm)}" * by_algorithm
@@ -142,28 +155,37 @@ class Experiment:
         return f"{aligned(rows)}\n\n{self.headline} Bars are 95% intervals over the decided instances."
 
 
-def design(
+def experiment(
     family: Any,
-    sizes: Any,
+    items: int | Iterable[int] | None,
     agents: int,
-    concepts: Any,
-    samples: int,
-    top: int,
+    concepts: Any = CAN_FAIL,
+    *,
+    samples: int = SAMPLES,
+    top: int = TOP,
     values: str = "uniform",
     chores: bool = False,
     algorithm: Algorithm | None = None,
-) -> Design:
-    """Without `sizes`, `family` is text such as "cycle:4-12", or one graph."""
-    named = graphs.families_in(family) if isinstance(family, str) and sizes is None else None
+    each: float = SECONDS_EACH,
+    workers: int | None = None,
+    time_limit: Time = math.inf,
+    seed: int = 0,
+) -> Experiment:
+    """How often each concept can be met, over `samples` instances a size with values from 0 to `top`.
+
+    With `items` None, `family` is one graph, or text such as "cycle:4-12". An `algorithm` takes the graph and
+    the values and returns the bundles; how often these meet each concept is counted too.
+    """
+    named = graphs.families_in(family) if isinstance(family, str) and items is None else None
     if named:
-        family, sizes = ",".join(named[0]), named[1]
-    if sizes is not None:
-        graphs.member(family, 1)
+        family, items = ",".join(named[0]), named[1]
+    if items is not None:
+        graphs.checked_family(family)
     elif isinstance(family, str) and family in graphs.FAMILIES:
         raise InputError(f"{quoted(family)} is no family with sizes. Write it like cycle:4-12.")
     else:
         graph = graphs.as_graph(family)
-        family, sizes = graphs.graph6(graph), len(graph.items)
+        family, items = graphs.graph6(graph), len(graph.items)
     names = [concepts] if isinstance(concepts, str) or callable(concepts) else concepts
     if not names:
         raise InputError(f"there is no concept. Choose some of {', '.join(CAN_FAIL)}.")
@@ -175,7 +197,7 @@ def design(
         )
     plan = Design(
         family,
-        graphs.checked_sizes(sizes),
+        graphs.checked_sizes(items),
         whole(agents, "the number of agents", limits.MAX_AGENTS),
         tuple(dict.fromkeys(properties(name, chores) for name in names)),
         whole(samples, "the number of samples", 100_000),
@@ -186,10 +208,10 @@ def design(
     )
     if len(set(map(plan.label, plan.concepts))) < len(plan.concepts):
         raise InputError("two of your own properties have one name. Define each with def, under its own.")
-    return plan
+    return _run_all(plan, each, workers, as_budget(time_limit, seed))
 
 
-def run_experiment(plan: Design, *, each: float, workers: int | None = None, budget: Budget) -> Experiment:
+def _run_all(plan: Design, each: float, workers: int | None, budget: Budget) -> Experiment:
     """Each concept gets `each` seconds an instance. The sizes take turns, so Stop leaves some of all."""
     Budget(each)
     tasks = ((plan, size, sample, each) for sample in range(1, plan.samples + 1) for size in plan.sizes)

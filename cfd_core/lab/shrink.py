@@ -12,8 +12,9 @@ from dataclasses import replace
 import networkx as nx
 
 from cfd_core.lab.graphs import neighbours_of, to_networkx
-from cfd_core.lab.hunt.hill_climbing import Judge, climb, judge_for
-from cfd_core.lab.hunt.judge import TableJudge
+from cfd_core.lab.hill_climbing import climb, judge_for
+from cfd_core.lab.judge import Judge, TableJudge
+from cfd_core.lab.parallel import within_seconds
 from cfd_core.lab.prove import linear_programs
 from cfd_core.lab.prove.arguments import Claim
 from cfd_core.lab.prove.prover import Prover
@@ -29,19 +30,18 @@ _SCALES = (*range(1, 21), 30, 50, 100, 1_000, 10**6)
 _RETRY_STEPS = 3_000_000
 _MOST_RETRIES = 8
 _LEAP_ITEMS = 10
+_MOST_SECONDS = 10.0
 
 
 def small_numbers(neighbours: Neighbours, profile: Profile, question: Question, budget: Budget) -> Profile:
+    budget = _some_time(budget)
     with suppress(GaveUp):
         judge = judge_for(neighbours, profile.counts, question, budget)
-        while smaller := next(
-            (
-                p
-                for p in _plainer(judge, profile, question, budget)
-                if _size(p) < _size(profile) and _holds(judge, p)
-            ),
-            None,
-        ):
+
+        def is_better(values: Profile) -> bool:
+            return _size(values) < _size(profile) and _holds(judge, values)
+
+        while smaller := next(filter(is_better, _plainer(judge, profile, question, budget)), None):
             profile = smaller
     return profile
 
@@ -50,13 +50,17 @@ def fewer_items(
     graph: Project, profile: Profile, question: Question, budget: Budget
 ) -> tuple[Project, Profile] | None:
     """A counterexample on a graph that comes from deleting items and contracting links, if one is found."""
-    found = None
+    found, budget = None, _some_time(budget)
     with suppress(GaveUp):
         if len(graph.items) > _LEAP_ITEMS and (step := _leap(graph, profile, question, budget)):
             found = graph, profile = step
         while step := _one_item_fewer(graph, profile, question, budget):
             found = graph, profile = step
     return found
+
+
+def _some_time(budget: Budget) -> Budget:
+    return within_seconds(budget, min(budget.remaining() / 3, _MOST_SECONDS))
 
 
 def _plainer(judge: Judge, profile: Profile, question: Question, budget: Budget) -> Iterator[Profile]:
@@ -129,7 +133,7 @@ def _leap(
         weights = [sum(row[v] / (sum(row) or 1) for row in profile.rows) for v in range(len(graph.items))]
         neighbours = neighbours_of(graph)
         gone = min(range(len(weights)), key=lambda item: (weights[item], len(neighbours[item])))
-        graph, profile = _minor(graph, profile, gone, _heirs(neighbours, gone, neighbours[gone])[-1])
+        graph, profile = _minor(graph, profile, gone, _merge_targets(neighbours, gone, neighbours[gone])[-1])
         if len(graph.items) <= _LEAP_ITEMS:
             small.append((graph, profile))
     for minor, values in reversed(small):
@@ -142,25 +146,25 @@ def _minors(graph: Project, profile: Profile) -> Iterator[tuple[Project, Profile
     """Each item merged into each earlier neighbour, and deleted unless that splits the graph further."""
     neighbours = neighbours_of(graph)
     for gone in range(len(neighbours)) if len(neighbours) > 1 else ():
-        for heir in _heirs(neighbours, gone, [near for near in neighbours[gone] if near < gone]):
-            yield _minor(graph, profile, gone, heir)
+        for into in _merge_targets(neighbours, gone, [near for near in neighbours[gone] if near < gone]):
+            yield _minor(graph, profile, gone, into)
 
 
-def _heirs(neighbours: Neighbours, gone: int, near: Sequence[int]) -> list[int | None]:
+def _merge_targets(neighbours: Neighbours, gone: int, near: Sequence[int]) -> list[int | None]:
     """The items `near`, and last None if the graph does not split further without the item `gone`."""
     everything = range(len(neighbours))
     rest = [item for item in everything if item != gone]
     return [*near, *[None] * (len(pieces(neighbours, rest)) <= len(pieces(neighbours, everything)))]
 
 
-def _minor(graph: Project, profile: Profile, gone: int, heir: int | None) -> tuple[Project, Profile]:
-    """Without the item `gone`, whose links and values pass to `heir` if there is one."""
+def _minor(graph: Project, profile: Profile, gone: int, into: int | None) -> tuple[Project, Profile]:
+    """Without the item `gone`, whose links and values go to the item `into` if there is one."""
     ids, neighbours = list(graph.item_by_id), neighbours_of(graph)
     rest = [item for item in range(len(ids)) if item != gone]
     links = {(a, b) for a in rest for b in neighbours[a] if a < b != gone}
-    if heir is not None:
-        links |= {(min(heir, b), max(heir, b)) for b in neighbours[gone] if b != heir}
-    rows = tuple(tuple(row[v] + row[gone] * (v == heir) for v in rest) for row in profile.rows)
+    if into is not None:
+        links |= {(min(into, b), max(into, b)) for b in neighbours[gone] if b != into}
+    rows = tuple(tuple(row[v] + row[gone] * (v == into) for v in rest) for row in profile.rows)
     items = tuple(Item(ids[item]) for item in rest)
     edges = tuple((ids[a], ids[b]) for a, b in sorted(links))
     return Project(items=items, edges=edges), Profile(rows, profile.counts)

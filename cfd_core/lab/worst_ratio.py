@@ -17,11 +17,15 @@ import networkx as nx
 from cfd_core.drawing import notebook
 from cfd_core.errors import InputError, counted
 from cfd_core.formats import project_file
+from cfd_core.lab import shrink
 from cfd_core.lab.finding import confirmed, described
-from cfd_core.lab.graphs import neighbours_of, to_networkx
-from cfd_core.lab.parallel import within_seconds
+from cfd_core.lab.graphs import as_graph, neighbours_of, to_networkx
+from cfd_core.lab.parallel import Time, as_budget
+from cfd_core.lab.prove import linear_programs
 from cfd_core.lab.prove.arguments import Claim, for_incomplete
-from cfd_core.lab.question import Question
+from cfd_core.lab.prove.prover import Prover, written_proof
+from cfd_core.lab.prove.smt import OutOfSteps
+from cfd_core.lab.question import SEARCH_SECONDS, Question, ask
 from cfd_core.lab.table import Profile, Table
 from cfd_core.model.budget import Budget, GaveUp, Progress
 from cfd_core.model.graph import Neighbours, neighbours_from_edges
@@ -30,7 +34,6 @@ from cfd_core.model.project import Project
 
 _FIRST_STEPS = 4_000_000
 _SEARCH_PART = 0.85
-_SHRINKING_SECONDS = 10.0
 _JUST_ABOVE = Fraction(1, 10**9)
 _CORE_SIZES = 4
 _MOST_BLOCKS = 3
@@ -71,8 +74,7 @@ class Guarantee:
         return f"{self.headline}\n{self.reason}" + (f"\n\n{described(self.project)}" if self.project else "")
 
     def _repr_html_(self) -> str:
-        plan = self.project.plan if self.project else None
-        return notebook.html(str(self), self.project, plan.allocation if plan else None)
+        return notebook.html(str(self), self.project)
 
 
 class _Search:
@@ -82,10 +84,9 @@ class _Search:
     """
 
     def __init__(self, claim: Claim, budget: Budget) -> None:
-        from cfd_core.lab.prove.prover import Prover
 
         self.claim, self._prover = claim, Prover()
-        self.low, self.proof, self.cited = max(_floors(claim), key=lambda floor: floor[0])
+        self.low, self.proof, self.cited = max(_guarantees(claim), key=lambda known: known[0])
         self.high = self._trial = Fraction(1)
         self.worst: Profile | None = None
         self.core, self.kept = claim.neighbours, list(range(len(claim.neighbours)))
@@ -103,14 +104,13 @@ class _Search:
 
     def run(self) -> None:
         """Ask for values that do worse than the worst so far. Where that is hard, prove less meanwhile."""
-        from cfd_core.lab.prove.smt import OutOfSteps
 
         whole, steps = (self.core, self.kept), _FIRST_STEPS
         for core in _cores(self.claim, self._budget) if self.low < 1 else ():
             with suppress(OutOfSteps):
                 while self.low < self.high and not self._try(self.high, *core, steps):
                     pass
-        # A forest's floor is 1 by a theorem, which the prover checks if the forest is small.
+        # A forest guarantees 1 by a theorem, which the prover checks if the forest is small.
         trial, unchecked = self.high, self.low == 1
         while self.low < self.high or unchecked:
             unchecked = False
@@ -126,7 +126,6 @@ class _Search:
 
     def _try(self, level: Fraction, core: Neighbours, kept: list[int], steps: int) -> str | None:
         """The reason why `core` guarantees `level`. If it does not, `high` falls."""
-        from cfd_core.lab.prove import linear_programs
 
         self._budget.require_time()
         self._trial, claim = level, replace(self.claim, neighbours=core, alpha=self.ratio(level))
@@ -146,8 +145,37 @@ class _Search:
         return None
 
 
-def worst_ratio(graph: Project, question: Question, *, budget: Budget) -> Guarantee:
-    from cfd_core.lab.hunt import shrink
+def worst_mms_ratio(
+    graph: Any,
+    agents: int,
+    *,
+    types: int | None = None,
+    chores: bool = False,
+    diameter: int | None = None,
+    proof: bool = False,
+    time_limit: Time = SEARCH_SECONDS,
+    seed: int = 0,
+) -> Guarantee:
+    """The best α for which α times MMS can always be had on the graph, as a proven range.
+
+    With `proof`, the end that is guaranteed comes with SMT-LIB for others to check.
+    """
+    question = ask(agents, "mms", types=types, chores=chores, diameter=diameter)
+    budget = as_budget(time_limit, seed)
+    return proven_ratio(as_graph(graph, budget.seed), question, proof=proof, budget=budget)
+
+
+def proven_ratio(graph: Project, question: Question, *, proof: bool, budget: Budget) -> Guarantee:
+    """The worst ratio. With `proof`, a part of the time goes to proving the end that is guaranteed."""
+    known = _worst_ratio(graph, question, budget.part(0.6 if proof else 1))
+    safe = known.high if question.chores else known.low
+    if not proof or not safe:
+        return known
+    text, why_none = written_proof(graph, replace(question, alpha=safe), budget)
+    return replace(known, proof=text, reason=known.reason + why_none)
+
+
+def _worst_ratio(graph: Project, question: Question, budget: Budget) -> Guarantee:
 
     if question.agents is None:
         raise InputError("the number of agents is missing. Give it.")
@@ -163,22 +191,20 @@ def worst_ratio(graph: Project, question: Question, *, budget: Budget) -> Guaran
     reason = f"{always} {safe}: {search.proof}" if safe else "No lower bound above 0 is proven."
     if search.worst:
         near = replace(question, alpha=search.ratio(search.high + _JUST_ABOVE))
-        some_time = within_seconds(budget, min(budget.remaining() / 3, _SHRINKING_SECONDS))
-        small = shrink.small_numbers(search.core, search.worst, near, some_time)
+        small = shrink.small_numbers(search.core, search.worst, near, budget)
         values = [dict(zip(search.kept, row, strict=True)) for row in small.rows]
         rows = tuple(tuple(row.get(item, 0) for item in range(len(graph.items))) for row in values)
         finding = confirmed(graph, Profile(rows, small.counts), near, budget=budget)
         assert finding.project is not None
         forced = finding.ratio or forced
         project = replace(finding.project, title=f"At best {forced} of MMS: {question.who}")
-        lifted = f" on {len(search.kept)} items, and the others are worth 0" * (
-            search.core != search.claim.neighbours
-        )
+        is_whole = search.core == search.claim.neighbours
+        lifted = "" if is_whole else f" on {len(search.kept)} items, and the others are worth 0"
         reason += f" {worst} {forced}: Z3 found the values{lifted}. {finding.reason}"
     return Guarantee(min(safe, forced), max(safe, forced), reason + end, project, search.cited)
 
 
-def _floors(claim: Claim) -> Iterator[tuple[Fraction, str, str | None]]:
+def _guarantees(claim: Claim) -> Iterator[tuple[Fraction, str, str | None]]:
     """Levels that hold without a search, each with its reason and, if it is only cited, its source."""
     graph, agents = to_networkx(claim.neighbours), claim.agents
     parts = nx.number_connected_components(graph)

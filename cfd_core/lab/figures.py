@@ -8,18 +8,19 @@ from typing import Any
 
 from cfd_core.concepts.maximin import MaximinShares, efforts
 from cfd_core.errors import InputError, counted
+from cfd_core.lab.enumeration import allocations_with, in_one_piece
 from cfd_core.lab.finding import aligned
 from cfd_core.lab.graphs import MOST_ITEMS
-from cfd_core.lab.measure.enumeration import allocations_with
-from cfd_core.lab.question import PARETO
+from cfd_core.lab.parallel import Time, as_budget
+from cfd_core.lab.question import PARETO, SEARCH_SECONDS
 from cfd_core.model.allocation import Bundles, shares, to_names, worst_ratio
 from cfd_core.model.budget import Budget, GaveUp, Progress
 from cfd_core.model.instance import Instance
 from cfd_core.model.leftovers import hand_out
 from cfd_core.model.numbers import share_text
+from cfd_core.model.project import Project
 from cfd_core.model.result import Range
 from cfd_core.solvers import methods, search
-from cfd_core.solvers.chores import loads
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,19 +64,22 @@ class BestRatio:
         )
 
 
-def best_ratio(instance: Instance, *, budget: Budget) -> BestRatio:
-    """Until the maximin shares are exact, they take turns with the search, so Stop leaves some of both."""
-    known, turns, bundles = MaximinShares(instance), efforts(budget), None
-    while True:
+def best_mms_ratio(source: Project | Instance, *, time_limit: Time = SEARCH_SECONDS) -> BestRatio:
+    """The greatest multiple of their maximin shares that all agents can get at once. Of chores, the least."""
+    instance, budget = in_one_piece(source), as_budget(time_limit)
+    known, bundles = MaximinShares(instance), None
+    # Until the maximin shares are exact, they take turns with the search, so Stop leaves some of both.
+    for effort in efforts(budget):
         budget.report(Progress("Working out the maximin shares."))
-        known.narrow_all(budget, effort := next(turns))
+        known.narrow_all(budget, effort)
         lows, highs = [share.low for share in known.ranges()], [share.high for share in known.ranges()]
         if not any(highs):
             return BestRatio(None, "Every maximin share is 0, so there is no ratio.", None)
-        targets, exact = lows if all(lows) else highs, lows == highs
-        targets, best = (highs, loads.least_ratio) if instance.chores else (targets, methods.best_ratio)
+        targets, exact = lows if all(lows) and not instance.chores else highs, known.exact
         with budget.side_question():
-            found = best(instance, targets, budget, effort=None if exact else effort, start=bundles)
+            found = methods.best_ratio(
+                instance, targets, budget, effort=None if exact else effort, start=bundles
+            )
         bundles = found.bundles or bundles
         if exact or budget.expired() or (found.proven and bundles is None):
             break
@@ -127,7 +131,9 @@ class Prices:
         return aligned(self.table())
 
 
-def prices(instance: Instance, *, budget: Budget) -> Prices:
+def price_of_connectivity(source: Project | Instance, *, time_limit: Time = SEARCH_SECONDS) -> Prices:
+    """For each agent, how many times better her maximin share is without the graph."""
+    instance, budget = in_one_piece(source), as_budget(time_limit)
     budget.report(Progress("Working out the maximin shares on the graph."))
     connected = _maximin_shares(instance, budget.part(0.5))
     size = len(instance.items)
@@ -149,7 +155,7 @@ def _maximin_shares(instance: Instance, budget: Budget) -> tuple[Range, ...]:
     known, turns = MaximinShares(instance), efforts(budget)
     while True:
         known.narrow_all(budget, next(turns))
-        if budget.expired() or all(share.exact is not None for share in known.ranges()):
+        if budget.expired() or known.exact:
             return known.ranges()
 
 
@@ -200,19 +206,27 @@ class Front:
         return f"{self.reason}\n{aligned(self.table())}"
 
 
-def front(instance: Instance, *, budget: Budget) -> Front:
-    """Give the first agent a floor, the second the most that she can get, and then the first the same."""
+def pareto_front(source: Project | Instance, *, time_limit: Time = SEARCH_SECONDS) -> Front:
+    """For two agents, all pairs of shares that no allocation beats."""
+    instance = in_one_piece(source)
     if len(instance.agents) != 2:
         raise InputError(f"the Pareto front is for two agents, not {len(instance.agents)}. Keep two of them.")
-    if instance.chores:
-        return _front_of_chores(instance, budget)
+    found, finished = (_front_of_chores if instance.chores else _front)(instance, as_budget(time_limit))
+    points = dict(sorted({shares(instance, bundles): bundles for bundles in found}.items()))
+    return Front(
+        instance.agents, tuple(points), tuple(to_names(instance, b) for b in points.values()), finished
+    )
+
+
+def _front(instance: Instance, budget: Budget) -> tuple[list[Bundles], bool]:
+    """Give the first agent a least share, the second the most that is then possible, then the first too."""
     found: list[Bundles] = []
-    zero, floor, proven = Fraction(0), Fraction(0), True
-    while floor <= 1:
+    zero, least, proven = Fraction(0), Fraction(0), True
+    while least <= 1:
         with budget.side_question():
-            best = search.best_ratio(instance, [zero, Fraction(1)], budget, min_shares=[floor, zero])
+            best = search.best_ratio(instance, [zero, Fraction(1)], budget, min_shares=[least, zero])
             if best.proven and best.bundles is not None:
-                min_shares = [floor, instance.share(1, best.bundles[1])]
+                min_shares = [least, instance.share(1, best.bundles[1])]
                 best = search.best_ratio(
                     instance, [Fraction(1), zero], budget, min_shares=min_shares, start=best.bundles
                 )
@@ -220,17 +234,14 @@ def front(instance: Instance, *, budget: Budget) -> Front:
         if not proven or best.bundles is None:
             break
         found.append(hand_out(instance, best.bundles))
-        floor = instance.share(0, best.bundles[0]) + Fraction(1, instance.totals[0])
-        budget.report(Progress(f"{counted(len(found), 'point')}, up to a share of {share_text(floor)}."))
-    points = tuple(shares(instance, bundles) for bundles in found)
-    return Front(instance.agents, points, tuple(to_names(instance, bundles) for bundles in found), proven)
+        least = instance.share(0, best.bundles[0]) + Fraction(1, instance.totals[0])
+        budget.report(Progress(f"{counted(len(found), 'point')}, up to a share of {share_text(least)}."))
+    return found, proven
 
 
-def _front_of_chores(instance: Instance, budget: Budget) -> Front:
+def _front_of_chores(instance: Instance, budget: Budget) -> tuple[list[Bundles], bool]:
     """It comes from the list of all allocations, so it is whole or empty."""
     try:
-        optimal = list(allocations_with(instance, (PARETO,), Fraction(1), budget))
+        return list(allocations_with(instance, (PARETO,), Fraction(1), budget)), True
     except GaveUp:
-        return Front(instance.agents, (), (), False)
-    found = dict(sorted({shares(instance, bundles): bundles for bundles in optimal}.items()))
-    return Front(instance.agents, tuple(found), tuple(to_names(instance, b) for b in found.values()), True)
+        return [], False

@@ -1,131 +1,20 @@
-"""The hunt: seeded runs of hill climbing on all cores. It finds counterexamples, but never proves."""
+"""One seeded run of hill climbing on the values. It finds counterexamples, but never proves."""
 
 from __future__ import annotations
 
 import math
 import random
-from collections.abc import Iterator, Sequence
-from contextlib import closing
-from itertools import count, product
-from typing import Any
 
-from cfd_core.errors import InputError, counted
-from cfd_core.lab import graphs
-from cfd_core.lab.finding import Finding, conclude, decide_exactly
-from cfd_core.lab.graphs import instance_of
-from cfd_core.lab.hunt.judge import JUDGED, TableJudge
-from cfd_core.lab.parallel import parallel_map, within_seconds
+from cfd_core.lab.judge import judge_for
 from cfd_core.lab.question import Question
 from cfd_core.lab.table import Profile
-from cfd_core.model.budget import Budget, GaveUp, Progress
+from cfd_core.model.budget import Budget
 from cfd_core.model.graph import Neighbours
-from cfd_core.model.project import Project
 
 _MOST_STEPS = 4_000
 _WORK_A_RUN = 200_000_000
 _STEPS_A_START = 1_000
 _TEMPERATURE = 0.05
-_SOLVER_SECONDS = 2.0
-
-
-def kinds_of(families: str | Sequence[str], sizes: Any) -> list[tuple[int, str]]:
-    """The sizes and families that the runs take in turn."""
-    names = (families,) if isinstance(families, str) else tuple(families)
-    if not names:
-        raise InputError(f"there is no family of graphs. Choose one of {', '.join(graphs.FAMILIES)}.")
-    for name in names:
-        graphs.member(name, 1)
-    return list(product(graphs.checked_sizes(sizes), names))
-
-
-def hunt_on(
-    where: Project | list[tuple[int, str]],
-    question: Question,
-    *,
-    workers: int | None = None,
-    minors: bool = True,
-    budget: Budget,
-) -> Finding:
-    """The first run that succeeds counts, so the answer does not hang on the number of workers."""
-    if question.agents is None:
-        raise InputError("the number of agents is missing. The hunt needs it.")
-    if isinstance(where, Project):
-        graphs.checked_sizes(len(where.items))
-
-    def graph_of(run: int) -> Project:
-        if isinstance(where, Project):
-            return where
-        size, family = where[run % len(where)]
-        return graphs.member(family, size, (budget.seed, run))
-
-    def tasks() -> Iterator[tuple[Neighbours, Question, str]]:
-        for run in count():
-            yield graphs.neighbours_of(graph_of(run)), question, f"run {budget.seed} {run}"
-
-    workers = 1 if question.has_own else workers
-    ended: dict[int, Profile | None] = {}
-    first_open = 0
-    with closing(parallel_map(_run, tasks(), workers, budget)) as runs:
-        for run, profile in runs:
-            ended[run] = profile
-            while first_open in ended and ended[first_open] is None:
-                del ended[first_open]
-                first_open += 1
-            if first_open in ended:
-                break
-            budget.report(Progress(f"{counted(first_open, 'run')} of hill climbing, nothing found yet."))
-    for run in sorted(ended):
-        if profile := ended[run]:
-            how = f"Run {run + 1} of the hunt with seed {budget.seed} found the values."
-            return conclude(graph_of(run), profile, question, "search", how, minors=minors, budget=budget)
-    if done := first_open + len(ended):
-        outcome = f"{counted(done, 'run')} of hill climbing found nothing"
-    else:
-        outcome = "The hunt ended within its first run of hill climbing"
-    return Finding("undecided", question, f"{outcome}, which proves nothing.")
-
-
-def _run(neighbours: Neighbours, question: Question, seed: str, *, budget: Budget) -> Profile | None:
-    try:
-        return climb(neighbours, question, seed, budget)
-    except GaveUp:
-        return None
-
-
-class SolverJudge:
-    """Asks the exact solver, for graphs with too many allocations for a table, and concepts that it lacks."""
-
-    cost = _WORK_A_RUN // 40
-
-    def __init__(self, neighbours: Neighbours, question: Question, budget: Budget) -> None:
-        self._neighbours, self._question, self._budget = neighbours, question, budget
-
-    def distance(self, profile: Profile) -> float:
-        self._budget.require_time()
-        part = within_seconds(self._budget, _SOLVER_SECONDS)
-        try:
-            decision = decide_exactly(
-                instance_of(self._neighbours, profile, self._question), self._question, part
-            )
-        except GaveUp:
-            return math.inf
-        if decision.is_counterexample:
-            return 0
-        ratio = float(decision.result.worst_ratio or 0) if decision.result else None
-        return 10 if ratio is None else 1 + (1 / ratio if ratio and self._question.chores else ratio)
-
-
-Judge = TableJudge | SolverJudge
-
-
-def judge_for(neighbours: Neighbours, counts: tuple[int, ...], question: Question, budget: Budget) -> Judge:
-    if not all(callable(each) or each in JUDGED for each in (*question.lacks, *question.has)):
-        return SolverJudge(neighbours, question, budget)
-    try:
-        return TableJudge(neighbours, counts, question, budget)
-    except GaveUp:
-        budget.require_time()
-        return SolverJudge(neighbours, question, budget)
 
 
 def climb(neighbours: Neighbours, question: Question, seed: str, budget: Budget) -> Profile | None:

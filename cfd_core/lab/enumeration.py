@@ -12,15 +12,28 @@ import numpy as np
 
 from cfd_core.concepts import concept_named
 from cfd_core.concepts.maximin import MaximinShares
-from cfd_core.errors import counted
+from cfd_core.errors import InputError, counted
+from cfd_core.instances import as_instance
 from cfd_core.lab.graphs import to_networkx
-from cfd_core.lab.question import PARETO, Own, Properties, fraction_of_mms, in_words, properties, whole
+from cfd_core.lab.parallel import Time, as_budget
+from cfd_core.lab.question import (
+    OPTIMA,
+    PARETO,
+    SEARCH_SECONDS,
+    Own,
+    Properties,
+    fraction_of_mms,
+    in_words,
+    properties,
+    whole,
+)
 from cfd_core.lab.table import undominated
 from cfd_core.model.allocation import Bundles, shares, to_names
 from cfd_core.model.budget import Budget, GaveUp, Progress
 from cfd_core.model.instance import Instance
 from cfd_core.model.leftovers import hand_out
 from cfd_core.model.partitions import BitGraph, members
+from cfd_core.model.project import Project
 from cfd_core.rules import validity
 from cfd_core.solve import solve_within
 from cfd_core.solvers import search
@@ -72,19 +85,30 @@ class Enumeration:
         return "\n".join([self.reason, *lines, *more])
 
 
-def enumerate_allocations(
-    instance: Instance,
+def in_one_piece(source: Project | Instance) -> Instance:
+    if (instance := as_instance(source)).pieces:
+        raise InputError(
+            'the lab keeps every bundle in one piece, and this project allows more. Set "pieces" to 1.'
+        )
+    return instance
+
+
+def allocations(
+    source: Project | Instance,
     concept: Any,
     *,
     alpha: object = 1,
     partial: bool = False,
     most: int = LISTED,
-    budget: Budget,
+    time_limit: Time = SEARCH_SECONDS,
 ) -> Enumeration:
-    wanted, most = (
-        properties(concept, instance.chores),
-        whole(most, "the number to list", _MOST_COMPARED, least=0),
-    )
+    """Count the allocations that meet `concept`, and list the first `most`.
+
+    Those in which a leftover item could still join a bundle count only if `partial`. The concept may be a
+    function of the graph, the values and the bundles.
+    """
+    instance, budget = in_one_piece(source), as_budget(time_limit)
+    wanted, most = properties(concept, instance.chores), whole(most, "the number to list", _MOST_COMPARED, 0)
     fraction = fraction_of_mms(alpha, wanted, instance.chores)
     count, listed, words = 0, list[Bundles](), in_words(wanted, fraction)
     try:
@@ -95,12 +119,8 @@ def enumerate_allocations(
             if not count % 2_000:
                 budget.report(Progress(f"{count:,} allocations so far."))
     except GaveUp as why:
-        so_far = (
-            f"At least {_are(count)} {words}."
-            if count
-            else f"It is undecided how many allocations are {words}."
-        )
-        return Enumeration(count, False, f"{so_far} {why}", instance, tuple(listed))
+        known = f"At least {_are(count)}" if count else "It is undecided how many allocations are"
+        return Enumeration(count, False, f"{known} {words}. {why}", instance, tuple(listed))
     reason = f"Exactly {_are(count)} {words}." if count else f"No allocation is {words}."
     return Enumeration(count, True, reason, instance, tuple(listed))
 
@@ -126,9 +146,27 @@ def allocations_with(
             yield bundles
 
 
-def own_test(instance: Instance, own: Own) -> Callable[[Bundles], bool]:
-    graph = to_networkx(instance.neighbours)
-    return lambda bundles: bool(own(graph, list(map(list, instance.values)), list(map(set, bundles))))
+def test_of(instance: Instance, wanted: str | Own, budget: Budget) -> Callable[[Bundles], bool]:
+    """The test of whether a valid allocation has a property. It raises GaveUp if time runs out."""
+    if not isinstance(wanted, str):
+        graph = to_networkx(instance.neighbours)
+        return lambda bundles: bool(wanted(graph, list(map(list, instance.values)), list(map(set, bundles))))
+    concept = concept_named(wanted, instance.chores)
+
+    def checked(bundles: Bundles) -> bool:
+        if (answer := concept.check(instance, bundles, budget).answer) == "unknown":
+            raise GaveUp("An allocation was not judged in time.")
+        return answer == "yes"
+
+    return checked
+
+
+def exact_maximin_shares(instance: Instance, budget: Budget) -> list[Fraction]:
+    known = MaximinShares(instance)
+    known.narrow_all(budget)
+    if not known.exact:
+        raise GaveUp("The maximin shares were not found in time.")
+    return known.enough()
 
 
 def _condition(
@@ -136,26 +174,13 @@ def _condition(
 ) -> tuple[Sequence[Fraction], Callable[[Bundles], bool]]:
     """A property as each agent's least share (of chores, her greatest), if any, and a test of the rest."""
     owed = instance.entitlements
-    if not isinstance(name, str):
-        return (), own_test(instance, name)
     if name == "mms":
-        known = MaximinShares(instance)
-        known.narrow_all(budget)
-        if any(share.exact is None for share in known.ranges()):
-            raise GaveUp("The maximin shares were not found in time.")
-        return [alpha * share.low for share in known.ranges()], lambda bundles: True
-    concept = concept_named(name, instance.chores)
-
-    def checked(bundles: Bundles) -> bool:
-        if (answer := concept.check(instance, bundles, budget).answer) == "unknown":
-            raise GaveUp("An allocation was not judged in time.")
-        return answer == "yes"
-
-    if not concept.optimum:
+        return [alpha * share for share in exact_maximin_shares(instance, budget)], lambda bundles: True
+    if name not in OPTIMA:
         shared_out = name == "envy-free" and not instance.constraints.reserve
-        return owed if name == "proportional" or shared_out else (), checked
+        return owed if name == "proportional" or shared_out else (), test_of(instance, name, budget)
     with budget.side_question():
-        result = solve_within(instance, name, budget)
+        result = solve_within(instance, str(name), budget)
     if result.status == "undecided":
         raise GaveUp("The optimum was not proven in time.")
     if (best := result.bundles) is None:
@@ -164,9 +189,7 @@ def _condition(
         return [Fraction(result.objective or 0) * weight for weight in owed], lambda bundles: True
     if name == "nash":
         return (), lambda bundles: not search.nash_beats(instance, best, bundles)
-    if name == "utilitarian":
-        return (), lambda bundles: sum(shares(instance, bundles)) == result.objective
-    return (), checked
+    return (), lambda bundles: sum(shares(instance, bundles)) == result.objective
 
 
 def _allocations(

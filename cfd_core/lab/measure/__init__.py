@@ -1,1 +1,0 @@
-"""Counts and figures of one instance, with its entitlements and rules."""

@@ -95,7 +95,7 @@ def _values(project: Project, agent: Agent, prices: Mapping[str, Number]) -> tup
     return row
 
 
-def as_project(instance: Instance, title: str = "") -> Project:
+def as_project(instance: Instance) -> Project:
     """A project whose instance is `instance`. Raises InputError if a rule has no stored form."""
     ids = instance.items
     limits_on_pieces = instance.pieces or [None] * len(instance.agents)
@@ -112,7 +112,7 @@ def as_project(instance: Instance, title: str = "") -> Project:
     for rule in instance.rules:
         rule.store(instance, draft)
     return Project(
-        title,
+        "",
         tuple(draft.items),
         tuple((ids[a], ids[b]) for a, b in instance.edges),
         tuple(draft.agents),

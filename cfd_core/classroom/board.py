@@ -22,7 +22,7 @@ from cfd_core.model.edits import change_agent
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import Number, as_text, share_text
 from cfd_core.model.project import Project
-from cfd_core.model.steps import Step, Table
+from cfd_core.model.steps import Step
 from cfd_core.resources import ASSETS
 from cfd_core.rules.total import amount_of, matches
 
@@ -67,7 +67,7 @@ def picture(
 
 
 def key_to(instance: Instance, step: Step, alike: str = "everyone") -> str:
-    """What the signs in the step's picture mean. `alike` names the agents if all have the same values."""
+    """What the marks in the step's picture mean. `alike` names the agents if all have the same values."""
     notes = []
     if (viewer := _viewer(instance, step)) is not None:
         who = alike if len(set(instance.values)) == 1 else instance.agents[viewer]
@@ -135,6 +135,13 @@ def value_board(
         }
         for number, name in enumerate(instance.agents)
     ]
+    notes = (
+        ["Each row is scaled to the smallest whole numbers."]
+        if _typed(project, instance) != instance.values
+        else []
+    )
+    if ranked := [each.name for each in project.agents if each.ranked]:
+        notes.append(f"Only a ranking is known of {listing(ranked)}. {rankings.rule(project)}")
     return render(
         "values.html",
         items=instance.items,
@@ -143,13 +150,9 @@ def value_board(
         allocated=bool(bundles),
         agent=agent,
         weighted=not instance.equal_entitlements,
-        notes=[*_scaling(project, instance), *_rankings(project), *_rules(project, instance)],
-        heading="Points" if _rankings(project) else "Costs" if instance.chores else "Values",
+        notes=notes + _rules(project, instance),
+        heading="Points" if ranked else "Costs" if instance.chores else "Values",
     )
-
-
-def step_board(table: Table) -> str:
-    return render("table.html", table=table)
 
 
 def render(template: str, **values: object) -> str:
@@ -174,16 +177,6 @@ def _viewer(instance: Instance, step: Step) -> int | None:
 
 def _typed(project: Project, instance: Instance) -> tuple[tuple[Number, ...], ...]:
     return tuple(tuple(agent.values.get(item, 0) for item in instance.items) for agent in project.agents)
-
-
-def _scaling(project: Project, instance: Instance) -> list[str]:
-    scaled = _typed(project, instance) != instance.values
-    return ["Each row is scaled to the smallest whole numbers."] if scaled else []
-
-
-def _rankings(project: Project) -> list[str]:
-    names = [agent.name for agent in project.agents if agent.ranked]
-    return [f"Only a ranking is known of {listing(names)}. {rankings.rule(project)}"] if names else []
 
 
 def _rules(project: Project, instance: Instance) -> list[str]:

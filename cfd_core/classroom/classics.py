@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
 
 import networkx as nx
@@ -106,26 +107,23 @@ def moving_knife(instance: Instance, order: Sequence[int], steps: list[Step]) ->
     marks = [max(0, -(((count - 1) * max(row) - sum(row)) // count)) for row in instance.values]
     held: list[Bundle] = [frozenset()] * count
     waiting = list(range(count))
-    rows = tuple(
-        (tell.name(agent), str(sum(row)), str(max(row)), str(marks[agent]))
-        for agent, row in enumerate(instance.values)
-    )
+    best = [max(row) for row in instance.values]
     text = (
         f"The knife cannot split an item, so each agent asks a little less than 1/{count}: "
         f"her mark is (total − {count - 1} × best item) / {count}, rounded up."
     )
-    tell.say(Step("start", text, table=Table(("Agent", "Total", "Best item", "Mark"), rows)))
+    tell.say(
+        Step("start", text, table=tell.by_agent({"Total": instance.totals, "Best item": best, "Mark": marks}))
+    )
     start = 0
     for end in range(1, len(order) + 1):
         if len(waiting) == 1:
             break
         piece = frozenset(order[start:end])
         callers = [agent for agent in waiting if instance.value(agent, piece) >= marks[agent]]
-        table = Table(
-            ("Agent", "Behind the knife", "Mark"),
-            tuple((tell.name(agent), tell.worth(agent, piece), str(marks[agent])) for agent in waiting),
-            tuple((waiting.index(agent), 1) for agent in callers),
-        )
+        behind = [instance.value(agent, piece) for agent in waiting]
+        table = tell.by_agent({"Behind the knife": behind, "Mark": [marks[a] for a in waiting]}, waiting)
+        table = replace(table, marked=tuple((waiting.index(agent), 1) for agent in callers))
         calls = (
             f"{tell.names(callers)} {'call' if callers[1:] else 'calls'} stop" if callers else "nobody calls"
         )
@@ -143,9 +141,9 @@ def moving_knife(instance: Instance, order: Sequence[int], steps: list[Step]) ->
     if held[last]:
         text = f"{tell.name(last)} takes the rest, worth {tell.worth(last, held[last])}."
         tell.say(Step("take", text, tuple(held), held[last], last))
-    totals = tuple((tell.name(a), tell.worth(a, held[a]), str(marks[a])) for a in range(count))
+    totals = tell.by_agent({"Gets": map(tell.worth, range(count), held), "Mark": marks})
     text = "Everyone has reached her mark, so each is within one best item of a proportional share."
-    tell.say(Step("done", text, tuple(held), table=Table(("Agent", "Gets", "Mark"), totals)))
+    tell.say(Step("done", text, tuple(held), table=totals))
     return tuple(held)
 
 

@@ -9,8 +9,9 @@ from cfd_core.classroom.board import render, value_board
 from cfd_core.classroom.exercises import Exercise, Recipe, generate
 from cfd_core.classroom.practice import MAXIMIN, meaning, posed, task
 from cfd_core.concepts.maximin import maximin_share
+from cfd_core.drawing.render.latex_text import escape
 from cfd_core.drawing.render.svg import to_svg
-from cfd_core.drawing.render.tikz import escape, to_tikz
+from cfd_core.drawing.render.tikz import to_tikz
 from cfd_core.drawing.scene.build import Scene, scene
 from cfd_core.errors import listing
 from cfd_core.formats import latex, link
@@ -87,7 +88,7 @@ def _question(exercise: Exercise) -> Entry:
 def _answer(exercise: Exercise, budget: Budget) -> Entry:
     painted = posed(exercise.project, exercise.goal)
     instance, bundles = as_instance(painted), exercise.solution
-    tell = Narrator(instance, [])
+    tell = Narrator(instance)
     lines = []
     for agent, bundle in enumerate(bundles):
         line = f"{tell.name(agent)}: {tell.bundle(bundle)}, worth {tell.worth(agent, bundle)}"
@@ -130,7 +131,7 @@ def set_homework(recipe: Recipe, page: str, *, budget: Budget) -> Homework:
     exercises = generate(recipe, budget=budget)
     files = {}
     for name in ("exercises", "answers"):
-        # The answers must not hang on what is left of the clock.
+        # The answers must not depend on what is left of the clock.
         sheet = entries(exercises, name == "answers", Budget(float("inf")))
         title = f"Connected fair division: {name}"
         files[f"{name}.html"] = to_html(title, sheet, page)

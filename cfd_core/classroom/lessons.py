@@ -6,16 +6,17 @@ from dataclasses import dataclass
 
 from cfd_core.classroom import classics
 from cfd_core.concepts.maximin import maximin_share
-from cfd_core.concepts.proportional import in_points
+from cfd_core.concepts.proportional import targets_in_points
 from cfd_core.errors import InputError
 from cfd_core.model.budget import Budget
 from cfd_core.model.instance import Instance
 from cfd_core.model.result import Result
-from cfd_core.model.steps import Step, Table
+from cfd_core.model.steps import Step
 from cfd_core.solve import solve_within
 from cfd_core.solvers import methods
 from cfd_core.solvers.methods import Method
 from cfd_core.solvers.paper.classes import path_order
+from cfd_core.solvers.paper.narration.narrator import Narrator
 
 MOST_ITEMS = 500
 MOST_AGENTS = 50
@@ -182,15 +183,12 @@ def play(instance: Instance, name: str, agent: int = 0, *, budget: Budget) -> tu
 
 def _tally(result: Result) -> Step:
     instance, bundles = result.instance, result.bundles or ()
-    rows = tuple(
-        (
-            instance.agents[agent],
-            str(in_points(instance, agent, owed.low)),
-            str(instance.value(agent, bundle)),
-        )
-        for agent, (owed, bundle) in enumerate(zip(result.ranges or (), bundles, strict=True))
-    )
     text = "Everyone has a connected bundle worth at least her maximin share."
     if instance.chores:
         text = "All chores are given out, and nobody carries more than her maximin share."
-    return Step("done", text, bundles, table=Table(("Agent", "Maximin share", "Gets"), rows))
+    return Step(
+        "done",
+        text,
+        bundles,
+        table=Narrator(instance).needs_table(targets_in_points(result), bundles, "Maximin share"),
+    )

@@ -9,14 +9,13 @@ from cfd_core.check import check_within, concepts_to_check
 from cfd_core.classroom.why_not import argue
 from cfd_core.concepts import ALL_CONCEPTS, RANKED, STANDARDS, concept_named, defined_for
 from cfd_core.concepts.maximin import MaximinShares
-from cfd_core.concepts.proportional import in_points
+from cfd_core.concepts.proportional import targets_in_points
 from cfd_core.concepts.verdict import Verdict
 from cfd_core.model.allocation import NOBODY, Bundle, Bundles, to_owners
 from cfd_core.model.budget import Budget
 from cfd_core.model.instance import Instance
 from cfd_core.model.leftovers import undivided
 from cfd_core.model.project import Agent, Project, StatedRule
-from cfd_core.model.result import Result
 from cfd_core.model.steps import Step
 from cfd_core.rules import Pinned, rules_of
 from cfd_core.rules.validity import violations
@@ -264,8 +263,8 @@ def advise(instance: Instance, goal: str, bundles: Bundles, *, budget: Budget) -
     else:
         solution = _keeping_most(instance, concept, painted, result.bundles, budget)
     owners = to_owners(solution, len(instance.items))
-    tell = Narrator(instance, [])
-    needs = _needs(result)
+    tell, points = Narrator(instance), targets_in_points(result)
+    needs = f"To be satisfied, {tell.needs_of_all(points)}. " if points else ""
     if wrong := [item for item, agent in painted.items() if owners[item] != agent]:
         dead_end = "This cannot be finished as it is. " if finished.status == "impossible" else ""
         item = wrong[0]
@@ -300,11 +299,3 @@ def _keeping_most(
 
 def _pinned(instance: Instance, owner: dict[int, int]) -> Instance:
     return instance.with_rules(*(Pinned((agent,), frozenset([item])) for item, agent in owner.items()))
-
-
-def _needs(result: Result) -> str:
-    instance, shares = result.instance, [known.exact for known in result.ranges or ()]
-    needs = [in_points(instance, agent, share) for agent, share in enumerate(shares) if share is not None]
-    if len(needs) < len(instance.agents):
-        return ""
-    return f"To be satisfied, {Narrator(instance, []).needs_of_all(needs)}. "

@@ -9,6 +9,7 @@ import sys
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from cfd_core.errors import InputError
@@ -16,6 +17,9 @@ from cfd_core.formats.load import choices_of, load_with_notes
 from cfd_core.formats.reading import Upload
 from cfd_core.model.budget import DEFAULT_TIME_LIMIT, Budget, Progress
 from cfd_core.model.project import Project
+
+_INPUTS = ("file", "graph", "where", "graphs", "values", "attributes", "people", "prices", "today")
+"""The arguments that may name a file to read."""
 
 
 class _Files(argparse.Action):
@@ -104,6 +108,18 @@ def read_project(args: argparse.Namespace) -> Project:
 def read_upload(args: argparse.Namespace, path: str) -> Upload:
     """A further file of the command, such as an allocation, in the user's encoding."""
     return Upload.from_path(path).choosing(choices_of(args.encoding, None))
+
+
+def require_safe_output(path: Path, args: argparse.Namespace, *more_inputs: Path | None) -> None:
+    """Refuse before the search, not after it, a file that cannot be written or that the command reads."""
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {path.parent}. Create it first.")
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder. Give the name of a file.")
+    names = (*getattr(args, "files", ()), *(getattr(args, key, None) for key in _INPUTS), *more_inputs)
+    for read in map(Path, filter(None, names)):
+        if read.resolve() == path.resolve() or (read.exists() and path.exists() and read.samefile(path)):
+            raise InputError(f"{path}: the result would overwrite the input. Choose another name.")
 
 
 def print_notes(notes: Iterable[str]) -> None:

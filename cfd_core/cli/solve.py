@@ -27,8 +27,6 @@ from cfd_core.planning.reserve import drawn_on_reserve
 
 Question = Callable[[argparse.Namespace, Project, Budget], Result]
 
-_INPUTS = ("values", "attributes", "people", "prices", "today")
-
 
 def add_solve(parser: argparse.ArgumentParser) -> None:
     arguments.add_project_arguments(parser)
@@ -166,15 +164,12 @@ def _require_writable(args: argparse.Namespace) -> None:
     """Refuse before the search, not after it."""
     if args.save and args.save.suffix.lower() != ".json":
         raise InputError(f"{args.save}: a project is saved as .json. Use -o for the other kinds of file.")
-    names = (*args.files, *(getattr(args, key, None) for key in _INPUTS))
-    inputs = [Path(name) for name in names if name and Path(name).exists()]
     proof = getattr(args, "proof", None)
     if proof and (proof.suffix.lower() != ".smt2" or not proof.parent.is_dir()):
         raise InputError(f"{proof}: a proof is written as .smt2, into a folder that exists.")
     for path in filter(None, (args.output, args.save)):
         api.require_writable(path)
-        if path.exists() and any(map(path.samefile, inputs)):
-            raise InputError(f"{path}: the result would overwrite the input. Choose another name.")
+        arguments.require_safe_output(path, args)
 
 
 def _as_verdict(result: Result) -> Iterator[str]:

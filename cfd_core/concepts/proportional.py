@@ -29,6 +29,15 @@ def in_points(instance: Instance, agent: int, target: Fraction) -> int:
     return (math.floor if instance.chores else math.ceil)(target * instance.totals[agent])
 
 
+def targets_in_points(result: Result) -> list[int]:
+    """Each agent's target as `in_points` gives it, or nothing unless all are exact."""
+    exact = [known.exact for known in result.ranges or ()]
+    needs = [
+        in_points(result.instance, agent, share) for agent, share in enumerate(exact) if share is not None
+    ]
+    return needs if len(needs) == len(exact) else []
+
+
 def shortfall(instance: Instance, agent: int, bundle: Bundle, target: Fraction, called: str) -> Witness:
     """The witness that `agent` misses `target`, which is `called` so in the sentence."""
     share = instance.share(agent, bundle)

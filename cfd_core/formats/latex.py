@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from cfd_core import limits
-from cfd_core.drawing.render.tikz import escape
+from cfd_core.drawing.render.latex_text import escape
 from cfd_core.model.numbers import Number, as_text
 from cfd_core.model.project import Project
 

@@ -17,7 +17,6 @@ import webbrowser
 from functools import cache
 from importlib import import_module
 from ipaddress import ip_address
-from os import PathLike
 
 import psutil
 
@@ -36,24 +35,12 @@ _single_use_tokens: set[str] = set()
 
 
 def open_app(
-    file: str | PathLike[str] | Project | None = None,
-    port: int | None = None,
-    browser: bool = True,
-    host: str | None = None,
+    project: Project | None = None, port: int | None = None, browser: bool = True, host: str | None = None
 ) -> None:
     """Serve the app until interrupted. Without `port` the first free one from 8501 is taken."""
     global _given
-    host = host or "localhost"
+    _given, host = project, host or "localhost"
     port = free_port(host, port)
-    if isinstance(file, Project):
-        _given = file
-    elif file is not None:
-        from cfd_core.formats.load import load_with_notes
-
-        reading = load_with_notes(file)
-        _given = reading.project
-        for note in reading.notes:
-            print(note, file=sys.stderr)
     sys.path.insert(0, str(APP_FOLDER))
     server = import_module("pages.ui.server")
     first, *others = (f"http://{name}:{port}/" for name in host_names(host))

@@ -58,8 +58,7 @@ def ensure(
     **kwargs: Any,
 ) -> None:
     """Like `start`, unless the job under `key` is this very call. Safe to call on every run."""
-    job = _job(key)
-    if job is None or job.call != Call(function, args, kwargs, time_limit, seed):
+    if call(key) != Call(function, args, kwargs, time_limit, seed):
         start(key, function, *args, time_limit=time_limit, seed=seed, scope="view", **kwargs)
 
 
@@ -78,14 +77,6 @@ def watch(key: str, *, label: str = "Working", quiet: bool = False) -> Any:
     if job.fault is not None:
         (st.info if job.fault == STOPPED else st.error)(plain(sentence(job.fault)))
     return job.result
-
-
-def take(key: str, *, label: str = "Working") -> Any:
-    """Like `watch`, but gives the result only once: for a result that goes into the project."""
-    result = watch(key, label=label)
-    if result is not None:
-        forget(key)
-    return result
 
 
 def result(key: str) -> Any:

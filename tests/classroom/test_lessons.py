@@ -175,7 +175,7 @@ def test_names_stay_text_on_the_board():
     project = replace(project, agents=(replace(project.agents[0], name="<b>x</b>"), project.agents[1]))
     instance = as_instance(project)
     table = play(instance, "cut-and-choose")[-1].table
-    for html in (board.value_board(project, instance), board.step_board(table)):
+    for html in (board.value_board(project, instance), board.render("table.html", table=table)):
         assert "&lt;b&gt;x&lt;/b&gt;" in html
         assert "<b>" not in html
 

@@ -8,7 +8,6 @@ import pytest
 from cfd_core.classroom import why_not
 from cfd_core.classroom.board import with_row
 from cfd_core.classroom.gallery import examples
-from cfd_core.classroom.why_not import shares
 from cfd_core.instances import as_instance
 from cfd_core.model.allocation import item_names
 from cfd_core.model.budget import Budget
@@ -168,7 +167,7 @@ def test_a_maximin_share_with_entitlements_follows_from_the_scaled_pieces():
     for seed in range(60):
         instance = random_instance(seed, items=5, entitlements=True)
         steps = []
-        shares.maximin_needs(instance, steps, Budget(120))
+        why_not.maximin_needs(instance, steps, Budget(120))
         for step in steps:
             if step.pieces and not instance.equal_entitlements:
                 worst = min(map(Fraction, step.table.rows[-1][1:]))

@@ -123,6 +123,7 @@ def test_rows_pictures_and_charts_are_written(cfd):
         ("find cycle:8 --agents 0", "whole number from 1"),
         ("find cycle:8 --agents 2 --time-limit -1", "time limit"),
         ("find cycle8.json --agents 4 -o cycle8.json", "overwrite the input"),
+        ("price cycle8.json --attributes rooms.csv --csv rooms.csv", "overwrite the input"),
         ("find cycle:8 --agents 4 -o nowhere/found.json", "no folder"),
         ("find cycle:8 --agents 4 -o .", "is a folder"),
         ("hunt path:8-4 --agents 2 --lacks ef1", "no number of items"),

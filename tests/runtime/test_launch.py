@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from cfd_core.cli import main
 from cfd_core.errors import InputError
 from cfd_core.model.project import Project
 from cfd_core.runtime import launch
@@ -21,11 +22,11 @@ def test_a_busy_port_is_refused_if_asked_for_and_else_passed_over(monkeypatch):
         assert launch.free_port("localhost", None) > port
 
 
-def test_bad_input_is_refused_before_a_server_starts(tmp_path):
+def test_bad_input_is_refused_before_a_server_starts(tmp_path, capsys):
     with pytest.raises(InputError, match="no port 70000"):
         launch.open_app(port=70000)
-    with pytest.raises(InputError, match=r"missing\.json"):
-        launch.open_app(tmp_path / "missing.json")
+    assert main([str(tmp_path / "missing.json")]) == 2
+    assert "missing.json" in capsys.readouterr().err
 
 
 @pytest.fixture
@@ -68,7 +69,7 @@ def test_the_address_carries_a_secret_and_the_one_on_the_browsers_command_line_w
 def test_a_shared_server_opens_its_network_address_and_keeps_a_file_behind_the_secret(start):
     addresses = ["http://192.0.2.7:8501/", "http://198.51.100.1:8501/"]
     assert start(host="0.0.0.0") == (addresses, addresses[0])
-    (private, *public), opened = start(host="0.0.0.0", file=Project("Estate"))
+    (private, *public), opened = start(host="0.0.0.0", project=Project("Estate"))
     assert public == addresses
     assert all(each.startswith(f"{addresses[0]}?token=") for each in (private, opened))
     assert (launch.take_given_project().title, launch.take_given_project()) == ("Estate", None)

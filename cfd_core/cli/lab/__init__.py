@@ -122,7 +122,7 @@ def _verify(args: argparse.Namespace) -> None:
 def _run(tool: Callable[..., Any], args: argparse.Namespace) -> None:
     outputs = {kind: path for kind in _FILES if (path := getattr(args, kind, None))}
     for path in outputs.values():
-        _require_writable(path, args)
+        arguments.require_safe_output(path, args, getattr(args, "save", None))
     given = vars(args) | _inputs(args) | {"proof": "proof" in outputs}
     names = inspect.signature(tool).parameters.keys() & given.keys() - {"time_limit"}
     with arguments.search_budget(args) as budget:
@@ -156,16 +156,6 @@ def _inputs(args: argparse.Namespace) -> dict[str, Any]:
             arguments.print_notes([f"Seed {args.seed} gives the links {links}."])
             return {name: graph}
     return {}
-
-
-def _require_writable(output: Path, args: argparse.Namespace) -> None:
-    if not output.parent.is_dir():
-        raise InputError(f"{output}: there is no folder {output.parent}. Create it first.")
-    if output.is_dir():
-        raise InputError(f"{output}: this is a folder. Give the name of a file.")
-    inputs = (getattr(args, name, None) for name in ("graph", "where", "graphs", "file", "values", "save"))
-    if any(name and Path(name).resolve() == output.resolve() for name in inputs):
-        raise InputError(f"{output}: the result would overwrite the input. Choose another name.")
 
 
 def _with_status_line(budget: Budget) -> Budget:

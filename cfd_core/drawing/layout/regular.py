@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from cfd_core.model import graph
 from cfd_core.model.graph import Neighbours
+from cfd_core.solvers.paper import classes
 
 Point = tuple[float, float]
 
@@ -54,8 +55,8 @@ def recognised(neighbours: Neighbours) -> list[Point] | None:
     size = len(neighbours)
     degrees = [len(near) for near in neighbours]
     is_tree = sum(degrees) == 2 * (size - 1)
-    if max(degrees) <= 2:
-        return _in_order(_walk(neighbours), line(size) if is_tree else circle(size))
+    if order := classes.path_order(neighbours) or classes.cycle_order(neighbours):
+        return _in_order(order, line(size) if is_tree else circle(size))
     if min(degrees) == size - 1:
         return circle(size)
     if is_tree and max(degrees) == size - 1:
@@ -70,13 +71,6 @@ def distances(neighbours: Neighbours, start: int) -> list[int]:
     """The number of links from `start` to each vertex of a connected graph."""
     found = graph.distances(neighbours, [start])
     return [found[vertex] for vertex in range(len(neighbours))]
-
-
-def _walk(neighbours: Neighbours) -> list[int]:
-    order = [min(range(len(neighbours)), key=lambda v: len(neighbours[v]))]
-    while len(order) < len(neighbours):
-        order.append(next(near for near in neighbours[order[-1]] if near not in order[-2:]))
-    return order
 
 
 def _in_order(order: Sequence[int], points: Sequence[Point]) -> list[Point]:

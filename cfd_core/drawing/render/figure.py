@@ -1,6 +1,7 @@
-"""A scene as a flat list of paths, discs and words on white paper, which is all that an export has to draw.
+"""A scene as a flat list of strokes, discs, texts and pictures, which is all that an export has to draw.
 
-Lengths are in pixels from the upper left corner, and colours are `#rrggbb`.
+Lengths are in pixels from the upper left corner, so a picture's (x, y) is its upper left corner too. The
+paper is white, and colours are `#rrggbb`.
 """
 
 from __future__ import annotations
@@ -10,8 +11,8 @@ from dataclasses import dataclass
 from textwrap import wrap
 
 from cfd_core.drawing.scene import lettering, marks, palette
-from cfd_core.drawing.scene.elements import Box, KeyEntry, Legend, Node, Scene, Tag, Text
-from cfd_core.model.project import Outline, Ring
+from cfd_core.drawing.scene.elements import Box, KeyEntry, Legend, Node, Scene, Stroke, Tag, Text
+from cfd_core.model.project import Outline, Picture, Ring
 
 DASH, DASH_GAP = 2.4, 1.6
 """As multiples of a line's width."""
@@ -24,17 +25,6 @@ _KEY_HEIGHT, _KEY_TEXT, _SWATCH = 22, 12, 13
 
 
 @dataclass(frozen=True, slots=True)
-class Path:
-    """Lines, or with a `fill` closed rings, of which the inner ones are holes."""
-
-    lines: tuple[Ring, ...]
-    colour: str
-    width: float
-    fill: str | None = None
-    dashed: bool = False
-
-
-@dataclass(frozen=True, slots=True)
 class Disc:
     x: float
     y: float
@@ -44,30 +34,7 @@ class Disc:
     fill: str
 
 
-@dataclass(frozen=True, slots=True)
-class Words:
-    """Centred on (x, y), and turned anticlockwise about it."""
-
-    text: str
-    x: float
-    y: float
-    size: float
-    colour: str
-    halo: str | None = None
-    bold: bool = False
-    degrees: float = 0.0
-
-
-@dataclass(frozen=True, slots=True)
-class Bitmap:
-    uri: str
-    x: float
-    y: float
-    width: float
-    height: float
-
-
-Part = Path | Disc | Words | Bitmap
+Part = Stroke | Disc | Text | Picture
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +48,7 @@ def figure(scene: Scene) -> Figure:
     """The parts from the bottom up, at the size of a usual canvas."""
     if scene.message:
         lines = enumerate(wrap(lettering.one_line(scene.message, 400), 90))
-        return Figure(760, 90, tuple(Words(line, 380, 25 + 20 * row, 14, _hex("ink")) for row, line in lines))
+        return Figure(760, 90, tuple(Text(line, 380, 25 + 20 * row, 14, _hex("ink")) for row, line in lines))
     least = _LEGEND_WIDTH * scene.pixel if scene.legend or scene.key else 0
     paper = _Paper(Box.centred(*scene.box.centre, max(least, scene.box.width), scene.box.height), scene.pixel)
     width, height = paper.box.width / scene.pixel, paper.box.height / scene.pixel
@@ -106,14 +73,14 @@ class _Paper:
     def lines(self, lines: Iterable[Ring]) -> tuple[Ring, ...]:
         return tuple(tuple(self.at(x, y) for x, y in line) for line in lines)
 
-    def areas(self, outline: Outline, edge: str, width: float, fill: str) -> list[Path]:
-        return [Path(self.lines(rings), _hex(edge), width, _hex(fill)) for rings in outline]
+    def areas(self, outline: Outline, edge: str, width: float, fill: str) -> list[Stroke]:
+        return [Stroke(self.lines(rings), _hex(edge), width, fill=_hex(fill)) for rings in outline]
 
 
 def _beneath(scene: Scene, paper: _Paper) -> Iterator[Part]:
     for picture in scene.pictures:
         corner = paper.at(picture.x, picture.y + picture.height)
-        yield Bitmap(picture.data, *corner, picture.width / scene.pixel, picture.height / scene.pixel)
+        yield Picture(picture.data, *corner, picture.width / scene.pixel, picture.height / scene.pixel)
     wall = min(0.9, 0.06 * scene.spacing / scene.pixel)
     for outline in scene.backdrop:
         yield from paper.areas(outline, "empty", wall, "backdrop")
@@ -133,7 +100,7 @@ def _graph(scene: Scene, paper: _Paper) -> Iterator[Part]:
     centre = {node.spot.id: paper.at(node.spot.x, node.spot.y) for node in scene.nodes}
     for link in scene.links if scene.show_links else ():
         ends = (centre[link.a], centre[link.b])
-        yield Path((ends,), _hex(link.colour), link.width / scene.pixel, dashed=link.dashed)
+        yield Stroke((ends,), _hex(link.colour), link.width / scene.pixel, dashed=link.dashed)
     yield from (_dot(node, paper) for node in scene.nodes if not node.spot.outline)
 
 
@@ -142,40 +109,43 @@ def _dot(node: Node, paper: _Paper) -> Part:
     edge, width = _hex(palette.rim_colour(node.fill)), min(1.0, radius / 8)
     if node.shape == "dot":
         return Disc(*paper.at(spot.x, spot.y), radius, edge, width, _hex(node.fill))
-    return Path(
-        paper.lines([marks.corners(node.shape, spot.x, spot.y, spot.radius)]), edge, width, _hex(node.fill)
+    return Stroke(
+        paper.lines([marks.corners(node.shape, spot.x, spot.y, spot.radius)]),
+        edge,
+        width,
+        fill=_hex(node.fill),
     )
 
 
 def _above(scene: Scene, paper: _Paper) -> Iterator[Part]:
     for stroke in filter(lambda stroke: stroke.lines, scene.strokes):
         fill = stroke.fill and _hex(stroke.fill)
-        yield Path(
-            paper.lines(stroke.lines), _hex(stroke.colour), stroke.width / scene.pixel, fill, stroke.dashed
+        yield Stroke(
+            paper.lines(stroke.lines), _hex(stroke.colour), stroke.width / scene.pixel, stroke.dashed, fill
         )
     hatched = {node.spot.id for node in scene.nodes if node.shape != "dot"}
     for text in scene.texts:
         if text.size >= _SMALLEST_TEXT * scene.pixel:
             yield _words(text, paper, scene.show_links or text.item in hatched or text.halo == "paper")
     for tag in scene.tags:
-        yield Path(paper.lines([(tag.anchor, (tag.x, tag.y))]), tag.fill, 1.5)
+        yield Stroke(paper.lines([(tag.anchor, (tag.x, tag.y))]), tag.fill, 1.5)
     for tag in scene.tags:
         yield from _plate(tag, paper)
 
 
-def _words(text: Text, paper: _Paper, over_lines: bool) -> Words:
+def _words(text: Text, paper: _Paper, over_lines: bool) -> Text:
     halo = _hex(text.halo) if text.halo and over_lines else None
     size, colour = text.size / paper.pixel, _hex(text.colour)
-    return Words(text.text, *paper.at(text.x, text.y), size, colour, halo, degrees=text.degrees)
+    return Text(text.text, *paper.at(text.x, text.y), size, colour, halo, degrees=text.degrees)
 
 
 def _plate(tag: Tag, paper: _Paper) -> Iterator[Part]:
     plate = lettering.plate_of(tag)
-    yield Path(paper.lines([marks.rounded(plate, 0.4 * tag.size)]), _hex("paper"), 1.2, tag.fill)
+    yield Stroke(paper.lines([marks.rounded(plate, 0.4 * tag.size)]), _hex("paper"), 1.2, fill=tag.fill)
     if tag.broken:
         around = marks.rounded(plate.grown(1.5 * paper.pixel), 0.5 * tag.size)
-        yield Path(paper.lines([around]), _hex("alert"), 1.8, dashed=True)
-    yield Words(
+        yield Stroke(paper.lines([around]), _hex("alert"), 1.8, dashed=True)
+    yield Text(
         tag.text, *paper.at(tag.x, tag.y), tag.size / paper.pixel, palette.text_colour(tag.fill), bold=True
     )
 
@@ -185,13 +155,15 @@ def _legend(legend: Legend, middle: float, y: float) -> Iterator[Part]:
     title, low, high = map(lettering.one_line, (legend.title, legend.low, legend.high))
     widths = [size * (lettering.width_of(text) + 0.8) for text in (title, low, high)]
     x = middle - (sum(widths) + step * len(legend.colours)) / 2
-    yield Words(title, x + widths[0] / 2, y, size, _hex("ink"), bold=True)
-    yield Words(low, x + widths[0] + widths[1] / 2, y, size, _hex("ink"))
+    yield Text(title, x + widths[0] / 2, y, size, _hex("ink"), bold=True)
+    yield Text(low, x + widths[0] + widths[1] / 2, y, size, _hex("ink"))
     x += widths[0] + widths[1]
     for colour in legend.colours:
-        yield Path((((x, y - 6), (x + step, y - 6), (x + step, y + 6), (x, y + 6)),), colour, 0.5, colour)
+        yield Stroke(
+            (((x, y - 6), (x + step, y - 6), (x + step, y + 6), (x, y + 6)),), colour, 0.5, fill=colour
+        )
         x += step
-    yield Words(high, x + widths[2] / 2, y, size, _hex("ink"))
+    yield Text(high, x + widths[2] / 2, y, size, _hex("ink"))
 
 
 def _key_width(entry: KeyEntry) -> float:
@@ -211,14 +183,14 @@ def _key(row: Sequence[KeyEntry], middle: float, y: float) -> Iterator[Part]:
     x = middle - sum(map(_key_width, row)) / 2
     for entry in row:
         start, x = x + 0.5 * _KEY_TEXT, x + _key_width(entry)
-        if has_sign := bool(entry.fill or entry.dashed):
+        if has_swatch := bool(entry.fill or entry.dashed):
             square = marks.rounded(Box.centred(start + _SWATCH / 2, y, _SWATCH, _SWATCH), 1)
             edge = _hex("ink" if entry.dashed else "faint")
-            yield Path(
-                (square,), edge, 1.5 if entry.dashed else 0.6, entry.fill and _hex(entry.fill), entry.dashed
+            yield Stroke(
+                (square,), edge, 1.5 if entry.dashed else 0.6, entry.dashed, entry.fill and _hex(entry.fill)
             )
         centre = x - _KEY_TEXT * (lettering.width_of(entry.text) / 2 + 0.5)
-        yield Words(entry.text, centre, y, _KEY_TEXT, _hex("ink"), bold=not has_sign)
+        yield Text(entry.text, centre, y, _KEY_TEXT, _hex("ink"), bold=not has_swatch)
 
 
 def _hex(colour: str) -> str:

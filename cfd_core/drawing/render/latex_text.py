@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import unicodedata
 
-_SIGNS = {
-    **{sign: rf"\{sign}" for sign in "#$%&_{}"},
-    **{sign: rf"{{{sign}}}" for sign in "[]*-"},
+_ESCAPES = {
+    **{char: rf"\{char}" for char in "#$%&_{}"},
+    **{char: rf"{{{char}}}" for char in "[]*-"},
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
     "~": r"\textasciitilde{}",
@@ -37,8 +37,8 @@ _MATHS = {
     "×": r"\times", "·": r"\cdot", "≤": r"\le", "≥": r"\ge", "≠": r"\ne", "≈": r"\approx", "±": r"\pm",
     "→": r"\to", "−": "-", "²": "^2", "³": "^3", "°": r"^\circ", "∞": r"\infty", "✓": r"\surd",
     "«": r"\ll", "»": r"\gg", "ς": r"\varsigma", "λ": r"\lambda", "Λ": r"\Lambda", "ο": "o",
-    **{sign: "\\" + unicodedata.name(sign).split()[-1].lower() for sign in "αβγδεζηθικμνξπρστυφχψω"},
-    **{sign: "\\" + unicodedata.name(sign).split()[-1].title() for sign in "ΓΔΘΞΠΣΥΦΨΩ"},
+    **{char: "\\" + unicodedata.name(char).split()[-1].lower() for char in "αβγδεζηθικμνξπρστυφχψω"},
+    **{char: "\\" + unicodedata.name(char).split()[-1].title() for char in "ΓΔΘΞΠΣΥΦΨΩ"},
     **{greek: rf"\mathrm{{{latin}}}" for greek, latin in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)},
 }  # fmt: skip
 _ABOVE = dict(
@@ -49,30 +49,30 @@ _BELOW = {"\u0323": "d", "\u0326": "c", "\u0327": "c", "\u0328": "c"}
 
 
 def escape(text: str) -> str:
-    """`text` in ASCII. A sign that LaTeX's default fonts lack stands as its code point, such as [U+4E2D].
+    """`text` in ASCII. A character that LaTeX's default fonts lack stands as its code point: [U+4E2D].
 
     >>> print(escape("Gödel & Co_1"))
     G\\"{o}del \\& Co\\_1
     """
-    return "".join(map(_sign, unicodedata.normalize("NFC", text)))
+    return "".join(map(_escaped, unicodedata.normalize("NFC", text)))
 
 
-def _sign(sign: str) -> str:
-    if sign in _SIGNS:
-        return _SIGNS[sign]
-    if sign in _COMMANDS:
-        return rf"{{\{_COMMANDS[sign]}}}"
-    if sign in _MATHS:
-        return rf"\ensuremath{{{_MATHS[sign]}}}"
-    if not sign.isprintable():
+def _escaped(char: str) -> str:
+    if char in _ESCAPES:
+        return _ESCAPES[char]
+    if char in _COMMANDS:
+        return rf"{{\{_COMMANDS[char]}}}"
+    if char in _MATHS:
+        return rf"\ensuremath{{{_MATHS[char]}}}"
+    if not char.isprintable():
         return " "
-    if sign.isascii():
-        return sign
-    letter, *accents = list(unicodedata.normalize("NFD", sign))
+    if char.isascii():
+        return char
+    letter, *accents = list(unicodedata.normalize("NFD", char))
     if accents and letter in _MATHS and letter.isalpha():
-        return _sign(letter)
+        return _escaped(letter)
     if not (accents and letter.isascii() and letter.isalpha()):
-        return f"{{[}}U+{ord(sign):04X}{{]}}"
+        return f"{{[}}U+{ord(char):04X}{{]}}"
     above = [_ABOVE[accent] for accent in accents if accent in _ABOVE][:1]
     written = rf"\{letter}" if above and letter in "ij" else letter
     for command in above + [_BELOW[accent] for accent in accents if accent in _BELOW]:

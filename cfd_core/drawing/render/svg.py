@@ -4,20 +4,10 @@ from __future__ import annotations
 
 from html import escape
 
-from cfd_core.drawing.render.figure import (
-    DASH,
-    DASH_GAP,
-    PICTURE_OPACITY,
-    Bitmap,
-    Disc,
-    Figure,
-    Part,
-    Path,
-    Words,
-    figure,
-)
+from cfd_core.drawing.render.figure import DASH, DASH_GAP, PICTURE_OPACITY, Disc, Figure, Part, figure
 from cfd_core.drawing.scene import lettering
-from cfd_core.drawing.scene.elements import Scene
+from cfd_core.drawing.scene.elements import Scene, Stroke, Text
+from cfd_core.model.project import Picture
 
 _FONTS = "'Source Sans 3', 'Source Sans Pro', 'Segoe UI', Helvetica, Arial, "
 _FONTS += "'Liberation Sans', 'Noto Sans', 'DejaVu Sans', sans-serif"
@@ -46,7 +36,7 @@ def document(drawn: Figure, *first: str) -> str:
 
 def _element(part: Part) -> str:
     match part:
-        case Path(lines, colour, width, fill, dashed):
+        case Stroke(lines, colour, width, dashed, fill):
             close = "Z" if fill else ""
             route = "".join(
                 "M" + " ".join(f"{_short(x)},{_short(y)}" for x, y in line) + close for line in lines
@@ -58,7 +48,7 @@ def _element(part: Part) -> str:
         case Disc(x, y, radius, colour, width, fill):
             place = f'cx="{_short(x)}" cy="{_short(y)}" r="{_short(radius)}"'
             return f'<circle {place} fill="{fill}" {_pen(colour, width)}/>'
-        case Words(text, x, y, size, colour, halo, bold, degrees):
+        case Text(text, x, y, size, colour, halo, degrees=degrees, bold=bold):
             # Office programs ignore dominant-baseline, so the baseline is placed by hand.
             place = f'x="{_short(x)}" y="{_short(y + 0.34 * size)}" font-size="{_short(size)}"'
             place += f' transform="rotate({-degrees} {_short(x)} {_short(y)})"' if degrees else ""
@@ -69,7 +59,7 @@ def _element(part: Part) -> str:
             weight = ' font-weight="600"' if bold else ""
             under = f'<text {place} fill="none" {_pen(halo, size / 4)}>{escape(text)}</text>' if halo else ""
             return f'{under}<text {place} fill="{colour}"{weight}>{escape(text)}</text>'
-        case Bitmap(uri, x, y, width, height):
+        case Picture(uri, x, y, width, height):
             place = f'x="{_short(x)}" y="{_short(y)}" width="{_short(width)}" height="{_short(height)}"'
             look = f'opacity="{PICTURE_OPACITY}" preserveAspectRatio="none"'
             return f'<image {place} {look} href="{escape(uri)}"/>'

@@ -8,12 +8,10 @@ from collections.abc import Mapping
 
 import shapely
 
-from cfd_core.drawing.render.figure import DASH, DASH_GAP, Disc, Figure, Part, Path, Words, figure
+from cfd_core.drawing.render.figure import DASH, DASH_GAP, Disc, Figure, Part, figure
 from cfd_core.drawing.render.latex_text import escape
-from cfd_core.drawing.scene.elements import Scene
+from cfd_core.drawing.scene.elements import Scene, Stroke, Text
 from cfd_core.model.project import Ring
-
-__all__ = ["escape", "to_tikz"]
 
 _WIDEST_POINTS = 340
 """The text of LaTeX's article class is 345 points wide."""
@@ -50,7 +48,7 @@ def _colour_names(drawn: Figure) -> dict[str, str]:
 
 def _command(part: Part, names: Mapping[str, str], scale: float, drawn: Figure) -> str:
     match part:
-        case Path(lines, colour, width, fill, dashed):
+        case Stroke(lines, colour, width, dashed, fill):
             options = [f"draw={names[colour]}", f"line width={width * scale:.2f}pt"]
             options += [f"fill={names[fill]}"] if fill else []
             if dashed:
@@ -62,7 +60,7 @@ def _command(part: Part, names: Mapping[str, str], scale: float, drawn: Figure) 
         case Disc(x, y, radius, colour, width, fill):
             pen = f"draw={names[colour]}, line width={width * scale:.2f}pt, fill={names[fill]}"
             return rf"\path[{pen}] {_point(x, y)} circle[radius={radius * scale:.2f}pt];"
-        case Words(text, x, y, size, colour, halo, _, degrees):
+        case Text(text, x, y, size, colour, halo, degrees=degrees):
             # One font size, scaled, because the default fonts come in only a few.
             font = rf"font=\sffamily\fontsize{{10}}{{10}}\selectfont, scale={size * scale / 10:.3f}"
             ground = f", fill={names[halo]}" if halo else ""

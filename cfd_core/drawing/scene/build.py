@@ -26,8 +26,6 @@ from cfd_core.errors import counted
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Item, Project
 
-__all__ = ["Scene", "scene"]
-
 
 def scene(
     project: Project,

@@ -53,7 +53,11 @@ def with_compass(scene: Scene, project: Project) -> Scene:
 def _to_degrees(crs: str) -> Any:
     import pyproj
 
-    return pyproj.Transformer.from_crs(crs, "OGC:CRS84", always_xy=True)
+    from cfd_core.drawing.coordinates import known_system
+
+    if (system := known_system(crs)) is None:
+        raise ValueError(crs)
+    return pyproj.Transformer.from_crs(system, "OGC:CRS84", always_xy=True)
 
 
 def _metre_east(scene: Scene, project: Project) -> complex | None:

@@ -121,6 +121,7 @@ class Text:
     halo: str | None = None
     item: str | None = None
     degrees: float = 0.0
+    bold: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -14,14 +14,16 @@ TAG_HEIGHT = 1.55
 """The height of a tag's plate, as a multiple of the size of its letters."""
 
 LEADING = 1.15
-# Persian and Hindi spelling needs these two signs, which have no shape.
+# Persian and Hindi spelling needs these two characters, which have no shape.
 _JOINERS = "\u200c\u200d"
 
 
 def one_line(text: str, most: int = 28) -> str:
     """`text` without control characters or line breaks, cut short if it is long."""
     if not text.isprintable():
-        text = "".join(sign if sign.isprintable() or sign in _JOINERS else " " for sign in text)
+        text = "".join(
+            character if character.isprintable() or character in _JOINERS else " " for character in text
+        )
     text = unicodedata.normalize("NFC", text.strip())
     return text if len(text) <= most else text[: most - 1] + "…"
 
@@ -30,14 +32,14 @@ def one_line(text: str, most: int = 28) -> str:
 def width_of(text: str) -> float:
     """About how wide `text` is in a sans-serif font of size 1. No font is at hand to ask."""
 
-    def width(sign: str) -> float:
-        if unicodedata.category(sign) in ("Mn", "Cf"):
+    def width(character: str) -> float:
+        if unicodedata.category(character) in ("Mn", "Cf"):
             return 0
-        if sign in "iIjlft.,:;!|'()/ r-" or unicodedata.category(sign) == "Mc":
+        if character in "iIjlft.,:;!|'()/ r-" or unicodedata.category(character) == "Mc":
             return 0.32
-        if sign in "mwMW%…@" or unicodedata.east_asian_width(sign) in "WF":
+        if character in "mwMW%…@" or unicodedata.east_asian_width(character) in "WF":
             return 0.95
-        return 0.68 if sign.isupper() else 0.56
+        return 0.68 if character.isupper() else 0.56
 
     return max(0.5, sum(map(width, text)))
 

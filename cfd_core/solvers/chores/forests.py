@@ -57,9 +57,8 @@ def longest_prefix(
     held: list[Bundle] = [frozenset()] * len(caps)
     waiting, start = list(range(len(caps))), 0
     if tell:
-        rows = tuple((tell.name(agent), str(cap)) for agent, cap in enumerate(caps))
         text = "Each agent accepts chores up to her maximin share: the dearest piece of her best partition."
-        tell.say(Step("start", text, table=Table(("Agent", "Accepts"), rows)))
+        tell.say(Step("start", text, table=tell.by_agent({"Accepts": caps})))
     while waiting and start < len(order):
         ends = {agent: _reach(instance.values[agent], order, start, caps[agent]) for agent in waiting}
         taker = max(waiting, key=ends.__getitem__)

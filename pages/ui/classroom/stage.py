@@ -85,5 +85,5 @@ def show(subject: Subject, step: Step) -> Scene:
         if values := board.value_board(project, instance, bundles, step.focus, step.agent):
             st.html(values)
     if step.table:
-        table_place.html(board.step_board(step.table))
+        table_place.html(board.render("table.html", table=step.table))
     return scene

@@ -5,20 +5,23 @@ Values are told in the instance's whole points, which a class can add up faster 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import starmap
 
 from cfd_core.errors import listing
 from cfd_core.model.allocation import Bundles, item_names
 from cfd_core.model.instance import Instance
-from cfd_core.model.steps import Step, Table
+from cfd_core.model.steps import Steps, Table
 
 _MOST_NAMED = 10
 
 
 class Narrator:
-    def __init__(self, instance: Instance, steps: list[Step]) -> None:
+    def __init__(self, instance: Instance, steps: Steps = None) -> None:
         self.instance = instance
-        self.say = steps.append
+        self.say = ([] if steps is None else steps).append
+        self.demand = "Accepts" if instance.chores else "Needs"
 
     def name(self, agent: int) -> str:
         return self.instance.agents[agent]
@@ -44,6 +47,18 @@ class Narrator:
         if len(set(needs)) == 1:
             return f"each {verb} {needs[0]}"
         return listing([f"{self.name(agent)} {verb} {need}" for agent, need in enumerate(needs)])
+
+    def by_agent(self, columns: Mapping[str, Iterable[object]], agents: Iterable[int] | None = None) -> Table:
+        """A table with a row for each of `agents`, or for all."""
+        names = self.instance.agents if agents is None else map(self.name, agents)
+        rows = zip(names, *(map(str, column) for column in columns.values()), strict=True)
+        return Table(("Agent", *columns), tuple(rows))
+
+    def needs_table(self, needs: Sequence[int], bundles: Bundles, heading: str = "") -> Table:
+        """What each agent needs and what she gets, which is marked where it will not do."""
+        got, sign = list(starmap(self.instance.value, enumerate(bundles))), -1 if self.instance.chores else 1
+        short = tuple((agent, 2) for agent, need in enumerate(needs) if sign * got[agent] < sign * need)
+        return replace(self.by_agent({heading or self.demand: needs, "Gets": got}), marked=short)
 
     def envy_table(self, bundles: Bundles) -> Table:
         """What each bundle is worth to each agent, with her own marked."""

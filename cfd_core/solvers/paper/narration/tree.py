@@ -1,4 +1,4 @@
-"""Steps of the tree program."""
+"""Steps of the tree program, the last diminisher and the binary search for a maximin share."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from cfd_core.model.numbers import share_text
 from cfd_core.model.steps import Step, Table
 from cfd_core.solvers.paper.classes import Forest
 from cfd_core.solvers.paper.narration.narrator import Narrator
+
+SHOWN_GUESSES = 8
 
 
 class ProgramNarrator(Narrator):
@@ -85,12 +87,6 @@ class ProgramNarrator(Narrator):
             self.say(Step("done", text, bundles, table=self.table))
 
 
-# Steps of the last diminisher and of the binary search for a maximin share.
-
-
-SHOWN_GUESSES = 8
-
-
 class DiminisherNarrator(Narrator):
     """Tells each cut as in the paper's Figure 2, along the subtrees from the root down to the one taken."""
 
@@ -103,8 +99,7 @@ class DiminisherNarrator(Narrator):
             f"Hang the graph from {self.items(roots)}: each round goes down one branch, and gives away "
             "the smallest subtree on it that is worth somebody's maximin share."
         )
-        rows = tuple((self.name(agent), str(need)) for agent, need in enumerate(needs))
-        self.say(Step("root", text, focus=roots, table=Table(("Agent", "Maximin share"), rows)))
+        self.say(Step("root", text, focus=roots, table=self.by_agent({"Maximin share": needs})))
 
     def round(self, place: int, waiting: Sequence[int], taker: int) -> None:
         subtrees = []

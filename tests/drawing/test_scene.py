@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import shapely
 from shapely import affinity
+from shapely.affinity import translate
 
 from cfd_core import generators
 from cfd_core.drawing.edits import Edit, apply_edit, on_its_level
@@ -17,11 +18,13 @@ from cfd_core.drawing.render.svg import to_svg
 from cfd_core.drawing.render.tikz import to_tikz
 from cfd_core.drawing.scene import lettering, outlines, palette
 from cfd_core.drawing.scene.build import scene
+from cfd_core.drawing.scene.outlines import region
 from cfd_core.errors import InputError
 from cfd_core.examples import example
 from cfd_core.model import edits
 from cfd_core.model.project import Agent, Item, Project, Shape
 from tests.buildings import big_building
+from tests.fields import land
 
 PATH = replace(generators.path(5), agents=(Agent("Ann", {"1": 1, "2": 2}), Agent("Bob")))
 ANN, BOB = palette.agent_colours(PATH).values()
@@ -214,6 +217,19 @@ def test_far_off_shapes_do_not_spoil_the_view():
     drawn = scene(replace(strayed, backdrop=(*building.backdrop, Shape(far))))
     assert drawn.box.width < 1.1 * scene(building).box.width
     assert "shed" in fills(drawn)
+
+
+@pytest.mark.parametrize("far", [(9000, 0), (-4000, 7000), (100, -30_000)])
+def test_land_in_places_far_apart_is_drawn_closer_at_its_true_scale(far):
+    near = {name: shapely.box(100 * n, 0, 100 * n + 100, 300) for n, name in enumerate("FGH")}
+    parcels = near | {name: translate(near[own], *far) for name, own in ("XF", "YG")}
+    drawn = scene(land(parcels, [(shapely.box(-9e4, -9e4, 9e4, 9e4), 1)], road=None))
+    shapes = {node.spot.id: region(node.spot.outline) for node in drawn.nodes}
+    assert max(drawn.box.width, drawn.box.height) < 1000
+    assert [shape.area for shape in shapes.values()] == pytest.approx([30_000] * 5, rel=0.01)
+    assert shapely.union_all(list(shapes.values())).area == pytest.approx(150_000, rel=0.01)
+    assert shapes["X"].distance(shapes["Y"]) < 0.01 and shapes["X"].distance(shapes["F"]) > 30
+    assert any("closer together" in text.text for text in drawn.texts)
 
 
 def test_a_graph_too_large_to_draw_has_a_message_in_every_export():

@@ -13,6 +13,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import KDTree
 
+from cfd_core.drawing.layout.places import places_of
 from cfd_core.drawing.scene import labels, lettering, outlines
 from cfd_core.drawing.scene.elements import Box, Panel, Spot, Text
 from cfd_core.model.project import Item, Outline, Picture, Project
@@ -96,8 +97,16 @@ def arranged(project: Project, level: str | None, viewport: Viewport) -> Arrange
         backdrop += [(item.outline, ()) for item in items if item.id not in part]
         items = [item for item in items if item.id in part]
     pictures = [picture for picture in project.pictures if _is_on(picture.levels, level)]
-    items, strays = _without_strays(items, pictures)
+    is_map = project.is_land and not pictures and 2 * sum(bool(item.outline) for item in items) > len(items)
+    items, strays = (items, []) if is_map else _without_strays(items, pictures)
+    places, borders = places_of({item.id: _extent(item) for item in items}) if is_map else ([], ())
+    moves = {item: place.shift for place in places for item in place.items}
+    if places:
+        items = [_moved(item, *moves[item.id]) for item in items]
+        backdrop = [(place.clipped(outline), levels) for place in places for outline, levels in backdrop]
+        backdrop.append((borders, ()))
     boxes = [(_extent(item), item.levels[:1]) for item in items]
+    boxes += [(place.frame.shifted(*place.shift), ()) for place in places]
     if part is None:
         boxes += [(Box(p.x, p.y, p.x + p.width, p.y + p.height), p.levels) for p in pictures]
     core = Box.around([box for box, _ in boxes] or [Box(0, 0, 0, 0)])
@@ -116,7 +125,9 @@ def arranged(project: Project, level: str | None, viewport: Viewport) -> Arrange
     for item in items:
         dx, dy = next((panel_of[own] for own in item.levels if own in panel_of), panels[0]).shift
         outline = outlines.cleaned(item.outline, dx, dy)
-        spots.append(Spot(item.id, (item.x or 0) + dx, (item.y or 0) + dy, 0, outline, (dx, dy)))
+        east, north = moves.get(item.id, (0, 0))
+        shift = dx + east, dy + north
+        spots.append(Spot(item.id, (item.x or 0) + dx, (item.y or 0) + dy, 0, outline, shift))
     beneath = tuple(
         outlines.cleaned(outline, *panel.shift)
         for panel in panels
@@ -150,6 +161,9 @@ def arranged(project: Project, level: str | None, viewport: Viewport) -> Arrange
         for panel in panels
         if len(panels) > 1
     ]
+    if places:
+        note = "The frames are drawn closer together than they lie."
+        headings.append(Text(note, box.centre[0], box.bottom - 12 * pixel, 11 * pixel))
     if strays:
         row, heading = _row_of_strays(strays, box, pixel)
         spots += row
@@ -171,6 +185,11 @@ def arranged(project: Project, level: str | None, viewport: Viewport) -> Arrange
 def _extent(item: Item) -> Box:
     outline = outlines.cleaned(item.outline)
     return outlines.extent(outline) if outline else Box.centred(item.x or 0, item.y or 0, 0, 0)
+
+
+def _moved(item: Item, dx: float, dy: float) -> Item:
+    outline = outlines.cleaned(item.outline, dx, dy)
+    return replace(item, x=(item.x or 0) + dx, y=(item.y or 0) + dy, outline=outline)
 
 
 def _without_strays(items: list[Item], pictures: Sequence[Picture]) -> tuple[list[Item], list[Item]]:

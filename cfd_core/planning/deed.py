@@ -13,7 +13,7 @@ from cfd_core.planning import consolidation, lots, wishes
 from cfd_core.planning.report import PlanReport
 from cfd_core.rules.payment import assets_of
 
-_NOT_GIVEN_OUT = {
+NOT_GIVEN_OUT = {
     "sold": "Sold",
     "undivided": "Left undivided",
     "common works": "Kept for common works",
@@ -45,7 +45,7 @@ class Deed:
         groups: dict[str, list[str]] = {}
         for item in self._project.items:
             if item.aside and (self._project.is_land or item.aside not in ("barrier", "passage")):
-                groups.setdefault(_NOT_GIVEN_OUT[item.aside], []).append(item.id)
+                groups.setdefault(NOT_GIVEN_OUT[item.aside], []).append(item.id)
         left = {"Kept as the reserve": self._report.reserve, "Given to nobody": self._report.unallocated}
         return groups | {title: list(items) for title, items in left.items() if items}
 

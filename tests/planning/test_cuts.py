@@ -169,32 +169,40 @@ def test_what_cannot_be_done_is_refused_with_its_cause(field, change, words):
 
 @pytest.mark.parametrize(("settings", "first"), [({"min_frontage": 120}, 120), ({"min_area": 33_000}, 110)])
 def test_a_part_grows_to_its_least_size_and_the_others_share_the_payment(settings, first):
-    project = evened(land(), **settings)
+    project = evened(land(), bearing=0, **settings)
     assert project.wholes[0].cut.lines[0] == pytest.approx(first, abs=1e-3)
     paid = 900 * (first - 100)
     assert payments(project) == pytest.approx([paid, -paid / 2, -paid / 2], abs=0.02)
 
 
-def test_a_bay_that_would_split_a_part_is_named_with_a_bearing_that_works():
+def test_lines_that_a_bay_would_split_are_turned_unless_the_user_has_set_them():
     project = land({"F": WITH_BAY}, [(EVERYWHERE, 1)], (1, 1))
     with pytest.raises(CannotCut, match="a bay or a hole would split a part") as refusal:
-        evened(project, min_frontage=0)
+        evened(project, min_frontage=0, bearing=0)
     bearing = re.search(r"Turn the lines to ([\d.]+)°", str(refusal.value))[1]
     assert payments(evened(project, min_frontage=0, bearing=bearing)) == [0, 0]
-    result = cfd_core.recommend(project, cut=["F"], time_limit=60)
-    assert "Parcel F is not cut" in result.reason
-    assert result.scope == ("No further parcel is cut.",)
-    assert sorted(result.allocation.values()) == [[], ["F"]]
+    assert payments(evened(project, min_frontage=0)) == [0, 0]
 
 
-def test_a_strip_that_meets_its_road_aslant_is_even_once_the_lines_run_along_its_sides():
+def test_a_strip_that_meets_its_road_aslant_is_cut_along_its_sides():
     project = land(
         {"F": shapely.Polygon([(0, 0), (30, 0), (130, 300), (100, 300)])}, [(EVERYWHERE, 1)], (1, 1)
     )
     result = cfd_core.recommend(project, cut=["F"], time_limit=60)
-    assert result.status == "undecided" and max(result.payments.values()) > 0
-    assert "Turn the lines to 18.43° to give each part of parcel F its worth." in result.reason
-    assert payments(evened(project, bearing=18.43)) == [0, 0]
+    assert result.status == "solved" and set(result.payments.values()) == {0}
+    assert "bearing of 18.43°, as lines square to the road would not do." in result.reason
+    assert max(payments(evened(project, bearing=0))) > 0
+
+
+def test_a_strip_with_little_frontage_stays_whole_until_a_right_of_way_may_serve():
+    project = land({"12": shapely.box(0, 0, 7, 300)}, [(EVERYWHERE, 1)], (1, 1))
+    result = cfd_core.recommend(project, cut=["12"], time_limit=60)
+    assert "Parcel 12 is not cut" in result.reason and "It has 7.0 m on the road" in result.reason
+    assert result.scope == ("No further parcel is cut.",)
+    across = evened(project, "12", min_frontage=0)
+    assert payments(across) == [0, 0]
+    assert [(item.id, item.name) for item in across.items] == [("12a", "12a"), ("12b", "12b")]
+    assert "no way from the road to 12a, so a right of way" in export(across, across.plan, ".html").decode()
 
 
 def test_a_line_along_an_edge_leaves_no_sliver():

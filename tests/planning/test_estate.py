@@ -134,7 +134,7 @@ def test_every_paper_has_the_account_and_the_parcels_that_go_to_nobody():
             "by the court.",
         ):
             assert told in paper
-    assert "The estate's account pays B 80.00 EUR" in schedule and "Lot 2, for B" in schedule
+    assert "The estate's account pays 80.00 EUR to B" in schedule and "Lot 2, for B" in schedule
     assert "A must have 0." in schedule and "Agreed and signed" in schedule
     assert "received in advance 40.00 EUR You receive 120.00 EUR So you end with 260.00 EUR" in statements[1]
 

@@ -20,6 +20,7 @@ from cfd_core.drawing.scene.elements import KeyEntry, Scene
 from cfd_core.drawing.scene.palette import agent_colours
 from cfd_core.model.edits import without_private_pictures
 from cfd_core.model.project import Agent, Project
+from cfd_core.planning.deed import NOT_GIVEN_OUT
 from cfd_core.planning.report import PlanReport, Row
 
 _OVERVIEW = Viewport(620, 380)
@@ -43,12 +44,14 @@ def drawer(report: PlanReport) -> printing.Draw:
         allocation, reserve = report.plan.allocation, report.reserve
         drawn = scene(project, allocation, level=level, reserve=reserve, marked=changed, viewport=viewport)
         fills = {node.fill for node in drawn.nodes}
+        items = (project.item_by_id[node.spot.id] for node in drawn.nodes)
+        aside = {NOT_GIVEN_OUT[item.aside].lower() for item in items if item.aside}
         key = {
             KeyEntry(f"changes from {report.since}", dashed=True): any(
                 n.spot.id in changed for n in drawn.nodes
             ),
             KeyEntry("given to nobody", "empty"): "empty" in fills,
-            KeyEntry("set aside", "paper"): "paper" in fills,
+            KeyEntry(" or ".join(sorted(aside)), "paper"): aside,
             KeyEntry("shown in another part", "backdrop"): viewport.part and drawn.backdrop,
         }
         return with_compass(replace(drawn, key=tuple(entry for entry in key if key[entry])), project)

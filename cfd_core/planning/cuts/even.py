@@ -128,20 +128,21 @@ def _best_layout(parcel: Parcel, shares: Mapping[str, float], preferred: Sequenc
     """Of the layouts that are found, the one that breaks the fewest rules and makes the fewest pieces."""
     orders = list(dict.fromkeys([*preferred, *(order[::-1] for order in preferred)]))
     orders = list(dict.fromkeys([*orders, *islice(permutations(orders[0]), _ORDERS_TRIED)]))
-    strips = parcel.strips(parcel.bearing if parcel.cut.turned else parcel.usual_bearing)
-    advice = ""
-    if not any(_exact_layouts(parcel, strips, shares, orders)):
-        other = _other_bearing(parcel, strips.bearing, shares, orders)
-        is_free = not parcel.cut.turned and not parcel.square_bearings
-        if other and (is_free or (not parcel.cut.turned and other.bearing in parcel.square_bearings)):
-            strips = other
-        elif other:
+    strips, advice = parcel.strips(parcel.bearing if parcel.cut.turned else parcel.usual_bearing), ""
+    is_even = any(_exact_layouts(parcel, strips, shares, orders))
+    if other := None if is_even else _other_bearing(parcel, strips.bearing, shares, orders):
+        if parcel.cut.turned:
             advice = f"Turn the lines to {other.bearing:g}° to give each part of {parcel.title} its worth."
+        else:
+            strips = other
     layouts = list(islice(_exact_layouts(parcel, strips, shares, orders), _ORDERS_COMPARED))
     layouts = layouts or _nearest_layouts(parcel, strips, shares, orders)
     if not layouts:
         fault = parcel.fault(strips, strips.lines_for([shares[name] for name in orders[0]]))
         remedy = advice or "No other bearing was found that works."
+        if parcel.least_frontage and not advice:
+            metres = strips.frontage(strips.width)
+            remedy += f" It has {metres:.1f} m on the road. With no least frontage, a right of way can serve."
         raise CannotCut(
             parcel, f"with {len(shares)} parts and the lines at {strips.bearing:g}°, {fault}. {remedy}"
         )

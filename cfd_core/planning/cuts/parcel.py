@@ -27,6 +27,8 @@ from cfd_core.rules.total import AREA, FRONTAGE, amount_of
 
 _SIDES = ("west", "north-west", "north", "north-east", "east")
 _SHORTEST_EDGE, _LEAST_ROUNDED_AREA = 5, 100
+_WAY_IN = 2.5
+"""The metres of frontage that a vehicle needs."""
 _SLACK = 1e-4
 """By so much a part may miss its least area or frontage, as lines are found to a finite precision."""
 
@@ -65,8 +67,8 @@ class Parcel:
 
     @cached_property
     def usual_bearing(self) -> float:
-        """Square to its road, or else to its length."""
-        return self.square_bearings[0] if self.square_bearings else across(self.shape)
+        """Square to its road, or to its length if no part needs one."""
+        return self.square_bearings[0] if self.least_frontage else across(self.shape)
 
     @property
     def bearing(self) -> float:
@@ -136,10 +138,21 @@ class Parcel:
         strips = self.strips()
         start = "ern edge" if strips.area(0.01) > 0.01 * _SHORTEST_EDGE else "ernmost point"
         places = listing([f"{at:,.2f} m" for at in self.cut.lines], len(self.cut.lines))
-        square = ", square to the road" if self.bearing in self.square_bearings else ""
+        how = ""
+        if self.bearing in self.square_bearings:
+            how = ", square to the road"
+        elif self.least_frontage and not self.cut.turned:
+            how = ", as lines square to the road would not do"
         said = f"{self.title[0].upper()}{self.title[1:]} is cut at {places} from its {side}{start}"
-        unknown = [] if len(self.road) else ["No road is known there, so check that each part has access."]
-        return [f"{said}, on a bearing of {self.bearing:g}°{square}.", *unknown]
+        return [f"{said}, on a bearing of {self.bearing:g}°{how}.", *self._access(strips)]
+
+    def _access(self, strips: Strips) -> Iterator[str]:
+        frontages = strips.between(strips.frontage, self.cut.lines)
+        closed = [item.name for item, metres in zip(self.items, frontages, strict=False) if metres < _WAY_IN]
+        if not len(self.road):
+            yield "No road is known there, so check that each part has access."
+        elif closed:
+            yield f"There is no way from the road to {listing(closed)}, so a right of way is needed."
 
     def as_whole(self) -> Item:
         """The parcel with no lines. Their bearing stays only if the user has turned them."""
@@ -198,11 +211,15 @@ class Parcel:
         taken = self.project.item_by_id.keys() - {item.id for item in self.items}
         for number in range(count):
             letters = ascii_lowercase[number % 26] * (1 + number // 26)
-            if (item_id := f"{self.id}-{letters}") in taken:
+            item_id, label = (
+                f"{name}-{letters}" if name[-1].isalpha() else name + letters
+                for name in (self.id, self.whole.name)
+            )
+            if item_id in taken:
                 raise InputError(
                     f"a part of {self.title} would be called {quoted(item_id)}, as another is. Rename that."
                 )
-            yield item_id, self.whole.name + "-" * self.whole.name[-1].isalpha() + letters
+            yield item_id, label
 
     def _inherited(self) -> Iterator[tuple[str, Any]]:
         """A number such as the registered area is true of the whole only, unless it is used as a class."""

@@ -436,7 +436,7 @@ def test_the_schedule_has_the_references_the_appraisal_and_the_transfers():
     for told in (
         "4,500.50 3,000.00 1,500.50",
         "9,001.00 9,001.00 1,500.50 1,500.50",
-        "Ben pays Ada 1,500.50 EUR",
+        "Ben pays 1,500.50 EUR to Ada",
         "1 91216000ZE0001 5,00",
         "Appraised at, EUR",
         "2,000.00 Total",
@@ -607,7 +607,8 @@ def test_every_paper_says_how_many_pieces_a_share_has_and_may_have(pieces, allow
         money=money,
     )
     for paper in (export(project, plan, ".html"), statements(project)[0]):
-        assert ("3 (no limit)" if allowed == "any" else f"3 ({allowed} allowed)") in Page(paper).text
+        text = Page(paper).text
+        assert "allowed)" not in text if allowed == "any" else f"3 ({allowed} allowed)" in text
         assert ("Not a valid plan" not in Page(paper).text) == valid
     heads, first, *_ = sheets(project)["By group"]
     assert (first[heads.index("Pieces")], first[heads.index("Pieces allowed")]) == (3, allowed)

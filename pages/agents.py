@@ -2,13 +2,12 @@
 
 import streamlit as st
 
-from cfd_core.errors import plural
 from cfd_core.model.project import Project
 from cfd_core.planning.appraisal import has_own_values
-from pages.ui import frame, state
+from pages.ui import frame, state, steps
 from pages.ui.agents import files, money, people, picture, readiness, rules, tables, wishes
 from pages.ui.canvas.controls import level_picker
-from pages.ui.text import plain, sentence
+from pages.ui.text import plain
 
 AGENTS, PEOPLE, VALUES, WISHES, RULES, MONEY, FILES = VIEWS = (
     "Agents",
@@ -27,12 +26,12 @@ def show() -> None:
     project = state.project()
     if not project.items:
         st.info(
-            f"Draw or upload the {plain(plural(project.item_noun))} first. Then say here who shares them.",
+            f"Draw or upload the {plain(project.words.items)} first. Then say here who shares them.",
             title="Nothing to share yet",
         )
         frame.link("Graph")
         return
-    view, level = steps(project)
+    view, level = top_row(project)
     side = 0.38 if view == WISHES else min(tables.width(project) / LAPTOP_WIDTH, 0.7)
     left, right = st.columns([1 - side, side])
     left = left.container(gap="xsmall")
@@ -78,7 +77,7 @@ def show() -> None:
 
 def heirs_and_worth(project: Project) -> None:
     """On land, all that most estates need is on this one step."""
-    files.uploader(f"Upload the prices, or a table of {plain(plural(project.agent_noun))}", "agents-land")
+    files.uploader(f"Upload the prices, or a table of {plain(project.words.agents)}", "agents-land")
     tables.agents(project)
     if project.money:
         money.show(project, project.money)
@@ -87,7 +86,7 @@ def heirs_and_worth(project: Project) -> None:
     else:
         money.offer(on_start=lambda: None)
     if not has_own_values(project):
-        label = f"The {plain(plural(project.agent_noun))} have wishes or values of their own"
+        label = f"The {plain(project.words.agents)} have wishes or values of their own"
         st.toggle(label, key=OWN_VALUES, persist_state="session")
 
 
@@ -102,8 +101,8 @@ def rare_needs(project: Project) -> None:
             st.caption("Money is in use. Chores cannot be evened out with it.")
 
 
-def steps(project: Project) -> tuple[str, str | None]:
-    names = {AGENTS: plain(sentence(plural(project.agent_noun))), VALUES: f"{picture.value_word(project)}s"}
+def top_row(project: Project) -> tuple[str, str | None]:
+    names = {AGENTS: plain(project.words.page("Agents")), VALUES: f"{picture.value_word(project)}s"}
     unused = {PEOPLE: not project.people, MONEY: not (project.money and project.agents)}
     if project.has_bids:
         names |= {VALUES: "Bids", WISHES: "Collect bids"}
@@ -112,25 +111,13 @@ def steps(project: Project) -> tuple[str, str | None]:
         is_asked = st.session_state.get(OWN_VALUES) or st.session_state.get("agents-view") in (VALUES, WISHES)
         alike = not (is_asked or has_own_values(project))
         unused |= {MONEY: True, VALUES: alike, WISHES: alike}
-    views = [view for view in VIEWS if not unused.get(view)]
-    # After a reconnect the step is not in the session yet, and setting it would overrule the browser's.
-    known = "agents-view" in st.session_state
-    if known and st.session_state["agents-view"] not in views:
-        st.session_state["agents-view"] = AGENTS
+    titles = {view: names.get(view, view) for view in VIEWS if not unused.get(view)}
     with st.container(horizontal=True, vertical_alignment="center"):
-        view = st.segmented_control(
-            "Step",
-            views,
-            default=None if known else AGENTS,
-            required=True,
-            format_func=lambda view: names.get(view, view),
-            key="agents-view",
-            label_visibility="collapsed",
-        )
+        view = steps.pick("agents-view", titles)
         st.space("stretch")
         level = level_picker(project, "agents-level")
         readiness.next_step(project)
-    return view or AGENTS, level
+    return view, level
 
 
 with frame.page("Agents"):

@@ -2,26 +2,12 @@
 
 import streamlit as st
 
-from cfd_core.errors import InputError
+from cfd_core.errors import InputError, counted
 from cfd_core.model.instance import Instance
-from cfd_core.planning.report import PlanReport
-from pages.ui import frame, state
+from pages.ui import frame, state, steps
 from pages.ui.building.pieces import preflight_panel
-from pages.ui.canvas.controls import colour_picker, level_picker
-from pages.ui.divide import (
-    adjust,
-    ask,
-    charts,
-    choices,
-    compare,
-    cuts,
-    explain,
-    goal,
-    picture,
-    seats,
-    summary,
-    today,
-)
+from pages.ui.canvas.controls import level_picker
+from pages.ui.divide import adjust, ask, compare, cuts, explain, goal, picture, seats, summary, today
 from pages.ui.handover import handover_panel
 from pages.ui.rounds import organiser
 from pages.ui.text import plain, sentence
@@ -45,24 +31,20 @@ def show() -> None:
         page = "Agents" if any(item.aside is None for item in state.project().items) else "Graph"
         frame.link(page)
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        unused = {
-            TODAY: instance.chores or (state.project().is_land and not state.project().today),
-            SEATS: not state.project().people,
-            CUT: not cuts.is_offered(state.project()),
-        }
-        views = [view for view in VIEWS if not unused.get(view)]
-        view = st.segmented_control(
-            "Step", views, default=MAKE, required=True, key="divide-view", label_visibility="collapsed"
-        )
+    project = state.project()
+    unused = {
+        TODAY: instance.chores or (project.is_land and not project.today),
+        SEATS: not project.people,
+        CUT: not cuts.is_offered(project),
+    }
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        view = steps.pick("divide-view", {view: view for view in VIEWS if not unused.get(view)})
         st.space("stretch")
-        level = level_picker(state.project(), "divide-level")
-        colour_by = colour_picker(state.project(), "divide-colour")
-        if not (state.project().is_land and state.project().money):
-            st.toggle("Exact fractions", key=charts.EXACT, persist_state="session")
+        level = level_picker(project, "divide-level")
+        colour_by = goal.options(instance)
     if view == COMPARE:
         ask.progress()
-        compare.show(instance, level)
+        compare.show(level)
     elif view == SEATS:
         ask.progress()
         seats.show(level)
@@ -86,7 +68,7 @@ def workbench(view: str, instance: Instance, level: str | None, colour_by: str |
             shows_today = view == TODAY and today.tools()
         project = state.project()
         plan = project.today if shows_today else project.plan
-        found = PlanReport(project, plan, instance, exact=charts.is_exact()) if plan and not running else None
+        found = picture.report(plan) if plan and not running else None
         if running:
             picture.improving(level)
         elif parcel:
@@ -109,18 +91,17 @@ def workbench(view: str, instance: Instance, level: str | None, colour_by: str |
             summary.show(instance, found, in_hand=not shows_today, asking=view == MAKE)
         with st.container(gap="xsmall"):
             if found and view in (MAKE, CUT) and not ask.is_impossible():
-                cuts.offer(instance, found.tolerance)
+                cuts.offer(instance, found)
             if shows_today:
                 today.notes()
             if found:
                 summary.shares(found)
-        if view in (MAKE, TODAY):
-            goal.options(instance, with_method=view == MAKE)
     with st.container():
         if view == TODAY and not running:
             today.details(instance)
-        if view == MAKE and found:
-            choices.show(instance, found, level)
+        if view == MAKE and found and found.changes:
+            st.subheader(plain(f"It changes {counted(len(found.changes), project.item_noun)}"), anchor=False)
+            compare.change_list(found.changes)
     if found and plan:
         verdicts = explain.show(found)
         if view == HAND_OVER:

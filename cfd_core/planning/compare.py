@@ -7,7 +7,9 @@ from dataclasses import replace
 from itertools import chain, count
 
 from cfd_core.errors import InputError, quoted
+from cfd_core.model.instance import Instance
 from cfd_core.model.project import Plan, Project
+from cfd_core.planning import in_hand
 from cfd_core.planning.occupancy import changes
 
 
@@ -34,11 +36,16 @@ def forget(project: Project, name: str) -> Project:
     return replace(project, plans=tuple(plan for plan in project.plans if plan.name != name))
 
 
-def all_plans(project: Project) -> dict[str, Plan]:
-    """The plan in hand, today's occupancy and the kept plans, under labels that differ."""
+def all_plans(project: Project, instance: Instance) -> dict[str, Plan]:
+    """The plan in hand, those that came with it, today's and the kept ones, under labels that differ."""
     kept = {plan.name: plan for plan in project.plans}
+    beside = [
+        (name.capitalize(), plan)
+        for name, plan in reversed(in_hand.choices(project, instance).items())
+        if project.plan and plan.allocation != project.plan.allocation
+    ]
     others = {}
-    for label, plan in (("Plan in hand", project.plan), ("Today", project.today)):
+    for label, plan in (("Plan in hand", project.plan), *beside, ("Today", project.today)):
         while label in kept:
             label += " *"
         if plan is not None:

@@ -48,13 +48,17 @@ def with_draw(project: Project, drawn: bool) -> Project:
     return replace(project, money=project.money and replace(project.money, drawn=drawn))
 
 
+def aliases(project: Project) -> dict[str, str]:
+    """For each agent whose lot is to be drawn, what that lot is called in place of her name."""
+    is_drawn = project.money and project.money.drawn
+    drawing = {name for names in equals(project) for name in names} if is_drawn else set()
+    return {name: f"Lot {n}" for n, name in enumerate(project.agent_by_name, 1) if name in drawing}
+
+
 def unnamed(project: Project, plan: Plan) -> tuple[Project, Plan, tuple[Draw, ...]]:
-    """The project and the plan as they are handed over: a lot that is to be drawn is called by its number."""
-    groups = equals(project) if project.money and project.money.drawn else []
-    if not groups:
+    """The project and the plan as they are shown: a lot that is to be drawn is called by its number."""
+    if not (lots := aliases(project)):
         return project, plan, ()
-    numbers = {name: number for number, name in enumerate(project.agent_by_name, 1)}
-    lots = {name: f"Lot {numbers[name]}" for names in groups for name in names}
     agents = (replace(agent, name=lots.get(agent.name, agent.name)) for agent in project.agents)
     hidden = edits.with_agents(replace(project, plan=plan), agents, lots)
     assert hidden.plan is not None
@@ -62,7 +66,7 @@ def unnamed(project: Project, plan: Plan) -> tuple[Project, Plan, tuple[Draw, ..
     if not is_out_of_date(plan, as_instance(project)):
         renamed = replace(renamed, fingerprint=as_instance(hidden).fingerprint)
     # In the order of the alphabet, the names do not suggest who has which lot.
-    draws = (Draw(tuple(lots[name] for name in names), tuple(sorted(names))) for names in groups)
+    draws = (Draw(tuple(lots[name] for name in names), tuple(sorted(names))) for names in equals(project))
     return hidden, renamed, tuple(draws)
 
 

@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
-from cfd_core.model.allocation import Allocation, Bundles, bundles_of, item_names
+from cfd_core.model.allocation import Bundles
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Project, Reserve
@@ -35,10 +35,6 @@ def divided(instance: Instance, bundles: Bundles) -> Instance:
             *(Forbidden((agent,), reserve, source="reserve") for agent in range(len(bundles))),
         ),
     )
-
-
-def reserve_items(instance: Instance, allocation: Allocation) -> list[str]:
-    return item_names(instance, reserve_of(instance, bundles_of(instance, allocation)))
 
 
 def with_reserve(project: Project, min_area: Number) -> Project:

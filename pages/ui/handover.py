@@ -19,7 +19,7 @@ from cfd_core.runtime.storage.names import file_stem
 from pages.ui import forms
 from pages.ui.text import plain
 
-_SCHEDULE = "The schedule of lots, for all to read."
+_SCHEDULE = "Schedule", "The schedule of lots, for all to read and sign."
 _FOR_ROOMS = {
     ".html": ("Decision paper", "For whoever signs: what is decided, and why. It names no person."),
     ".statements.zip": ("Notices", "One for each: what it gives up and gains, and who of its people moves."),
@@ -78,4 +78,4 @@ def _wording(project: Project, suffix: str) -> tuple[str, str]:
     kind = FORMATS[suffix]
     if is_decision(project) and suffix in _FOR_ROOMS:
         return _FOR_ROOMS[suffix]
-    return kind.title, _SCHEDULE if suffix == ".html" and project.money else kind.purpose
+    return _SCHEDULE if suffix == ".html" and project.money else (kind.title, kind.purpose)

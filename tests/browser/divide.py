@@ -1,6 +1,7 @@
 """Moves on the Divide page, for any browser test that solves through it."""
 
 import re
+from contextlib import contextmanager, nullcontext
 
 from playwright.sync_api import expect
 
@@ -24,10 +25,29 @@ def choose(page, label, option):
     pick(page.get_by_role("combobox", name=label), option, exact=False)
 
 
+def limit_time(page, seconds):
+    with options(page):
+        page.get_by_label("Time limit, seconds").fill(str(seconds))
+        page.keyboard.press("Enter")
+
+
+@contextmanager
+def options(page):
+    """The menu with the time limit and the method. For rooms and land it also has the goal."""
+    button = page.get_by_role("button", name="Options")
+    button.click()
+    yield
+    settle(page)
+    button.click()
+    expect(page.get_by_label("Time limit, seconds")).to_be_hidden()
+
+
 def solve(page, concept=None):
     """Solve for `concept`, or recommend, on a page that shows no answer yet. Returns the verdict."""
     if concept is not None:
-        choose(page, "Goal", f"({concept})")
+        expect(page.get_by_role("button", name="Recommend a plan")).to_be_visible()
+        with nullcontext() if page.get_by_role("combobox", name="Goal").count() else options(page):
+            choose(page, "Goal", f"({concept})")
     page.get_by_role("button", name="Divide" if concept else "Recommend a plan", exact=True).click()
     expect(verdict(page)).to_contain_text(_ANSWERED, timeout=300_000)
     settle(page)

@@ -4,25 +4,14 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from cfd_core import solve
 from cfd_core.drawing.scene.palette import agent_colours, paled
-from cfd_core.model.edits import change_agent
-from cfd_core.model.project import Money, Person, Plan, Role, StatedRule
+from cfd_core.model.project import Money, Person, Plan, Role
 from tests.browser import divide
 from tests.browser.app import settle
 from tests.browser.canvas import Canvas
 from tests.buildings import big_building
-from tests.instances import case, make_project
+from tests.pages.test_divide import corridor, solved_corridor
 from tests.waiting import wait_until
-
-
-def corridor(**by_agent):
-    """Six items in a row. A likes the first two best, and B likes all the same."""
-    return make_project([(v, v + 1) for v in range(5)], [[4, 4, 1, 1, 1, 1], [1] * 6], **by_agent)
-
-
-def solved_corridor():
-    return replace(corridor(), plan=solve(corridor(), "egalitarian", time_limit=60).plan)
 
 
 def expect_owners(page, owners, key=divide.CANVAS):
@@ -36,46 +25,11 @@ def press(page, name):
     page.get_by_role("button", name=name).click()
 
 
-def test_the_8_cycle_has_no_mms_allocation_and_shows_the_closest(server, page):
-    server.open(page, "divide", case("cycle8-no-mms"))
-    verdict = divide.solve(page, "mms")
-    for words in ("Impossible", "Every maximin share is 1/4", "At best, the worst-off gets 4/5"):
-        expect(verdict).to_contain_text(words)
-    assert len(set(Canvas(page, divide.CANVAS).colours().values())) == 4
-    expect(page.get_by_text("worth 20% in their own eyes")).to_be_visible()
-    page.get_by_text("Exact fractions").click()
-    expect(page.get_by_text("worth 1/5 in their own eyes")).to_be_visible()
-    expect(page.get_by_text("Yes: Nobody can gain unless another loses")).to_be_visible()
-
-
-def test_a_plan_is_out_of_date_until_it_is_made_again_by_a_method_of_ones_choice(server, page):
-    server.open(page, "divide", change_agent(solved_corridor(), "B", entitlement=2))
-    expect(divide.verdict(page)).to_contain_text("Out of date")
-    divide.choose(page, "Goal", "(proportional)")
-    expect(page.get_by_text("In their own eyes, everyone gets")).to_be_visible()
-    page.get_by_text("Method, time limit and seed").click()
-    divide.choose(page, "Method", "tree program")
-    press(page, "Divide")
-    expect(divide.verdict(page)).to_contain_text("Solved (proportional)")
-    expect(page.get_by_text("Method: tree program.")).to_be_visible()
-
-
-def test_rules_that_clash_are_named_and_the_plan_in_hand_stays(server, page):
-    project = replace(corridor(pinned=[("v1",), ("v1",)]), plan=Plan("Plan", {"A": ("v0",)}))
-    server.open(page, "divide", project)
-    press(page, "Recommend a plan")
-    refusal = page.locator(".st-key-divide-no-plan")
-    for words in ("Impossible", "v1", "The plan in hand is unchanged."):
-        expect(refusal).to_contain_text(words)
-    assert server.saved(page).plan == project.plan
-
-
 def test_stop_keeps_the_best_so_far_with_its_bound(server, page):
     server.open(page, "divide", replace(big_building(), plan=None))
-    divide.choose(page, "Goal", "(egalitarian)")
-    page.get_by_text("Method, time limit and seed").click()
-    page.get_by_label("Time limit, seconds").fill("600")
-    page.keyboard.press("Enter")
+    with divide.options(page):
+        divide.choose(page, "Goal", "(egalitarian)")
+    divide.limit_time(page, 600)
     press(page, "Divide")
     expect(page.locator(".tag").first).to_be_visible(timeout=300_000)
     press(page, "Stop")
@@ -155,37 +109,12 @@ def test_start_from_today_and_compare(server, page):
     expect_owners(page, "aaBBBb", "divide-right")
 
 
-def test_a_conflict_offers_to_drop_a_rule_and_then_shows_which_rules_hold(server, page):
-    project = replace(corridor(pinned=[("v1",), ("v2",)]), rules=(StatedRule("apart", ("A", "B")),))
-    server.open(page, "divide", project)
-    press(page, "Recommend a plan")
-    press(page, "Drop: A must not be next to B")
-    expect(divide.verdict(page)).to_contain_text("Rules: 2 of 2 hold")
-    assert server.saved(page).rules == ()
-    divide.step(page, "Adjust by hand")
-    divide.paint(page, "A", "v2")
-    expect(divide.verdict(page)).to_contain_text("Rules: 1 of 2 hold")
-
-
-def test_a_plan_that_would_drop_locks_asks_first(server, page):
-    other = Plan("Other", {"A": ("v5",), "B": ("v0",)})
-    server.open(page, "divide", replace(solved_corridor(), locked=("v0",), plans=(other,)))
-    divide.step(page, "Compare")
-    page.get_by_role("button", name="Use this plan", disabled=False).click()
-    expect(page.get_by_text("does not keep what you locked: item v0")).to_be_visible()
-    assert server.saved(page).locked == ("v0",)
-    press(page, "Use it and drop these locks")
-    wait_until(lambda: server.saved(page).plan.allocation == other.allocation)
-
-
 def test_a_search_outlasts_a_reload_and_keeps_a_share_that_is_locked_meanwhile(new_server, page):
     server, project = new_server(env={"CFD_GRACE": "60"}), big_building(levels=2, groups=10)
     name = project.agents[0].name
     project = replace(project, plan=Plan("Plan", {name: project.plan.allocation[name]}))
     server.open(page, "divide", project)
-    page.get_by_text("Method, time limit and seed").click()
-    page.get_by_label("Time limit, seconds").fill("600")
-    page.keyboard.press("Enter")
+    divide.limit_time(page, 600)
     press(page, "Start afresh")
     searching = page.get_by_text("So far, everyone gets at least")
     expect(searching).to_be_visible(timeout=300_000)

@@ -20,9 +20,7 @@ def start_a_long_search(page):
 
 def open_with_a_long_limit(server, page, project):
     server.open(page, "divide", project)
-    page.get_by_text("time limit and seed").click()
-    page.get_by_label("Time limit, seconds").fill("3000")
-    page.keyboard.press("Enter")
+    divide.limit_time(page, 3000)
     settle(page)
 
 

@@ -10,7 +10,7 @@ from streamlit.testing.v1.element_tree import Widget
 
 from cfd_core.resources import APP_FOLDER
 from cfd_core.runtime.storage.session import Session
-from tests.waiting import PATIENCE
+from tests.waiting import PATIENCE, wait_until
 
 # The pages register each component once for the process, so all tests must share one registry.
 _COMPONENTS = BidiComponentManager()
@@ -69,6 +69,11 @@ class Page(AppTest):
 
     def enter(self, name, value):
         return self.widget(name).set_value(value).run()
+
+    def until(self, words):
+        """Run the page again, as its polling does in a browser, until it shows `words`."""
+        wait_until(lambda: words in self.text() or words in self.run().text())
+        return self
 
     def component(self, key):
         """The data that the component with this key has sent to the browser."""

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+import shapely
 
 from cfd_core import recommend
 from cfd_core.formats.project_file import dumps, loads
@@ -10,6 +11,7 @@ from cfd_core.instances import as_instance
 from cfd_core.model.project import Plan
 from cfd_core.planning.compare import keep
 from cfd_core.planning.cuts.edits import move_line, unmark, worth_cutting
+from cfd_core.planning.lots import with_draw
 from cfd_core.planning.report import PlanReport
 from tests.fields import in_hand, land, limited
 
@@ -48,6 +50,21 @@ def test_the_parcel_that_nobody_can_take_is_offered_to_be_cut(open_page):
     result = recommend(land())
     page = open_page("divide", replace(result.project, plan=result.plan))
     assert page.widget("Cut parcel F")
+
+
+def test_a_strip_with_too_little_frontage_is_offered_a_right_of_way(open_page):
+    result = recommend(land({"F": shapely.box(0, 0, 7, 300)}), cut=["F"], time_limit=60)
+    assert open_page("divide", in_hand(result)).widget("Cut parcel F, with a right of way")
+
+
+def test_a_lot_that_is_to_be_drawn_bears_no_name_on_the_screen(open_page):
+    field = with_draw(in_hand(recommend(land(shares=(2, 1, 1)), cut=["F"], time_limit=60)), True)
+    for view, canvas in (("Make a plan", "divide"), ("Adjust by hand", "divide"), ("Cut", "cut")):
+        page = open_page("divide", field, state={"divide-view": view})
+        shown = f"{page.text()} {page.component(f'canvas-{canvas}-canvas')}"
+        assert "Heir 1" in shown and "Lot 2" in shown and "Heir 2" not in shown
+        assert list(page.dataframe[-1].value["Name"]) == ["Heir 1", "Lot 2", "Lot 3"]
+        assert "Out of date" not in shown
 
 
 def test_there_is_no_cutting_without_an_appraisal(open_page):

@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
-from cfd_core import recommend
-from cfd_core.model.project import Person, Plan
+from cfd_core import recommend, solve
+from cfd_core.examples import example
+from cfd_core.model.edits import change_agent
+from cfd_core.model.project import Person, Plan, StatedRule
+from cfd_core.planning.report import PlanReport
 from tests import buildings
 from tests.instances import make_project
 from tests.planning.test_moves import planned
@@ -19,6 +22,64 @@ def test_allowing_more_pieces_makes_a_scattered_plan_valid_and_hides_the_goals_f
     page.enter("A share may be in", 2)
     assert page.project.pieces == 2 and "no more pieces than allowed" in page.text()
     assert len(page.widget("Goal").options) == goals - 2
+
+
+def corridor(**by_agent):
+    """Six items in a row. A likes the first two best, and B likes all the same."""
+    return make_project([(v, v + 1) for v in range(5)], [[4, 4, 1, 1, 1, 1], [1] * 6], **by_agent)
+
+
+def solved_corridor():
+    return replace(corridor(), plan=solve(corridor(), "egalitarian", time_limit=60).plan)
+
+
+def test_the_8_cycle_shows_the_closest_allocation_in_percentages_or_fractions(open_page):
+    page = open_page("divide", example("cycle8"))
+    for words in ("Every maximin share is 1/4", "At best, the worst-off gets 4/5", "worth 20% in their own"):
+        assert words in page.text()
+    assert "worth 1/5 in their own eyes" in page.enter("Exact fractions", True).text()
+    page.until("Yes:** Nobody can gain unless another loses")
+
+
+def test_a_plan_is_out_of_date_until_it_is_made_again_by_a_method_of_ones_choice(open_page):
+    page = open_page("divide", change_agent(solved_corridor(), "B", entitlement=2))
+    assert "The inputs have changed" in page.text("warning")
+    assert "In their own eyes, everyone gets" in page.enter("Goal", "proportional").text()
+    page.enter("Method", "tree program").click("Divide").until("Method: tree program.")
+    assert PlanReport(page.project, page.project.plan).headline == "Solved (proportional)"
+
+
+def test_rules_that_clash_are_named_and_the_plan_in_hand_stays(open_page):
+    project = replace(corridor(pinned=[("v1",), ("v1",)]), plan=Plan("Plan", {"A": ("v0",)}))
+    page = open_page("divide", project).click("Recommend a plan").until("The plan in hand is unchanged.")
+    assert "v1" in page.text("error") and page.project.plan == project.plan
+
+
+def test_a_conflict_offers_to_drop_a_rule_and_then_shows_which_rules_hold(open_page):
+    project = replace(corridor(pinned=[("v1",), ("v2",)]), rules=(StatedRule("apart", ("A", "B")),))
+    page = open_page("divide", project).click("Recommend a plan").until("Drop one of these rules")
+    page.click("Drop: A must not be next to B").until("Every share is in one piece")
+    assert page.project.rules == () and "Rules: 2 of 2 hold" in [fold.label for fold in page.expander]
+    page.enter("divide-view", "Adjust by hand")
+    page.send("canvas-divide-canvas", {"kind": "paint", "items": ["v2"], "brush": "Give to A"})
+    assert "Rules: 1 of 2 hold" in [fold.label for fold in page.expander]
+
+
+def test_a_plan_that_would_drop_locks_asks_first(open_page):
+    other = Plan("Other", {"A": ("v5",), "B": ("v0",)})
+    project = replace(solved_corridor(), locked=("v0",), plans=(other,))
+    page = open_page("divide", project, state={"divide-view": "Compare"})
+    assert "does not keep what you locked: item v0" in page.text()
+    assert page.click("Use it and drop these locks").project.plan.allocation == other.allocation
+
+
+def test_the_most_compact_plan_is_one_click_off_and_rooms_have_no_cut_links(open_page):
+    page = open_page("divide", example("storeys")).click("Fairer or more compact?")
+    table = page.dataframe[-1].value
+    assert "Most compact" in list(table["Plan"]) and "Links cut" not in table
+    assert "Links cut" in page.enter("divide-exact", True).dataframe[-1].value
+    page.enter("Left plan", "Most compact").click("divide-take-Left plan")
+    assert PlanReport(page.project, page.project.plan).headline == "The most compact plan"
 
 
 def test_todays_occupancy_allows_as_many_pieces_as_it_has(open_page):

@@ -19,7 +19,7 @@ HAND_OVER = {"divide-view": "Hand over"}
 
 
 def files(page):
-    return {button.label for button in page.get("download_button")} & {"Report", "Statements", "Payments"}
+    return {button.label for button in page.get("download_button")} & {"Schedule", "Statements", "Payments"}
 
 
 def test_no_payment_or_paper_is_offered_until_everyone_has_bid(open_page):

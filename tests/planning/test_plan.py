@@ -154,7 +154,7 @@ def test_kept_plans_are_compared_and_never_overwritten(corridor):
     with pytest.raises(InputError, match="kept already"):
         compare.keep(project, project.plan, "Today")
     assert compare.free_name(project, "Today") == "Today (2)"
-    assert list(compare.all_plans(project)) == ["Plan in hand", "Today *", "Today"]
+    assert list(compare.all_plans(project, as_instance(project))) == ["Plan in hand", "Today *", "Today"]
     assert changes(project, project.plans[0].allocation, project.plan.allocation) == [
         {"item": "v0", "from": "A", "to": None},
         {"item": "v2", "from": "B", "to": "A"},

@@ -127,7 +127,7 @@ def _appraisal(project: Project, money: Money) -> None:
     if money.price:
         # The warnings name an item that has no price.
         with suppress(InputError):
-            st.success("  \n".join(map(plain, appraisal.notes(project))), icon=":material/check:")
+            st.markdown("  \n".join(map(plain, appraisal.notes(project))))
     with st.expander("Prices", not money.price, key="agents-price-list", type="compact"):
         _price_source(project, money)
         _price_table(project, money)

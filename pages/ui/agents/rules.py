@@ -82,7 +82,7 @@ def _hint(project: Project, blanks: Blanks) -> str:
     if kind is Total and not any(item.attributes for item in project.items):
         return plain(
             f'To ask for kinds of {project.item_noun}, or desks, bring a list of the {items} under "Upload '
-            'or paste", or add a column under "Tables" on the Graph page.'
+            f'or paste", or add a column under "Tables" on the {project.words.page("Graph")} page.'
         )
     return plain(kind.hint.format(item=project.item_noun, items=items))
 

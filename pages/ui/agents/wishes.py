@@ -48,7 +48,7 @@ def show(project: Project, agent: Agent) -> None:
             organiser.show(project)
     with here.container(gap="xsmall"):
         if project.has_bids:
-            st.write("Sealed bids are amounts of money. Type those that reach you on paper under **Values**.")
+            st.write("Sealed bids are amounts of money. Type those that reach you on paper under **Bids**.")
         elif agent.wishes is None:
             _typed(project, agent)
         else:

@@ -9,8 +9,8 @@ import streamlit as st
 
 from cfd_core.drawing.edits import Edit
 from cfd_core.drawing.scene.palette import agent_colours
-from cfd_core.errors import counted, plural
-from cfd_core.planning import adjust
+from cfd_core.errors import counted
+from cfd_core.planning import adjust, lots
 from pages.ui import forms, state
 from pages.ui.canvas.component import Brush
 from pages.ui.canvas.controls import dot
@@ -37,8 +37,8 @@ def tools() -> Brush:
             key=_TOOL,
             label_visibility="collapsed",
         )
-        st.caption(f"Click or drag over {plain(plural(project.item_noun))}.", width="stretch")
-        with st.popover("Lock whole shares"):
+        st.caption(f"Click or drag over {plain(project.words.items)}.", width="stretch")
+        with st.popover(f"Lock whole {project.words.share}s"):
             _bundle_locks()
         st.button(
             "Solve the rest",
@@ -63,19 +63,19 @@ def locks_in_force() -> None:
 
 def _paint_pot(colours: Mapping[str, str], disabled: bool) -> str:
     """The agent to paint for, or "" for nobody."""
-    names = [*colours, ""]
+    names, alias = [*colours, ""], lots.aliases(state.project())
     common: dict[str, Any] = {"label_visibility": "collapsed", "disabled": disabled}
     if len(colours) > _MOST_CHIPS:
         return st.selectbox(
             "Brush",
             names,
-            format_func=lambda name: _GIVE + (name or "nobody"),
+            format_func=lambda name: _GIVE + (alias.get(name, name) or "nobody"),
             key=_LIST,
             **common,
         )
 
     def chip(name: str) -> str:
-        return f"{dot(colours[name])} {plain(name)}" if name else f"○ {_NOBODY}"
+        return f"{dot(colours[name])} {plain(alias.get(name, name))}" if name else f"○ {_NOBODY}"
 
     chosen = st.pills(
         "Brush",
@@ -112,7 +112,7 @@ def _bundle_locks() -> None:
     project = state.project()
     locked = [agent.name for agent in project.agents if agent.locked]
     st.multiselect(
-        "Shares that stay exactly as they are",
+        f"{project.words.share.capitalize()}s that stay exactly as they are",
         list(project.agent_by_name),
         locked,
         disabled=project.plan is None,

@@ -192,8 +192,11 @@ def _whose_needs(result: Result) -> None:
     if unmet_needs.people_with_needs(state.project(), result.conflict):
         jobs.ensure(_NEEDS_JOB, unmet_needs.by_search, state.project(), result.conflict)
         if needs := jobs.watch(_NEEDS_JOB, label="Looking at people's needs", quiet=True):
-            where = "You can change a need under Agents → People. No paper or link shows this."
-            st.info(plain(f"{needs} {where}"), title="For you alone: the needs behind this")
+            where = f"You can change a need under {state.project().words.page('Agents')} → People."
+            st.info(
+                plain(f"{needs} {where} No paper or link shows this."),
+                title="For you alone: the needs behind this",
+            )
 
 
 def _offer_to_drop(call: Call, result: Result) -> None:

@@ -2,51 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from cfd_core.drawing.scene.build import scene
 from cfd_core.errors import counted
 from cfd_core.formats.allocation import read_allocation
 from cfd_core.formats.reading import Upload
-from cfd_core.model.instance import Instance
+from cfd_core.formats.sheets import to_xlsx
 from cfd_core.model.numbers import money_text
 from cfd_core.model.project import Plan
-from cfd_core.planning import compare
-from cfd_core.planning.cuts.edits import as_kept
+from cfd_core.model.result import Change
+from cfd_core.planning import compare, lots
 from cfd_core.planning.occupancy import changes
 from cfd_core.planning.payments import Settlement
-from cfd_core.planning.report import PlanReport
 from pages.ui import forms, frame, state
-from pages.ui.canvas.component import canvas
-from pages.ui.divide import ask, columns, picture, summary
+from pages.ui.divide import ask, charts, columns, picture, summary
 from pages.ui.text import plain
 
-_HEIGHT = 400
 _NOTES = "divide.plan-notes"
 _PAID, _MOST_PAID = "Paid in all", "Highest payment"
 _WORST, _AREA = "Share ÷ entitlement", "Least area ÷ area earned"
 
 
-def show(instance: Instance, level: str | None) -> None:
+def show(level: str | None) -> None:
     keeper, loader = st.columns([0.7, 0.3])
     with keeper:
         _keeper()
     with loader.container(horizontal_alignment="right"), st.popover("Load a plan from a file"):
         _loader()
-    plans = compare.all_plans(state.project())
+    plans = compare.all_plans(state.project(), state.instance())
     read_into, notes = st.session_state.get(_NOTES, (None, ()))
     if notes and read_into is state.project().plans:
         st.caption(plain(" ".join(notes)))
     if len(plans) < 2:
         st.info("Keep the plan in hand under a name, then make or paint another: both will show here.")
     else:
-        _side_by_side(instance, plans, level)
+        _side_by_side(plans, level)
     if plans:
-        _table(instance, plans)
+        _table(plans)
 
 
 def _keeper() -> None:
@@ -82,7 +79,7 @@ def _loader() -> None:
             st.rerun()
 
 
-def _side_by_side(instance: Instance, plans: Mapping[str, Plan], level: str | None) -> None:
+def _side_by_side(plans: Mapping[str, Plan], level: str | None) -> None:
     project, labels = state.project(), list(plans)
     sides = dict(zip(("Left plan", "Right plan"), st.columns(2), strict=True))
     chosen = []
@@ -91,47 +88,44 @@ def _side_by_side(instance: Instance, plans: Mapping[str, Plan], level: str | No
             label = st.selectbox(side, labels, labels.index(first), label_visibility="collapsed")
             _actions(side, plans[label], is_kept=any(plans[label] is kept for kept in project.plans))
         chosen.append(label)
+    left, right = reports = [picture.report(plans[label]) for label in chosen]
     rows = changes(project, *(plans[label].allocation for label in chosen))
-    reports = [_report(instance, plans[label]) for label in chosen]
     for (side, column), label, report in zip(sides.items(), chosen, reports, strict=True):
         with column:
             key = f"divide-{side.split()[0].lower()}"
-            if report.project is project:
-                picture.small(plans[label], level, key, _HEIGHT, [row["item"] for row in rows])
-            else:
-                canvas(scene(report.project, report.plan.allocation, level=level), key, height=_HEIGHT)
+            picture.small(plans[label], level, key, [row["item"] for row in rows])
             if settlement := report.settlement:
                 summary.accounts(settlement, key)
             if report.out_of_date:
                 st.warning("The inputs have changed since this plan was made.", title="Out of date")
-    if not rows:
-        is_cut_alike = reports[0].project.items == reports[1].project.items
-        st.caption("These two plans are the same." if is_cut_alike else "They differ only in their cuts.")
-        return
-    with st.expander(plain(f"They differ in {counted(len(rows), project.item_noun)}, picked out in both")):
-        names = {
-            "Item": project.item_noun.capitalize(),
-            "Left": columns.names(chosen[0], project.agent_by_name),
-            "Right": columns.names(chosen[1], project.agent_by_name),
-        }
-        table = pd.DataFrame(
-            [
-                [
-                    project.item_by_id[row["item"]].name if project.is_land else row["item"],
-                    row["from"],
-                    row["to"],
-                ]
-                for row in rows
-            ],
-            columns=list(names),
+    if rows:
+        with st.expander(
+            plain(f"They differ in {counted(len(rows), project.item_noun)}, picked out in both")
+        ):
+            change_list(rows, chosen)
+    elif left.project.items == right.project.items:
+        st.caption("These two plans are the same.")
+    else:
+        st.caption("They differ only in their cuts.")
+
+
+def change_list(found: Sequence[Change], sides: Sequence[str] = ("From", "To")) -> None:
+    project = state.project()
+    alias = lots.aliases(project)
+    rows = [
+        (
+            project.item_by_id[change["item"]].name if project.is_land else change["item"],
+            *(name and alias.get(name, name) for name in (change["from"], change["to"])),
         )
-        st.dataframe(table, hide_index=True, column_config=names, placeholder="(nobody)")
-
-
-def _report(instance: Instance, plan: Plan) -> PlanReport:
-    """A kept plan has its own lines in a parcel that is cut."""
-    project, plan = as_kept(state.project(), plan)
-    return PlanReport(project, plan, instance if project is state.project() else None)
+        for change in found
+    ]
+    header = [project.item_noun.capitalize(), *sides]
+    looks = {"Item": header[0]}
+    looks |= {key: columns.names(side, project.agent_by_name) for key, side in zip("AB", sides, strict=True)}
+    table = pd.DataFrame(rows, columns=list(looks))
+    st.dataframe(table, hide_index=True, column_config=looks, placeholder="(nobody)")
+    workbook = partial(to_xlsx, {"Changes": [header, *rows]})
+    st.download_button("Download the changes", workbook, "changes.xlsx", on_click="ignore")
 
 
 def _actions(side: str, plan: Plan, is_kept: bool) -> None:
@@ -151,8 +145,9 @@ def _actions(side: str, plan: Plan, is_kept: bool) -> None:
         )
 
 
-def _table(instance: Instance, plans: Mapping[str, Plan]) -> None:
-    reports = {label: _report(instance, plan) for label, plan in plans.items()}
+def _table(plans: Mapping[str, Plan]) -> None:
+    reports = {label: picture.report(plan) for label, plan in plans.items()}
+    in_theory = state.project().words.subject == "graph" or charts.is_exact()
     rows = [
         {
             "Plan": f"{label} (out of date)" if report.out_of_date else label,
@@ -162,9 +157,10 @@ def _table(instance: Instance, plans: Mapping[str, Plan]) -> None:
             "Average": columns.figure(report.mean_ratio),
             "How many envy": None if report.by_need_alone else len(report.gains),
             _AREA: report.least_area and columns.figure(report.least_area[0]),
-            "Pieces": sum(row.pieces for row in report.rows) if instance.pieces else None,
+            "Pieces": sum(row.pieces for row in report.rows) if report.stated.pieces else None,
             "Extra levels": report.spread.extra_levels if len(report.levels) > 1 else None,
-            "Links cut": report.spread.cut_links,
+            "Separate blocks": None if in_theory else report.spread.blocks,
+            "Links cut": report.spread.cut_links if in_theory else None,
             "Given to nobody": len(report.unallocated),
             "Moves from today": report.moves,
         }

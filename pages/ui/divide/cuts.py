@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from functools import partial
 
 import streamlit as st
@@ -10,11 +9,13 @@ import streamlit as st
 from cfd_core.drawing.edits import Edit
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import money_text
-from cfd_core.model.project import Project
+from cfd_core.model.project import Item, Plan, Project
+from cfd_core.planning import claims, lots
 from cfd_core.planning.cuts import edits, even, picture
 from cfd_core.planning.cuts.parcel import Parcel
 from cfd_core.planning.cuts.survey import Survey
 from cfd_core.planning.frontage import is_land
+from cfd_core.planning.report import PlanReport
 from pages.ui import forms, state
 from pages.ui.canvas.component import canvas
 from pages.ui.divide import ask, columns, goal
@@ -39,10 +40,10 @@ def tools() -> Parcel | None:
         return None
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         chosen = st.selectbox(
-            sentence(project.item_noun).rstrip("."),
+            sentence(project.item_noun),
             list(items),
             list(items).index(edits.likeliest(project)),
-            format_func=lambda item: f"{sentence(project.item_noun).rstrip('.')} {items[item].name}",
+            format_func=lambda item: f"{sentence(project.item_noun)} {items[item].name}",
             key=f"cut-parcel-{state.session().opened}",
             label_visibility="collapsed",
             width=170,
@@ -77,8 +78,8 @@ def tools() -> Parcel | None:
 
 
 def show(parcel: Parcel) -> None:
-    project = parcel.project
-    drawn = picture.close_up(parcel, project.plan.allocation if project.plan else None)
+    project, plan, _ = lots.unnamed(parcel.project, parcel.project.plan or Plan("Plan", {}))
+    drawn = picture.close_up(Parcel(project, parcel.id), plan.allocation)
     handles = picture.handles(parcel, drawn)
     on_edit = partial(_dragged, parcel.id)
     canvas(
@@ -95,25 +96,28 @@ def show(parcel: Parcel) -> None:
         _parts(Survey(parcel))
 
 
-def offer(instance: Instance, tolerance: Fraction | None = None) -> None:
-    """For the parcels that nobody can take, a button that marks one and asks for a new plan."""
+def offer(instance: Instance, report: PlanReport | None = None) -> None:
+    """Buttons that mark a parcel which nobody can take, or free one of its road, and ask for a new plan."""
 
-    def cut(item: str) -> None:
-        if forms.edit(edits.mark, item):
+    def cut(item: str, settings: dict[str, int]) -> None:
+        if forms.edit(edits.mark_all, {item: settings}):
             st.session_state.pop(f"cut-parcel-{state.session().opened}", None)
             goal.recommend()
 
+    def button(item: Item, how: str = "", **settings: int) -> None:
+        label = plain(f"Cut {project.item_noun} {item.name}{how}")
+        looks: dict = {"icon": ":material/content_cut:", "size": "small"}
+        st.button(label, f"divide-cut-{item.id}", on_click=cut, args=(item.id, settings), **looks)
+
     project = state.project()
-    for item in edits.worth_cutting(project, instance, tolerance)[:_MOST_OFFERS] if project.is_land else ():
-        label = plain(f"Cut {project.item_noun} {item.name}")
-        st.button(
-            label,
-            key=f"divide-cut-{item.id}",
-            on_click=cut,
-            args=(item.id,),
-            icon=":material/content_cut:",
-            size="small",
-        )
+    if not project.is_land:
+        return
+    for item in edits.worth_cutting(project, instance, report.tolerance if report else None)[:_MOST_OFFERS]:
+        button(item)
+    if report and claims.uncut_scope(project.item_noun) in report.origin.claim.scope:
+        for item in edits.parcels(project):
+            if item.cut and Parcel(project, item.id).least_frontage:
+                button(item, ", with a right of way", min_frontage=0)
 
 
 def _settings(parcel: Parcel) -> None:
@@ -132,7 +136,7 @@ def _settings(parcel: Parcel) -> None:
             field("Least frontage, m", "min_frontage", float(cut.min_frontage), min_value=0.0, step=1.0)
         if cut.turned:
             st.button(
-                "Square to the road" if has_road else "Square to its length",
+                "Square to the road" if parcel.least_frontage else "Square to its length",
                 on_click=partial(
                     forms.edit, partial(edits.mark, bearing=None), parcel.id, place="cut-bearing"
                 ),

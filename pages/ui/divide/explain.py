@@ -51,7 +51,9 @@ def show(report: PlanReport) -> Mapping[str, Verdict] | None:
     _table(report)
     if report.by_need_alone or (project.is_land and report.settlement and not report.for_concept):
         return None
-    place = st.expander("Fairness of the lots alone, before payments") if project.money else st.container()
+    title = "Fairness of the lots alone, before payments" if project.money else "Envy, and other standards"
+    is_open = report.for_concept or (project.words.subject == "graph" and not project.money)
+    place = st.container() if is_open else st.expander(title)
     concepts, envy = place.columns(2 if len(report.rows) <= 12 else [0.36, 0.64], gap="medium")
     with envy:
         _envy(report)
@@ -92,6 +94,8 @@ def _table(report: PlanReport) -> None:
         **figures,
         "Gets": [_listed(report, row.items) for row in rows if len(rows) > _MOST_SENTENCES],
     }
+    if {row.most_pieces for row in rows} == {None}:
+        del cells["Pieces allowed"]
     table = {
         name: [float(cell) if isinstance(cell, Fraction) else cell for cell in column]
         for name, column in cells.items()

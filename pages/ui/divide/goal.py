@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from cfd_core.concepts import CONCEPTS, applicable
-from cfd_core.errors import counted, listing, plural
+from cfd_core.errors import counted, listing
 from cfd_core.model.budget import DEFAULT_TIME_LIMIT
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import amount
@@ -18,7 +19,8 @@ from cfd_core.planning import divide, in_hand
 from cfd_core.planning.plan import RECOMMENDED, Origin, origin_of
 from cfd_core.planning.reserve import drawn_on_reserve, growth, with_reserve
 from pages.ui import forms, state
-from pages.ui.divide import ask
+from pages.ui.canvas.controls import colour_picker
+from pages.ui.divide import ask, charts
 from pages.ui.text import plain
 
 _AUTOMATIC = "automatic"
@@ -26,19 +28,13 @@ _AUTOMATIC = "automatic"
 
 def tools(instance: Instance) -> None:
     project, concepts = state.project(), applicable(CONCEPTS, instance)
-    goals = [RECOMMENDED, *concepts]
+    goal = _goal()
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        goal = st.selectbox(
-            "Goal",
-            goals,
-            goals.index(_goal()),
-            format_func=_title,
-            key=_key("goal"),
-            label_visibility="collapsed",
-            filter_mode=None,
-            persist_state="session",
-        )
+        if project.words.subject == "graph":
+            _goal_picker(instance, label_visibility="collapsed")
         _settings(instance, goal == RECOMMENDED and not instance.chores)
+        if project.words.subject != "graph":
+            st.space("stretch")
         from_today = in_hand.starts_from_today(project, instance)
         steady = goal == RECOMMENDED and (from_today or in_hand.has_plan_to_keep(project, instance))
         if steady:
@@ -52,7 +48,9 @@ def tools(instance: Instance) -> None:
         label = "Recommend a plan" if goal == RECOMMENDED else "Divide"
         st.button(label, type="primary", on_click=solve, disabled=ask.is_running())
     if goal != RECOMMENDED or instance.chores:
-        st.caption(plain(concepts["egalitarian" if goal == RECOMMENDED else goal].sentence))
+        concept = concepts["egalitarian" if goal == RECOMMENDED else goal]
+        named = "" if project.words.subject == "graph" else f"{concept.label}. "
+        st.caption(plain(named + concept.sentence))
     elif from_today:
         most = _max_people()
         limit = "as few moves as possible" if most is None else f"at most {counted(most, 'move')}"
@@ -63,7 +61,7 @@ def tools(instance: Instance) -> None:
         aim = "Few changes" if steady else "Compact lots"
         st.caption(f"{aim}. Nobody pays over {_tolerance():g}% of what is due, or else as little as can be.")
     else:
-        aim = f"Changes as few {plural(project.item_noun)} as it can" if steady else "The most compact plan"
+        aim = f"Changes as few {project.words.items} as it can" if steady else "The most compact plan"
         st.caption(
             plain(f"{aim}, within {_tolerance():g}% of the best for the worst-off {project.agent_noun}.")
         )
@@ -85,35 +83,30 @@ def offers(origin: Origin) -> None:
         )
 
 
-def options(instance: Instance, with_method: bool) -> None:
-    with st.expander("Method, time limit and seed" if with_method else "Time limit and seed"):
-        if with_method:
-            goal = _goal()
-            st.selectbox(
-                "Method",
-                [_AUTOMATIC, *(divide.methods(state.project(), instance, goal) if goal in CONCEPTS else ())],
-                key=_key(f"method-{goal}"),
-                disabled=goal == RECOMMENDED,
-                help="The methods that fit this graph and this concept. A recommendation picks its own.",
-            )
-        seconds, seed = st.columns(2)
-        seconds.number_input(
-            "Time limit, seconds",
-            1,
-            ask.MOST_SECONDS,
-            int(DEFAULT_TIME_LIMIT),
-            5,
-            key=ask.SECONDS,
-            persist_state="session",
-        )
-        seed.number_input(
-            "Seed",
-            0,
-            2**31 - 1,
-            key=ask.SEED,
-            help="Another seed may find another plan. The same one finds the same, if it ends in time.",
-            persist_state="session",
-        )
+def options(instance: Instance) -> str | None:
+    """What few need. For rooms and land that is all of the theory. Returns the attribute to colour by."""
+    project, goal = state.project(), _goal()
+    exact = partial(st.toggle, key=charts.EXACT, persist_state="session")
+    if is_graph := project.words.subject == "graph":
+        exact("Exact fractions")
+    with st.popover("Options", key="divide-options"):
+        colour_by = colour_picker(project, "divide-colour")
+        if not is_graph:
+            exact("Exact fractions, bounds and cut links")
+            _goal_picker(instance, width=420)
+        if goal in CONCEPTS:
+            methods = [_AUTOMATIC, *divide.methods(project, instance, goal)]
+            st.selectbox("Method", methods, key=_key(f"method-{goal}"), help="Those that fit this case.")
+        number = partial(st.number_input, persist_state="session")
+        number("Time limit, seconds", 1, ask.MOST_SECONDS, int(DEFAULT_TIME_LIMIT), 5, key=ask.SECONDS)
+        number("Seed", 0, 2**31 - 1, key=ask.SEED, help="Another seed may find another plan.")
+    return colour_by
+
+
+def _goal_picker(instance: Instance, **looks: Any) -> None:
+    goals = [RECOMMENDED, *applicable(CONCEPTS, instance)]
+    looks |= {"key": _key("goal"), "persist_state": "session", "filter_mode": None}
+    st.selectbox("Goal", goals, goals.index(_goal()), _title, **looks)
 
 
 def solve(fresh: bool = False) -> None:
@@ -136,7 +129,7 @@ def _settings(instance: Instance, recommending: bool) -> None:
     with st.popover(f"Settings: {_pieces_title(pieces).lower()}"):
         offered = [1, 2, 3, *(["today"] if project.today else []), "any", pieces]
         st.selectbox(
-            "A share may be in",
+            f"A {project.words.share} may be in",
             list(dict.fromkeys(offered)),
             offered.index(pieces),
             format_func=_pieces_title,
@@ -153,7 +146,7 @@ def _settings(instance: Instance, recommending: bool) -> None:
                 1.0,
                 "%g",
                 key=_key("tolerance"),
-                help="How much the worst-off may give up for compact shares, or for fewer changes.",
+                help="How far from the fairest a plan may be, to be compact or to change less.",
                 persist_state="session",
             )
         if recommending and has_areas:
@@ -178,9 +171,7 @@ def _settings(instance: Instance, recommending: bool) -> None:
                 value=now,
                 step=10.0,
                 format="%g",
-                help=plain(
-                    f"One block of {plural(project.item_noun)} that nobody gets, kept for later growth."
-                ),
+                help=plain(f"One block of {project.words.items} that nobody gets, kept for later growth."),
                 **forms.bound(
                     "divide-reserve", now, lambda project, area: with_reserve(project, amount(area))
                 ),

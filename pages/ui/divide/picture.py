@@ -12,18 +12,20 @@ from cfd_core.drawing.edits import Edit
 from cfd_core.drawing.layout.arrangement import Viewport
 from cfd_core.drawing.scene.build import Scene, scene
 from cfd_core.model.project import Plan
+from cfd_core.planning import lots
 from cfd_core.planning.adjust import locked_items, with_plan
+from cfd_core.planning.cuts.edits import as_kept
 from cfd_core.planning.plan import settings_of
-from cfd_core.planning.reserve import reserve_items
+from cfd_core.planning.report import PlanReport
 from cfd_core.planning.seats import desks_left
 from pages.ui import jobs, state
 from pages.ui.canvas.component import Brush, canvas
 from pages.ui.canvas.controls import turn_to
-from pages.ui.divide import adjust, ask
+from pages.ui.divide import adjust, ask, charts
 from pages.ui.text import plain
 
 _KEY = "divide-canvas"
-_HEIGHT = 520
+_HEIGHT, _SMALL_HEIGHT = 520, 400
 _MOST_WITH_NAMES = 40
 # Leaves room for two rows of brushes.
 _HEIGHT_TO_PAINT = 500
@@ -41,9 +43,18 @@ def show(
     canvas(drawn, _KEY, mode="paint" if brush else "view", height=height, on_edit=adjust.stroke, brush=brush)
 
 
-def small(plan: Plan, level: str | None, key: str, height: int, changed: Collection[str] = ()) -> None:
-    """One of several plans that stand side by side."""
-    canvas(_scene(plan, level=level, changed=changed), key, height=height)
+def report(plan: Plan) -> PlanReport:
+    """A plan as it is shown. A kept one has its own cuts, and a lot that is to be drawn has no name."""
+    project, plan = as_kept(state.project(), plan)
+    if plan is not project.today:
+        project, plan, _ = lots.unnamed(project, plan)
+    instance = state.instance() if project is state.project() else None
+    return PlanReport(project, plan, instance, exact=charts.is_exact())
+
+
+def small(plan: Plan, level: str | None, key: str, changed: Collection[str]) -> None:
+    """One of two plans that stand side by side."""
+    canvas(_scene(plan, level=level, changed=changed), key, height=_SMALL_HEIGHT)
 
 
 def seats(
@@ -92,8 +103,7 @@ def _best_so_far(level: str | None) -> None:
 
 
 def _scene(plan: Plan | None, **looks: Any) -> Scene:
-    project = state.project()
     if plan is None:
-        return scene(project, None, **looks)
-    reserve = reserve_items(state.instance(), plan.allocation)
-    return scene(project, plan.allocation, reserve=reserve, **looks)
+        return scene(state.project(), None, **looks)
+    shown = report(plan)
+    return scene(shown.project, shown.plan.allocation, reserve=shown.reserve, **looks)

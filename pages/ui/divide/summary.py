@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 import streamlit as st
 
+from cfd_core.classroom.practice import TASKS, misfit
+from cfd_core.classroom.views import ANSWER
 from cfd_core.concepts import CONCEPTS
 from cfd_core.drawing.scene.palette import agent_colours
 from cfd_core.errors import counted, listing
@@ -15,7 +19,8 @@ from cfd_core.planning import claims
 from cfd_core.planning.decision import Decision
 from cfd_core.planning.payments import Settlement
 from cfd_core.planning.report import PlanReport
-from pages.ui import state
+from pages.ui import frame, state
+from pages.ui.classroom import place
 from pages.ui.divide import ask, charts, columns, goal
 from pages.ui.text import plain
 from pages.ui.verdicts import ticks
@@ -30,7 +35,7 @@ def show(instance: Instance, report: PlanReport | None, in_hand: bool, asking: b
     if report is None:
         items = counted(len(instance.items), project.item_noun)
         agents = counted(len(instance.agents), project.agent_noun)
-        shape = "" if instance.pieces else ", each share in one piece"
+        shape = "" if instance.pieces else f", each {project.words.share} in one piece"
         ways = "Ask for a plan under “Make a plan”, or paint your own under “Adjust by hand”."
         st.info(plain(f"{items} to divide among {agents}{shape}. {ways}"), title="No plan yet")
         ask.offer_more_time()
@@ -59,30 +64,45 @@ def show(instance: Instance, report: PlanReport | None, in_hand: bool, asking: b
                 if asking:
                     goal.offers(report.origin)
                     if len({choice.bundles for choice in report.origin.choices.values()}) > 1:
-                        st.markdown("[Fairer or more compact?](#choices)", width="content")
+                        compare = partial(st.session_state.update, {"divide-view": "Compare"})
+                        st.button("Fairer or more compact?", on_click=compare, size="small")
+                    _why_not(report)
                 ask.offer_more_time()
+
+
+def _why_not(report: PlanReport) -> None:
+    """The classroom argues step by step why a small graph has no such allocation."""
+    goal = report.origin.goal
+    is_taught = report.project.words.subject == "graph" and goal in TASKS and not misfit(goal, report.stated)
+    if is_taught and report.origin.status == "impossible" and st.button("Show why", type="primary"):
+        place.go(ANSWER, goal)
+        frame.go("Classroom")
 
 
 def accounts(settlement: Settlement, key: str = "divide") -> None:
     rows, unit = settlement.accounts, f", {settlement.currency}" if settlement.currency else ""
-    figures = {
-        f"Worth{unit}": [money_text(account.worth) for account in rows],
-        "Gift": [money_text(account.advance) if account.advance else "" for account in rows],
-        "Due": [money_text(account.due) for account in rows],
-        "Pays": [money_text(account.payment) for account in rows],
+    amounts = {
+        f"Worth{unit}": [account.worth for account in rows],
+        "Gift": [account.advance for account in rows],
+        "Due": [account.due for account in rows],
+        "Pays": [max(account.payment, Decimal(0)) for account in rows],
+        "Receives": [max(-account.payment, Decimal(0)) for account in rows],
+        "Gains": [account.gain for account in rows if settlement.bids],
     }
-    if not any(figures["Gift"]):
-        del figures["Gift"]
-    if settlement.bids:
-        figures["Gains"] = [money_text(account.gain) for account in rows]
+    cents = "" if any(amount % 1 for column in amounts.values() for amount in column) else ".00"
+    figures = {
+        heading: [money_text(amount).removesuffix(cents) if amount else "" for amount in column]
+        for heading, column in amounts.items()
+        if any(column)
+    }
     table = {"Name": [account.agent for account in rows], **figures}
     st.dataframe(table, hide_index=True, column_config=dict.fromkeys(figures, columns.figures()))
     if settlement.bids:
         st.caption("For you alone: each row is by that one's own bids. Settle through one account for all.")
         return
     lines = (
-        f"{each.payer} pays {settlement.in_sentence(each.payee)} "
-        f"{money_text(each.amount, settlement.currency)}."
+        f"{each.payer} pays {money_text(each.amount, settlement.currency)} "
+        f"to {settlement.in_sentence(each.payee)}."
         for each in settlement.transfers
     )
     with st.container(key=f"{key}-transfers"):
@@ -113,7 +133,7 @@ def shares(report: PlanReport) -> None:
         chores = report.chores
         target = "maximin share" if origin.targets else "fair load" if chores else "entitlement"
         st.caption(f"{'Load' if chores else 'Share'} in {report.its} own eyes (bar) vs {target} (tick)")
-        charts.shares_chart(report, agent_colours(state.project()))
+        charts.shares_chart(report, agent_colours(report.project))
     figures = (("Objective", origin.claim.value), ("Proven bound", origin.claim.bound))
     facts = [f"Method: {origin.method}."] if origin.method else []
     facts += [f"{name}: {_number(number, origin.goal)}." for name, number in figures if number is not None]

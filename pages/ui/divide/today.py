@@ -19,7 +19,7 @@ from cfd_core.planning.plan import settings_of
 from cfd_core.planning.recommend.change.today import counts_people
 from cfd_core.planning.report import PlanReport
 from pages.ui import choice, forms, frame, jobs, state
-from pages.ui.divide import ask, charts, choices, goal
+from pages.ui.divide import ask, charts, compare, goal
 from pages.ui.text import plain
 
 _TODAY, _PLAN = "Today", "Plan in hand"
@@ -162,7 +162,7 @@ def _move_list(instance: Instance) -> None:
             )
     st.subheader(plain(f"The plan in hand changes {counted(len(found), project.item_noun)}"), anchor=False)
     if found:
-        choices.change_list(found, "changes")
+        compare.change_list(found)
 
 
 def _curve(instance: Instance) -> None:

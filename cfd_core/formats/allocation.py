@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterator
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 from cfd_core.errors import InputError, counted, listing, quoted, within
@@ -13,29 +15,13 @@ from cfd_core.formats.names import Names
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.sheets import to_xlsx
 from cfd_core.formats.tables import headings, joining
-from cfd_core.formats.tables.sheet import HEADER_ROWS, Sheet, cell, filled
 from cfd_core.formats.tables.source import sheets_of
-from cfd_core.formats.tables.table import Table
+from cfd_core.formats.tables.table import HEADER_ROWS, Sheet, Table, cell, filled
 from cfd_core.formats.text import decode, guessed
 from cfd_core.model.project import Project
 
 Allocation = dict[str, tuple[str, ...]]
-_VACANT = frozenset(
-    (
-        "vacant",
-        "free",
-        "empty",
-        "none",
-        "nobody",
-        "unallocated",
-        "unassigned",
-        "set aside",
-        "frei",
-        "reserve",
-        "0",
-        "-1",
-    )
-)
+_VACANT = re.compile("vacant|free|empty|none|nobody|unallocated|unassigned|set aside|frei|reserve|0|-1")
 
 
 def blank_occupancy(project: Project) -> bytes:
@@ -70,7 +56,7 @@ def read_allocation(project: Project, upload: Upload) -> tuple[Allocation, tuple
 
 
 def _is_vacant(text: str, agents: Names) -> bool:
-    return text not in agents and (text in typed.BLANKS or folded(text).strip("()") in _VACANT)
+    return text not in agents and (text in typed.BLANKS or bool(_VACANT.fullmatch(folded(text).strip("()"))))
 
 
 def _from_json(document: Any, project: Project, items: Names, agents: Names) -> Iterator[tuple[str, str]]:
@@ -108,7 +94,7 @@ def _from_features(features: Any, project: Project, items: Names, agents: Names)
         if not isinstance(properties, dict):
             continue
         keys = list(properties)
-        roles = headings.columns(keys, {project.item_noun: "item", project.agent_noun: "agent"})
+        roles = headings.columns(keys, nouns={project.item_noun: "item", project.agent_noun: "agent"})
         if "agent" not in roles:
             continue
         found = True
@@ -130,59 +116,35 @@ def _from_sheets(
     for place, sheet in enumerate(sheets):
         sheets[place], found_by = joining.by_names(sheet, project)
         notes += found_by
-    found = _first(_by_headings(sheet, project) for sheet in sheets) or _first(
-        _by_names(sheet, items, agents) for sheet in sheets
-    )
-    if found is None:
-        raise InputError(
-            f'found no table with the columns "{project.item_noun}" and "{project.agent_noun}". '
-            "Give the two columns these headings."
-        )
-    table, key, who = found
-    rows = table.records(key, project.item_noun, items.__contains__)
-    if not rows:
-        raise InputError(f"{table.sheet.title} has a header but no rows. Add one {project.item_noun} a row.")
-    occupied = [row for row in rows if not _is_vacant(table.text(row, who), agents)]
-    spelled = {text for text in table.column(key) if is_typed(text)}
-    for row, agent in table.names(who, occupied, agents):
-        text = table.text(row, key)
-        if text in items and isinstance(text, Stored):
-            try:
-                yield agent, items.find(text, spelled)
-            except InputError as error:
-                raise table.sheet.error(row, key, error) from None
+    headed = (sheet.table(("item", "id"), lambda roles: "agent" in roles, project) for sheet in sheets)
+    if (
+        table := next(filter(None, chain(headed, (_by_names(s, items, agents) for s in sheets))), None)
+    ) is None:
+        columns = f'the columns "{project.item_noun}" and "{project.agent_noun}"'
+        raise InputError(f"found no table with {columns}. Give the two columns these headings.")
+    if not (rows := table.records(project.item_noun, items.__contains__)):
+        raise InputError(f"{table.title} has a header but no rows. Add one {project.item_noun} a row.")
+    spelled = set(filter(is_typed, table.column(table.key)))
+    for row, agent in table.names(
+        "agent", [r for r in rows if not _is_vacant(table.text(r, "agent"), agents)], agents
+    ):
+        if isinstance(table.text(row, table.key), Stored):
+            yield agent, table.parsed(row, table.key, items.find, spelled)
         else:
-            yield from ((agent, item) for item in table.listed(row, key, items))
+            yield from ((agent, item) for item in table.parsed(row, table.key, items.find_listed))
     notes += table.notes
     if len(sheets) > 1:
-        notes.append(f"Read {table.sheet.title} only.")
+        notes.append(f"Read {table.title} only.")
 
 
-_Found = tuple[Table, int, int] | None
-
-
-def _first(tables: Iterable[_Found]) -> _Found:
-    return next(filter(None, tables), None)
-
-
-def _by_headings(sheet: Sheet, project: Project) -> _Found:
-    nouns = {project.item_noun: "item", project.agent_noun: "agent"}
-    table = Table.find(sheet, lambda roles: "agent" in roles and bool({"item", "id"} & roles.keys()), nouns)
-    if table is None:
-        return None
-    return table, headings.first_of(table.columns, "item", "id") or 0, table.columns["agent"]
-
-
-def _by_names(sheet: Sheet, items: Names, agents: Names) -> _Found:
+def _by_names(sheet: Sheet, items: Names, agents: Names) -> Table | None:
     """The table whose first row of data is the first with an item and an agent, whatever its headings."""
     for start, row in enumerate(sheet.rows[:HEADER_ROWS]):
         who = next((column for column, text in enumerate(row) if text and text in agents), None)
-        key = next(
-            (column for column, text in enumerate(row) if text and column != who and text in items), None
-        )
+        key = next((c for c, text in enumerate(row) if text and c != who and text in items), None)
         if who is not None and key is not None:
             while start and cell(sheet.rows[start - 1], key) in items:
                 start -= 1
             headed = start > 0 and len(filled(sheet.rows[start - 1])) >= len(filled(row))
-            return Table(sheet, start - headed, headless=not headed), key, who
+            return Table(sheet, start - headed, {"item": key, "agent": who}, key, headless=not headed)
     return None

@@ -6,6 +6,8 @@ import re
 import unicodedata
 from datetime import date
 
+from cfd_core.errors import InputError
+
 _REPLACED = dict.fromkeys((0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF)) | dict.fromkeys((0xA0, 0x202F), " ")
 # In Windows-1250 the byte of "²" is a lone ogonek, which nobody writes.
 _REPLACED[ord("˛")] = "²"
@@ -52,6 +54,15 @@ def text_cell(raw: str) -> str:
 
 def as_written(cell: str) -> str:
     return cell.raw if isinstance(cell, Tidied) else cell
+
+
+def as_id(cell: str) -> str:
+    """A cell as the name of something new."""
+    if isinstance(cell, Dated):
+        raise InputError(
+            f"Excel turned this name into the date {cell}. Format the column as text and retype it."
+        )
+    return str(cell)
 
 
 def is_error(cell: str) -> bool:

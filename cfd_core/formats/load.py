@@ -165,7 +165,7 @@ def load_with_notes(
     if assets:
         from cfd_core.formats.tables import account
 
-        steps.append(account.stated(steps[-1].project, assets.items()))
+        steps.append(account.stated(steps[-1].project, assets))
     if owners is not None or deduction is not None:
         steps.append(_as_consolidation(steps[-1].project, owners, deduction))
     guesses = [guess for step in steps for guess in step.guesses]
@@ -345,7 +345,7 @@ def _text_format(upload: Upload) -> str:
         if known.start and re.match(known.start, content[:4000], re.DOTALL):
             return name
     if not by_suffix:
-        signatures.refuse_markup(upload)
+        signatures.refuse_lookalikes(upload)
         if not delimited.is_table(content):
             raise InputError(
                 "this is no table, graph or plan of a known kind. If it is a table, end its name in .csv."

@@ -11,6 +11,7 @@ from functools import cached_property
 from cfd_core.errors import InputError, did_you_mean, listing, quoted
 from cfd_core.formats.attributes import as_name
 from cfd_core.formats.cells import Dated, Stored, as_written, folded, is_typed
+from cfd_core.formats.typed import is_nothing
 from cfd_core.model.project import Project
 
 NAME = "name"
@@ -90,6 +91,8 @@ class Names:
 
     def find_listed(self, cell: str) -> tuple[str, ...]:
         """The names in a cell that lists several, such as "2.01, 2.10"."""
+        if is_nothing(cell) and cell not in self:
+            return ()
         parts = [cell] if as_written(cell) in self._names and is_typed(cell) else split_list(cell)
         if len(parts) > 1 and cell in self and (cell in self._names or not all(p in self for p in parts)):
             parts = [cell]
@@ -133,10 +136,13 @@ class Names:
 
 
 class Key:
-    """The items by their names, or by an attribute that tells most of them apart."""
+    """The items by their names, or by an attribute that tells most of them apart.
 
-    def __init__(self, project: Project, by: str) -> None:
-        self.by = by
+    `prefix` is what the cells have before the names, such as the code of a building.
+    """
+
+    def __init__(self, project: Project, by: str, prefix: str = "") -> None:
+        self.by, self.prefix = by, prefix
         self._project = project
 
     @cached_property
@@ -160,6 +166,7 @@ class Key:
 
     def items(self, text: str, prefix: str = "") -> list[str]:
         """The ids that a cell may mean. "A-101" is "A 101", and with the prefix "A-" it is "101" too."""
+        prefix = prefix or self.prefix
         found = (
             self._names.candidates(text)
             or self._spellings.get(_SIGN_BY_LETTER.sub("", folded(text)))
@@ -172,6 +179,13 @@ def common_prefix(cells: Sequence[str]) -> str:
     """What nearly all names start with, such as the code of the building in "APB-1002"."""
     starts = Counter(match[0] for text in cells if (match := _PREFIX.match(text)))
     return next((start for start, count in starts.most_common(1) if count > 0.9 * len(cells) >= 1), "")
+
+
+def usual_spellings(names: Iterable[str]) -> dict[str, str]:
+    """For each name the commonest of its spellings, such as "Main" for "MAIN" and "Main."."""
+    counts = Counter(names)
+    usual = {folded(name).rstrip("."): name for name, _ in reversed(counts.most_common())}
+    return {name: usual[folded(name).rstrip(".")] for name in counts}
 
 
 def _number(text: str) -> Decimal | None:

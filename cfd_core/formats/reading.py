@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
+from typing import Self
 
 from cfd_core import limits
 from cfd_core.errors import InputError, within
@@ -80,3 +81,10 @@ class Reading:
     project: Project
     notes: tuple[str, ...] = ()
     guesses: tuple[Guess, ...] = ()
+
+    def adding(self, notes: Iterable[str], guesses: Iterable[Guess] = ()) -> Self:
+        return replace(self, notes=(*self.notes, *notes), guesses=distinct((*self.guesses, *guesses)))
+
+    def then(self, later: Reading) -> Reading:
+        """The project of a later step, with the notes and guesses of both."""
+        return Reading(later.project, self.notes, self.guesses).adding(later.notes, later.guesses)

@@ -36,6 +36,7 @@ _BEFORE_ROOT = r"(?:<\?.*?\?>\s*+|<!--.*?-->\s*+|<!DOCTYPE(?:[^>\[]|\[.*?\])*+>\
 _ROOT = re.compile(rf"{_BEFORE_ROOT}<(?:[\w.-]+:)?([\w.-]+)(?=[\s>/])", re.DOTALL | re.IGNORECASE)
 # A name such as <b>x</b> may start a table, so a short tag is not enough.
 _MARKUP = re.compile(r"<(?:\?xml|!|html|table|[\w:]{3,40}(?:\s++[\w:]++=|>\s*+<))", re.IGNORECASE)
+_PAJEK = re.compile(r"(?:%[^\n]*+\s++)*+\*(?:vertices|network)\b", re.IGNORECASE)
 
 
 def start_of(upload: Upload) -> str:
@@ -68,7 +69,10 @@ def is_workbook(upload: Upload) -> bool:
     return "content.xml" in names or any(path.startswith("xl/") for path in names)
 
 
-def refuse_markup(upload: Upload) -> None:
+def refuse_lookalikes(upload: Upload) -> None:
+    """Raises InputError for text that would pass for a table."""
+    if _PAJEK.match(start_of(upload)):
+        raise InputError("this is a Pajek graph, which is not read. Save it as GraphML or a list of links.")
     if _MARKUP.match(start_of(upload)):
         raise InputError("this is a web page or XML of an unknown kind. Save the table as .xlsx or CSV.")
 

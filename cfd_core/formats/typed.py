@@ -23,15 +23,15 @@ _ONE_MARK = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '])\d{3}(?:\2\d{3})*+)(?:(?!\2)([.,])(\d+))?", re.ASCII)
 
 
-def amount(text: str, mark: str | None = None, *, trust_point: bool = True) -> Number:
+def amount(text: str, mark: str | None = None, trust_point: bool = True) -> Number:
     """Like `number`, for a value or an area, which is never negative."""
-    found = number(text, mark, trust_point=trust_point)
+    found = number(text, mark, trust_point)
     if found.numerator < 0:
         raise InputError(f"{quoted(text)} is negative. Use 0 or more.")
     return found
 
 
-def number(text: str, mark: str | None = None, *, trust_point: bool = True) -> Number:
+def number(text: str, mark: str | None = None, trust_point: bool = True) -> Number:
     """The exact number in `text`. `mark` is the decimal mark of the numbers around it, if they show one.
 
     Without that, "1,234" is refused as ambiguous, and so is "1.234" unless `trust_point` is set.

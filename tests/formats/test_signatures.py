@@ -56,6 +56,13 @@ def test_a_file_that_is_not_read_is_refused(what):
                 reader(floor(), upload)
 
 
+@pytest.mark.parametrize("name", ["a.net", "a.txt", "a"])
+@pytest.mark.parametrize("start", ["*Vertices 2", '% two\n*Network n\n*vertices 2\n1 "a" 0 0\n2 "b" 1 1'])
+def test_a_pajek_graph_is_not_taken_for_a_list_of_links(name, start):
+    with pytest.raises(InputError, match="this is a Pajek graph"):
+        read(Upload(name, f"{start}\n*Edges\n1 2\n".encode()))
+
+
 @pytest.mark.parametrize("what", PLANS)
 def test_a_plan_is_no_table(what):
     upload = Upload("rooms.txt", PLANS[what])

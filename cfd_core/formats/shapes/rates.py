@@ -29,7 +29,7 @@ from cfd_core.formats.shapes.features import LAYER, Feature
 from cfd_core.formats.shapes.projection import to_metres
 from cfd_core.formats.shapes.sources import Source, read_source
 from cfd_core.formats.tables import headings, prices
-from cfd_core.formats.tables.price_units import CURRENCY, PriceUnit, unit_of
+from cfd_core.formats.tables.price_units import CURRENCY, PriceUnit, price_in, unit_of
 from cfd_core.model.numbers import Number, amount, exact, percent
 from cfd_core.model.project import Item, Project, Zone
 from cfd_core.planning import appraisal
@@ -167,9 +167,7 @@ def _rates(
                 figures.append(None)
             else:
                 figures.append(
-                    prices.figure_in(cell, mark, replace(unit, area=1))
-                    if isinstance(cell, str)
-                    else amount(cell)
+                    price_in(cell, mark, replace(unit, area=1)) if isinstance(cell, str) else amount(cell)
                 )
     if not any(figures):
         raise InputError(f"no shape has a rate under {quoted(column)}. Enter the rates.")
@@ -192,7 +190,7 @@ def _rates(
         if not (area := unit_of(f"price per {per}").area):
             raise InputError(f"{quoted(per)} is no unit of area. Use m2 or ha.")
         unit = replace(unit, area=area)
-    return [None if figure is None else prices.scaled(figure, unit) for figure in figures], unit, guesses
+    return [None if figure is None else unit.scaled(figure) for figure in figures], unit, guesses
 
 
 def _unit_note(guess: Guess) -> str:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from cfd_core import limits
-from cfd_core.errors import InputError, quoted, within
+from cfd_core.errors import InputError, quoted
 from cfd_core.formats import archive, preflib, signatures
-from cfd_core.formats.reading import Guess, Reading, Upload, distinct
+from cfd_core.formats.reading import Reading, Upload
 from cfd_core.formats.tables import importing, source
+from cfd_core.formats.tables.edited import noted
 from cfd_core.formats.tables.joining import Join
 from cfd_core.model.project import Project, Wishes
 from cfd_core.planning.wishes import with_wishes
@@ -18,54 +19,34 @@ from cfd_core.planning.wishes import with_wishes
 _SUFFIXES = (*source.SUFFIXES, *preflib.SUFFIXES)
 
 
-@dataclass(frozen=True, slots=True)
-class Batch:
-    """The project with all that could be read, notes, and a message for each file that could not.
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Batch(Reading):
+    """All that could be read, and a message for each file that could not. `join` has the matches, if the
+    one file held data on the items."""
 
-    `join` has the matches, if the one file held data on the items.
-    """
-
-    project: Project
-    notes: tuple[str, ...]
     problems: tuple[str, ...]
-    guesses: tuple[Guess, ...] = ()
-    join: Join | None = None
+    join: Join | None
 
 
 def read(project: Project, uploads: Iterable[Upload]) -> Batch:
     """Read tables of agents, values or wishes, and zip archives of them, in order."""
-    notes: list[str] = []
-    problems = []
-    guesses: list[Guess] = []
-    first = project
-    files = []
+    notes, problems, files = list[str](), list[str](), list[Upload]()
     for upload in uploads:
-        try:
-            with within(upload.name):
-                files += _files(upload, notes)
-        except InputError as error:
-            problems.append(str(error))
-    files_of: dict[str, str] = {}
-    reading: Reading | None = None
+        with noted(problems, upload.name):
+            files += _files(upload, notes)
+    taken, step, files_of = Reading(project, tuple(notes)), None, dict[str, str]()
     for file in files:
-        try:
-            with within(file.name):
-                reading = importing.read_into(project, file)
-                if again := files_of.keys() & _revalued(project, reading.project):
-                    # A corrected workbook also takes back what the earlier one marked.
-                    reading = importing.read_into(_with_wishes_of(project, first, again), file)
-        except InputError as error:
-            problems.append(str(error))
-            continue
-        notes += [f"{file.name}: {note}" if len(files) > 1 else note for note in reading.notes]
-        for name in _revalued(project, reading.project):
-            if name in files_of:
-                notes.append(f"{file.name} replaces what {files_of[name]} says of {quoted(name)}.")
-            files_of[name] = file.name
-        project = reading.project
-        guesses += reading.guesses
-    join = reading if isinstance(reading, Join) and len(files) == 1 else None
-    return Batch(project, tuple(notes), tuple(problems), distinct(guesses), join)
+        with noted(problems, file.name):
+            step = importing.read_into(taken.project, file)
+            if again := [name for name in _revalued(taken.project, step.project) if name in files_of]:
+                # A corrected workbook also takes back what the earlier one marked.
+                step = importing.read_into(_with_wishes_of(taken.project, project, again), file)
+            notes = [f"{file.name}: {note}" if len(files) > 1 else note for note in step.notes]
+            notes += [f"{file.name} replaces what {files_of[name]} says of {quoted(name)}." for name in again]
+            files_of |= dict.fromkeys(_revalued(taken.project, step.project), file.name)
+            taken = taken.then(Reading(step.project, tuple(notes), step.guesses))
+    join = step if isinstance(step, Join) and len(files) == 1 else None
+    return Batch(taken.project, taken.notes, taken.guesses, problems=tuple(problems), join=join)
 
 
 def _with_wishes_of(project: Project, earlier: Project, names: Collection[str]) -> Project:

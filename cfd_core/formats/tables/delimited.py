@@ -16,7 +16,7 @@ from cfd_core.errors import InputError
 from cfd_core.formats.cells import text_cell
 from cfd_core.formats.sheets import unguarded
 from cfd_core.formats.tables import headings
-from cfd_core.formats.tables.sheet import HEADER_ROWS, MAX_CELLS, MAX_ROWS, Sheet, filled
+from cfd_core.formats.tables.table import HEADER_ROWS, MAX_CELLS, MAX_ROWS, Sheet, filled
 
 _SEPARATORS = "\t;,|"
 _MOST_COLUMNS = limits.MAX_ITEMS + 100

@@ -2,27 +2,28 @@
 
 from __future__ import annotations
 
+import json
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from cfd_core.errors import InputError, quoted, within
-from cfd_core.formats import typed
-from cfd_core.formats.cells import tidy
+from cfd_core.formats import attributes, typed
+from cfd_core.formats.cells import folded, tidy
 from cfd_core.formats.names import Names
-from cfd_core.formats.tables import schema
+from cfd_core.formats.tables import headings, schema
 from cfd_core.model import edits
 from cfd_core.model.numbers import Number, as_text, to_json
-from cfd_core.model.project import Agent, Item, Project, Wishes
+from cfd_core.model.project import Agent, Asset, Item, Person, Project, Role, Wishes
 from cfd_core.planning import appraisal, consolidation, wishes
-from cfd_core.planning.wishes import base_worth, new_agent
 from cfd_core.rules.payment import PRICE
 from cfd_core.rules.total import amount_of, attribute_of
 
-_Record = TypeVar("_Record", Agent, Item)
+_Record = TypeVar("_Record", Agent, Asset, Item, Person, Role)
+_Parser = Callable[[schema.Column, str], Any]
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,93 +43,115 @@ class Taken:
     problems: list[str]
 
 
-def lines_of(records: Mapping[str, object], columns: Sequence[schema.Column]) -> list[Line]:
-    return [Line(name, tuple(column.text(record) for column in columns)) for name, record in records.items()]
+def lines_of(records: Mapping[str, object], columns: schema.Schema) -> list[Line]:
+    """A line for each record. The first of the `columns` holds its name."""
+    return [
+        Line(name, (name, *(column.text(each) for column in columns[1:]))) for name, each in records.items()
+    ]
 
 
-def row_names(
-    lines: Sequence[Line], known: Collection[str], noun: str, problems: list[str]
-) -> list[str | None]:
-    """Each line's name. Where the typed one cannot be used it is the old one, or None in a new line."""
-    wanted = [cell if (cell := line.cells[0]) in known else str(tidy(cell)) for line in lines]
-    for number, (line, name) in enumerate(zip(lines, wanted, strict=True), 1):
-        # A new row of agents starts with an entitlement of 1.
-        if not name and (line.origin or any(tidy(text) not in ("", "1") for text in line.cells)):
-            problems.append(f"row {number}: the name is missing. Type one, or delete the row.")
-    names: list[str | None] = [name or line.origin for line, name in zip(lines, wanted, strict=True)]
-    # Falling back to an old name may clash with a line that has just taken it.
-    while twice := {name for name, count in Counter(filter(None, names)).items() if count > 1}:
-        free = twice - {line.origin for line, name in zip(lines, names, strict=True) if name == line.origin}
-        for row, (line, held) in enumerate(zip(lines, names, strict=True)):
-            if held in free:
-                free.remove(held)
-            elif held in twice and held != line.origin:
-                problems.append(f"row {row + 1}: {noun} {quoted(held)} is there twice. Rename one.")
-                names[row] = line.origin
-    return names
+class Edit:
+    """The lines of a table, as they are taken. `parse` gives the value of a column's cell.
+
+    `names` has the name of each row that has one, and `renamed` each origin's name of now.
+    """
+
+    def __init__(
+        self, lines: Sequence[Line], known: Collection[str], noun: str, columns: schema.Schema, parse: _Parser
+    ) -> None:
+        self.lines, self.problems = lines, list[str]()
+        self._columns, self._parse = columns, parse
+        self.names = {row: name for row, name in enumerate(self._usable_names(known, noun)) if name}
+        self.renamed = {origin: name for row, name in self.names.items() if (origin := lines[row].origin)}
+
+    def _usable_names(self, known: Collection[str], noun: str) -> list[str | None]:
+        """Where the typed name cannot be used it is the old one, or None in a new line."""
+        lines, names = self.lines, list[str | None]()
+        for number, line in enumerate(lines, 1):
+            name = line.cells[0] if line.cells[0] in known else str(tidy(line.cells[0]))
+            names.append(name or line.origin)
+            # A new row of agents starts with an entitlement of 1.
+            if not name and (line.origin or any(tidy(text) not in ("", "1") for text in line.cells)):
+                self.problems.append(f"row {number}: the name is missing. Type one, or delete the row.")
+        # Falling back to an old name may clash with a line that has just taken it.
+        while twice := {name for name, count in Counter(filter(None, names)).items() if count > 1}:
+            free = twice - {
+                line.origin for line, name in zip(lines, names, strict=True) if name == line.origin
+            }
+            for row, (line, held) in enumerate(zip(lines, names, strict=True)):
+                if held in free:
+                    free.remove(held)
+                elif held in twice and held != line.origin:
+                    self.problems.append(f"row {row + 1}: {noun} {quoted(held)} is there twice. Rename one.")
+                    names[row] = line.origin
+        return names
+
+    def changed(self, row: int, record: _Record) -> _Record:
+        """`record` with the cells of `row` that differ. A bad one adds to `problems`, and changes nothing."""
+        for column, text in zip(self._columns[1:], self.lines[row].cells[1:], strict=False):
+            if text != column.text(record):
+                with noted(self.problems, f"row {row + 1} ({quoted(self.names[row])}), {column.heading}"):
+                    record = replace(record, **{column.field: self._parse(column, tidy(text))})
+        return record
+
+    def taken(self, project: Project) -> Taken:
+        lines = [Line(self.names.get(row), line.cells) for row, line in enumerate(self.lines)]
+        return Taken(project, lines, self.problems)
 
 
-def with_origins(lines: Sequence[Line], names: Sequence[str | None]) -> list[Line]:
-    return [Line(name, line.cells) for line, name in zip(lines, names, strict=True)]
-
-
-def with_cells(
-    record: _Record,
-    cells: Mapping[schema.Column, str],
-    items: Names,
-    place: str,
-    problems: list[str],
-    mark: str | None = None,
-) -> _Record:
-    """`record` with the cells that were changed. A bad one adds to `problems`, and changes nothing."""
-    for column, text in cells.items():
-        if text != column.text(record):
-            with noted(problems, f"{place}, {column.heading}"):
-                record = replace(record, **{column.field: column.parse(tidy(text), items, mark)})
-    return record
+def parser(project: Project, mark: str | None = None) -> _Parser:
+    items = Names.of_items(project)
+    return lambda column, text: column.parse(text, items, mark)
 
 
 @contextmanager
 def noted(problems: list[str], place: str) -> Iterator[None]:
+    """Add the message of an InputError to `problems`, and go on."""
     try:
-        yield
+        with within(place):
+            yield
     except InputError as error:
-        problems.append(f"{place}: {error}")
+        problems.append(str(error))
+
+
+# Agents and their values.
 
 
 def agent_lines(project: Project) -> list[Line]:
-    """Parcels go by their short numbers, where those tell them apart."""
+    """On land a part stays a fraction, and parcels go by their short numbers where those tell them apart."""
     if not project.is_land:
         return lines_of(project.agent_by_name, schema.agent_columns(project))
-    items = Names.of_items(project)
+    short = _short_names(project).__getitem__
+    agents = (
+        replace(a, pinned=(*map(short, a.pinned),), forbidden=(*map(short, a.forbidden),))
+        for a in project.agents
+    )
+    lines = lines_of({agent.name: agent for agent in agents}, schema.agent_columns(project))
+    return [
+        Line(name, (name, str(part) if part < 1 and part.denominator <= 100 else text, *others))
+        for (name, text, *others), part in zip(
+            (each.cells for each in lines), (a.entitlement for a in project.agents), strict=True
+        )
+    ]
 
-    def short(ids: Sequence[str]) -> tuple[str, ...]:
-        names = (project.item_by_id[item].name for item in ids)
-        return tuple(name if items.candidates(name) == [i] else i for i, name in zip(ids, names, strict=True))
 
-    agents = {
-        a.name: replace(a, pinned=short(a.pinned), forbidden=short(a.forbidden)) for a in project.agents
-    }
-    return lines_of(agents, schema.agent_columns(project))
+def _short_names(project: Project) -> dict[str, str]:
+    """Each item's label where that can mean no other item, and else its id."""
+    names = Names.of_items(project)
+    return {i.id: i.label if i.label and names.candidates(i.label) == [i.id] else i.id for i in project.items}
 
 
 def take_agents(project: Project, lines: Sequence[Line]) -> Taken:
     """The agents become those of `lines`. A renamed one keeps her values, and a new one values by area."""
-    problems: list[str] = []
-    names = row_names(lines, project.agent_by_name, project.agent_noun, problems)
-    items, base = Names.of_items(project), base_worth(project)
-    origins, agents = {line.origin for line in lines}, []
-    for number, (line, name) in enumerate(zip(lines, names, strict=True), 1):
-        if name is None:
-            continue
+    known, base = project.agent_by_name, wishes.base_worth(project)
+    edit, agents = Edit(lines, known, project.agent_noun, schema.agent_columns(project), parser(project)), []
+    for row, name in edit.names.items():
         # A new line comes again with every later edit, and by then stands for an agent with values.
-        origin = line.origin or (None if name in origins else name)
-        old = project.agent_by_name.get(origin or "") or Agent(name, base, wishes=Wishes())
-        cells = dict(zip(schema.agent_columns(project)[1:], line.cells[1:], strict=False))
-        place = f"row {number} ({quoted(name)})"
-        agents.append(with_cells(replace(old, name=name), cells, items, place, problems))
-    renamed = {line.origin: name for line, name in zip(lines, names, strict=True) if line.origin and name}
-    return Taken(edits.with_agents(project, agents, renamed), with_origins(lines, names), problems)
+        origin = lines[row].origin or ("" if name in edit.renamed else name)
+        agents.append(
+            edit.changed(row, replace(known.get(origin) or Agent(name, base, wishes=Wishes()), name=name))
+        )
+    return edit.taken(edits.with_agents(project, agents, edit.renamed))
 
 
 def add_agent(project: Project, name: str, entitlement: str) -> Project:
@@ -139,7 +162,9 @@ def add_agent(project: Project, name: str, entitlement: str) -> Project:
     if name in project.agent_by_name:
         raise InputError(f"{project.agent_noun} {quoted(name)} is there already. Choose another name.")
     with within(f"the entitlement of {quoted(name)}"):
-        agent = new_agent(project, name, schema.ENTITLEMENT.parse(tidy(entitlement), Names.of_items(project)))
+        agent = wishes.new_agent(
+            project, name, schema.ENTITLEMENT.parse(tidy(entitlement), Names.of_items(project))
+        )
     return replace(project, agents=(*project.agents, agent))
 
 
@@ -183,6 +208,9 @@ def take_values(project: Project, lines: Sequence[Line], names: Sequence[str]) -
                 mark = "," if commas and "," in text else None
                 values[name][item] = typed.amount(text, mark, trust_point=trust_point)
     return Taken(wishes.with_typed_values(project, values), list(lines), problems)
+
+
+# Settings and prices.
 
 
 def with_area_per_desk(project: Project, text: str) -> Project:
@@ -260,3 +288,118 @@ def rates_in(texts: Mapping[str, str]) -> dict[str, Number]:
 
 def _money(text: str) -> Number | None:
     return schema.MAX_PAYMENT.parse(tidy(text), Names((), "item"))
+
+
+# The graph, as tables of items and of links.
+
+
+def attribute_columns(project: Project) -> list[str]:
+    """The attributes that fit in a cell."""
+    rows = [item.attributes for item in project.items]
+    nested = {name for row in rows for name, value in row.items() if isinstance(value, list | dict)}
+    return [name for name in attributes.columns_of(rows) if name not in nested]
+
+
+def new_column(project: Project, name: str, shown: Sequence[str]) -> str:
+    """The heading for one more attribute. Raises InputError if it is empty or taken."""
+    if not (name := str(tidy(name))):
+        raise InputError("the new column has no name. Type one, such as type or desks.")
+    stored = attributes.columns_of(item.attributes for item in project.items)
+    taken = (*(column.heading for column in schema.ITEMS), *shown, *stored)
+    if folded(name) in map(folded, taken):
+        raise InputError(f"there is a column {quoted(name)} already. Choose another name.")
+    return name
+
+
+def without_column(project: Project, name: str) -> Project:
+    items = (
+        replace(i, attributes={k: v for k, v in i.attributes.items() if k != name}) for i in project.items
+    )
+    return replace(project, items=tuple(items))
+
+
+def item_lines(project: Project, columns: Sequence[str] = ()) -> list[Line]:
+    """A line for each item: the cells of `schema.ITEMS`, then those of the attributes in `columns`."""
+    return [
+        Line(line.origin, (*line.cells, *(_attribute_text(item.attributes.get(name)) for name in columns)))
+        for line, item in zip(lines_of(project.item_by_id, schema.ITEMS), project.items, strict=True)
+    ]
+
+
+def take_items(project: Project, lines: Sequence[Line], columns: Sequence[str] = ()) -> Taken:
+    """The items become those of `lines`, which are laid out as by `item_lines`.
+
+    A name keeps its values and links wherever it stands, so pasting the names in another order moves
+    nothing. A line renames its item only if the new name is new and the old one is gone.
+    """
+    known, mark = (
+        project.item_by_id,
+        typed.decimal_mark(line.cells[1] for line in lines if line.origin is None),
+    )
+    edit = Edit(lines, known, project.item_noun, schema.ITEMS, parser(project, mark))
+    present, items = set(edit.names.values()), []
+    renamed = {
+        old: new
+        for old, new in edit.renamed.items()
+        if old in known and old not in present and new not in known
+    }
+    for row, name in edit.names.items():
+        origin = lines[row].origin or ""
+        item = edit.changed(
+            row, replace(known[origin], id=name) if origin in renamed else known.get(name) or Item(name)
+        )
+        for column, text in zip(columns, lines[row].cells[len(schema.ITEMS) :], strict=True):
+            if text != _attribute_text(item.attributes.get(column)):
+                item = _with_attribute(item, column, tidy(text))
+        items.append(item)
+    links = ((renamed.get(a, a), renamed.get(b, b)) for a, b in project.edges)
+    return edit.taken(edits.with_graph(project, items, filter(present.issuperset, links), renamed))
+
+
+def link_lines(project: Project) -> list[Line]:
+    shown = _short_names(project)
+    return [Line(json.dumps([a, b]), (shown[a], shown[b])) for a, b in project.edges]
+
+
+def take_links(project: Project, lines: Sequence[Line], add_items: bool = False) -> Taken:
+    """The links become those of `lines`. With `add_items`, an unknown name is a new item and no mistake."""
+    names, labels = Names.of_items(project), {item.label for item in project.items}
+    new: dict[str, Item] = {}
+
+    def end(cell: str) -> str:
+        if cell in project.item_by_id:
+            return cell
+        if not (cell := tidy(cell)):
+            raise InputError("a link needs two ends. Fill in the other one, or delete the row.")
+        if add_items and cell not in project.item_by_id and cell not in labels:
+            return new.setdefault(cell, Item(cell)).id
+        return names.find(cell)
+
+    problems, taken = list[str](), list(lines)
+    for row, line in enumerate(lines):
+        with noted(problems, f"row {row + 1}"):
+            ends = list(map(end, line.cells)) if any(map(tidy, line.cells)) else None
+            if ends and ends[0] == ends[1]:
+                raise InputError(f"{quoted(ends[0])} is linked to itself. Change one end, or delete the row.")
+            taken[row] = Line(json.dumps(ends) if ends else None, line.cells)
+    links = edits.distinct_edges(tuple(json.loads(line.origin)) for line in taken if line.origin)
+    linked = {item for link in links for item in link}
+    items = (*project.items, *(item for item in new.values() if item.id in linked))
+    return Taken(replace(project, items=items, edges=links), taken, problems)
+
+
+def _attribute_text(value: object) -> str:
+    return "" if value is None else ("no", "yes")[value] if isinstance(value, bool) else str(value)
+
+
+def _with_attribute(item: Item, name: str, text: str) -> Item:
+    """A plain number is stored as one, with a comma or a point. "007" and "1,234" stay text.
+
+    So does the price "140.000", which is then refused as ambiguous.
+    """
+    if not text:
+        return replace(item, attributes={key: each for key, each in item.attributes.items() if key != name})
+    value = attributes.typed(text.replace(",", ".") if typed.decimal_mark([text]) == "," else text)
+    if headings.is_price(name) and typed.is_ambiguous(text):
+        value = text
+    return replace(item, attributes={**item.attributes, name: str(text) if isinstance(value, str) else value})

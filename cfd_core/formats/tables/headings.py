@@ -5,14 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from cfd_core.formats.cells import folded
-from cfd_core.formats.tables.schema import OTHER_TABLES, ROOM, TOTAL
+from cfd_core.formats.tables.schema import OTHER_TABLES, ROOM, TOTAL, Schema
 from cfd_core.model.words import LAND
 
-_PATTERNS = {column.role: "|".join(column.patterns) for column in OTHER_TABLES}
-_ROLE = re.compile("|".join(f"(?P<{role}>{pattern})" for role, pattern in _PATTERNS.items()))
 _FOOT = Fraction("0.3048")
 
 
@@ -60,16 +58,31 @@ _LEVEL = re.compile(
 _SECTION = re.compile(r".*: .*|.*\b(?:floor|level|storey|wing|building|etage|étage|\w*geschoss)\b.*")
 
 
-@lru_cache(maxsize=4_096)
 def role(heading: str) -> str | None:
     """The role that a heading names, such as "area" for "Area (m²)", or None."""
-    if len(heading) > 60:
-        return None
-    if match := _ROLE.fullmatch(words(heading)):
-        return match.lastgroup
-    # "Headcount 2026" is a headcount, but "Room 2026" is a room.
-    match = _ROLE.fullmatch(_UNIT.sub("", _YEAR.sub("", words(heading))))
-    return match.lastgroup if match and match.lastgroup in ("entitlement", "area") else None
+    return _meaning(heading, OTHER_TABLES)[0]
+
+
+@lru_cache(maxsize=4_096)
+def _meaning(heading: str, schema: Schema) -> tuple[str | None, tuple[int, int, str]]:
+    """A heading's role, and its rank among those of that role. Of two equally clear, the later year wins."""
+    if len(heading) <= 60:
+        bare, year = _UNIT.sub("", _YEAR.sub("", words(heading))), _YEAR.search(_spaced(heading))
+        if match := _pattern(schema).fullmatch(bare):
+            _, column, tier = str(match.lastgroup).split("_")
+            clarity = bool(_CLEAR.fullmatch(bare)) - bool(_VAGUE.fullmatch(bare))
+            # "Headcount 2026" is a headcount, but "Room 2026" is a room.
+            if (name := schema[int(column)].role) in ("entitlement", "area") or bare == words(heading):
+                return name, (-int(tier), clarity, year[1] if year else "now")
+    return None, (0, 0, "")
+
+
+@cache
+def _pattern(schema: Schema) -> re.Pattern[str]:
+    tiers = ((c.pattern,) if isinstance(c.pattern, str) else c.pattern for c in schema)
+    return re.compile(
+        "|".join(f"(?P<_{c}_{t}>{p})" for c, own in enumerate(tiers) for t, p in enumerate(own))
+    )
 
 
 def _spaced(heading: str) -> str:
@@ -123,41 +136,31 @@ def is_caption(text: str) -> bool:
     return len(text.split(maxsplit=4)) > 4 or (len(text) <= 200 and bool(_SECTION.fullmatch(text.casefold())))
 
 
-def item_noun(heading: str) -> str:
-    """The word for the items under this heading."""
-    word = folded(heading)
-    if re.match(f"{ROOM}|space", word):
-        return "room"
-    return next((noun for noun in ("office", *LAND) if word.startswith(noun)), "item")
+def item_noun(heading: str, sheet: str, header: Sequence[str]) -> str:
+    """The word for the items under `heading`: by that, by their sheet, or by a column such as "Room type"."""
+    for word in map(folded, (heading, sheet)):
+        if re.match(f"{ROOM}|space", word):
+            return "room"
+        if noun := next((noun for noun in ("office", *LAND) if word.startswith(noun)), None):
+            return noun
+    is_unnamed = role(heading) != "item"
+    return (
+        "room" if is_unnamed and any(re.match(r"(?:room|raum)(?!s)", folded(h)) for h in header) else "item"
+    )
 
 
 def columns(
-    header: Sequence[str], nouns: Mapping[str, str] | None = None, chosen: Mapping[str, str] | None = None
+    header: Sequence[str], schema: Schema = OTHER_TABLES, nouns: Mapping[str, str] | None = None
 ) -> dict[str, int]:
-    """The column of each role. `nouns` gives further headings a role: {"desk": "item"}.
-
-    `chosen` has the user's heading for some roles, or "" for no column.
-    """
-    own = {folded(noun): its_role for noun, its_role in (nouns or {}).items()}
+    """The column of each role. `nouns` gives further headings a role: {"desk": "item"}."""
     found: dict[str, int] = {}
     for column, heading in enumerate(header):
-        if heading[:1].isalpha() and (its_role := role(heading) or (own and own.get(folded(heading)))):
-            first = found.setdefault(its_role, column)
-            if first != column and _rank(heading) > _rank(header[first]):
-                found[its_role] = column
-    for its_role, wanted in (chosen or {}).items():
-        if its_role in _PATTERNS and not wanted:
-            found.pop(its_role, None)
-        elif its_role in _PATTERNS and folded(wanted) in (spellings := [*map(folded, header)]):
-            column = spellings.index(folded(wanted))
-            found = {other: c for other, c in found.items() if c != column} | {its_role: column}
+        if heading[:1].isalpha():
+            name, rank = _meaning(heading, schema)
+            name = name or (nouns.get(folded(heading)) if nouns else None)
+            if name and (name not in found or rank > _meaning(header[found[name]], schema)[1]):
+                found[name] = column
     return found
-
-
-def _rank(heading: str) -> tuple[int, str]:
-    """Of two that are equally clear, the later year wins."""
-    bare, year = _YEAR.sub("", words(heading)), _YEAR.search(_spaced(heading))
-    return bool(_CLEAR.fullmatch(bare)) - bool(_VAGUE.fullmatch(bare)), year[1] if year else "now"
 
 
 def first_of(found: Mapping[str, int], *roles: str) -> int | None:

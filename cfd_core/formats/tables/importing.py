@@ -2,115 +2,107 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
 from cfd_core import limits
-from cfd_core.errors import InputError, counted, listing, plural, quoted
+from cfd_core.errors import InputError, counted, listing, quoted
 from cfd_core.formats import preflib, signatures, uses
+from cfd_core.formats.attributes import as_name
 from cfd_core.formats.names import Names
-from cfd_core.formats.reading import Guess, Reading, Upload, distinct
+from cfd_core.formats.reading import Reading, Upload
 from cfd_core.formats.tables import (
     account,
     groups,
     headings,
+    inventory,
     joining,
     links,
     matrix,
     prices,
     rooms,
+    source,
     staff,
     values,
     wish_lists,
 )
-from cfd_core.formats.tables.sheet import Sheet
-from cfd_core.formats.tables.source import sheets_of
-from cfd_core.formats.tables.table import Table
+from cfd_core.formats.tables.table import Sheet, Table
 from cfd_core.formats.tables.template import HELP_SHEET
 from cfd_core.model.edits import Edge, distinct_edges
-from cfd_core.model.project import Agent, Item, Project, Wishes
-from cfd_core.planning import appraisal, wishes
+from cfd_core.model.project import Item, Project, Wishes
+from cfd_core.planning import appraisal
 
-_LAYOUTS = {"rows": "one {} a row", "columns": "one {} a column", "lines": "one value a line"}
-_COBIE = ("Facility", "Component")
 _ABOUT_AGENTS = ("agent", "value", "wish")
+_OF_LINKS = ("links", "edges")
 
 
 def read(upload: Upload) -> Reading:
     """The project in a room list, an edge list, a matrix, or a workbook with those and agents and values."""
-    sheets, notes, guesses = sheets_of(upload, limits.MAX_EDGES + 1_000)
-    if sum(sheet.name.startswith("By ") for sheet in sheets) > 1 and any(
-        s.name == "Verdicts" for s in sheets
-    ):
+    sheets, notes, guesses = source.sheets_of(upload, limits.MAX_EDGES + 1_000)
+    names = [sheet.name for sheet in sheets]
+    if sum(name.startswith("By ") for name in names) > 1 and "Verdicts" in names:
         raise InputError(
             "this workbook is a plan that was handed over, and has no links or values. Open its project, "
-            "then load the workbook on the Divide page, as today's occupancy or as a plan to compare."
+            "then load the workbook where plans are made, as today's occupancy or as a plan to compare."
         )
-    if {sheet.name for sheet in sheets} >= {"Space", "Floor"} and any(s.name in _COBIE for s in sheets):
-        others = listing([quoted(sheet.name) for sheet in sheets if sheet.name != "Space"], 20)
+    if {"Space", "Floor"} <= {*names} and {"Facility", "Component"} & {*names}:
+        others = listing([quoted(name) for name in names if name != "Space"], 20)
         notes.append(f'This is a COBie workbook, so only "Space" is read, and not {others}.')
-        sheets = [sheet for sheet in sheets if sheet.name == "Space"]
+        sheets = [sheets[names.index("Space")]]
     if all((table := staff.recognised(sheet)) and "role" in table.columns for sheet in sheets):
-        raise InputError("this is a staff list. Open the rooms first, then add it on the Agents page.")
+        raise InputError("this is a staff list. Open the rooms first, then add it on the Groups page.")
     graph, rest = _graph(sheets)
-    project = replace(
-        graph.project, title=PurePath(upload.name).stem.encode("utf-8", "replace").decode("utf-8")
-    )
-    reading, _ = _agents(project, rest, beside_graph=True)
-    return Reading(
-        reading.project,
-        (*graph.notes, *reading.notes, *notes),
-        distinct((*graph.guesses, *reading.guesses, *guesses)),
-    )
+    project = replace(graph.project, title=as_name(PurePath(upload.name).stem))
+    return graph.then(_agents(project, rest, beside_graph=True)[0]).adding(notes, guesses)
 
 
 def read_into(project: Project, upload: Upload) -> Reading:
     """`project` with the agents, people, values or prices in a file. Data on the items gives a `Join`."""
-    if not project.items:
-        raise InputError(f"the project has no {plural(project.item_noun)} yet. Open or draw the graph first.")
+    source.require_items(project)
     if preflib.is_preflib(upload):
         return preflib.read_into(project, upload)
     if signatures.is_map(upload):
         return prices.read(project, upload)
-    sheets, notes, guesses = sheets_of(upload)
+    return source.read_into(project, upload, _read_sheets)
+
+
+def _read_sheets(project: Project, sheets: Sequence[Sheet]) -> Reading:
+    words = project.words
     if data := _item_data(project, sheets):
-        joined = joining.join_sheets(project, data)
-        notes += [
-            f"Left out {s.title}, beside the data on the {plural(project.item_noun)}."
-            for s in sheets
-            if s not in data
+        others = [
+            f"Left out {s.title}, beside the data on the {words.items}." for s in sheets if s not in data
         ]
-        return replace(joined, notes=(*joined.notes, *notes), guesses=(*joined.guesses, *guesses))
+        return joining.join_sheets(project, data).adding(others)
     of_graph = [sheet for sheet in sheets if len(sheets) > 1 and _is_graph_sheet(sheet)]
-    notes += [f"Left out {sheet.title}: open the file as a graph to use it." for sheet in of_graph]
-    rest = [sheet for sheet in sheets if not any(sheet is s for s in of_graph)]
-    if gone := _deleted(project, of_graph):
+    notes = [f"Left out {sheet.title}: open the file as a graph to use it." for sheet in of_graph]
+    rest = [sheet for sheet in sheets if sheet not in of_graph]
+    known = Names.of_items(project)
+    listed = [
+        name for table in filter(None, map(rooms.find, of_graph)) for name in table.column(table.key) if name
+    ]
+    if any(name in known for name in listed) and (gone := dict.fromkeys(n for n in listed if n not in known)):
         notes.append(f"No longer in the project: {listing(list(gone))}.")
-        rest = [
-            _without_rows(sheet, gone) if headings.role(sheet.name) == "value" else sheet for sheet in rest
-        ]
+        for sheet in (sheet for sheet in rest if sheet.about == "value"):
+            kept = [row for row, cells in enumerate(sheet.rows) if not row or cells[0] not in gone]
+            sheet.rows, sheet.lines = [sheet.rows[row] for row in kept], [sheet.lines[row] for row in kept]
     reading, found = _agents(project, rest)
-    if not found and (table := prices.find(sheets[0])) and "agent" not in table.columns:
+    if found:
+        return replace(reading, project=appraisal.followed(reading.project, project)).adding(notes)
+    if (table := prices.find(sheets[0])) and "agent" not in table.columns:
         return prices.read_table(project, table)
-    if not found:
-        examples = listing([quoted(item.id) for item in project.items[:3]])
-        raise InputError(
-            f"found no values in it. A table of values names the {plural(project.item_noun)} as the project "
-            f"does (such as {examples}), in a column or in the header. A table of "
-            f'{plural(project.agent_noun)} has the headings "{project.agent_noun}" and "entitlement".'
-        )
-    return Reading(
-        appraisal.followed(reading.project, project),
-        (*reading.notes, *notes),
-        distinct((*reading.guesses, *guesses)),
+    examples = listing([quoted(item.id) for item in project.items[:3]])
+    raise InputError(
+        f"found no values in it. A table of values names the {words.items} as the project does (such as "
+        f"{examples}), in a column or in the header. A table of {words.agents} has the headings "
+        f'"{words.agent}" and "entitlement".'
     )
 
 
 def describes_items(project: Project, upload: Upload) -> bool:
     """Whether a file holds prices or other data on the project's items, and not agents, values or wishes."""
     try:
-        sheets = sheets_of(upload)[0]
+        sheets = source.sheets_of(upload)[0]
         return bool(_item_data(project, sheets)) or all(prices.recognised(s, project) for s in sheets)
     except InputError:
         return False
@@ -119,7 +111,7 @@ def describes_items(project: Project, upload: Upload) -> bool:
 def _item_data(project: Project, sheets: Sequence[Sheet]) -> list[Sheet]:
     """The sheets with data on the items, unless the file is about agents or prices too."""
     about_more = sheets[0].choices.get("about") != "items" and any(
-        headings.role(sheet.name) in _ABOUT_AGENTS
+        sheet.about in _ABOUT_AGENTS
         or groups.find(sheet, project)
         or staff.recognised(sheet)
         or prices.recognised(sheet, project)
@@ -129,102 +121,80 @@ def _item_data(project: Project, sheets: Sequence[Sheet]) -> list[Sheet]:
     return [] if about_more else [sheet for sheet in sheets if joining.is_room_data(sheet, project)]
 
 
-def _deleted(project: Project, of_graph: Sequence[Sheet]) -> dict[str, None]:
-    """The items that a workbook lists and the project lacks, provided that the two have some in common."""
-    known = Names.of_items(project)
-    tables = filter(None, map(rooms.find, of_graph))
-    listed = [name for table in tables for name in table.column(rooms.key_column(table)) if name]
-    return dict.fromkeys(n for n in listed if n not in known) if any(n in known for n in listed) else {}
-
-
-def _without_rows(sheet: Sheet, names: Collection[str]) -> Sheet:
-    kept = [row for row, cells in enumerate(sheet.rows) if not row or cells[0] not in names]
-    return replace(sheet, rows=[sheet.rows[row] for row in kept], lines=[sheet.lines[row] for row in kept])
-
-
 def _is_graph_sheet(sheet: Sheet) -> bool:
-    if headings.role(sheet.name) in _ABOUT_AGENTS or staff.recognised(sheet):
+    if sheet.about in _ABOUT_AGENTS or staff.recognised(sheet):
         return False
     table = rooms.find(sheet)
-    listed = table is not None and (
-        headings.role(sheet.name) == "item" or bool({"next", "corridor"} & table.columns.keys())
+    is_list = table is not None and (
+        sheet.about == "item" or bool({"next", "corridor"} & table.columns.keys())
     )
-    return listed or sheet.name.casefold() in ("links", "edges")
+    return is_list or sheet.name.casefold() in _OF_LINKS
 
 
 def _graph(sheets: Sequence[Sheet]) -> tuple[Reading, list[Sheet]]:
     """The graph, and the sheets that are no part of it."""
-    open_sheets = [s for s in sheets if headings.role(s.name) not in _ABOUT_AGENTS] or list(sheets)
+    open_sheets = [s for s in sheets if s.about not in _ABOUT_AGENTS] or list(sheets)
     open_sheets = [s for s in open_sheets if not staff.recognised(s)] or open_sheets
-    room_tables, link_lists, matrices = [], [], []
+    room_lists, link_lists, matrices = [], [], []
     for sheet in open_sheets:
-        if (listed := links.find(sheet)) and not {"area", "next"} & listed.table.columns.keys():
-            link_lists.append(listed)
+        if (table := links.find(sheet)) and not {"area", "next"} & table.columns.keys():
+            link_lists.append(table)
         elif table := rooms.find(sheet):
-            room_tables.append(table)
-        elif square := matrix.find(sheet):
+            room_lists.append(table)
+        elif square := matrix.read(sheet):
             matrices.append(square)
-        elif sheet.name.casefold() in ("links", "edges"):
+        elif sheet.name.casefold() in _OF_LINKS:
             link_lists.append(links.without_header(sheet))
-    if not (room_tables or link_lists or matrices):
+    if not (room_lists or link_lists or matrices):
         largest = max(open_sheets, key=lambda sheet: sum(len(row) > 1 for row in sheet.rows))
-        if table := rooms.find_bare(largest):
-            room_tables.append(table)
+        if table := rooms.find_bare(largest) or inventory.without_known_headings(largest):
+            room_lists.append(table)
         else:
             link_lists.append(links.without_header(largest))
-    room_tables = _room_lists(room_tables)
-    if room_tables:
-        link_lists = [each for each in link_lists if _links_rooms(each, room_tables)]
-
-    mentioned = set().union(*(each.mentioned() for each in link_lists)) if room_tables else set()
-    room_lists = rooms.read_all(room_tables, mentioned)
-    items = list(room_lists.items)
-    edges: list[Edge] = room_lists.edges
-    known = Names((item.id for item in items), room_lists.noun) if items else None
-    ids: dict[str, None] = {}
-    for more_ids, more_edges in (
-        *(links.read(each, known) for each in link_lists),
-        *map(matrix.read, matrices),
-    ):
-        ids |= dict.fromkeys(more_ids)
-        edges += [(known.find(a), known.find(b)) for a, b in more_edges] if known else more_edges
-    project = Project(
-        items=tuple(items or map(Item, ids)),
-        edges=distinct_edges(edges),
-        item_noun=room_lists.noun,
-        agent_noun="group" if room_lists.noun in ("room", "office") else "agent",
-    )
-    tables = [*room_tables, *(each.table for each in link_lists), *(each.table for each in matrices)]
-    used = uses.read(project, project.item_by_id, room_tables[0].sheet.choices if room_tables else {})
-    notes = [_summary(project, edges), *used.notes]
+    project, edges, known = Project(), list[Edge](), None
+    if room_lists := _of_one_list(room_lists):
+        # A sheet may as well link pipes or people.
+        named = Names((name for table in room_lists for name in table.column(table.key)), "item")
+        link_lists = [
+            t
+            for t in link_lists
+            if t.name.casefold() in _OF_LINKS or any(n in named for n in links.mentioned(t))
+        ]
+        project, edges = rooms.read(room_lists, set().union(*map(links.mentioned, link_lists)))
+        known = Names(project.item_by_id, project.item_noun)
+    linking = [*(links.read(table, known) for table in link_lists), *matrices]
+    for _, _, more in linking:
+        edges += [(known.find(a), known.find(b)) for a, b in more] if known else more
+    items = project.items or tuple(map(Item, dict.fromkeys(name for _, ids, _ in linking for name in ids)))
+    project = replace(project, items=items, edges=distinct_edges(edges))
+    used = uses.read(project, project.item_by_id, sheets[0].choices)
+    reading = Reading(used.project, (_summary(project, edges), *used.notes))
     if area := sum(float(item.area or 0) for item in items):
-        notes.append(f"Their area is {area:,.{0 if area >= 1000 else 1}f} m² in all.")
-    notes += dict.fromkeys(note for table in tables for note in table.notes)
-    rest = [sheet for sheet in sheets if not any(sheet.name == table.sheet.name for table in tables)]
-    guesses = (*(guess for table in tables for guess in table.guesses), *used.guesses)
-    return Reading(used.project, (*notes, *(known.notes() if known else ())), guesses), rest
+        reading = reading.adding([f"Their area is {area:,.{0 if area >= 1000 else 1}f} m² in all."])
+    tables = [*room_lists, *(table for table, _, _ in linking)]
+    reading = reading.adding(
+        dict.fromkeys(n for t in tables for n in t.notes), (g for t in tables for g in t.guesses)
+    )
+    rest = [sheet for sheet in sheets if all(sheet.name != table.name for table in tables)]
+    return reading.adding(known.notes() if known else (), used.guesses), rest
 
 
-def _room_lists(tables: Sequence[Table]) -> list[Table]:
+def _of_one_list(tables: Sequence[Table]) -> list[Table]:
     """The tables that list rooms, such as one a floor. A later one with known rooms is about those."""
-    named = [table for table in tables if headings.role(table.sheet.name) == "item"]
+    has_named = any(table.about == "item" for table in tables)
     lists: list[Table] = []
     seen: set[str] = set()
-    for table in named + [table for table in tables if table not in named]:
-        names = set(table.column(rooms.key_column(table))) - {""}
-        floor = headings.is_level(table.sheet.name)
-        further = not named and "item" in table.columns and 2 * len(names & seen) < len(names)
-        if not lists or table.header == lists[0].header or floor or further:
+    for table in sorted(tables, key=lambda table: table.about != "item"):
+        names = set(table.column(table.key)) - {""}
+        is_further = (
+            not has_named
+            and headings.role(table.heading(table.key)) == "item"
+            and 2 * len(names & seen) < len(names)
+        )
+        if not lists or table.header == lists[0].header or headings.is_level(table.name) or is_further:
             lists.append(table)
             seen |= names
     return lists
-
-
-def _links_rooms(listed: links.LinkList, room_tables: Sequence[Table]) -> bool:
-    """Whether a sheet links the rooms, and not pipes or people."""
-    known = Names((name for table in room_tables for name in table.column(rooms.key_column(table))), "item")
-    named = listed.table.sheet.name.casefold() in ("links", "edges")
-    return named or any(name in known for name in listed.mentioned())
 
 
 def _summary(project: Project, listed: Sequence[Edge]) -> str:
@@ -238,145 +208,66 @@ def _summary(project: Project, listed: Sequence[Edge]) -> str:
     return text
 
 
-def _agents(project: Project, sheets: Sequence[Sheet], beside_graph: bool = False) -> tuple[Reading, bool]:
-    """`project` with what the sheets say about agents, and whether they said anything.
+def _agents(before: Project, sheets: Sequence[Sheet], beside_graph: bool = False) -> tuple[Reading, bool]:
+    """The project with what the sheets say about agents, and whether they said anything.
 
-    Beside a graph, a workbook may hold anything, so only sheets that are named for agents must be readable.
+    Sheets that make agents come first. Beside a graph a workbook may hold anything, so of the others only
+    those that are named for agents must be readable.
     """
-    notes: list[str] = []
-    guesses: list[Guess] = []
-    others = []
-    found = False
-    listed: list[str] = []
-    before = project.agent_by_name
-    if staff_lists := list(filter(None, map(staff.recognised, sheets))):
-        people = staff.read_tables(project, staff_lists)
-        project, found = people.project, True
-        notes += people.notes
-        guesses += people.guesses
-    for sheet in sheets:
-        if any(sheet is table.sheet for table in staff_lists):
-            continue
+    staff_lists = {sheet.name: table for sheet in sheets if (table := staff.recognised(sheet))}
+    reading = staff.read_tables(before, list(staff_lists.values())) if staff_lists else Reading(before)
+    found, others, valued = bool(staff_lists), [], dict[str, str]()
+    for sheet in (sheet for sheet in sheets if sheet.name not in staff_lists):
+        project = reading.project
         if table := account.find(sheet):
-            if table.body:
-                entered = account.read(project, table)
-                project, found = entered.project, True
-                notes += entered.notes
-        elif (
-            headings.role(sheet.name) != "value"
-            and not wish_lists.find(sheet, project)
-            and not prices.recognised(sheet, project)
-            and (table := groups.find(sheet, project))
-        ):
-            project, names = groups.read(table, project)
-            notes += [f"Read {counted(len(names), project.agent_noun)} from {sheet.title}.", *table.notes]
-            guesses += table.guesses
-            listed += names
-            found = True
+            reading = reading.then(account.read(project, table)) if table.body else reading
+            found |= bool(table.body)
+        elif sheet.about == "value" or wish_lists.find(sheet, project) or prices.recognised(sheet, project):
+            others.append(sheet)
+        elif table := groups.find(sheet, project):
+            reading, found = reading.then(groups.read(project, table)), True
         else:
             others.append(sheet)
-    valued: dict[str, Sheet] = {}
     for sheet in others:
         try:
-            reading = _sheet_of_values(project, sheet, valued, alone=len(sheets) == 1)
+            step = _sheet_of_values(reading.project, sheet, valued, alone=len(sheets) == 1)
         except InputError as error:
-            if (
-                not beside_graph
-                or headings.role(sheet.name) in _ABOUT_AGENTS
-                or prices.recognised(sheet, project)
-            ):
+            if not beside_graph or sheet.about in _ABOUT_AGENTS or prices.recognised(sheet, reading.project):
                 raise
             why = f" See {error}" if str(error).startswith(f"{sheet.title}, ") else ""
-            notes.append(f"Left out {sheet.title}: it cannot be read as values.{why}")
+            reading = reading.adding([f"Left out {sheet.title}: it cannot be read as values.{why}"])
             continue
-        if reading:
-            project, found = reading.project, True
-            notes += reading.notes
-            guesses += reading.guesses
+        if step:
+            reading, found = reading.then(step), True
         elif sheet.name != HELP_SHEET:
-            notes.append(f"Left out {sheet.title}: it names no {project.item_noun} with a value.")
-    by_price = project.is_land or (project.money and (project.money.price or project.money.bids))
-    if plain := [
-        quoted(n)
-        for n in listed
-        if not by_price
-        and n not in before
-        and n not in valued
-        and project.agent_by_name[n].wishes == Wishes()
-    ]:
-        how = "by area" if any(item.area for item in project.items) else "equally"
-        items = plural(project.item_noun)
-        notes.append(f"These have no values of their own, and value the {items} {how}: {listing(plain)}.")
-    return Reading(project, tuple(notes), tuple(guesses)), found
+            reading = reading.adding(
+                [f"Left out {sheet.title}: it names no {before.item_noun} with a value."]
+            )
+    project = reading.project
+    known = {*before.agent_by_name, *(person.agent for person in project.people)}
+    plain = [
+        quoted(agent.name) for agent in project.agents if agent.name not in known and agent.wishes == Wishes()
+    ]
+    if plain and not (project.is_land or (project.money and (project.money.price or project.money.bids))):
+        how = f"{project.words.items} {'by area' if any(item.area for item in project.items) else 'equally'}"
+        reading = reading.adding(
+            [f"These have no values of their own, and value the {how}: {listing(plain)}."]
+        )
+    return reading, found
 
 
-def _sheet_of_values(project: Project, sheet: Sheet, valued: dict[str, Sheet], alone: bool) -> Reading | None:
+def _sheet_of_values(project: Project, sheet: Sheet, valued: dict[str, str], alone: bool) -> Reading | None:
     if table := wish_lists.find(sheet, project):
-        project, notes = wish_lists.read(table, project)
-        return Reading(project, tuple(notes))
+        return wish_lists.read(project, table)
     if table := prices.recognised(sheet, project):
         return prices.read_table(project, table)
     if not alone and max(map(len, sheet.rows)) < 2:
         return None
     if joining.is_room_data(sheet, project):
-        joined = joining.join_sheets(project, [sheet])
-        return Reading(joined.project, joined.notes)
+        return joining.join_sheets(project, [sheet])
     sheet, found_by = joining.by_names(sheet, project)
-    if way := values.find(sheet, project):
-        project, notes = _with_values(project, way, valued)
-        return Reading(project, (*notes, *found_by))
-    return None
-
-
-def _with_values(project: Project, way: values.Layout, valued: dict[str, Sheet]) -> tuple[Project, list[str]]:
-    """Take the values of one sheet. `valued` records on which sheet each agent's values stood."""
-    sheet = way.table.sheet
-    said = values.read(way, project)
-    given = {name: each for name, each in said.by_agent.items() if each}
-    for name in given:
-        if valued.setdefault(name, sheet) is not sheet:
-            raise InputError(
-                f"{valued[name].title} and {sheet.title} both hold values of {quoted(name)}. Remove one."
-            )
-    if not given and not sheet.name:
-        raise InputError("the table holds no values. Fill in the numbers.")
-    new = [name for name in said.by_agent if name not in project.agent_by_name]
-    is_named = sheet.choices.get("about") == "agents" or headings.role(sheet.name) == "value"
-    if project.is_land and way.kind == "rows" and len(new) == len(said.by_agent) == 1 and not is_named:
-        raise InputError(
-            f"{quoted(new[0])} is no {project.agent_noun}, so its column may as well hold prices. "
-            f'Head it "price", or add that {project.agent_noun} first.'
-        )
-    empty = [quoted(name) for name in said.by_agent if name not in given]
-    agents = [*project.agents, *map(Agent, new)]
-    agents = [
-        replace(agent, entitlement=said.entitlements.get(agent.name, agent.entitlement)) for agent in agents
-    ]
-    how = _LAYOUTS[way.kind].format(project.item_noun)
-    notes = (
-        [f"Read the values of {listing([quoted(name) for name in given])} from {sheet.title}, {how}."]
-        if given
-        else []
+    return (
+        values.read(project, table, valued).adding(found_by)
+        if (table := values.find(sheet, project))
+        else None
     )
-    if new and project.agents:
-        notes.append(f"Added as new {plural(project.agent_noun)}: {listing([quoted(name) for name in new])}.")
-    if empty and (new or not sheet.name):
-        notes.append(f"Found no values for {listing(empty)}.")
-    if painted := [
-        quoted(agent.name)
-        for agent in project.agents
-        if agent.wishes
-        and not wishes.is_plain(agent.wishes)
-        and given.get(agent.name, agent.values) != agent.values
-    ]:
-        notes.append(f"They replace the wishes that were painted for {listing(painted)}.")
-    if said.entitlements:
-        notes.append("Read their entitlements too.")
-    usable = [item.id for item in project.items if item.aside is None]
-    if gaps := [item for item in usable if any(item not in each for each in given.values())]:
-        notes.append(f"A missing value counts as 0. Some are missing for {listing(gaps)}.")
-    order = {item: place for place, item in enumerate(project.item_by_id)}
-    given = {
-        name: dict(sorted(each.items(), key=lambda pair: order[pair[0]])) for name, each in given.items()
-    }
-    return wishes.with_values(replace(project, agents=tuple(agents)), given), notes + way.table.notes

@@ -4,22 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 from cfd_core import limits
-from cfd_core.errors import InputError, counted, listing, plural, quoted, within
+from cfd_core.errors import InputError, counted, listing, quoted, within
 from cfd_core.formats import typed, uses
 from cfd_core.formats.attributes import columns_of
 from cfd_core.formats.cells import folded, is_typed
 from cfd_core.formats.names import NAME, Key, Names, common_prefix, split_list
-from cfd_core.formats.reading import Guess, Reading, Upload, distinct
-from cfd_core.formats.tables import headings, rooms, staff
-from cfd_core.formats.tables.sheet import HEADER_ROWS, Sheet, cell, filled
-from cfd_core.formats.tables.source import sheets_of
-from cfd_core.formats.tables.table import Table
-from cfd_core.model.edits import Edge, distinct_edges
-from cfd_core.model.numbers import Number
+from cfd_core.formats.reading import Reading, Upload
+from cfd_core.formats.tables import headings, inventory, rooms, source
+from cfd_core.formats.tables.table import HEADER_ROWS, Sheet, Table, filled
+from cfd_core.model.edits import distinct_edges
 from cfd_core.model.project import Item, Project
 from cfd_core.planning import appraisal, wishes
 
@@ -44,65 +40,82 @@ class Join(Reading):
     columns: tuple[str, ...]
 
 
-@dataclass(frozen=True, slots=True)
-class Keyed:
-    """A table, the column that names the items, and what it names them by."""
-
-    table: Table
-    column: int
-    key: Key
-    prefix: str
-
-
 def join(project: Project, upload: Upload) -> Join:
     """`project` with the columns of a table as areas and attributes. An empty cell changes nothing.
 
     Raises InputError if no row names an item.
     """
-    with within(upload.name):
-        sheets, notes, guesses = sheets_of(upload)
-        joined = join_sheets(project, sheets)
-    return replace(joined, notes=(*joined.notes, *notes), guesses=(*joined.guesses, *guesses))
+    return source.read_into(project, upload, join_sheets)
 
 
 def join_sheets(project: Project, sheets: Sequence[Sheet]) -> Join:
-    if not project.items:
-        raise InputError(f"the project has no {plural(project.item_noun)} yet. Open or draw the graph first.")
-    keys = keys_of(project)
-    joiner = _Joiner(project, tuple(key.by for key in keys))
-    listed = [sheet for sheet in sheets if headings.role(sheet.name) == "item"]
+    noun, keys = project.item_noun, _keys(project)
+    has_list = any(sheet.about == "item" for sheet in sheets)
+    joined, columns, has_areas = Reading(project), list[str](), False
+    matched, unmatched = list[tuple[str, str]](), list[tuple[str, str, str]]()
     for sheet in sheets:
-        beside = headings.role(sheet.name) in ("agent", "value", "wish") or (listed and sheet not in listed)
-        if not (beside and len(sheets) > 1) and (keyed := find(sheet, project)):
-            joiner.take(keyed)
-        elif not beside and (table := rooms.find_bare(sheet)):
-            joiner.take(Keyed(table, rooms.key_column(table), keys[0], ""))
-        else:
-            joiner.notes.append(
-                f"Left out {sheet.title}: it is no list of these {plural(project.item_noun)}."
-            )
-    if not joiner.matched:
-        place, text, why = joiner.unmatched[0] if joiner.unmatched else ("", "", "")
+        is_beside = sheet.about in ("agent", "value", "wish") or (has_list and sheet.about != "item")
+        found = None if is_beside and len(sheets) > 1 else find(sheet, project)
+        if not (found or is_beside) and (bare := rooms.find_bare(sheet)):
+            found = bare, keys[0]
+        if not found:
+            joined = joined.adding([f"Left out {sheet.title}: it is no list of these {project.words.items}."])
+            continue
+        table, key = found
+        table.offer("item", f"Column that names the {noun}", required=True)
+        if len(keys) > 1:
+            table.choose("match", f"Compared with each {noun}'s", [each.by for each in keys], key.by)
+        rows, left = _rows(table, key, project)
+        matched += [(str(table.text(row, table.key)), item) for item, row in rows.items()]
+        unmatched += [(table.place(row), str(table.text(row, table.key)), left[row]) for row in sorted(left)]
+        changed, written = _with_rows(joined.project, table, key, rows)
+        columns += [name for name in written if name not in columns]
+        has_areas |= any(table.column("area", rows.values()))
+        if key.prefix and not all(Key(project, key.by).items(text) for text, _ in matched[-1:]):
+            table.notes.append(f"Ignored the {quoted(key.prefix)} that the names start with.")
+        by = "" if key.by == NAME else f" with the attribute {quoted(key.by)}"
+        joined = joined.then(
+            table.reading(changed, f"Matched the column {quoted(table.heading('item'))}{by}.")
+        )
+    if not matched:
+        first = "".join(f" ({place}, {quoted(text)}: {why})" for place, text, why in unmatched[:1])
         examples = listing([quoted(item.id) for item in project.items[:3]])
         raise InputError(
-            f"no row names one of the {plural(project.item_noun)}"
-            + (f" ({place}, {quoted(text)}: {why})" if place else "")
-            + f". Give the table a header, and a column with their names, such as {examples}."
+            f"no row names one of the {project.words.items}{first}. "
+            f"Give the table a header, and a column with their names, such as {examples}."
         )
-    return joiner.result()
+    listed = dict.fromkeys(item for _, item in matched)
+    used = _followed(project, joined.project, listed, columns, sheets[0].choices)
+    missing = tuple(item for item in project.item_by_id if item not in listed)
+    result = Join(
+        used.project,
+        matched=tuple(matched),
+        unmatched=tuple(unmatched),
+        missing=missing,
+        columns=tuple(columns),
+    )
+    headline, *summary = _summary(project, joined.project, result, has_areas)
+    return result.adding([headline, *used.notes, *summary, *joined.notes], [*joined.guesses, *used.guesses])
+
+
+def with_columns(
+    project: Project, table: Table, key: Key, rows: Mapping[str, int], besides: Collection[int]
+) -> Project:
+    """`project` with each item's row as its area and attributes, but for the columns `besides`."""
+    changed, columns = _with_rows(project, table, key, rows, besides)
+    return _followed(project, changed, rows, columns, table.choices).project
 
 
 def room_list(upload: Upload) -> tuple[tuple[str, float | None], ...]:
     """The name and area of each room in a list, for reading a drawing that has no items yet."""
     listed: dict[tuple[str, str], float | None] = {}
     with within(upload.name):
-        for sheet in sheets_of(upload)[0]:
+        for sheet in source.sheets_of(upload)[0]:
             if table := rooms.find(sheet) or rooms.find_bare(sheet):
-                key = rooms.key_column(table)
-                rows = [row for row in table.records(key, "room", lenient=True) if table.text(row, key)]
-                rows = rooms.own_rows(table, key, rows)
+                rows = [row for row in table.records("room", lenient=True) if table.text(row, table.key)]
+                rows = inventory.own_rows(table, rows)
                 for row, area in zip(rows, table.areas("area", rows), strict=True):
-                    place = str(table.text(row, key)), rooms.level_of(table, row)
+                    place = str(table.text(row, table.key)), inventory.level_of(table, row)
                     listed[place] = None if area is None else float(area)
     return tuple((name, area) for (name, _), area in listed.items())
 
@@ -115,17 +128,14 @@ def is_room_data(sheet: Sheet, project: Project) -> bool:
     and "type" are at least as many. The choice "about" overrules this."""
     if about := sheet.choices.get("about"):
         return about == "items"
-    if headings.role(sheet.name) == "value" or staff.recognised(sheet):
+    found = None if sheet.about == "value" else find(sheet, project)
+    if found is None or (table := found[0]).columns.keys() & {"value", "wish"} or "Amount" in table.header:
         return False
-    keyed = find(sheet, project)
-    if keyed is None or keyed.table.columns.keys() & {"value", "wish"} or "Amount" in keyed.table.header:
-        return False
-    table, agents = keyed.table, Names.of_agents(project)
-    rows = table.body[:_SAMPLE]
+    agents, rows = Names.of_agents(project), table.body[:_SAMPLE]
     facts = unknown = columns = 0
     for column, heading in enumerate(table.header):
         cells = filled(table.column(column, rows))
-        if column == keyed.column or not heading or not cells:
+        if column == table.key or not heading or not cells:
             continue
         if heading in agents or heading in project.item_by_id:
             return False
@@ -138,11 +148,11 @@ def is_room_data(sheet: Sheet, project: Project) -> bool:
             unknown += 1
         elif headings.role(heading) == "agent" or any(text in agents for text in cells):
             # With items that come again, this is one value a line.
-            unknown += len(set(table.column(keyed.column, rows))) < len(rows)
+            unknown += len(set(table.column(table.key, rows))) < len(rows)
     return facts >= unknown and columns > 0
 
 
-def keys_of(project: Project) -> list[Key]:
+def _keys(project: Project) -> list[Key]:
     """The names first, then each attribute in which at least half of the items differ."""
     keys = [Key(project, NAME)]
     sample = project.items[:2_000]
@@ -153,45 +163,51 @@ def keys_of(project: Project) -> list[Key]:
     return keys
 
 
-def find(sheet: Sheet, project: Project) -> Keyed | None:
-    """The column that names the most items. A heading counts first, as desks 1, 2 and 3 may be ids too."""
-    nouns, keys = {project.item_noun: "item"}, keys_of(project)
-    top = _header_row(sheet, nouns, keys)
-    table = Table(sheet, top, nouns)
-    stated = headings.first_of(table.columns, "item", "id")
+def find(sheet: Sheet, project: Project) -> tuple[Table, Key] | None:
+    """The table, keyed by the column that names the most items, and what that names them by.
+
+    A heading counts first, as desks 1, 2 and 3 may be ids too.
+    """
+    keys = _keys(project)
+    top = _header_row(sheet, project, keys)
+    table = Table(sheet, top, sheet.roles(top, project))
     wanted = [key for key in keys if key.by == sheet.choices.get("match")] or keys
-    chosen = folded(sheet.choices.get("item", "")) in map(folded, filled(table.header))
-    best: tuple[tuple[bool, int], Keyed] | None = None
+    best = max(_fitting_columns(table, wanted), key=lambda each: each[0], default=None)
+    if best is None or (not table.columns and best[2].items(table.header[best[1]])):
+        return None
+    _, table.key, key, prefix = best
+    key.prefix = prefix
+    table.assign("item", table.key)
+    return table, key
+
+
+def _fitting_columns(table: Table, keys: Sequence[Key]) -> Iterator[tuple[tuple[bool, int], int, Key, str]]:
+    """Each column that may name the items: a score, the column, the key and what the names start with."""
+    stated = headings.first_of(table.columns, "item", "id")
+    chosen = folded(table.choices.get("item", "")) in map(folded, filled(table.header))
     for column, heading in enumerate(table.header[:_MOST_COLUMNS]):
-        cells = list(dict.fromkeys(filled(table.column(column, table.body[: 20 * _SAMPLE]))))
-        cells = cells[:: len(cells) // _SAMPLE + 1]
         if column != stated and (chosen or headings.is_fact(heading) or headings.role(heading) in _NO_KEYS):
             continue
-        prefix, numeric = common_prefix(cells), all(map(typed.looks_numeric, cells))
-        for key in wanted:
-            same = folded(heading) == folded(key.by)
-            if (
-                key.by != NAME
-                and numeric
-                and not same
-                and column != stated
-                and any(len(c) < 4 for c in cells)
-            ):
+        cells = list(dict.fromkeys(filled(table.column(column, table.body[: 20 * _SAMPLE]))))
+        cells = cells[:: len(cells) // _SAMPLE + 1]
+        prefix = common_prefix(cells)
+        are_counts = all(map(typed.looks_numeric, cells)) and any(len(text) < 4 for text in cells)
+        for key in keys:
+            headed = column == stated or folded(heading) == folded(key.by)
+            if key.by != NAME and are_counts and not headed:
                 continue
-            hits = sum(bool(key.items(text, prefix)) for text in cells)
-            if column == stated and key.by == NAME and hits == len(cells) > 0:
-                return Keyed(table, column, key, prefix)
-            headed = column == stated or same
+            hits, is_plain = (
+                sum(bool(key.items(text, prefix)) for text in cells),
+                column == stated and key.by == NAME,
+            )
+            if is_plain and hits == len(cells) > 0:
+                yield (True, 10 * _SAMPLE), column, key, prefix
+                return
             if hits and (headed or 2 * hits >= len(cells)):
-                score = (headed or not column, hits + (column == stated and key.by == NAME) * len(cells) // 2)
-                if best is None or score > best[0]:
-                    best = (score, Keyed(table, column, key, prefix))
-    if best and (not table.columns and best[1].key.items(table.header[best[1].column])):
-        return None
-    return best[1] if best else None
+                yield (headed or not column, hits + is_plain * len(cells) // 2), column, key, prefix
 
 
-def _header_row(sheet: Sheet, nouns: Mapping[str, str], keys: Sequence[Key]) -> int:
+def _header_row(sheet: Sheet, project: Project, keys: Sequence[Key]) -> int:
     """The first of the full rows with the most known headings."""
     rows = sheet.rows[:HEADER_ROWS]
     widest = max(len(filled(row)) for row in rows)
@@ -201,7 +217,7 @@ def _header_row(sheet: Sheet, nouns: Mapping[str, str], keys: Sequence[Key]) -> 
         cells = filled(rows[top])
         if any(map(typed.looks_numeric, cells[:2])) or cells[0].endswith(":"):
             return False, 0
-        roles = sheet.roles(top, nouns)
+        roles = sheet.roles(top, project)
         keyed = roles.keys() & {"item", "id"} or any(folded(text) in names for text in cells)
         return 2 * len(cells) > widest, len(roles) + sum(map(headings.is_fact, cells)) if keyed else 0
 
@@ -210,31 +226,26 @@ def _header_row(sheet: Sheet, nouns: Mapping[str, str], keys: Sequence[Key]) -> 
 
 def by_names(sheet: Sheet, project: Project) -> tuple[Sheet, list[str]]:
     """A sheet that lists items by an attribute, such as GEOID, with their ids in its place. And a note."""
-    if not any(item.attributes for item in project.items[:2_000]):
+    found = find(sheet, project) if any(item.attributes for item in project.items[:2_000]) else None
+    if found is None or found[1].by == NAME:
         return sheet, []
-    keyed = find(sheet, project)
-    if keyed is None or keyed.key.by == NAME:
-        return sheet, []
-    table, column = keyed.table, keyed.column
-    rows = [list(row) for row in sheet.rows]
+    (table, key), rows = found, [list(row) for row in sheet.rows]
     for row in table.body:
-        if len(found := keyed.key.items(table.text(row, column))) == 1:
-            rows[row][column] = found[0]
-    if "item" in table.columns:
-        rows[table.top][table.columns["item"]] = ""
-    rows[table.top][column] = project.item_noun
-    return replace(sheet, rows=rows), [f"Found the {plural(project.item_noun)} by {quoted(keyed.key.by)}."]
+        if len(items := key.items(table.text(row, table.key))) == 1:
+            rows[row][table.key] = items[0]
+    rows[table.top] = ["" if headings.role(heading) == "item" else heading for heading in table.header]
+    rows[table.top][table.key] = project.item_noun
+    return replace(sheet, rows=rows), [f"Found the {project.words.items} by {quoted(key.by)}."]
 
 
 # Taking the rows.
 
 
-def candidates(keyed: Keyed, project: Project, rows: Sequence[int]) -> dict[int, list[str]]:
+def candidates(table: Table, key: Key, project: Project, rows: Sequence[int]) -> dict[int, list[str]]:
     """The items that each row may name. Among several, the row's level and building decide."""
-    table, found = keyed.table, {}
-    spelled = {text for text in table.column(keyed.column, rows) if is_typed(text)}
-    for row, text in zip(rows, table.column(keyed.column, rows), strict=True):
-        items = keyed.key.items(text, keyed.prefix) if text else []
+    found, spelled = {}, set(filter(is_typed, table.column(table.key, rows)))
+    for row, text in zip(rows, table.column(table.key, rows), strict=True):
+        items = key.items(text) if text else []
         if len(items) > 1:
             items = [item for item in items if item == text or item not in spelled] or items
             items = [item for item in items if _is_in_place(table, row, project.item_by_id[item])] or items
@@ -242,218 +253,139 @@ def candidates(keyed: Keyed, project: Project, rows: Sequence[int]) -> dict[int,
     return found
 
 
-def with_columns(
-    project: Project, keyed: Keyed, rows: Mapping[str, int], besides: Collection[int]
-) -> Project:
-    """`project` with each item's row as its area and attributes, but for the columns `besides`."""
-    joiner = _Joiner(project)
-    joiner.write(keyed, rows, besides)
-    return joiner.result().project
-
-
 def _is_in_place(table: Table, row: int, item: Item) -> bool:
     """Whether the row's level and building, as far as both sides have them, are the item's."""
-    buildings = [value for name, value in item.attributes.items() if headings.role(name) == "building"]
-    buildings += filter(None, [item.building])
-    pairs = [
-        (rooms.level_of(table, row), item.levels),
-        (table.text(row, table.columns.get("building")), buildings),
-    ]
-    known = [(_place(text), [_place(str(one)) for one in own]) for text, own in pairs if text and own]
+    pairs = [(inventory.level_of(table, row), item.levels), (table.text(row, "building"), _buildings(item))]
+    known = [(_place(text), map(_place, own)) for text, own in pairs if text and own]
     return bool(known) and all(text in own for text, own in known)
 
 
-@dataclass(slots=True)
-class _Joiner:
-    project: Project
-    keys: tuple[str, ...] = ()
-    changed: dict[str, Item] = field(default_factory=dict)
-    edges: list[Edge] = field(default_factory=list)
-    matched: list[tuple[str, str]] = field(default_factory=list)
-    unmatched: list[tuple[str, str, str]] = field(default_factory=list)
-    columns: dict[str, None] = field(default_factory=dict)
-    areas: dict[str, Number] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    guesses: list[Guess] = field(default_factory=list)
-    choices: dict[str, str] = field(default_factory=dict)
-
-    def take(self, keyed: Keyed) -> None:
-        table, noun = keyed.table, self.project.item_noun
-        limits.require_at_most(len(table.body), 5 * limits.MAX_ITEMS, "rows")
-        table.columns = {role: c for role, c in table.columns.items() if c != keyed.column}
-        table.columns["item"] = keyed.column
-        table.offer("item", f"Column that names the {noun}", required=True)
-        if len(self.keys) > 1:
-            table.guesses.append(Guess("match", f"Compared with each {noun}'s", keyed.key.by, self.keys))
-        rows = self._rows(keyed)
-        self.matched += [(str(table.text(row, keyed.column)), item) for item, row in rows.items()]
-        self.write(keyed, rows)
-        by = "" if keyed.key.by == NAME else f" with the attribute {quoted(keyed.key.by)}"
-        heading = quoted(cell(table.header, keyed.column))
-        self.notes += [f"Matched the column {heading}{by}.", *table.notes]
-        if keyed.prefix and any(not keyed.key.items(table.text(row, keyed.column)) for row in rows.values()):
-            self.notes.append(f"Ignored the {quoted(keyed.prefix)} that the names start with.")
-        self.guesses += table.guesses
-
-    def _rows(self, keyed: Keyed) -> dict[str, int]:
-        """The row of each item. Rows that disagree on one item are all left out."""
-        table, noun = keyed.table, self.project.item_noun
-        records = table.records(keyed.column, noun, lambda text: bool(keyed.key.items(text)), lenient=True)
-        records = rooms.own_rows(table, keyed.column, records, self._building(keyed, records))
-        claims: dict[str, list[int]] = {}
-        left: dict[int, str] = {}
-        for row, found in candidates(keyed, self.project, records).items():
-            if len(found) == 1:
-                claims.setdefault(found[0], []).append(row)
-            elif found:
-                left[row] = f"it fits {listing([quoted(item) for item in found], 3)}"
-            else:
-                # A list names the stairs and toilets too, which a plan has as its backdrop.
-                absent = f"there is no such {noun}{' to divide' * bool(self.project.backdrop)}"
-                left[row] = absent if table.text(row, keyed.column) else f"it names no {noun}"
-        rows = {}
-        for item, its in claims.items():
-            if len(its) > 1:
-                its = [row for row in its if _is_in_place(table, row, self.project.item_by_id[item])] or its
-                its = [row for row in its if table.text(row, keyed.column) == item] or its
-                left |= {row: f"there is no such {noun} there" for row in claims[item] if row not in its}
-            if len({tuple(table.sheet.rows[row]) for row in its}) == 1:
-                rows[item] = its[0]
-            else:
-                left |= dict.fromkeys(its, f"{len(its)} rows that differ name this {noun}")
-        self.unmatched += [
-            (table.sheet.place(row), str(table.text(row, keyed.column)), left[row]) for row in sorted(left)
-        ]
-        return rows
-
-    def _building(self, keyed: Keyed, rows: list[int]) -> str:
-        """For a project of one building, and a list in which some of its numbers are in several: the
-        building that has the most of them."""
-        table, items = keyed.table, self.project.items
-        if any(
-            item.building or "building" in map(headings.role, item.attributes) for item in items[:_SAMPLE]
-        ):
-            return ""
-        found: dict[str, set[str]] = {}
-        for row, named in (
-            candidates(keyed, self.project, rows).items() if "building" in table.columns else ()
-        ):
-            found.setdefault(rooms.building_of(table, row) or "", set()).update(named)
-        repeats = sum(map(len, found.values())) > len(set().union(*found.values()))
-        return max(found, key=lambda building: len(found[building])) if repeats else ""
-
-    def write(self, keyed: Keyed, rows: Mapping[str, int], besides: Collection[int] = ()) -> None:
-        table, project = keyed.table, self.project
-        lines = list(rows.values())
-        level, aside = table.columns.get("level"), table.columns.get("aside")
-        near = [c for c in rooms.next_columns(table) if c != keyed.column]
-        measured = [item.area if item.outline else None for item in map(project.item_by_id.__getitem__, rows)]
-        areas = table.areas("area", lines, project.item_noun, measured)
-        own = {keyed.column, table.columns.get("area"), level, aside, *near, *besides}
-        spelling = {folded(name): name for name in columns_of(item.attributes for item in project.items)}
-        attributes = {
-            spelling.get(folded(heading), heading): cells
-            for heading, cells in rooms.attributes(table, own, lines).items()
-        }
-        self.choices |= table.sheet.choices
-        self.columns |= dict.fromkeys(name for name, cells in attributes.items() if set(cells) - {""})
-        for index, (name, row) in enumerate(rows.items()):
-            item = self.changed.get(name) or project.item_by_id[name]
-            new = {heading: cells[index] for heading, cells in attributes.items() if cells[index] != ""}
-            fields: dict[str, Any] = {"attributes": {**item.attributes, **new}}
-            if (area := areas[index]) is not None:
-                fields["area"] = self.areas[name] = area
-            if not item.levels:
-                fields["levels"] = tuple(map(str, split_list(table.text(row, level))))
-            if table.text(row, aside):
-                fields["aside"] = rooms.aside_of(table, row)
-            if building := rooms.building_of(table, row):
-                fields["building"] = building
-            self.changed[name] = replace(item, **fields)
-            self.edges += [(name, other) for column in near for other in _listed(keyed, row, column)]
-            limits.require_at_most(len(self.edges), 2 * limits.MAX_EDGES, "links")
-
-    def result(self) -> Join:
-        before = self.project
-        items = rooms.with_one_spelling(self.changed.get(item.id, item) for item in before.items)
-        edges = distinct_edges([*before.edges, *self.edges]) if self.edges else before.edges
-        missing = tuple(item.id for item in items if item.id not in self.changed)
-        joined = replace(before, items=items, edges=edges)
-        used = uses.read(joined, self._with_new_types(joined), self.choices)
-        headline, *summary = self._summary(missing, len(edges) - len(before.edges))
-        return Join(
-            appraisal.followed(wishes.refreshed(used.project, before), before),
-            (headline, *used.notes, *summary, *dict.fromkeys(self.notes)),
-            distinct([*self.guesses, *used.guesses]),
-            matched=tuple(self.matched),
-            unmatched=tuple(self.unmatched),
-            missing=missing,
-            columns=tuple(self.columns),
-        )
-
-    def _with_new_types(self, joined: Project) -> list[str]:
-        """The listed items whose use is read. One that was chosen earlier stays while the type does."""
-        attribute, before = self.choices.get("use", uses.type_attribute(joined) or ""), self.project
-        if attribute not in self.columns and "use" not in self.choices:
-            return []
-        is_first = all(item.use == "workplace" for item in before.items) or any(
-            key.startswith("use") for key in self.choices
-        )
-        return [
-            name
-            for name, item in self.changed.items()
-            if is_first or item.attributes.get(attribute) != before.item_by_id[name].attributes.get(attribute)
-        ]
-
-    def _summary(self, missing: Sequence[str], links: int) -> Iterator[str]:
-        before = self.project
-        taken = [*(["area"] if self.areas else []), *map(quoted, self.columns)]
-        yield (
-            f"Matched {len(self.changed):,} of {counted(len(before.items), before.item_noun)}"
-            + (f", and took their {listing(taken)}." if taken else ".")
-        )
-        if self.unmatched:
-            rows = [f"{quoted(text)} ({place}: {why})" for place, text, why in self.unmatched]
-            yield f"Left out {counted(len(rows), 'row')}: {listing(rows, 3)}."
-        if missing:
-            yield f"No row names {listing(missing)}."
-        old = {name: before.item_by_id[name] for name in self.changed}
-        if far := [
-            f"{name} ({float(was):,.1f} to {float(area):,.1f} m²)"
-            for name, area in self.areas.items()
-            if (was := old[name].area) and not 4 * was <= 5 * area <= 6 * was
-        ]:
-            yield f"The area changes by over a fifth for {listing(far, 3)}. Check the unit and the names."
-        if self.areas and before.money and before.money.price:
-            by_rate = any(appraisal.rate_of(old[name]) for name in self.areas)
-            yield (
-                "Prices that go by a rate follow the new areas."
-                if by_rate
-                else "The prices stay as they are."
-            )
-        if replaced := [
-            quoted(column)
-            for column in self.columns
-            if any(
-                column in item.attributes and item.attributes[column] != self.changed[name].attributes[column]
-                for name, item in old.items()
-            )
-        ]:
-            yield f"It replaces earlier entries under {listing(replaced)}."
-        if links > 0:
-            yield f"Added {counted(links, 'link')}."
-
-
-def _listed(keyed: Keyed, row: int, column: int) -> Iterator[str]:
-    table = keyed.table
-    for text in split_list(table.text(row, column)):
-        if len(found := keyed.key.items(text, keyed.prefix)) == 1:
-            yield found[0]
-        elif not typed.is_nothing(text):
-            table.leave_out(row, f"only its link to {quoted(text)}, which is not known")
+def _buildings(item: Item) -> list[str]:
+    named = (str(value) for name, value in item.attributes.items() if headings.role(name) == "building")
+    return filled([*named, item.building or ""])
 
 
 def _place(text: str) -> str:
     """What "2", "02", "Level 2" and "2nd floor" share."""
     numbers = re.findall(r"-?\d{1,9}", text)
     return str(int(numbers[0])) if len(numbers) == 1 else folded(text)
+
+
+def _rows(table: Table, key: Key, project: Project) -> tuple[dict[str, int], dict[int, str]]:
+    """The row of each item, and why each other row is left out. So are all that disagree on one item."""
+    noun = project.item_noun
+    limits.require_at_most(len(table.body), 5 * limits.MAX_ITEMS, "rows")
+    found = candidates(
+        table, key, project, table.records(noun, lambda text: bool(key.items(text)), lenient=True)
+    )
+    claims: dict[str, list[int]] = {}
+    left: dict[int, str] = {}
+    for row in inventory.own_rows(table, list(found), _likely_building(table, project, found)):
+        if len(found[row]) == 1:
+            claims.setdefault(found[row][0], []).append(row)
+        elif found[row]:
+            left[row] = f"it fits {listing([quoted(item) for item in found[row]], 3)}"
+        else:
+            # A list names the stairs and toilets too, which a plan has as its backdrop.
+            absent = f"there is no such {noun}{' to divide' * bool(project.backdrop)}"
+            left[row] = absent if table.text(row, table.key) else f"it names no {noun}"
+    rows = {}
+    for item, own in claims.items():
+        if len(own) > 1:
+            own = [row for row in own if _is_in_place(table, row, project.item_by_id[item])] or own
+            own = [row for row in own if table.text(row, table.key) == item] or own
+            left |= {row: f"there is no such {noun} there" for row in claims[item] if row not in own}
+        if len({tuple(table.rows[row]) for row in own}) == 1:
+            rows[item] = own[0]
+        else:
+            left |= dict.fromkeys(own, f"{len(own)} rows that differ name this {noun}")
+    return rows, left
+
+
+def _likely_building(table: Table, project: Project, found: Mapping[int, list[str]]) -> str:
+    """For a project of one building, and a list in which some of its numbers are in several: the building
+    that has the most of them."""
+    if any(map(_buildings, project.items[:_SAMPLE])):
+        return ""
+    items: dict[str, set[str]] = {}
+    for row, named in found.items():
+        items.setdefault(inventory.building_of(table, row) or "", set()).update(named)
+    repeats = sum(map(len, items.values())) > len(set().union(*items.values()))
+    return max(items, key=lambda building: len(items[building])) if repeats else ""
+
+
+def _with_rows(
+    project: Project, table: Table, key: Key, rows: Mapping[str, int], besides: Collection[int] = ()
+) -> tuple[Project, list[str]]:
+    """As `rooms.described`, and with the links that the rows add."""
+    project, columns = rooms.described(project, table, rows, besides)
+    edges = []
+    for name, row in rows.items():
+        for text in (
+            text for c in table.next_columns if c != table.key for text in split_list(table.text(row, c))
+        ):
+            if len(found := key.items(text)) == 1:
+                edges.append((name, found[0]))
+            elif not typed.is_nothing(text):
+                table.leave_out(row, f"only its link to {quoted(text)}, which is not known")
+        limits.require_at_most(len(edges), 2 * limits.MAX_EDGES, "links")
+    return replace(project, edges=distinct_edges([*project.edges, *edges])) if edges else project, columns
+
+
+def _followed(
+    before: Project,
+    after: Project,
+    listed: Collection[str],
+    columns: Collection[str],
+    choices: Mapping[str, str],
+) -> Reading:
+    """`after` with the uses, values and prices that follow from its new data.
+
+    A use that was chosen earlier stays while the room's type does.
+    """
+    attribute = choices.get("use", uses.type_attribute(after) or "")
+    if attribute not in columns and "use" not in choices:
+        listed = ()
+    elif any(item.use != "workplace" for item in before.items) and not any(
+        k.startswith("use") for k in choices
+    ):
+        listed = [name for name in listed if _differs(before, after, name, attribute)]
+    used = uses.read(rooms.with_one_spelling(after), listed, choices)
+    return replace(used, project=appraisal.followed(wishes.refreshed(used.project, before), before))
+
+
+def _differs(before: Project, after: Project, name: str, attribute: str) -> bool:
+    return before.item_by_id[name].attributes.get(attribute) != after.item_by_id[name].attributes.get(
+        attribute
+    )
+
+
+def _summary(before: Project, after: Project, join: Join, has_areas: bool) -> Iterator[str]:
+    taken = listing([*(["area"] if has_areas else []), *map(quoted, join.columns)])
+    matched = (
+        f"Matched {len(before.items) - len(join.missing):,} of {counted(len(before.items), before.item_noun)}"
+    )
+    yield f"{matched}, and took their {taken}." if taken else f"{matched}."
+    if rows := [f"{quoted(text)} ({place}: {why})" for place, text, why in join.unmatched]:
+        yield f"Left out {counted(len(rows), 'row')}: {listing(rows, 3)}."
+    if join.missing:
+        yield f"No row names {listing(join.missing)}."
+    if far := [
+        f"{old.id} ({float(old.area):,.1f} to {float(new.area):,.1f} m²)"
+        for old, new in zip(before.items, after.items, strict=True)
+        if old.area and new.area is not None and not 4 * old.area <= 5 * new.area <= 6 * old.area
+    ]:
+        yield f"The area changes by over a fifth for {listing(far, 3)}. Check the unit and the names."
+    if has_areas and before.money and before.money.price:
+        by_rate = any(appraisal.rate_of(before.item_by_id[name]) for _, name in join.matched)
+        yield "Prices that go by a rate follow the new areas." if by_rate else "The prices stay as they are."
+    if replaced := [
+        quoted(column)
+        for column in join.columns
+        if any(
+            column in item.attributes and _differs(before, after, item.id, column) for item in before.items
+        )
+    ]:
+        yield f"It replaces earlier entries under {listing(replaced)}."
+    if (links := len(after.edges) - len(before.edges)) > 0:
+        yield f"Added {counted(links, 'link')}."

@@ -1,15 +1,18 @@
-"""What the figures of a price list stand for, as in "price per 100 m² (1000 EUR)"."""
+"""Amounts of money in a table, and what they stand for, as in "price per 100 m² (1000 EUR)"."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cfd_core.errors import InputError, quoted
-from cfd_core.formats.cells import folded
+from cfd_core.errors import InputError, quoted, within
+from cfd_core.formats import typed
+from cfd_core.formats.cells import folded, is_typed
 from cfd_core.formats.tables import headings
-from cfd_core.model.numbers import Number
+from cfd_core.formats.tables.table import Table, filled
+from cfd_core.model.numbers import Number, exact
 
 _CODES = "eur|usd|gbp|chf|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|jpy|inr|brl|zar"
 CURRENCY = re.compile(rf"[€$£]|(?<![a-z])(?:{_CODES}|euros?)(?![a-z])", re.IGNORECASE)
@@ -27,6 +30,7 @@ _MULTIPLIERS: dict[Number, str] = {
 _PREFIXED = re.compile(rf"(?<![a-z])([ktm]|tsd|mio)(?={_MONEY})")
 _SCALED = re.compile(rf"(?:\b(?:in|en) |[(\[])(?:{_MONEY} ?)?'?({'|'.join(_MULTIPLIERS.values())})\b")
 _DATE = re.compile(r"(?:per |au )?\b(?:\d\d?[./-]){0,2}(?:19|20)\d\d(?:[./-]\d\d?){0,2}\b")
+_UNIT_COLUMN = re.compile(r"(?:price )?unit|per|currency|einheit|währung|unité|devise")
 _PER = re.compile(r"(?:/|\b(?:per|pro|je|par|au|le)\b)\s*(?:(\d+(?:[ ,.']\d{3})*)\s*)?([^/()\[\],;]*)")
 
 
@@ -37,6 +41,84 @@ class PriceUnit:
     currency: str = ""
     multiplier: Number = 1
     area: Number | None = None
+
+    def scaled(self, figure: Number) -> Number:
+        """The price of a whole item, or of one m²."""
+        return exact(Fraction(figure) * self.multiplier / (self.area or 1))
+
+
+_Reader = Callable[[str, str | None, PriceUnit], Number]
+
+
+def figures(
+    table: Table, rows: Mapping[str, int], records: Sequence[int], read: _Reader, currency: str = ""
+) -> tuple[dict[str, tuple[Number, PriceUnit]], str]:
+    """The figure under "price" in each of `rows`, with what it stands for, and the one currency of all."""
+    heading, beside = _full_heading(table, records, set(rows.values())), unit_columns(table)
+    units = {"": table.parsed(table.top, "price", lambda _: unit_of(heading))}
+    mark = typed.decimal_mark(map(bare_figure, table.column("price", records)))
+    found = {}
+    for name, row in rows.items():
+        if (own := " ".join(table.text(row, each) for each in beside).strip()) not in units:
+            with within(table.place(row, table.columns["price"])):
+                units[own] = unit_of(f"{heading} ({own})")
+        found[name] = table.parsed(row, "price", read, mark, units[own]), units[own]
+        for stated in filter(None, (units[""].currency, currency_in(f"{table.text(row, 'price')} {own}"))):
+            if (currency := currency or stated) != stated and "$" not in (stated, currency):
+                raise table.error(
+                    row, "price", f"this is in {stated}, and the others in {currency}. Use one currency."
+                )
+    return found, currency
+
+
+def _full_heading(table: Table, records: Sequence[int], priced: set[int]) -> str:
+    """The heading of the figures, with the unit that a row under it, a title or a remark adds."""
+    parts = [table.heading("price")]
+    if table.body and table.body[0] not in records[:1]:
+        below = table.text(table.body[0], "price")
+        if below not in typed.BLANKS and not below.isdigit():
+            parts.append(f"({below})")
+    for row, cells in enumerate(table.rows):
+        if row != table.top and row not in priced and len(filled(cells)) <= 2:
+            parts += [f"({unit})" for unit in map(unit_in, cells) if unit]
+    return " ".join(parts)
+
+
+def unit_columns(table: Table) -> list[int]:
+    headed = (c for c, heading in enumerate(table.header) if _UNIT_COLUMN.fullmatch(folded(heading)))
+    return [
+        c
+        for c in headed
+        if any(currency_in(t) or headings.area_unit(t) for t in table.column(c, table.body[:50]))
+    ]
+
+
+def bare_figure(text: str) -> str:
+    """An amount without its currency. "20.000,-" is "20.000,00"."""
+    return re.sub(r"(?<=\d[.,])[-–]+$", "00", CURRENCY.sub("", text).strip()) if is_typed(text) else text
+
+
+def amount_in(text: str, mark: str | None = None, unit: PriceUnit | None = None) -> Number:
+    """An amount of money, which may be negative."""
+    if (figure := bare_figure(text)) in typed.BLANKS:
+        raise InputError("the amount is missing. Fill it in, with a minus for a debt.")
+    # Money has two decimals, so three of them are more likely thousands, unless the figure is a rate.
+    if typed.is_ambiguous(figure) and (mark is None or (mark in figure and not (unit and unit.area))):
+        raise InputError(
+            f"{quoted(text)} may have decimals or thousands. Write the amounts with no separator of "
+            "thousands, or one of them with its cents, as in 20.000,00 or 20,000.00."
+        )
+    return typed.number(figure, mark)
+
+
+def price_in(text: str, mark: str | None, unit: PriceUnit) -> Number:
+    if (figure := bare_figure(text)) in typed.BLANKS:
+        raise InputError("the price is missing. Fill it in, if only with 0.")
+    if is_typed(figure) and re.search(r"[%/]|m[2²]", figure):
+        raise InputError(f"{quoted(text)} is no price. Write the amount alone, and any unit in the heading.")
+    if (price := amount_in(text, mark, unit)) < 0:
+        raise InputError(f"{quoted(text)} is negative. Use 0 or more.")
+    return price
 
 
 def currency_in(text: str) -> str:

@@ -49,7 +49,7 @@ def read(table: Table, project: Project, rows: Mapping[str, int]) -> tuple[Proje
             stated += _limited(blank, side, limits, project)
         else:
             table.notes.append(
-                f"Made no rule of {quoted(heading)}: no attribute of the {plural(project.item_noun)} is, or "
+                f"Made no rule of {quoted(heading)}: no attribute of the {project.words.items} is, or "
                 f"holds, {quoted(limit['what'])}. Add that to them, then read this table again."
             )
             continue
@@ -84,9 +84,9 @@ def _pairs(
     agents = Names.of_agents(project)
     pairs: dict[frozenset[str], StatedRule] = {}
     for name, row in rows.items():
-        for other in table.listed(row, column, agents):
+        for other in table.parsed(row, column, agents.find_listed):
             if other == name:
-                raise table.sheet.error(row, column, f"{quoted(name)} names itself. Name another one.")
+                raise table.error(row, column, f"{quoted(name)} names itself. Name another one.")
             pairs.setdefault(frozenset((name, other)), StatedRule(kind, (name, other)))
     table.notes += agents.notes()
     return list(pairs.values())
@@ -94,7 +94,7 @@ def _pairs(
 
 def _blank_rule(limit: re.Match[str], project: Project) -> StatedRule | None:
     """The rule that a heading names, without agents and limits."""
-    what, nouns = limit["what"], {plural(project.item_noun), project.item_noun, "rooms", "items"}
+    what, nouns = limit["what"], {project.words.items, project.item_noun, "rooms", "items"}
     if limit["max"] and not limit["each"] and (maximum := _kind_headed(what, Maximum)):
         return StatedRule(maximum)
     total = StatedRule("total", per_entitlement=bool(limit["each"]))
@@ -123,9 +123,7 @@ def _number(table: Table, row: int, column: int, blank: StatedRule) -> Number | 
         return table.area(row, column, headings.area_unit(table.header[column]) or "m²")
     number = table.number(row, column)
     if blank.kind != "total" and number is not None and number.denominator != 1:
-        raise table.sheet.error(
-            row, column, f"{quoted(table.text(row, column))} is no whole number. Use one."
-        )
+        raise table.error(row, column, f"{quoted(table.text(row, column))} is no whole number. Use one.")
     return number
 
 

@@ -6,18 +6,18 @@ import re
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from cfd_core.errors import InputError, plural, quoted
+from cfd_core.errors import InputError, quoted
 from cfd_core.formats import typed
 from cfd_core.formats.cells import folded
 from cfd_core.formats.names import Names, join_list, split_list
 from cfd_core.formats.sheets import Cell, exact_cell
-from cfd_core.model.numbers import as_text
-from cfd_core.model.project import Pieces, Project
+from cfd_core.model.numbers import Number, as_text
+from cfd_core.model.project import Project
 
-Kind = Literal["text", "list", "items", "needs", "entitlement", "area", "money", "pieces", "part"]
+Kind = Literal["text", "list", "items", "needs", "entitlement", "area", "money", "pieces", "part", "count"]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Column:
     """`role` is the column's key in a table that is read, and in the user's choices. It is also the field of
     the item, agent or person, unless that is `stored_as` another.
@@ -39,12 +39,8 @@ class Column:
         return self.stored_as or self.role
 
     def help(self, project: Project) -> str | None:
-        words = {"item": project.item_noun, "items": plural(project.item_noun), "agent": project.agent_noun}
+        words = {"item": project.item_noun, "items": project.words.items, "agent": project.agent_noun}
         return _HELP[self.heading].format(**words) if self.heading in _HELP else None
-
-    @property
-    def patterns(self) -> tuple[str, ...]:
-        return (self.pattern,) if isinstance(self.pattern, str) else self.pattern
 
     def text(self, record: object) -> str:
         """What the editor shows of `record`."""
@@ -72,28 +68,36 @@ class Column:
         if self.kind == "list":
             return tuple(split_list(text))
         if self.kind == "items":
-            return () if typed.is_nothing(text) and text not in items else items.find_listed(text)
+            return items.find_listed(text)
         if text in typed.BLANKS:
             return 1 if self.kind == "entitlement" else self.empty
-        if self.kind == "pieces":
-            return _pieces(text)
+        if self.kind in ("pieces", "count"):
+            return _count(text, ("today", "any") if self.kind == "pieces" else ())
+        if self.kind == "part":
+            return small_amount(text)
         # In money a point is not taken on trust, as 20.000 is twenty thousand to half of Europe.
         trust_point = trust_point and self.kind != "money"
-        if self.kind == "entitlement" and typed.number(text, mark, trust_point=trust_point) <= 0:
+        if self.kind == "entitlement" and typed.number(text, mark, trust_point) <= 0:
             raise InputError(f"{quoted(text)} would give no share at all. Use a number above 0.")
-        return typed.amount(text, mark, trust_point=trust_point)
+        return typed.amount(text, mark, trust_point)
 
 
-def _pieces(text: str) -> Pieces:
-    word = folded(text)
-    if match := re.fullmatch(r"0*([1-9][0-9]{0,5})(?:[.,]0+)?", word):
+def _count(text: str, words: tuple[str, ...]) -> int | str:
+    if match := re.fullmatch(r"0*([1-9][0-9]{0,5})(?:[.,]0+)?", word := folded(text)):
         return int(match[1])
-    if word in ("today", "any"):
-        return "today" if word == "today" else "any"
-    raise InputError(f'{quoted(text)} is no number of pieces. Use 1 or more, "today" or "any".')
+    if word in words:
+        return word
+    what, others = ("pieces", '"today" or "any"') if words else ("people", "or nothing")
+    raise InputError(f"{quoted(text)} is no number of {what}. Use 1 or more, {others}.")
 
 
-ROOM = "room|raum|räume|zimmer|salle"
+def small_amount(text: str) -> Number:
+    """A number such as 0.6, 0,6, 3/5 or 60%, in which a comma can only be the decimal mark."""
+    return typed.amount(text, "," if "," in text else ".")
+
+
+Schema = tuple[Column, ...]
+ROOM = "room|rm|raum|räume|zimmer|salle"
 TOTAL = "(?:(?:grand |sub ?)?totals?|sum|(?:zwischen|gesamt)?summe|gesamt|gesamtergebnis|somme)"
 _ITEM = f"(?:{ROOM}|office|büro|bureau|item|parcel|parcelle|flurstück|plot|lot|node|vertex|field|unit|space)"
 _AGENT = (
@@ -102,24 +106,31 @@ _AGENT = (
 )
 _AREAS = (
     rf"(?:(?:{_ITEM}|floor|total|(?:net|gross)(?: floor| internal)?|usable|assignable|rentable|nutz|grund)"
-    " ?)?(?:area|size|fläche|flaeche|grösse|surface|superficie)(?: net| gross)?",
-    "m2|sqm|qm|sq ?ft|square (?:feet|footage|met(?:re|er)s)|n?asf|hectares|acre(?:s|age)",
+    " ?)?(?:area|size|fläche|flaeche|grösse|surface|superficie)(?: net| gross)?"
+    "|m2|sqm|qm|sq ?ft|square (?:feet|footage|met(?:re|er)s)|n?asf|hectares|acre(?:s|age)"
 )
-_LEVELS = "levels?|(?:level|floor|storey)(?: ?(?:name|no|nr|number|id|code))?|etage|stockwerk|geschoss|étage"
+_LEVELS = (
+    "levels?|(?:level|floor|storey|fl)(?: ?(?:name|no|nr|number|id|code|level))?|[eé]tage|stockwerk|geschoss"
+)
 _NEIGHBOURS = (
     "(?:next|adjacent|adjoins|adjoining|borders|linked|connected|neighbou?r(?:s|ing)?|neben|nachbarn?"
-    rf"|voisins?)(?: to)?(?: ?{_ITEM}s?)?(?: ?\d{{1,2}})?",
-    "(?:left|right|opposite) neighbou?r",
+    rf"|voisins?)(?: to)?(?: ?{_ITEM}s?)?(?: ?\d{{1,2}})?|(?:left|right|opposite) neighbou?r"
 )
 _ENTITLEMENTS = (
     "entitlements?|(?:total )?head ?count(?: total)?|(?:group|team) size|ftes?|weight|share"
-    "|anteil|erbteil|effectif",
-    "(?:(?:number|no) of |anzahl )?(?:people|persons|staff|members|employees|personen|mitarbeiter)",
+    "|anteil|erbteil|effectif"
+    "|(?:(?:number|no) of |anzahl )?(?:people|persons|staff|members|employees|personen|mitarbeiter)"
+)
+_BUILDINGS = (
+    "(?:building|bldg|bl|gebäude)(?: ?(?:name|no|nr|number|nummer|code|id|key))?|haus|bâtiment",
+    "site|standort|wing|section",
 )
 _MOST = "(?:max|maximum|most)"
 
 ITEMS = (
-    Column("item", rf"{_ITEM}(?:s| ?(?:id|no|nr|number|nummer|code|#))?", "Name", width=100, stored_as="id"),
+    Column(
+        "item", rf"{_ITEM}(?:s| ?(?:id|no|nr|number|nummer|code|key|#))?", "Name", width=100, stored_as="id"
+    ),
     Column("area", _AREAS, "Area", "area", 72),
     Column("level", _LEVELS, "Level", "list", 72, stored_as="levels"),
     Column("name", rf"(?:{_ITEM} ?)?(?:name|label|bezeichnung)|nom|shown as", "Shown as", stored_as="label"),
@@ -153,13 +164,15 @@ AGENTS = (
 
 _NAMES = (
     "(?:last|family) ?name|surname|nachname|familienname|nom de famille",
-    "(?:(?:full|display|employee|staff|person) ?)?name|nom(?: complet)?|name, vorname",
+    "(?:(?:full|display|employee|staff|person) ?)?name|nom(?: complet)?"
+    "|(?:last )?name, (?:vorname|first name)",
     "person|employee|staff member|occupant|mitarbeiter(?:in)?",
 )
 _GROUPS = (
     "(?:research |working )?group(?: name)?|agent|team|(?:arbeits)?gruppe|groupe|équipe",
     "chair|lehrstuhl|professur|lab|org(?:ani[sz]ation(?:al)?)? ?unit|organisationseinheit",
     "department(?: name)?|dept|abteilung|service|division|section|unit|institute?",
+    r"\w+ group",
 )
 _ROLES = (
     "role|rolle|rôle",
@@ -196,12 +209,25 @@ STAFF_LIST = (
     Column("days", _DAYS, "Days on site"),
     Column("fte", _FTE, "FTE"),
     Column("own-desk", "(?!)", "Own desk"),
-    Column("parent", _PARENTS, "Institute"),
     Column("remark", _NOTES),
     Column("first-name", "(?:first|given) ?names?|forenames?|vornamen?|prénom", "First name"),
     Column("number", _NUMBERS),
 )
 """All that is read of a staff list. Its headings mean other things than in the other tables."""
+INSTITUTE = Column("parent", _PARENTS, "Institute")
+"""In a staff list, beside another column for the group."""
+ROLES = (
+    Column("role", "", "Role"),
+    Column("per_room", "", "To a room", "count"),
+    Column("area", "", "Area", "part"),
+    Column("desk", "", "Desk", "part"),
+)
+
+ACCOUNT = (
+    Column("asset", "assets?(?: (?:or|and) debts?)?|cash|vermögen|aktiva|actif", "Asset or debt"),
+    Column("price", "amount|value|balance|betrag|wert|montant|valeur", "Amount", "money", stored_as="amount"),
+    Column("debt", "debts?|liabilit(?:y|ies)|schulden|passiva|dettes?|passif"),
+)
 
 OTHER_TABLES = (
     *ITEMS,
@@ -216,10 +242,7 @@ OTHER_TABLES = (
     Column("corridor", "corridor|hallway|hall|street|flur|gang|couloir"),
     Column("side", "side|seite|côté"),
     Column("order", "order|position|reihenfolge|ordre"),
-    Column(
-        "building",
-        "(?:building|bldg)(?: ?(?:name|no|number|code|id))?|site|standort|wing|gebäude|haus|bâtiment|section",
-    ),
+    Column("building", _BUILDINGS),
     Column("values_from", "values from|values by"),
     Column("value", "values?|utility|score|points|rating|wert|valeur"),
     Column("wish", "wish|wishes|liking|wunsch|souhait"),
@@ -227,6 +250,13 @@ OTHER_TABLES = (
     Column("total", f"{TOTAL}|average|mean|durchschnitt|mittelwert|moyenne"),
 )
 """All that is read of tables of items, links, agents and values."""
+WISH_LIST = (
+    *OTHER_TABLES,
+    Column("amount", "amount", "Amount"),
+    Column("sent", "as sent", "As sent"),
+    Column("sent amount", "amount as sent", "Amount as sent"),
+)
+"""What was sent is repeated in columns of its own, so that only the agent's own changes are taken."""
 
 _HELP = {
     "Entitlement": "The headcount, or the part of an estate. Only the proportions matter.",
@@ -246,13 +276,13 @@ _HELP = {
 }
 
 
-def people_columns(project: Project) -> tuple[Column, ...]:
+def people_columns(project: Project) -> Schema:
     """The table of people. It has their parts of a desk only if one of them or a role states any."""
     has_parts = any(project.role_of(p).desk is not None or p.desk is not None for p in project.people)
     return (*PEOPLE, DESK) if has_parts else PEOPLE
 
 
-def agent_columns(project: Project) -> tuple[Column, ...]:
+def agent_columns(project: Project) -> Schema:
     """The table of agents. It has their pieces and institutes only if the project states any.
 
     With money it has their gifts and payments, and limits on area and pieces only if an agent has one.

@@ -14,17 +14,15 @@ from fractions import Fraction
 from typing import Any
 
 from cfd_core import limits
-from cfd_core.errors import InputError, counted, listing, plural, quoted, within
+from cfd_core.errors import InputError, counted, listing, quoted, within
 from cfd_core.formats import typed
 from cfd_core.formats.attributes import as_name, columns_of, made_distinct
-from cfd_core.formats.cells import folded, tidy
-from cfd_core.formats.names import NAME, Key, Names, common_prefix, split_list
-from cfd_core.formats.reading import Guess, Reading, Upload, distinct
-from cfd_core.formats.tables import headings, schema, unlisted
-from cfd_core.formats.tables.edited import Line, Taken, lines_of, noted, row_names, with_origins
-from cfd_core.formats.tables.sheet import HEADER_ROWS, Row, Sheet, filled
-from cfd_core.formats.tables.source import sheets_of
-from cfd_core.formats.tables.table import Table
+from cfd_core.formats.cells import folded
+from cfd_core.formats.names import NAME, Key, Names, common_prefix, split_list, usual_spellings
+from cfd_core.formats.reading import Reading, Upload
+from cfd_core.formats.tables import groups, headings, schema, source
+from cfd_core.formats.tables.edited import Edit, Line, Taken, lines_of, parser
+from cfd_core.formats.tables.table import Sheet, Table, filled
 from cfd_core.model import edits, need
 from cfd_core.model.numbers import Number, as_text, exact
 from cfd_core.model.project import Agent, Person, Plan, Project, Role, Wishes
@@ -36,6 +34,7 @@ from cfd_core.rules.total import matches, whose
 _LEAST_PER_DESK = 8
 """In m². With norms the area is looked after, so an estimate of desks need only say how many fit."""
 _WORKING_DAYS = 5
+_PRESENCE = ("desk", "days", "fte")
 _OWN_DESK = frozenset(("own", "fixed", "assigned", "dedicated", "personal", "fest"))
 _STEP_FREE = re.compile(
     r"step ?free(?: access)?|wheelchair(?: user| access)?|accessible|barrierefrei|rollstuhl"
@@ -50,75 +49,61 @@ Needs = dict[str, tuple[str, ...]]
 
 def read(project: Project, upload: Upload) -> Reading:
     """`project` with the people of a staff list."""
-    with within(upload.name):
-        sheets, notes, guesses = sheets_of(upload)
-        tables = [table for sheet in sheets if (table := find(sheet, by_sheet=len(sheets) > 1))]
-        if not (tables := [table for table in tables if "agent" in table.columns] or tables):
-            raise InputError(f'found no staff list. Give it the headings "name" and "{project.agent_noun}".')
-        reading = read_tables(project, tables)
-        notes += [
-            f"Left out {s.title}: it is no staff list."
-            for s in sheets
-            if all(t.sheet is not s for t in tables)
-        ]
-    return Reading(reading.project, (*reading.notes, *notes), (*reading.guesses, *guesses))
+    return source.read_into(project, upload, _read_sheets)
+
+
+def _read_sheets(project: Project, sheets: Sequence[Sheet]) -> Reading:
+    tables = [table for sheet in sheets if (table := find(sheet, by_sheet=len(sheets) > 1))]
+    if not (tables := [table for table in tables if "agent" in table.columns] or tables):
+        raise InputError(f'found no staff list. Give it the headings "name" and "{project.agent_noun}".')
+    others = (sheet.title for sheet in sheets if all(table.name != sheet.name for table in tables))
+    return read_tables(project, tables).adding(f"Left out {title}: it is no staff list." for title in others)
 
 
 def find(sheet: Sheet, by_sheet: bool = False) -> Table | None:
     """The table with a column of names and one of groups. With `by_sheet`, the sheet may be the group."""
-    found = [_columns(row, sheet.choices) for row in sheet.rows[:HEADER_ROWS]]
-    top = max(range(len(found)), key=lambda row: len(found[row]))
-    if "person" not in found[top] or not ("agent" in found[top] or (by_sheet and "role" in found[top])):
-        return None
-    table = Table(sheet, top)
-    table.columns = found[top]
+    table = sheet.table(
+        ["person"], {"agent", "role" if by_sheet else "agent"}.intersection, schema=schema.STAFF_LIST
+    )
+    if table:
+        beside = [
+            "" if column == table.columns.get("agent") else text for column, text in enumerate(table.header)
+        ]
+        table.columns |= replace(sheet, rows=[beside]).roles(0, schema=(schema.INSTITUTE,))
     return table
 
 
 def recognised(sheet: Sheet) -> Table | None:
     """The staff list on a sheet that might as well list rooms, groups or values."""
-    table = find(sheet)
-    if table is None or sheet.choices.get("about") == "agents":
+    table = None if sheet.choices.get("about") == "agents" else find(sheet)
+    if table is None or any(
+        headings.role(heading) in ("area", "value", "wish")
+        or re.search("head ?count|entitlement|desks", headings.words(heading[:60]))
+        for heading in table.header
+    ):
         return None
-    for heading in table.header:
-        if headings.role(heading) in ("area", "value", "wish") or re.search(
-            "head ?count|entitlement|desks", headings.words(heading[:60])
-        ):
-            return None
-    names, groups = (filled(table.column(table.columns[role])) for role in ("person", "agent"))
-    if table.columns.keys() & {"first-name", "role", "needs"}:
-        return table
-    return table if len(set(groups)) < len(groups) and 5 * len(set(names)) > 4 * len(names) else None
+    names, teams = filled(table.column("person")), filled(table.column("agent"))
+    is_plain = table.columns.keys() & {"first-name", "role", "needs"}
+    return (
+        table if is_plain or (len(set(teams)) < len(teams) and 5 * len(set(names)) > 4 * len(names)) else None
+    )
 
 
-def _columns(header: Row, chosen: Mapping[str, str]) -> dict[str, int]:
-    words = [headings.words(heading[:60]) for heading in header[:200]]
-    found: dict[str, int] = {}
-    for role, patterns in ((column.role, column.patterns) for column in schema.STAFF_LIST):
-        fitting = [c for pattern in patterns for c, word in enumerate(words) if re.fullmatch(pattern, word)]
-        if role in chosen:
-            named = [
-                c for c, heading in enumerate(header) if heading and folded(heading) == folded(chosen[role])
-            ]
-            fitting = named or fitting * bool(chosen[role])
-        # An institute is the parent only beside another column for the group.
-        if fitting := [c for c in fitting if role != "parent" or c != found.get("agent")]:
-            found[role] = fitting[0]
-    return found
-
-
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False)
 class _Entry:
+    """A person's row, and then those of her other contracts."""
+
     table: Table
     row: int
     name: str
     group: str
-    further: tuple[_Entry, ...] = ()
-    """The rows of her other contracts."""
+    further: list[_Entry]
 
     def text(self, role: str) -> str:
-        text = self.table.text(self.row, self.table.columns.get(role))
-        return "" if typed.is_nothing(text) else text
+        return "" if typed.is_nothing(text := self.table.text(self.row, role)) else text
+
+    def figure(self, role: str) -> Number | None:
+        return self.table.parsed(self.row, role, schema.small_amount) if self.text(role) else None
 
 
 def read_tables(project: Project, tables: Sequence[Table]) -> Reading:
@@ -126,107 +111,88 @@ def read_tables(project: Project, tables: Sequence[Table]) -> Reading:
 
     A list with several groups, and at least half of the earlier ones, is taken for the whole staff.
     """
-    notes: list[str] = []
-    entries = _each_once([entry for table in tables for entry in _entries(table, project)], notes)
-    if not entries:
+    first, earlier = tables[0], project.people
+    if not (entries := _each_once([entry for table in tables for entry in _entries(table, project)])):
         raise InputError("the staff list has a header but no people. Add one person a row.")
     sizes = Counter(entry.group for entry in entries)
-    earlier = project.people
-    project = _with_new_group_names(project, {entry.name: entry.group for entry in entries}, notes)
-    names = _person_names(project, entries)
-    if twins := [quoted(name) for name, entry in zip(names, entries, strict=True) if name != entry.name]:
-        notes.append(f"Took namesakes for different people: {listing(twins)}.")
-    listed = set(map(folded, names))
-    staffed = dict.fromkeys(person.agent for person in project.people)
-    missing = [name for name in staffed if name not in sizes]
-    others = [p for p in project.people if p.agent not in sizes and folded(p.name) not in listed]
-    is_whole = len(sizes) > 1 and 2 * len(missing) <= len(staffed)
-    emptied = [name for name in missing if all(person.agent != name for person in others)]
-    people = _people(project, entries, names, others, notes)
-    has_presence = any(table.columns.keys() & {"desk", "days", "fte"} for table in tables)
-    has_norms = need.has_norms(project) or (has_presence and any(item.area for item in project.divided))
-    changed = _with_parents(_with_people(project, [*others, *people], sizes, has_norms), entries)
-    changed = unlisted.settle(
-        changed, tables[0], missing if is_whole else emptied or missing, is_whole or bool(emptied)
+    project, renamed = _with_new_group_names(project, {entry.name: entry.group for entry in entries})
+    first.tell("Renamed {}.", (f"{quoted(old)} to {quoted(new)}" for old, new in renamed.items()))
+    _tell_namesakes_apart(project, entries)
+    listed, staffed = (
+        {folded(entry.name) for entry in entries},
+        dict.fromkeys(p.agent for p in project.people),
     )
-    notes += _changes(project, changed)
-    new_roles = {name: role for name, role in changed.roles.items() if name not in project.roles}
-    if caps := [f"{name} {role.per_room}" for name, role in new_roles.items() if role.per_room]:
-        notes.append(f"At most so many to a room, until you change it: {listing(caps)}.")
-    if norms := [f"{name} {as_text(role.area)}" for name, role in new_roles.items() if role.area]:
-        notes.append(f"The norms in m² for a whole desk, until you change them: {listing(norms, 20)}.")
-    if has_presence:
-        notes.insert(0, _desks_asked(changed, tables[0]))
+    others = [p for p in project.people if p.agent not in sizes and folded(p.name) not in listed]
+    stated = {role for table in tables for role in table.columns}
+    has_presence = not stated.isdisjoint(_PRESENCE)
+    has_norms = need.has_norms(project) or (has_presence and any(item.area for item in project.divided))
+    people = _people(project, entries, others)
+    changed = _with_parents(_with_people(project, [*others, *people], sizes, has_norms), entries)
+    missing = [name for name in staffed if name not in sizes]
+    is_whole = len(sizes) > 1 and 2 * len(missing) <= len(staffed)
+    gone = missing if is_whole else [name for name in missing if all(p.agent != name for p in others)]
+    changed = groups.without_unlisted(changed, first, gone or missing, bool(gone))
+    _tell_changes(first, project, changed)
     if has_norms and not (need.has_norms(project) or project.area_per_desk or desk_attribute(project)):
         changed = replace(changed, area_per_desk=_LEAST_PER_DESK)
-        notes.append(
+        first.notes.append(
             f"No {project.item_noun} states its desks, so each has one for every {_LEAST_PER_DESK} m². "
             "Change that under People, or add a room list."
         )
-    has_rooms = any("today" in table.columns for table in tables)
-    if has_rooms and 2 * sum(bool(person.today) for person in people) >= len(people):
+    if "today" in stated and 2 * sum(bool(person.today) for person in people) >= len(people):
         changed = occupancy.with_today(changed, _occupancy(changed, earlier))
-        notes.append(f"Took their {plural(project.item_noun)} as today's occupancy.")
-        notes += shared_today(changed, changed.today, "It counts for")
-    guesses: list[Guess] = []
-    for table in tables:
-        notes += table.notes
-        guesses += table.guesses
+        first.notes.append(f"Took their {project.words.items} as today's occupancy.")
+        first.notes += shared_today(changed, changed.today, "It counts for")
     summary = f"Read {counted(len(people), 'person')} in {counted(len(sizes), project.agent_noun)}."
-    return Reading(changed, (summary, *unmet_needs(changed), *dict.fromkeys(notes)), distinct(guesses))
+    asked = [_desks_asked(changed, first)] if has_presence else []
+    notes = dict.fromkeys(
+        (summary, *unmet_needs(changed), *asked, *(n for table in tables for n in table.notes))
+    )
+    return Reading(changed).adding(notes, (guess for table in tables for guess in table.guesses))
 
 
 def _entries(table: Table, project: Project) -> list[_Entry]:
-    key, column = table.columns["person"], table.columns.get("agent")
     limits.require_at_most(len(table.body), limits.MAX_PEOPLE, "people")
-    for each in schema.STAFF_LIST:
+    for each in (*schema.STAFF_LIST, schema.INSTITUTE):
         if each.heading:
             table.offer(each.role, each.heading, required=each.role == "person", tell=False)
     _offer_own_desks(table)
-    rows = []
-    for row in table.records(key, "name"):
-        if len(filled(table.sheet.rows[row])) == 1 and (row == table.body[-1] or ":" in table.text(row, key)):
+    rows, noun = [], project.agent_noun
+    for row in table.records("name"):
+        if len(filled(table.rows[row])) == 1 and (row == table.body[-1] or ":" in table.text(row, "person")):
             table.leave_out(row, "it is a heading or a remark")
         else:
             rows.append(row)
-    cells = [table.sheet.name] * len(rows) if column is None else table.column(column, rows)
-    if cells and cells[0] and len(set(filled(cells))) == len(filled(cells)) < len(cells):
-        table.notes.append(f"Where the {project.agent_noun} is empty, took the one above it.")
-        above = cells[0]
-        cells = [above := text or above for text in cells]
-    known = Names.of_agents(project)
-    # Of "Robotics", "ROBOTICS" and "Robotics.", the commonest names the group.
-    spellings = {folded(text).rstrip("."): as_name(text) for text, _ in Counter(cells).most_common()[::-1]}
+    cells = table.filled_down("agent", rows, noun) if "agent" in table.columns else [table.name] * len(rows)
+    known, listed = Names.of_agents(project), Names(cells, noun)
+    firsts = {text: (text not in known and _first_group(text, listed, known)) or text for text in set(cells)}
+    usual = usual_spellings(firsts[text] for text in cells)
     entries, joint = [], []
     for row, text in zip(rows, cells, strict=True):
-        name = as_name(f"{table.text(row, table.columns.get('first-name'))} {table.text(row, key)}")
-        if text not in known and (first := _first_group(text, spellings, known)):
-            joint.append(f"{quoted(name)} with {quoted(first)}")
-            text = first
-            spellings.setdefault(folded(text).rstrip("."), as_name(text))
-        try:
-            if text in typed.BLANKS:
-                raise InputError(f"the {project.agent_noun} is missing. Fill it in, or delete the row.")
-            group = known.find(text) if text in known else spellings[folded(text).rstrip(".")]
-        except InputError as error:
-            raise table.sheet.error(row, column, error) from None
-        entries.append(_Entry(table, row, name, group))
-    if joint:
-        table.notes.append(
-            f"A member of several {plural(project.agent_noun)} sits with the first: {listing(joint)}."
-        )
+        name = as_name(f"{table.text(row, 'first-name')} {table.text(row, 'person')}")
+        if (group := firsts[text]) != text:
+            joint.append(f"{quoted(name)} with {quoted(group)}")
+        with within(table.place(row, table.columns.get("agent"))):
+            if group in typed.BLANKS:
+                count = counted(sum(each in typed.BLANKS for each in cells), "row")
+                raise InputError(f"the {noun} is missing, in {count} in all. Fill it in, or delete the row.")
+            entries.append(
+                _Entry(table, row, name, known.find(group) if group in known else as_name(usual[group]), [])
+            )
+    table.tell(f"A member of several {project.words.agents} sits with the first: {{}}.", joint)
     table.notes += known.notes()
     return entries
 
 
 def _offer_own_desks(table: Table) -> None:
     """The days on site say what is needed. Who is promised a desk alone is the user's choice to make."""
-    if "own-desk" in table.sheet.choices or not table.columns.keys() & {"days", "fte"}:
+    if "own-desk" in table.choices or not table.columns.keys() & {"days", "fte"}:
         return
     for column, heading in enumerate(table.header[:200]):
         if heading and (count := sum(folded(text) in _OWN_DESK for text in table.column(column))):
-            offers = (replace(g, rival=str(heading)) if g.key == "own-desk" else g for g in table.guesses)
-            table.guesses[:] = offers
+            table.guesses = [
+                replace(g, rival=str(heading)) if g.key == "own-desk" else g for g in table.guesses
+            ]
             table.notes.append(
                 f"By {quoted(heading)}, {counted(count, 'person')} would not share. To give each of them a "
                 'whole desk, choose that column under "Own desk".'
@@ -234,22 +200,24 @@ def _offer_own_desks(table: Table) -> None:
             return
 
 
-def _first_group(text: str, spellings: Mapping[str, str], known: Names) -> str | None:
+def _first_group(text: str, listed: Names, known: Names) -> str | None:
     """The first group of a cell that names several. "Vision and Logic" may be one, unless both exist."""
     parts = [part for part in re.split(r" *[;,/|&+\n] *| and | und | et ", text) if part]
     names = [re.sub(r" *\(?\d+ ?%\)?$", "", part) for part in parts]
-    exist = [folded(name).rstrip(".") in spellings or name in known for name in names]
+    exist = [name in listed or name in known for name in names]
     return names[0] if len(names) > 1 and (all(exist) or (";" in text and any(exist))) else None
 
 
 def _with_parents(project: Project, entries: Sequence[_Entry]) -> Project:
     """A group's institute is the one that most of its people have."""
     named = [(entry.group, as_name(text)) for entry in entries if (text := entry.text("parent"))]
-    counts = Counter((group, folded(name).rstrip(".")) for group, name in named)
-    spellings = {folded(name).rstrip("."): name for _, name in reversed(named)}
-    parents = {group: spellings[parent] for (group, parent), _ in reversed(counts.most_common())}
-    agents = tuple(replace(agent, parent=parents.get(agent.name, agent.parent)) for agent in project.agents)
-    return replace(project, agents=agents)
+    usual = usual_spellings(name for _, name in named)
+    parents = dict(
+        pair for pair, _ in reversed(Counter((group, usual[n]) for group, n in named).most_common())
+    )
+    return replace(
+        project, agents=tuple(replace(a, parent=parents.get(a.name, a.parent)) for a in project.agents)
+    )
 
 
 def _desk_parts(entries: Sequence[_Entry]) -> list[Number | None]:
@@ -257,71 +225,50 @@ def _desk_parts(entries: Sequence[_Entry]) -> list[Number | None]:
 
     Whoever has a room alone has a whole desk, unless she is a guest. An FTE of 0 says who pays, and no more.
     """
-    figures = {role: [_figure(entry, role) for entry in entries] for role in ("desk", "days", "fte")}
-    # A column of 50, 75 and 100 is in percent.
-    in_percent = {
-        role: any(n is not None and n > _WORKING_DAYS for n in row) for role, row in figures.items()
-    }
+
+    def as_parts(figures: Sequence[Number | None]) -> list[Number | None]:
+        """A column of 50, 75 and 100 is in percent."""
+        whole = 100 if any(figure and figure > _WORKING_DAYS for figure in figures) else 1
+        return [Fraction(figure, whole) if figure and figure > 1 else figure for figure in figures]
+
+    desks = as_parts([entry.figure("desk") for entry in entries])
+    ftes = as_parts([sum(each.figure("fte") or 0 for each in (entry, *entry.further)) for entry in entries])
     parts: list[Number | None] = []
-    for entry, desk, days, fte in zip(entries, *figures.values(), strict=True):
-        if days is not None and days > 7:
+    for entry, part, fte in zip(entries, desks, ftes, strict=True):
+        if (days := entry.figure("days")) is not None and days > 7:
             problem = f"{as_text(days)} days do not fit into a week. Give the days on site a week."
-            raise entry.table.sheet.error(entry.row, entry.table.columns["days"], problem)
-        if desk is not None:
-            part = Fraction(desk, 100 if in_percent["desk"] and desk > 1 else 1)
-        elif folded(entry.text("own-desk")) in _OWN_DESK | _YES:
-            part = Fraction(1)
-        elif need.usual_role(entry.text("role")) == need.HEAD:
-            part = None
-        elif days is not None:
-            part = Fraction(days, _WORKING_DAYS)
-        else:
-            part = Fraction(fte, 100 if in_percent["fte"] and fte > 1 else 1) if fte else None
-        parts.append(None if part is None else exact(min(Fraction(1), part.limit_denominator(100))))
+            raise entry.table.error(entry.row, "days", problem)
+        if part is None and folded(entry.text("own-desk")) in _OWN_DESK | _YES:
+            part = 1
+        elif part is None and need.usual_role(entry.text("role")) != need.HEAD:
+            part = (fte or None) if days is None else Fraction(days, _WORKING_DAYS)
+        parts.append(None if part is None else exact(min(1, Fraction(part).limit_denominator(100))))
     return parts
-
-
-def _figure(entry: _Entry, role: str) -> Number | None:
-    column = entry.table.columns.get(role)
-    text = entry.table.text(entry.row, column)
-    if typed.is_nothing(text):
-        return None
-    try:
-        figure = _amount(text)
-    except InputError as error:
-        raise entry.table.sheet.error(entry.row, column, error) from None
-    return figure + sum(_figure(other, role) or 0 for other in entry.further if role == "fte")
-
-
-def _amount(text: str) -> Number:
-    """A small number such as 0.6, 0,6, 3/5 or 60%, in which a comma can only be the decimal mark."""
-    return typed.amount(text, "," if "," in text else ".")
 
 
 def _desks_asked(project: Project, table: Table) -> str:
     desks = sum(need.desk_part(project, person) for person in project.people)
-    columns = [quoted(table.header[table.columns[r]]) for r in ("desk", "days", "fte") if r in table.columns]
+    columns = [quoted(table.heading(role)) for role in _PRESENCE if role in table.columns]
     basis = f"By {', or else '.join(columns)}, they" if columns else "They"
     return f"{basis} ask for {counted(math.ceil(desks), 'desk')}."
 
 
-def _each_once(entries: Sequence[_Entry], notes: list[str]) -> list[_Entry]:
+def _each_once(entries: Sequence[_Entry]) -> list[_Entry]:
     """Somebody with two contracts has two rows under one personnel number, and needs one desk."""
-    first: dict[object, _Entry] = {}
-    again = []
-    for place, entry in enumerate(entries):
-        key = entry.text("number") or place, folded(entry.name)
-        if first.setdefault(key, entry) is not entry:
-            first[key] = replace(first[key], further=(*first[key].further, entry))
-            again.append(quoted(entry.name))
-    if again:
-        notes.append(
-            f"These have several rows under one number, and count once, by the first: {listing(again)}."
+    firsts: dict[object, _Entry] = {}
+    for entry in entries:
+        if (
+            first := firsts.setdefault((entry.text("number") or entry, folded(entry.name)), entry)
+        ) is not entry:
+            first.further.append(entry)
+    if again := [quoted(entry.name) for entry in firsts.values() if entry.further]:
+        entries[0].table.tell(
+            "These have several rows under one number, and count once, by the first: {}.", again
         )
-    return list(first.values())
+    return list(firsts.values())
 
 
-def _with_new_group_names(project: Project, group_of: Mapping[str, str], notes: list[str]) -> Project:
+def _with_new_group_names(project: Project, group_of: Mapping[str, str]) -> tuple[Project, dict[str, str]]:
     """A group that is gone, while most of its people make up most of a new one, has only been renamed."""
     before, after = Counter(person.agent for person in project.people), Counter(group_of.values())
     moves = Counter((p.agent, group_of[p.name]) for p in project.people if p.name in group_of)
@@ -330,72 +277,74 @@ def _with_new_group_names(project: Project, group_of: Mapping[str, str], notes: 
         for (old, new), count in moves.items()
         if old not in after and new not in project.agent_by_name and 2 * count > max(before[old], after[new])
     }
-    if not renamed:
-        return project
-    notes.append(f"Renamed {listing([f'{quoted(old)} to {quoted(new)}' for old, new in renamed.items()])}.")
     agents = (replace(agent, name=renamed.get(agent.name, agent.name)) for agent in project.agents)
-    return edits.with_agents(project, agents, renamed)
+    return edits.with_agents(project, agents, renamed) if renamed else project, renamed
 
 
-def _person_names(project: Project, entries: Sequence[_Entry]) -> list[str]:
-    """Distinct names. Whoever is "Wei Li (2)" in her group stays so, and is not mistaken for Wei Li."""
+def _tell_namesakes_apart(project: Project, entries: Sequence[_Entry]) -> None:
+    """Whoever is "Wei Li (2)" in her group stays so, and is not mistaken for Wei Li."""
     earlier: dict[tuple[str, str], list[str]] = {}
     for person in project.people:
         earlier.setdefault((re.sub(r" \(\d+\)$", "", person.name), person.agent), []).append(person.name)
-    kept = {e: own.pop(0) for e in entries if (own := earlier.get((e.name, e.group)))}
-    new = [entry for entry in entries if entry not in kept]
-    kept |= zip(new, made_distinct([*kept.values(), *(e.name for e in new)])[len(kept) :], strict=True)
-    return [kept[entry] for entry in entries]
+    names = {e: own.pop(0) for e in entries if (own := earlier.get((e.name, e.group)))}
+    names |= {entry: entry.name for entry in entries if entry not in names}
+    new = {
+        entry: name
+        for entry, name in zip(names, made_distinct([*names.values()]), strict=True)
+        if name != entry.name
+    }
+    entries[0].table.tell("Took namesakes for different people: {}.", map(quoted, new.values()))
+    for entry, name in new.items():
+        entry.name = name
 
 
-def _people(
-    project: Project,
-    entries: Sequence[_Entry],
-    names: Sequence[str],
-    others: Sequence[Person],
-    notes: list[str],
-) -> list[Person]:
-    reader, rooms = _NeedReader(project), Key(project, NAME)
-    prefix = common_prefix(list({entry.text("today") for entry in entries} - {""}))
-    colleagues = _Colleagues([*names, *(person.name for person in others)])
-    before = {folded(person.name): person for person in project.people}
-    roles = {folded(role): role for role in project.roles}
-    ticked = {id(table): _tick_columns(table, reader) for table in {e.table: None for e in entries}}
-    people, lost = [], {"today": list[str](), "near": list[str]()}
-    for name, entry, desk in zip(names, entries, _desk_parts(entries), strict=True):
+def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person]) -> list[Person]:
+    """What the list has no column for stays as it was."""
+    reader, noun = _NeedReader(project), project.item_noun
+    rooms = Key(project, NAME, common_prefix(list({entry.text("today") for entry in entries} - {""})))
+    colleagues = _Colleagues([*(entry.name for entry in entries), *(person.name for person in others)])
+    before, roles = (
+        {folded(p.name): p for p in project.people},
+        {folded(role): role for role in project.roles},
+    )
+    ticked = {
+        name: _tick_columns(table, reader) for name, table in {e.table.name: e.table for e in entries}.items()
+    }
+    people, lost = [], {"today": dict[str, None](), "near": dict[str, None]()}
+    for entry, desk in zip(entries, _desk_parts(entries), strict=True):
         table, role = entry.table, as_name(entry.text("role"))
-        ticks = [table.header[c] for c in ticked[id(table)] if folded(table.text(entry.row, c)) in _YES]
+        fields: dict[str, Any] = (
+            {"role": roles.setdefault(folded(role), role)} if "role" in table.columns else {}
+        )
+        if table.columns.keys() & {*_PRESENCE, "own-desk"}:
+            fields["desk"] = desk
+        ticks = [table.header[c] for c in ticked[table.name] if folded(table.text(entry.row, c)) in _YES]
         if _STEP_FREE.search(headings.words(entry.text("remark")[:200])):
-            remark, step_free = f"the remark on {quoted(name)}", f"step-free {project.item_noun}"
+            remark = f"the remark on {quoted(entry.name)}"
             if reader.has("step_free"):
                 ticks.append("step_free")
-                notes.append(f"Took {remark} as the need for a {step_free}.")
+                table.notes.append(f"Took {remark} as the need for a step-free {noun}.")
             else:
-                notes.append(f"Left out {remark}, as no {step_free} is known. Add a room list that says so.")
-        today = rooms.items(entry.text("today"), prefix) if entry.text("today") else []
-        near = [other for other in colleagues.called(entry.text("near")) if other != name]
-        for what, found in (("today", today), ("near", near)):
-            if entry.text(what) and len(found) != 1:
-                lost[what].append(quoted(entry.text(what)))
-        fields: dict[str, Any] = {
-            "role": roles.setdefault(folded(role), role),
-            "needs": reader.read([*split_list(entry.text("needs")), *ticks]),
-            "near": near[0] if len(near) == 1 else None,
-            "today": today[0] if len(today) == 1 else None,
-            "desk": desk,
-        }
-        # What the list has no column for stays as it was.
-        stated = {"desk" if column in ("days", "fte", "own-desk") else column for column in table.columns}
-        if ticked[id(table)] or ticks:
-            stated.add("needs")
-        old = before.get(folded(name)) or Person(name, entry.group)
-        person = replace(
-            old, name=name, agent=entry.group, seat=old.seat if old.agent == entry.group else None
-        )
-        people.append(replace(person, **{field: new for field, new in fields.items() if field in stated}))
-    for what, heading, noun in (("today", "Room today", project.item_noun), ("near", "Near", "person")):
-        if cells := list(dict.fromkeys(lost[what])):
-            notes.append(f"Left out under {quoted(heading)}, as it fits no one {noun}: {listing(cells)}.")
+                table.notes.append(
+                    f"Left out {remark}, as no step-free {noun} is known. Add a room list that says so."
+                )
+        if ticks or ticked[table.name] or "needs" in table.columns:
+            fields["needs"] = reader.read([*split_list(entry.text("needs")), *ticks])
+        for what in lost.keys() & table.columns:
+            text = entry.text(what)
+            found = (
+                rooms.items(text)
+                if what == "today"
+                else [n for n in colleagues.called(text) if n != entry.name]
+            )
+            fields[what] = found[0] if len(found) == 1 else None
+            if text and len(found) != 1:
+                lost[what][quoted(text)] = None
+        old = before.get(folded(entry.name)) or Person(entry.name, entry.group)
+        seat = old.seat if old.agent == entry.group else None
+        people.append(replace(old, name=entry.name, agent=entry.group, seat=seat, **fields))
+    entries[0].table.tell(f'Left out under "Room today", as it fits no one {noun}: {{}}.', lost["today"])
+    entries[0].table.tell('Left out under "Near", as it fits no one person: {}.', lost["near"])
     return people
 
 
@@ -408,20 +357,22 @@ def _tick_columns(table: Table, reader: _NeedReader) -> list[int]:
     return ticks
 
 
-def _changes(before: Project, after: Project) -> list[str]:
+def _tell_changes(table: Table, before: Project, after: Project) -> None:
     old, staying = before.agent_by_name, {folded(person.name) for person in after.people}
-    sentences = {
-        f"Added as new {plural(after.agent_noun)}": [
-            quoted(n) for n in after.agent_by_name if old and n not in old
-        ],
-        "The headcount is now the entitlement of": [
-            quoted(agent.name)
-            for agent in after.agents
-            if old.get(agent.name, agent).entitlement != agent.entitlement
-        ],
-        "No longer listed": [quoted(p.name) for p in before.people if folded(p.name) not in staying],
-    }
-    return [f"{start}: {listing(names)}." for start, names in sentences.items() if names]
+    resized = (a.name for a in after.agents if old.get(a.name, a).entitlement != a.entitlement)
+    table.tell(
+        f"Added as new {after.words.agents}: {{}}.",
+        (quoted(n) for n in after.agent_by_name if old and n not in old),
+    )
+    table.tell("The headcount is now the entitlement of: {}.", map(quoted, resized))
+    table.tell(
+        "No longer listed: {}.", (quoted(p.name) for p in before.people if folded(p.name) not in staying)
+    )
+    roles = {name: role for name, role in after.roles.items() if name not in before.roles}
+    caps = (f"{name} {role.per_room}" for name, role in roles.items() if role.per_room)
+    table.tell("At most so many to a room, until you change it: {}.", caps)
+    norms = (f"{name} {as_text(role.area)}" for name, role in roles.items() if role.area)
+    table.tell("The norms in m² for a whole desk, until you change them: {}.", norms, 20)
 
 
 def _occupancy(project: Project, earlier: Iterable[Person]) -> dict[str, tuple[str, ...]]:
@@ -541,6 +492,16 @@ class _Colleagues:
         found = sorted(set.intersection(*holders)) if holders else []
         return [name for name in found if self._words(name) == self._words(text)] or found
 
+    def find(self, text: str, besides: str) -> str:
+        if len(found := [name for name in self.called(text) if name != besides]) != 1:
+            fits = (
+                f"fits {listing([quoted(name) for name in found], 3)}"
+                if found
+                else "is nobody else in the list"
+            )
+            raise InputError(f"{quoted(text)} {fits}. Type the full name.")
+        return found[0]
+
     @staticmethod
     def _words(name: str) -> set[str]:
         return set(re.findall(r"\w+", folded(name))) - {"prof", "professor", "dr", "mr", "mrs", "ms"}
@@ -555,49 +516,61 @@ def person_lines(project: Project) -> list[Line]:
 
 def take_people(project: Project, lines: Sequence[Line]) -> Taken:
     """The people become those of `lines`. A group that is left with nobody and nothing goes."""
-    problems: list[str] = []
-    old = {person.name: person for person in project.people}
-    names = row_names(lines, old, "person", problems)
-    renamed = {line.origin: name for line, name in zip(lines, names, strict=True) if line.origin and name}
-    editor = _Editor(project, _Colleagues(filter(None, names)))
-    people = []
-    for place, (line, name) in enumerate(zip(lines, names, strict=True)):
-        if name is None:
+    old, agents, items = (
+        {p.name: p for p in project.people},
+        Names.of_agents(project),
+        Names.of_items(project),
+    )
+    needs, roles = _NeedReader(project), {folded(role): role for role in project.roles}
+    missing = f"the {agents.noun} is missing. Type one."
+
+    def parse(column: schema.Column, text: str) -> object:
+        match column.role:
+            case "agent" if not text:
+                raise InputError(missing)
+            case "agent":
+                return agents.find(text) if text in agents else text
+            case "role":
+                return roles.setdefault(folded(text), text)
+            case "needs":
+                return needs.read(split_list(text))
+            case "today" | "near":
+                return (
+                    (items.find(text) if column.role == "today" else colleagues.find(text, name))
+                    if text
+                    else None
+                )
+        return column.parse(text, items)
+
+    edit = Edit(lines, old, "person", (*schema.PEOPLE, schema.DESK), parse)
+    colleagues, people = _Colleagues(edit.names.values()), []
+    for row, name in list(edit.names.items()):
+        was = old.get(lines[row].origin or "") or Person(name, "")
+        person = edit.changed(row, replace(was, name=name))
+        if not person.agent:
+            edit.problems.append(f"row {row + 1} ({quoted(edit.names.pop(row))}), Group: {missing}")
             continue
-        was = old.get(line.origin or "") or Person(name, "")
-        person = replace(was, name=name, near=renamed.get(was.near or ""))
-        for column, text in zip((*schema.PEOPLE[1:], schema.DESK), line.cells[1:], strict=False):
-            with noted(problems, f"row {place + 1} ({quoted(name)}), {column.heading}"):
-                # A wish to be near somebody follows her new name, though the cell still shows the old one.
-                if column.role == "near" and text in renamed and renamed[text] != name:
-                    person = replace(person, near=renamed[text])
-                elif text != column.text(was) or not person.agent:
-                    person = editor.changed(person, column.role, tidy(text))
-            if not person.agent:
-                names[place] = None
-                break
-        else:
-            people.append(person)
+        # A wish to be near somebody follows her new name, and a seat chosen by hand lies in the old group.
+        near = edit.renamed.get(was.near or "") if person.near == was.near else person.near
+        people.append(replace(person, near=near, seat=was.seat if person.agent == was.agent else None))
     group_of = {person.name: person.agent for person in people}
-    changed = _with_people(_with_new_group_names(project, group_of, []), people, (), need.has_norms(project))
-    emptied = {person.agent for person in project.people} & changed.agent_by_name.keys() - {
-        *group_of.values()
-    }
-    for name in sorted(emptied):
+    changed = _with_people(_with_new_group_names(project, group_of)[0], people, (), need.has_norms(project))
+    for name in sorted(
+        {p.agent for p in project.people} & changed.agent_by_name.keys() - {*group_of.values()}
+    ):
         if _has_own_data(changed, name):
-            problems.append(
+            edit.problems.append(
                 f"{quoted(name)} has no people left, and still gets a share. Delete it if it is gone."
             )
         else:
             changed = edits.with_agents(changed, (agent for agent in changed.agents if agent.name != name))
 
     def reseated(plan: Plan, before: Plan) -> Plan:
-        seats = {renamed[name]: seat for name, seat in before.seats.items() if name in renamed}
+        seats = {edit.renamed[name]: seat for name, seat in before.seats.items() if name in edit.renamed}
         return replace(plan, seats={**plan.seats, **seats})
 
     plan = changed.plan and project.plan and reseated(changed.plan, project.plan)
-    changed = replace(changed, plan=plan, plans=tuple(map(reseated, changed.plans, project.plans)))
-    return Taken(changed, with_origins(lines, names), problems)
+    return edit.taken(replace(changed, plan=plan, plans=tuple(map(reseated, changed.plans, project.plans))))
 
 
 def _has_own_data(project: Project, name: str) -> bool:
@@ -607,59 +580,14 @@ def _has_own_data(project: Project, name: str) -> bool:
     return is_ruled or agent != Agent(name, agent.values, agent.entitlement, wishes=Wishes())
 
 
-class _Editor:
-    def __init__(self, project: Project, colleagues: _Colleagues) -> None:
-        self.agents, self.items = Names.of_agents(project), Names.of_items(project)
-        self.needs, self.colleagues = _NeedReader(project), colleagues
-        self.roles = {folded(role): role for role in project.roles}
-
-    def changed(self, person: Person, column: str, text: str) -> Person:
-        if column == "agent":
-            if not text:
-                raise InputError(f"the {self.agents.noun} is missing. Type one.")
-            # A seat that was chosen by hand lies in the rooms of the old group.
-            return replace(person, agent=self.agents.find(text) if text in self.agents else text, seat=None)
-        if column == "role":
-            return replace(person, role=self.roles.setdefault(folded(text), text))
-        if column == "needs":
-            return replace(person, needs=self.needs.read(split_list(text)))
-        if column == "desk":
-            return replace(person, desk=None if text in typed.BLANKS else _amount(text))
-        if column == "today":
-            return replace(person, today=self.items.find(text) if text else None)
-        found = [name for name in self.colleagues.called(text) if name != person.name]
-        if text and len(found) != 1:
-            fits = (
-                f"fits {listing([quoted(name) for name in found], 3)}"
-                if found
-                else "is nobody else in the list"
-            )
-            raise InputError(f"{quoted(text)} {fits}. Type the full name.")
-        return replace(person, near=found[0] if found else None)
-
-
 def role_lines(project: Project) -> list[Line]:
-    """A line for each role that somebody has: its name, `per_room`, area and part of a desk."""
-    lines = []
-    for name in dict.fromkeys(person.role for person in project.people if person.role):
-        role = project.roles.get(name, Role())
-        figures = ("" if each is None else as_text(each) for each in (role.per_room, role.area, role.desk))
-        lines.append(Line(name, (name, *figures)))
-    return lines
+    """A line for each role that somebody has."""
+    return lines_of(
+        {p.role: project.roles.get(p.role, Role()) for p in project.people if p.role}, schema.ROLES
+    )
 
 
 def take_roles(project: Project, lines: Sequence[Line]) -> Taken:
-    roles, problems = dict(project.roles), list[str]()
-    for line in lines:
-        for key, text in zip(("per_room", "area", "desk"), map(tidy, line.cells[1:]), strict=False):
-            name = line.origin or ""
-            with noted(problems, quoted(name)):
-                if (
-                    key == "per_room"
-                    and text not in typed.BLANKS
-                    and not re.fullmatch("0*[1-9][0-9]{0,5}", text)
-                ):
-                    raise InputError(f"{quoted(text)} cannot share a room. Use 1 or more, or nothing.")
-                figure: Any = None if text in typed.BLANKS else _amount(text)
-                roles[name] = replace(roles.get(name, Role()), **{key: figure})
-    return Taken(replace(project, roles=roles), list(lines), problems)
+    edit = Edit(lines, {line.cells[0] for line in lines}, "role", schema.ROLES, parser(project))
+    roles = {name: edit.changed(row, project.roles.get(name, Role())) for row, name in edit.names.items()}
+    return edit.taken(replace(project, roles={**project.roles, **roles}))

@@ -1,158 +1,288 @@
-"""A sheet with its header found: the rows of data, without titles, units and totals."""
+"""A sheet of cells, and the table on it: its header, and its rows without titles, units and totals."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from statistics import median
-from typing import Any
+from typing import Any, TypeVar
 
+from cfd_core import limits
 from cfd_core.errors import InputError, listing, quoted
 from cfd_core.formats import typed
 from cfd_core.formats.cells import Stored, folded, is_error, is_typed
 from cfd_core.formats.names import Names
-from cfd_core.formats.reading import Guess
-from cfd_core.formats.tables import headings, schema
-from cfd_core.formats.tables.sheet import HEADER_ROWS, Row, Sheet, cell, filled, letters
+from cfd_core.formats.reading import Guess, Reading
+from cfd_core.formats.tables import headings
+from cfd_core.formats.tables.schema import OTHER_TABLES, Column, Schema
 from cfd_core.model.numbers import Number, exact
+from cfd_core.model.project import Project
 from cfd_core.model.words import LAND
+
+Row = Sequence[str]
+Roles = Mapping[str, int]
+Where = int | str | None
+"""A column, by its number or its role. The cells of a missing one are empty."""
+
+MAX_ROWS = limits.MAX_VALUES + 1_000
+MAX_CELLS = 3 * MAX_ROWS
+HEADER_ROWS = 40
+"""How far down a header may stand, and how many rows are looked at to tell what a column holds."""
 
 _MOST_NOTES = 12
 _LEAST_PARCEL = 50
 _WITH_UNIT = re.compile(r"(.{0,60}?\d) ?([^\W\d].{0,20})")
+_Value = TypeVar("_Value")
 
 
-class Table:
-    """The header is the sheet's row `top`. In a `headless` table the data starts there instead.
+def cell(row: Row, column: int | None) -> str:
+    return row[column] if column is not None and column < len(row) else ""
 
-    `notes` and `guesses` grow as it is read.
+
+def filled(row: Iterable[str]) -> list[str]:
+    return [text for text in row if text]
+
+
+def letters(column: int) -> str:
+    """Excel's name for a column: A for 0, AA for 26."""
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+@dataclass
+class Sheet:
+    """The rows that hold anything, with their numbers in `lines`, so that a message can name the place.
+
+    `name` is empty for a text file. `trust_point` says that "1.234" is a decimal here, as in a file
+    whose cells are parted by commas. `choices` are the user's, and may name the heading of each role.
     """
 
+    name: str
+    rows: Sequence[Row]
+    lines: Sequence[int]
+    trust_point: bool = False
+    choices: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        return f"sheet {quoted(self.name)}" if self.name else "the table"
+
+    @property
+    def about(self) -> str | None:
+        """The role that the sheet's name has, such as "item" for "Rooms"."""
+        return headings.role(self.name)
+
+    def roles(
+        self, row: int, project: Project | None = None, schema: Schema = OTHER_TABLES
+    ) -> dict[str, int]:
+        """The column of each role, if this row is the header. The project's own nouns are headings too."""
+        nouns = {folded(project.agent_noun): "agent", folded(project.item_noun): "item"} if project else {}
+        found = headings.columns(self.rows[row], schema, nouns)
+        for role in (column.role for column in schema if column.role in self.choices):
+            if not (wanted := folded(self.choices[role])):
+                found.pop(role, None)
+            elif wanted in (spellings := [*map(folded, self.rows[row])]):
+                column = spellings.index(wanted)
+                found = {other: c for other, c in found.items() if c != column} | {role: column}
+        return found
+
+    def table(
+        self,
+        keys: Sequence[str],
+        fits: Callable[[Roles], object] = bool,
+        project: Project | None = None,
+        schema: Schema = OTHER_TABLES,
+    ) -> Table | None:
+        """The table under the row that has one of the roles `keys` and that `fits`. Of several such rows,
+        the one with the most roles is the header."""
+        best = None
+        for top in range(min(HEADER_ROWS, len(self.rows))):
+            roles = self.roles(top, project, schema)
+            key = headings.first_of(roles, *keys)
+            is_better = best is None or len(roles) > len(best.columns)
+            if key is not None and is_better and fits(roles) and not self._is_data(top):
+                best = Table(self, top, roles, key)
+        return best
+
+    def _is_data(self, row: int) -> bool:
+        """Whether a row has numbers, under one of words that is as full."""
+        *above, own = ((len(filled(r)), any(map(typed.looks_numeric, r[:50]))) for r in self.rows[: row + 1])
+        return own[1] and any(width >= max(3, own[0]) and not has_numbers for width, has_numbers in above)
+
+    def place(self, row: int, column: int | None = None) -> str:
+        line = self.lines[row]
+        if not self.name:
+            return f"line {line}" if column is None else f"line {line}, column {column + 1}"
+        return (
+            f"{self.title}, row {line}" if column is None else f"{self.title}, cell {letters(column)}{line}"
+        )
+
+    def is_link(self, row: int) -> bool:
+        """Whether a row such as "Office, Hall" is a link and no header: another row has one of its ends."""
+        ends = filled(self.rows[row])
+        others = map(filled, self.rows) if len(ends) == 2 else ()
+        return any(len(other) == 2 and (other[0] in ends) != (other[1] in ends) for other in others)
+
+
+class Table(Sheet):
+    """The header is the row `top`, and the column `key` names each row. In a `headless` table the data
+    starts at `top` instead. `notes` and `guesses` grow as it is read."""
+
     def __init__(
-        self, sheet: Sheet, top: int, nouns: Mapping[str, str] | None = None, *, headless: bool = False
+        self, sheet: Sheet, top: int, columns: Roles | None = None, key: int = 0, *, headless: bool = False
     ) -> None:
-        self.sheet = sheet
-        self.top = top - headless
+        super().__init__(sheet.name, sheet.rows, sheet.lines, sheet.trust_point, sheet.choices)
+        self.top, self.key = top - headless, key
         self.header: Row = () if headless else sheet.rows[top]
-        self.columns = {} if headless else sheet.roles(top, nouns)
+        self.columns = dict(columns or {})
+        self.parts: dict[int, list[int]] = {}
+        """For some rows, the further ones whose areas add to theirs."""
         self.guesses: list[Guess] = []
         self.notes: list[str] = []
-        for row in range(top):
-            self.leave_out(row, "it stands above the table")
-        self.trust_point = sheet.trust_point
         self._mark: str | None = None
         self._amounts: dict[str, Number] = {}
-
-    @classmethod
-    def find(
-        cls, sheet: Sheet, fits: Callable[[Mapping[str, int]], bool], nouns: Mapping[str, str] | None = None
-    ) -> Table | None:
-        """The table under the row whose roles `fits` accepts. Of several, the one with the most roles."""
-        found = [sheet.roles(top, nouns) for top in range(min(HEADER_ROWS, len(sheet.rows)))]
-        fitting = [top for top, roles in enumerate(found) if fits(roles)]
-        return cls(sheet, max(fitting, key=lambda top: len(found[top])), nouns) if fitting else None
+        for row in range(top):
+            self.leave_out(row, "it stands above the table")
 
     @property
     def body(self) -> range:
-        return range(self.top + 1, len(self.sheet.rows))
+        return range(self.top + 1, len(self.rows))
 
-    def text(self, row: int, column: int | None) -> str:
-        return cell(self.sheet.rows[row], column)
+    @cached_property
+    def next_columns(self) -> list[int]:
+        """There may be several, such as "Neighbour 1" and "Neighbour 2"."""
+        if "next" in self.choices:
+            return [self.columns["next"]] if "next" in self.columns else []
+        return [column for column, heading in enumerate(self.header) if headings.role(heading) == "next"]
 
-    def column(self, column: int | None, rows: Iterable[int] | None = None) -> list[str]:
-        all_rows = self.sheet.rows
-        return [cell(all_rows[row], column) for row in (self.body if rows is None else rows)]
+    def assign(self, role: str, column: int) -> None:
+        self.columns = {other: c for other, c in self.columns.items() if c != column} | {role: column}
+
+    def _index(self, column: Where) -> int | None:
+        return self.columns.get(column) if isinstance(column, str) else column
+
+    def text(self, row: int, column: Where) -> str:
+        return cell(self.rows[row], self._index(column))
+
+    def heading(self, column: Where) -> str:
+        return cell(self.header, self._index(column))
+
+    def column(self, column: Where, rows: Iterable[int] | None = None) -> list[str]:
+        index, all_rows = self._index(column), self.rows
+        return [cell(all_rows[row], index) for row in (self.body if rows is None else rows)]
+
+    # What the user is told.
+
+    def error(self, row: int, column: Where, message: object) -> InputError:
+        return InputError(f"{self.place(row, self._index(column))}: {message}")
+
+    def reading(self, project: Project, *first_notes: str) -> Reading:
+        return Reading(project, first_notes).adding(dict.fromkeys(self.notes), self.guesses)
+
+    def tell(self, sentence: str, names: Iterable[str], most: int = 6) -> None:
+        """Note the `sentence` with the `names` in place of its braces, if there are any."""
+        if listed := listing(list(names), most):
+            self.notes.append(listed.join(sentence.rsplit("{}", 1)))
 
     def leave_out(self, row: int, why: str) -> None:
         if len(self.notes) < _MOST_NOTES:
-            self.notes.append(self.sheet.left_out(row, why))
+            start = quoted(", ".join(filled(self.rows[row])[:4]))
+            self.notes.append(f"Left out {self.place(row)} ({start}): {why}.")
         elif len(self.notes) == _MOST_NOTES:
+            self.notes.append(f"Left out more such rows of {self.title}, from {self.place(row)} on.")
+
+    def note_unused(self, used: Collection[int | None]) -> None:
+        """Tell of the columns that hold something and are not `used`."""
+        unused = {c for row in self.body for c, text in enumerate(self.rows[row]) if text}.difference(used)
+        if names := [quoted(self.heading(column) or letters(column)) for column in sorted(unused)]:
             self.notes.append(
-                f"Left out more such rows of {self.sheet.title}, from {self.sheet.place(row)} on."
+                f"Left out the column{'s' * (len(names) > 1)} {listing(names)} of {self.title}."
             )
 
+    def offer(self, role: str, label: str, required: bool = False, tell: bool = True) -> None:
+        """Let the user choose another column for `role`, and tell if another one would fit too."""
+        taken, others = str(self.heading(role)), [str(text) for text in filled(self.header)[:200]]
+        rivals = [text for text in others if text != taken and headings.role(text) == role]
+        if role in self.choices or not (taken and tell):
+            rivals = []
+        self.tell(f"{label}: took {quoted(taken)}, not {{}}.", map(quoted, rivals))
+        options = tuple(dict.fromkeys([*others, taken] if required else ["", *others, taken]))
+        self.guesses.append(Guess(role, label, taken, options, rivals[0] if rivals else ""))
+
+    def choose(self, key: str, label: str, options: Sequence[str], guess: str, rival: str = "") -> str:
+        """The user's choice among `options`, or else the `guess`, which is shown and can be changed."""
+        wanted = [
+            each for each in options if key in self.choices and folded(each) == folded(self.choices[key])
+        ]
+        self.guesses.append(Guess(key, label, (*wanted, guess)[0], tuple(options), "" if wanted else rival))
+        return self.guesses[-1].value
+
+    # The rows of data.
+
     def records(
-        self, key: int, noun: str, is_known: Callable[[str], bool] = lambda _: False, lenient: bool = False
+        self, noun: str, is_known: Callable[[str], bool] = lambda _: False, lenient: bool = False
     ) -> list[int]:
-        """The rows of data, each of which has a name in column `key`.
+        """The rows of data, each of which has a name in the column `key`.
 
         A row called "Total" is data only if `is_known` says that this is a name. If `lenient`, rows that
         lack the name are among them.
         """
-        rows = []
-        heading = folded(cell(self.header, key))
-        of_items = key == headings.first_of(self.columns, "item", "id")
+        rows, of_items = [], self.key == headings.first_of(self.columns, "item", "id")
         for row in self.body:
-            cells = self.sheet.rows[row]
-            name = cell(cells, key)
-            if not self.sheet.name and self.header and any(cells[len(self.header) :]):
-                raise self.sheet.error(
-                    row,
-                    None,
-                    "the line has more cells than the header. Put double quotes around a cell that holds the "
-                    "separator, or add the missing heading.",
+            cells = self.rows[row]
+            name = cell(cells, self.key)
+            if not self.name and self.header and any(cells[len(self.header) :]):
+                remedy = (
+                    "Put double quotes around a cell that holds the separator, or add the missing heading."
                 )
-            if (
-                (headings.is_total(name) or (of_items and headings.is_subtotal(name))) and not is_known(name)
-            ) or (key and headings.is_total(cells[0]) and self._sums_up(row) and not is_known(name)):
-                self.leave_out(row, "it holds totals")
-            elif of_items and self._is_caption(row, name) and not is_known(name):
-                self.leave_out(row, "it is a heading or a remark")
-            elif row == self.top + 1 and name and name == cell(self.header, key) and not is_known(name):
-                self.leave_out(row, "it is part of the header")
-            elif name and not (
-                self._is_units(row, key, is_known) or self._repeats_header(row, name, heading)
-            ):
-                rows.append(row)
-            elif why := self._why_not_data(row):
+                raise self.error(row, None, f"the line has more cells than the header. {remedy}")
+            if (why := self._why_not_data(row, name, of_items)) and not (name and is_known(name)):
                 self.leave_out(row, why)
-            elif lenient:
+            elif cells == self.header and len(cells) > 1:
+                self.leave_out(row, "it repeats the header")
+            elif name or lenient:
                 rows.append(row)
             else:
-                raise self.sheet.error(row, key, f"the {noun} is missing. Fill it in, or delete the row.")
-        used = {key, *(column for role, column in self.columns.items() if role not in ("note", "total"))}
-        self.refuse_errors(rows, used)
+                raise self.error(row, self.key, f"the {noun} is missing. Fill it in, or delete the row.")
+        self.refuse_errors(
+            rows, {self.key, *(c for r, c in self.columns.items() if r not in ("note", "total"))}
+        )
         self.refuse_errors([self.top], range(len(self.header)))
         return rows
 
-    def refuse_errors(self, rows: Iterable[int], columns: Collection[int]) -> None:
-        """Raise InputError at the first of these cells that holds an error such as #N/A."""
-        for row in rows:
-            for column in columns:
-                if is_error(text := self.text(row, column)):
-                    raise self.sheet.error(row, column, f"the cell holds the error {text}. Correct it.")
+    def _why_not_data(self, row: int, name: str, of_items: bool) -> str | None:
+        cells, is_first = self.rows[row], row == self.top + 1
+        if (
+            headings.is_total(name)
+            or (of_items and headings.is_subtotal(name))
+            or (self.key and headings.is_total(cells[0]) and self._sums_up(row))
+            or (not name and (any(map(headings.is_total, filled(cells))) or self._sums_up(row)))
+        ):
+            return "it holds totals"
+        if of_items and self._is_caption(row, name):
+            return "it is a heading or a remark"
+        if is_first and name and name == self.heading(self.key):
+            return "it is part of the header"
+        is_wordy = not name and not any(map(typed.looks_numeric, cells))
+        if (is_wordy and (is_first or len(filled(cells)) == 1)) or self.is_units(row):
+            return "it holds units or remarks"
+        return None
+
+    def is_units(self, row: int) -> bool:
+        cells = filled(self.rows[row]) if row == self.top + 1 and self.header else ["none"]
+        return all(text[0] + text[-1] in ("()", "[]") or text in typed.BLANKS for text in cells)
 
     def _is_caption(self, row: int, name: str) -> bool:
         if " " not in name and not name.endswith("geschoss"):
             return False
-        near = self.sheet.rows[max(self.top + 1, row - 3) : row + 4]
-        alone = len(filled(self.sheet.rows[row])) == 1
+        near = self.rows[max(self.top + 1, row - 3) : row + 4]
+        alone = len(filled(self.rows[row])) == 1
         return alone and headings.is_caption(name) and any(len(filled(cells)) > 1 for cells in near)
-
-    def _repeats_header(self, row: int, name: str, heading: str) -> bool:
-        return name.casefold() == heading and len(self.header) > 1 and self.sheet.rows[row] == self.header
-
-    def _is_units(self, row: int, key: int, is_known: Callable[[str], bool]) -> bool:
-        if row != self.top + 1 or not self.header or is_known(self.text(row, key)):
-            return False
-        cells = filled(self.sheet.rows[row])
-        return all(text[0] + text[-1] in ("()", "[]") or text in typed.BLANKS for text in cells)
-
-    def _why_not_data(self, row: int) -> str | None:
-        cells = filled(self.sheet.rows[row])
-        if cells == filled(self.header):
-            return "it repeats the header"
-        if any(map(headings.is_total, cells)) or self._sums_up(row):
-            return "it holds totals"
-        if not any(map(typed.looks_numeric, cells)) and (row == self.top + 1 or len(cells) == 1):
-            return "it holds units or remarks"
-        return None
 
     def _sums_up(self, row: int) -> bool:
         """Whether `row` is the last one, and one of its numbers is about the sum of those above it."""
-        if row != self.body[-1]:
-            return False
-        for column, text in enumerate(self.sheet.rows[row]):
+        for column, text in enumerate(self.rows[row] if row == self.body[-1] else ()):
             if typed.looks_numeric(text):
                 above = filter(typed.looks_numeric, self.column(column, self.body[:-1]))
                 total = sum(float(typed.number(each, ".")) for each in above)
@@ -160,98 +290,129 @@ class Table:
                     return True
         return False
 
-    def learn_mark(self, columns: Collection[int], rows: Iterable[int]) -> None:
+    def refuse_errors(self, rows: Iterable[int], columns: Collection[int]) -> None:
+        """Raise InputError at the first of these cells that holds an error such as #N/A."""
+        for row in rows:
+            for column in columns:
+                if is_error(text := cell(self.rows[row], column)):
+                    raise self.error(row, column, f"the cell holds the error {text}. Correct it.")
+
+    def once(self, rows: dict[Any, int], name: Hashable, row: int, what: str, hint: str = "") -> None:
+        """Enter `row` as that of `name`. Raises InputError, which speaks of `what`, if it has another."""
+        if (first := rows.setdefault(name, row)) != row:
+            problem = f"{what} is there twice, also in {self.place(first)}. Rename or remove one.{hint}"
+            raise self.error(row, self.key, problem)
+
+    def filled_down(self, column: Where, rows: Sequence[int], noun: str) -> list[str]:
+        """A column in which, if nothing is named twice, each name stands for the empty cells under it, as
+        merged cells leave them."""
+        cells = self.column(column, rows)
+        named = [folded(text) for text in cells if text]
+        if not any(cells[:1]) or len(named) == len(cells) or len(set(named)) < len(named):
+            return cells
+        self.notes.append(f"Where the {noun} is empty, took the one above it.")
+        above = cells[0]
+        return [above := text or above for text in cells]
+
+    # What the cells hold.
+
+    def parsed(self, row: int, column: Where, parse: Callable[..., _Value], *more: Any) -> _Value:
+        """What `parse` makes of a cell and of `more`. Its InputError names the cell."""
+        try:
+            return parse(self.text(row, column), *more)
+        except InputError as error:
+            raise self.error(row, column, error) from None
+
+    def names(self, column: Where, rows: Collection[int], known: Names) -> Iterator[tuple[int, str]]:
+        """Each row with the known name in `column`. A name spelled out in one row is not meant in another."""
+        spelled = set(filter(is_typed, self.column(column, rows)))
+        return ((row, self.parsed(row, column, known.find, spelled)) for row in rows)
+
+    def learn_mark(self, columns: Iterable[Where], rows: Collection[int]) -> None:
         """Settle what "1.234" means here, from the other numbers in these cells."""
-        all_rows = self.sheet.rows
-        self._mark = typed.decimal_mark(cell(all_rows[row], column) for row in rows for column in columns)
+        self._mark = typed.decimal_mark(text for column in columns for text in self.column(column, rows))
         self._amounts.clear()
 
-    def number(self, row: int, column: int | None, signed: bool = False) -> Number | None:
+    def number(self, row: int, column: Where, signed: bool = False) -> Number | None:
         """The number in a cell, or None if it is empty."""
-        text = cell(self.sheet.rows[row], column)
+        text = self.text(row, column)
         if text in typed.BLANKS:
             return None
         # As text, "1.234" may mean another number than the one that a workbook stores.
         remember = not signed and not isinstance(text, Stored)
         if remember and (known := self._amounts.get(text)) is not None:
             return known
-        try:
-            read = typed.number if signed else typed.amount
-            number = read(text, self._mark, trust_point=self.trust_point)
-        except InputError as error:
-            raise self.sheet.error(row, column, error) from None
+        number = self.parsed(
+            row, column, typed.number if signed else typed.amount, self._mark, self.trust_point
+        )
         if remember and len(self._amounts) < 100_000:
             self._amounts[text] = number
         return number
 
-    def value(self, row: int, column: schema.Column, items: Names) -> Any:
-        """The value of a field in a row."""
-        place = self.columns[column.role]
-        try:
-            return column.parse(self.text(row, place), items, self._mark, self.trust_point)
-        except InputError as error:
-            raise self.sheet.error(row, place, error) from None
+    def value(self, row: int, column: Column, items: Names) -> Any:
+        return self.parsed(row, column.role, column.parse, items, self._mark, self.trust_point)
 
-    def offer(self, role: str, label: str, required: bool = False, tell: bool = True) -> None:
-        """Let the user choose another column for `role`, and tell if another one would fit too."""
-        taken = str(cell(self.header, self.columns.get(role)))
-        others = [str(text) for text in filled(self.header)[:200]]
-        rivals = [text for text in others if text != taken and headings.role(text) == role]
-        if role in self.sheet.choices or not (taken and tell):
-            rivals = []
-        if rivals:
-            named = listing([quoted(text) for text in rivals])
-            self.notes.append(f"{label}: took {quoted(taken)}, not {named}.")
-        options = tuple(dict.fromkeys([*others, taken] if required else ["", *others, taken]))
-        self.guesses.append(Guess(role, label, taken, options, rivals[0] if rivals else ""))
+    def entitlement(self, row: int, column: Where) -> Number:
+        if not (number := self.number(row, column)):
+            raise self.error(row, column, "the entitlement is missing or 0. Use a number above 0.")
+        return number
+
+    def area(self, row: int, column: Where, unit: str) -> Number | None:
+        """In m². The cell's own unit counts before `unit`."""
+        text = self.text(row, column)
+        match = None if text[-1:] in "013456789" else _WITH_UNIT.fullmatch(text)
+        if match and (own := headings.area_unit(match[2])):
+            size = self.parsed(row, column, lambda _: typed.amount(match[1], self._mark, self.trust_point))
+            return exact(size * headings.AREA_UNITS[own][0])
+        area = self.number(row, column)
+        return area if area is None or unit == "m²" else exact(area * headings.AREA_UNITS[unit][0])
 
     def areas(
         self, role: str, rows: Sequence[int], noun: str = "", measured: Sequence[Number | None] = ()
     ) -> list[Number | None]:
-        """The areas in the column of `role`, in m². A cell's own unit counts first, then the user's choice,
-        then the heading or the row of units under it, then the areas that a map has `measured` for `rows`."""
-        column = self.columns.get(role)
+        """The areas in the column of `role`, in m². The user's choice of a unit counts first, then the
+        heading or the row of units under it, then the areas that a map has `measured` for `rows`."""
         if role == "area":
             self.offer(role, "Area")
-        if column is None:
+        if role not in self.columns:
             return [None] * len(rows)
-        heading = self.header[column]
-        below = "" if not self.body or self.body[0] in rows[:1] else self.text(self.body[0], column)
-        chosen = self.sheet.choices.get("area-unit")
-        stated = headings.area_unit(f"{heading} {'' if below[:1].isdigit() else below}")
-        stated = chosen if chosen in headings.AREA_UNITS else stated
-        self.learn_mark([column], rows)
+
+        def in_unit(unit: str) -> list[Number | None]:
+            parts = (
+                [self.area(each, role, unit) for each in (row, *self.parts.get(row, ()))] for row in rows
+            )
+            return [exact(sum(filter(None, own))) if own[1:] else own[0] for own in parts]
+
+        below = "" if not self.body or self.body[0] in rows[:1] else self.text(self.body[0], role)
+        written = headings.area_unit(f"{self.heading(role)} {'' if below[:1].isdigit() else below}")
+        stated = chosen if (chosen := self.choices.get("area-unit")) in headings.AREA_UNITS else written
+        self.learn_mark([role], rows)
         if stated == "m²" and noun in LAND:
             # Nobody measures a parcel to a thousandth of a square metre, so 12.500 may be thousands.
             self.trust_point = False
-        areas = [self.area(row, column, stated or "m²") for row in rows]
-        if not any(areas):
+        if not any(areas := in_unit(stated or "m²")):
             return areas
-        unit, rival = (stated, "") if stated else self._unstated_unit(column, noun, areas, measured)
+        unit, rival = (stated, "") if stated else self._unstated_unit(role, noun, areas, measured)
+        self.choose("area-unit", "Unit of area", tuple(headings.AREA_UNITS), unit, rival)
         if unit != "m²":
-            areas = areas if stated else [self.area(row, column, unit) for row in rows]
             self.notes.append(f"Converted the areas from {unit} to m².")
-        self.guesses.append(Guess("area-unit", "Unit of area", unit, tuple(headings.AREA_UNITS), rival))
-        return areas
+        return areas if stated or unit == "m²" else in_unit(unit)
 
     def _unstated_unit(
-        self, column: int, noun: str, areas: Sequence[Number | None], measured: Sequence[Number | None]
+        self, role: str, noun: str, areas: Sequence[Number | None], measured: Sequence[Number | None]
     ) -> tuple[str, str]:
         """The unit of areas that name none, and its rival. Land is priced by area, so a doubt is refused."""
-        heading, size = quoted(self.header[column]), median(float(area) for area in areas if area)
+        heading, size = quoted(self.heading(role)), median(float(area) for area in areas if area)
         ratios = [float(own / area) for area, own in zip(areas, measured, strict=False) if area and own]
         for unit in ("m²", "ha", "acres", "ares", "km²", "ft²") if ratios else ():
             if 0.8 < median(ratios) / headings.AREA_UNITS[unit][0] < 1.25:
                 return unit, ""
-        unknown = bool(re.search(r"[(\[]", self.header[column]))
+        unknown = bool(re.search(r"[(\[]", self.heading(role)))
         odd = not 0.5 < median(ratios) < 2 if ratios else size < _LEAST_PARCEL or unknown
         if noun in LAND and odd:
-            raise self.sheet.error(
-                self.top,
-                column,
-                f"{heading} names no known unit, and {size:g} m² does not fit a {noun} here. "
-                'Write the unit in the heading, as in "area (ha)" or "area (m²)".',
-            )
+            problem = f"{heading} names no known unit, and {size:g} m² does not fit a {noun} here."
+            remedy = 'Write the unit in the heading, as in "area (ha)" or "area (m²)".'
+            raise self.error(self.top, role, f"{problem} {remedy}")
         if unknown:
             self.notes.append(f"{heading} names no unit that is known, so it is taken as m².")
             return "m²", "ft²"
@@ -260,45 +421,3 @@ class Table:
         rival = "mm²" if size > 1e6 else "cm²" if size > 2e4 else "ft²"
         self.notes.append(f"No unit is given. As m², these are odd sizes for a {noun}: are they {rival}?")
         return "m²", rival
-
-    def area(self, row: int, column: int, unit: str) -> Number | None:
-        text = self.text(row, column)
-        match = None if text[-1:] in "013456789" else _WITH_UNIT.fullmatch(text)
-        if match and (own := headings.area_unit(match[2])):
-            try:
-                size = typed.amount(match[1], self._mark, trust_point=self.trust_point)
-            except InputError as error:
-                raise self.sheet.error(row, column, error) from None
-            return exact(size * headings.AREA_UNITS[own][0])
-        area = self.number(row, column)
-        return area if area is None or unit == "m²" else exact(area * headings.AREA_UNITS[unit][0])
-
-    def names(self, column: int, rows: Collection[int], known: Names) -> Iterator[tuple[int, str]]:
-        """Each row with the known name in `column`. A name spelled out in one row is not meant in another."""
-        cells = self.column(column, rows)
-        spelled = {text for text in cells if is_typed(text)}
-        for row, text in zip(rows, cells, strict=True):
-            try:
-                yield row, known.find(text, spelled)
-            except InputError as error:
-                raise self.sheet.error(row, column, error) from None
-
-    def listed(self, row: int, column: int | None, known: Names) -> tuple[str, ...]:
-        text = self.text(row, column)
-        try:
-            return () if typed.is_nothing(text) and text not in known else known.find_listed(text)
-        except InputError as error:
-            raise self.sheet.error(row, column, error) from None
-
-    def note_unused(self, used: Collection[int | None]) -> None:
-        """Tell of the columns that hold something and are not `used`."""
-        used = set(used)
-        rows = self.sheet.rows
-        unused = sorted(
-            {c for row in self.body for c, text in enumerate(rows[row]) if text and c not in used}
-        )
-        if unused:
-            names = [quoted(cell(self.header, column) or letters(column)) for column in unused]
-            self.notes.append(
-                f"Left out the column{'s' * (len(names) > 1)} {listing(names)} of {self.sheet.title}."
-            )

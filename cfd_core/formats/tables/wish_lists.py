@@ -8,22 +8,19 @@ import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from cfd_core.errors import InputError, counted, listing, plural, quoted
+from cfd_core.errors import InputError, counted, quoted
 from cfd_core.formats import sheets, typed
 from cfd_core.formats.cells import as_written, folded, is_typed
 from cfd_core.formats.names import Names, join_list
-from cfd_core.formats.tables import headings
-from cfd_core.formats.tables.sheet import Sheet, filled
-from cfd_core.formats.tables.table import Table
+from cfd_core.formats.reading import Reading
+from cfd_core.formats.tables import headings, schema
+from cfd_core.formats.tables.table import Sheet, Table, filled
 from cfd_core.model import edits
-from cfd_core.model.project import LIKINGS, Project, Wishes
+from cfd_core.model.project import LIKINGS, Agent, Project, Wishes
 from cfd_core.planning import wishes as scale
 from cfd_core.rules.payment import least_bids
 
 _LIKINGS = {word: liking for liking, word in LIKINGS.items()}
-_AS_SENT = "As sent"
-"""The column that repeats the wishes as they went out, so that only the agent's own changes are taken."""
-_AMOUNT, _AMOUNT_AS_SENT = "Amount", "Amount as sent"
 
 
 def handout(project: Project, name: str) -> bytes:
@@ -40,7 +37,7 @@ def _pictures(project: Project) -> dict[str, bytes]:
 
 
 def _handout(project: Project, name: str, pictures: Mapping[str, bytes]) -> bytes:
-    wishes = project.agent_by_name[name].wishes or Wishes()
+    agent = project.agent_by_name[name]
     items = [item for item in project.items if item.aside is None]
     facts: dict[str, list[sheets.Cell]] = {
         "Name": [item.label if item.label != item.id else None for item in items],
@@ -51,21 +48,23 @@ def _handout(project: Project, name: str, pictures: Mapping[str, bytes]) -> byte
         if not headings.role(attribute) and folded(attribute) != "amount" and len(facts) < 9:
             facts[attribute] = [scale.kind_of(item, attribute) for item in items]
     facts = {heading.capitalize(): cells for heading, cells in facts.items() if any(cells)}
-    marks = [LIKINGS[liking] if (liking := scale.liking(wishes, item)) else None for item in items]
-    agent = project.agent_by_name[name]
-    untyped = agent.wishes or (project.has_bids and agent.ranked)
-    amounts = [sheets.exact_cell(None if untyped else agent.values.get(item.id)) for item in items]
+    marks = [
+        LIKINGS[liking] if (liking := scale.liking(agent.wishes or Wishes(), item)) else None
+        for item in items
+    ]
+    values = agent.values if _has_typed(project, agent) else {}
+    amounts = [sheets.exact_cell(values.get(item.id)) for item in items]
     columns: dict[str, Sequence[sheets.Cell]] = {project.item_noun.capitalize(): [item.id for item in items]}
-    columns |= {"Wish": marks, _AMOUNT: amounts, **facts, _AS_SENT: marks}
+    columns |= {"Wish": marks, "Amount": amounts, **facts, "As sent": marks}
     if any(amount is not None for amount in amounts):
-        columns[_AMOUNT_AS_SENT] = amounts
+        columns["Amount as sent"] = amounts
     noun, choices = project.item_noun, {1: list(_LIKINGS)[::-1]}
     help_lines = [
         f"Under Wish, choose love, like, dislike or avoid for any {noun} you care about.",
         f"Or instead, under Amount, give every {noun} a number on any scale. Empty counts as 0.",
     ]
     if project.money and project.has_bids:
-        del columns["Wish"], columns[_AS_SENT], choices[1]
+        del columns["Wish"], columns["As sent"], choices[1]
         currency = project.money.currency or "money"
         empty = "An empty cell counts as 0."
         if project.money.price:
@@ -103,153 +102,129 @@ def handouts(project: Project, names: Iterable[str]) -> bytes:
 
 
 def find(sheet: Sheet, project: Project) -> Table | None:
-    nouns = {project.item_noun: "item", project.agent_noun: "agent"}
-    nouns |= {_AMOUNT: "amount", _AMOUNT_AS_SENT: "sent amount", _AS_SENT: "sent"}
-    table = Table.find(
-        sheet, lambda roles: "item" in roles and bool({"wish", "amount"} & roles.keys()), nouns
-    )
+    table = sheet.table(["item"], {"wish", "amount"}.intersection, project, schema.WISH_LIST)
     if table and "wish" not in table.columns:
         return (
             table if any(folded(filled(row)[0]) == "wishes of" for row in sheet.rows[: table.top]) else None
         )
-    return table if table and table.header[table.columns["wish"]] not in project.agent_by_name else None
+    return table if table and table.heading("wish") not in project.agent_by_name else None
 
 
-def read(table: Table, project: Project) -> tuple[Project, list[str]]:
-    """`project` with the wishes or amounts of the agent whose name stands above the table, and notes.
+def read(project: Project, table: Table) -> Reading:
+    """`project` with the wishes or amounts of the agent whose name stands above the table.
 
     Only cells that differ from what was sent are taken, so what was painted meanwhile stays. A table that
     does not say what was sent counts as sent empty.
     """
-    name = _whose(table, project)
-    items = Names.of_items(project)
+    agent, items = project.agent_by_name[_whose(table, project)], Names.of_items(project)
     # The lines above the table are our own.
     table.notes.clear()
     rows = _rows(table, project, items)
-    project, notes = _amounts(table, project, name, rows) or _marks(table, project, name, rows)
-    _note_remarks(table)
-    return project, notes + table.notes + items.notes()
+    # People write beside the table. The columns with a heading of ours only describe the items.
+    table.note_unused(
+        [c for c, heading in enumerate(table.header) if heading and headings.role(heading) != "note"]
+    )
+    table.notes += items.notes()
+    return _amounts(table, project, agent, rows) or _marks(table, project, agent, rows)
 
 
-def _amounts(
-    table: Table, project: Project, name: str, rows: Mapping[str, int]
-) -> tuple[Project, list[str]] | None:
+def _amounts(table: Table, project: Project, agent: Agent, rows: Mapping[str, int]) -> Reading | None:
     """The project with the agent's amounts as her values, or None if she changed none and may have marked."""
-    column, sent = table.columns.get("amount"), table.columns.get("sent amount")
+    who = quoted(agent.name)
     table.trust_point = table.trust_point and not project.has_bids
-    table.learn_mark([c for c in (column, sent) if c is not None], rows.values())
-    given = {item: table.number(row, column) for item, row in rows.items()}
-    changed = {item: given[item] for item, row in rows.items() if given[item] != table.number(row, sent)}
+    table.learn_mark(["amount", "sent amount"], rows.values())
+    given = {item: table.number(row, "amount") for item, row in rows.items()}
+    changed = {
+        item: given[item] for item, row in rows.items() if given[item] != table.number(row, "sent amount")
+    }
     if "wish" in table.columns and not (changed or project.has_bids):
         return None
     if not any(given.values()):
-        raise InputError(
-            f"{table.sheet.title} holds no amounts of {quoted(name)}. Fill in the column Amount."
-        )
+        raise InputError(f"{table.title} holds no amounts of {who}. Fill in the column Amount.")
     if project.has_bids and "wish" in table.columns:
-        raise InputError(
-            f"{table.sheet.title} asks for wishes, not bids. Send {quoted(name)} a new workbook."
-        )
-    agent = project.agent_by_name[name]
-    amounts = (
-        given if agent.wishes or (project.has_bids and agent.ranked) else {**given, **agent.values, **changed}
-    )
+        raise InputError(f"{table.title} asks for wishes, not bids. Send {who} a new workbook.")
+    amounts = {**given, **agent.values, **changed} if _has_typed(project, agent) else given
     values = {item: amount for item in project.item_by_id if (amount := amounts.get(item)) is not None}
-    notes = [f"Read the amounts of {quoted(name)} for {counted(len(values), project.item_noun)}."]
-    if empty := [item.id for item in project.divided if item.id not in values]:
-        least = "the appraisal" if project.has_bids and project.money and project.money.price else "0"
-        notes.append(f"These have none, and count as {least}: {listing(empty)}.")
-    if any(table.column(table.columns.get("wish"), rows.values())) or not scale.is_plain(
-        agent.wishes or Wishes()
-    ):
-        notes.append(f"The amounts take the place of the marks of {quoted(name)}.")
-    return edits.change_agent(project, name, values=values, wishes=None, ranked=False), notes
+    least = "the appraisal" if project.has_bids and project.money and project.money.price else "0"
+    table.tell(
+        f"These have none, and count as {least}: {{}}.", (i.id for i in project.divided if i.id not in values)
+    )
+    if any(table.column("wish", rows.values())) or not scale.is_plain(agent.wishes or Wishes()):
+        table.notes.append(f"The amounts take the place of the marks of {who}.")
+    project = edits.change_agent(project, agent.name, values=values, wishes=None, ranked=False)
+    return table.reading(project, f"Read the amounts of {who} for {counted(len(values), project.item_noun)}.")
 
 
-def _marks(table: Table, project: Project, name: str, rows: Mapping[str, int]) -> tuple[Project, list[str]]:
-    column, sent = table.columns["wish"], table.columns.get("sent")
-    agent = project.agent_by_name[name]
-    before = agent.wishes or Wishes()
-    new: dict[str, int] = {}
-    kept, overruled = [], []
-    marked = 0
+def _has_typed(project: Project, agent: Agent) -> bool:
+    return not (agent.wishes or (project.has_bids and agent.ranked))
+
+
+def _marks(table: Table, project: Project, agent: Agent, rows: Mapping[str, int]) -> Reading:
+    before, who = agent.wishes or Wishes(), quoted(agent.name)
+    marks = {item: table.parsed(row, "wish", _liking) for item, row in rows.items()}
+    new, kept, overruled = {}, [], []
     for item, row in rows.items():
-        mark, now = _liking(table, row, column), scale.liking(before, project.item_by_id[item])
-        was = _LIKINGS.get(folded(table.text(row, sent)), 0)
-        marked += bool(mark)
-        if mark == now:
+        now, was = (
+            scale.liking(before, project.item_by_id[item]),
+            _LIKINGS.get(folded(table.text(row, "sent")), 0),
+        )
+        if marks[item] == now:
             continue
-        if mark == was and (was or table.text(row, column) in typed.BLANKS):
+        if marks[item] == was and (was or table.text(row, "wish") in typed.BLANKS):
             kept.append(item)
         else:
-            new[item] = mark
-            overruled += [item] * (now != was)
-    wishes = replace(scale.painted(project, before, new), returned=True)
-    notes = [f"Read the wishes of {quoted(name)}: {counted(marked, project.item_noun)} marked."]
-    if kept:
-        notes.append(f"Kept what was marked here for {listing(kept)}, as the workbook leaves that alone.")
-    if overruled:
-        notes.append(f"The workbook overrules what was marked here for {listing(overruled)}.")
+            new[item] = marks[item]
+            overruled += [item] if now != was else []
+    table.tell("Kept what was marked here for {}, as the workbook leaves that alone.", kept)
+    table.tell("The workbook overrules what was marked here for {}.", overruled)
+    summary = (
+        f"Read the wishes of {who}: {counted(sum(map(bool, marks.values())), project.item_noun)} marked."
+    )
     if agent.wishes is None and agent.values:
         if not new:
-            return project, [*notes, f"The values that were typed for {quoted(name)} stay."]
-        notes.append(f"They replace the values that were typed for {quoted(name)}.")
-    return scale.with_wishes(project, name, wishes), notes
+            return table.reading(project, summary, f"The values that were typed for {who} stay.")
+        table.notes.append(f"They replace the values that were typed for {who}.")
+    wishes = replace(scale.painted(project, before, new), returned=True)
+    return table.reading(scale.with_wishes(project, agent.name, wishes), summary)
 
 
 def _rows(table: Table, project: Project, items: Names) -> dict[str, int]:
     """The row of each item. Those that were deleted or renamed since it went out are left out."""
-    key, noun = table.columns["item"], project.item_noun
-    records = table.records(key, noun, items.__contains__)
-    spelled = {as_written(text) for text in table.column(key, records) if is_typed(text)}
+    records = table.records(items.noun, items.__contains__)
+    spelled = {as_written(text) for text in table.column("item", records) if is_typed(text)}
     present, gone = [], []
-    for row in records:
-        text = table.text(row, key)
+    for row, text in zip(records, table.column("item", records), strict=True):
         # A deleted "2.1" must not be taken for the "2.10" of another row.
         if any(item == as_written(text) or item not in spelled for item in items.candidates(text)):
             present.append(row)
-        elif all(table.text(row, table.columns.get(role)) in typed.BLANKS for role in ("wish", "amount")):
+        elif all(table.text(row, role) in typed.BLANKS for role in ("wish", "amount")):
             gone.append(text)
         else:
-            table.leave_out(row, f"there is no such {noun}")
+            table.leave_out(row, f"there is no such {items.noun}")
     if not present:
         raise InputError(
-            f"{table.sheet.title} names none of the {plural(noun)}. Open the project that it was made for."
+            f"{table.title} names none of the {project.words.items}. Open the project that it was made for."
         )
-    if gone:
-        table.notes.append(f"No longer in the project, and not marked: {listing(gone)}.")
+    table.tell("No longer in the project, and not marked: {}.", gone)
     rows: dict[str, int] = {}
-    for row, item in table.names(key, present, items):
-        if rows.setdefault(item, row) != row:
-            raise table.sheet.error(row, key, f"{noun} {quoted(item)} is there twice. Remove one.")
+    for row, item in table.names("item", present, items):
+        table.once(rows, item, row, f"{items.noun} {quoted(item)}")
     return rows
 
 
 def _whose(table: Table, project: Project) -> str:
     for row in range(table.top):
-        cells = filled(table.sheet.rows[row])
+        cells = filled(table.rows[row])
         if len(cells) > 1 and (folded(cells[0]) == "wishes of" or headings.role(cells[0]) == "agent"):
-            column = list(table.sheet.rows[row]).index(cells[1], 1)
-            return next(table.names(column, [row], Names.of_agents(project)))[1]
+            column = list(table.rows[row]).index(cells[1], 1)
+            return table.parsed(row, column, Names.of_agents(project).find)
     raise InputError(
-        f'{table.sheet.title} does not say whose wishes it holds. Write "Wishes of" in the first cell above '
+        f'{table.title} does not say whose wishes it holds. Write "Wishes of" in the first cell above '
         f"the table, and the name of the {project.agent_noun} beside it."
     )
 
 
-def _liking(table: Table, row: int, column: int) -> int:
-    text = table.text(row, column)
-    if text in typed.BLANKS:
-        return 0
-    word = folded(text).rstrip(".!")
-    if word in _LIKINGS:
-        return _LIKINGS[word]
-    raise table.sheet.error(
-        row, column, f"{quoted(text)} is not a wish. Choose one of {', '.join(_LIKINGS)}."
-    )
-
-
-def _note_remarks(table: Table) -> None:
-    """People write beside the table. The columns with a heading of ours only describe the items."""
-    ours = [c for c, heading in enumerate(table.header) if heading and headings.role(heading) != "note"]
-    table.note_unused(ours)
+def _liking(text: str) -> int:
+    if text not in typed.BLANKS and folded(text).rstrip(".!") not in _LIKINGS:
+        raise InputError(f"{quoted(text)} is not a wish. Choose one of {', '.join(_LIKINGS)}.")
+    return _LIKINGS.get(folded(text).rstrip(".!"), 0)

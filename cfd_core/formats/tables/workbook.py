@@ -21,7 +21,7 @@ from cfd_core.formats.cells import Dated, Stored, is_error, text_cell
 from cfd_core.formats.confined import confined
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.sheets import EXCEL_ROWS
-from cfd_core.formats.tables.sheet import MAX_CELLS, Sheet, cell, letters
+from cfd_core.formats.tables.table import MAX_CELLS, Sheet, cell, letters
 
 MAX_SHEETS = 1_100
 _SMALL = 2_000_000

@@ -11,7 +11,7 @@ import streamlit as st
 from cfd_core.errors import counted, plural
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.sheets import XLSX_TYPE
-from cfd_core.formats.tables import batch, template, unlisted
+from cfd_core.formats.tables import batch, groups, template
 from cfd_core.formats.tables.joining import Join
 from cfd_core.model.project import Project
 from cfd_core.runtime.storage.names import file_stem
@@ -98,7 +98,7 @@ def _read_pasted() -> None:
 
 def _read(name: str, uploads: Sequence[Upload], before: Project, confirmed: bool = False) -> _Read:
     found = batch.read(before, uploads)
-    removes = any(guess.key == unlisted.KEY and guess.rival for guess in found.guesses)
+    removes = any(guess.key == groups.UNLISTED and guess.rival for guess in found.guesses)
     waits = not confirmed and (found.join is not None or removes)
     state.update(before if waits else found.project)
     if name == _PASTED and not (waits or found.problems):
@@ -140,11 +140,11 @@ def _report(name: str) -> None:
 
 
 def _ask_about_unlisted(last: _Read) -> None:
-    question = next(guess for guess in last.found.guesses if guess.key == unlisted.KEY)
+    question = next(guess for guess in last.found.guesses if guess.key == groups.UNLISTED)
     st.warning(plain(f"{question.label}. Are they gone?"), icon=":material/help:")
     with st.container(horizontal=True, gap="xsmall"):
         st.button("Remove them", type="primary", on_click=_read_again, args=(last, {}, True))
-        st.button("Keep them", on_click=_read_again, args=(last, {unlisted.KEY: unlisted.KEEP}))
+        st.button("Keep them", on_click=_read_again, args=(last, {groups.UNLISTED: groups.KEEP}))
         st.button("Cancel", on_click=st.session_state.pop, args=(_LAST, None))
 
 
@@ -171,7 +171,7 @@ def _second_thoughts(last: _Read) -> None:
     offer = len(last.uploads) == 1 and last.name != "agents-returned"
     if not (offer or found.guesses):
         return
-    in_doubt = any(guess.rival and guess.key != unlisted.KEY for guess in found.guesses)
+    in_doubt = any(guess.rival and guess.key != groups.UNLISTED for guess in found.guesses)
     with st.expander("Change how it is read", expanded=in_doubt):
         if offer:
             as_items = found.join or last.uploads[0].choices.get("about") == "items"

@@ -8,7 +8,7 @@ import streamlit as st
 
 from cfd_core.errors import counted, plural
 from cfd_core.formats.tables import schema
-from cfd_core.formats.tables.edited_graph import (
+from cfd_core.formats.tables.edited import (
     attribute_columns,
     item_lines,
     link_lines,

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from cfd_core import InputError
-from cfd_core.formats.tables import edited, headings, schema, staff, template
+from cfd_core.formats.tables import edited, headings, schema, source, staff, template
 from cfd_core.formats.tables.edited import Line
 from cfd_core.model.project import Agent, Item, Money, Plan, Project
 from cfd_core.planning import appraisal, wishes
@@ -119,7 +119,7 @@ def test_an_added_line_keeps_its_agent_through_later_edits(project):
 def test_every_heading_of_the_editors_is_read_as_its_column():
     for column in (*schema.ITEMS[1:], *schema.PLACES, *schema.LINKS, *schema.AGENTS[1:], schema.MAX_PAYMENT):
         assert headings.role(column.heading) == column.role
-    [sheet] = staff.sheets_of(upload(",".join(column.heading for column in schema.PEOPLE)))[0]
+    [sheet] = source.sheets_of(upload(",".join(column.heading for column in schema.PEOPLE)))[0]
     assert staff.find(sheet).columns == {column.role: place for place, column in enumerate(schema.PEOPLE)}
 
 
@@ -148,3 +148,11 @@ def test_money_in_a_table_of_heirs_or_bids_is_not_off_by_a_thousand():
     for table in ("heir,max payment\nA,20.000", "room,A\n007,20.000"):
         with pytest.raises(InputError, match=r"line 2, column 2: .* decimals or thousands"):
             valued(table, replace(floor(), money=Money(bids=True)))
+
+
+def test_an_heirs_part_is_shown_as_a_fraction():
+    land = Project(
+        agents=(Agent("A", entitlement=Fraction(1, 2)), Agent("B", entitlement=2)), item_noun="parcel"
+    )
+    assert [line.cells[1] for line in edited.agent_lines(land)] == ["1/2", "2"]
+    assert edited.take_agents(land, edited.agent_lines(land)).project == land

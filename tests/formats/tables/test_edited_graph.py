@@ -5,8 +5,8 @@ import pytest
 
 from cfd_core import InputError
 from cfd_core.examples import example
-from cfd_core.formats.tables.edited import Line
-from cfd_core.formats.tables.edited_graph import (
+from cfd_core.formats.tables.edited import (
+    Line,
     attribute_columns,
     item_lines,
     link_lines,

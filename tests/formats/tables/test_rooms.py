@@ -4,6 +4,8 @@ from fractions import Fraction
 import pytest
 
 from cfd_core import InputError
+from cfd_core.cli import main
+from cfd_core.formats import project_file
 from cfd_core.formats.tables import importing
 from tests.formats.tables.samples import IDS, SAVED, graph, upload, xlsx
 from tests.maps import links, says
@@ -165,3 +167,68 @@ def test_the_columns_that_make_a_key_are_taken():
     rows = [f"{site},West,{number},12" for site in ("Mill", "Dock") for number in (101, 102, 103)]
     project = graph("\n".join(["Facility,Office,Room number,Area", *rows])).project
     assert list(project.item_by_id) == [f"{n} ({site})" for site in ("Mill", "Dock") for n in (101, 102, 103)]
+
+
+def areas(reading):
+    return {item.id: item.area for item in reading.project.items}
+
+
+PRORATED = """Record,Bldg,Rm,Dept,Use,Percent,Area
+1,NH,101,History,Office,60,18
+2,NH,101,Physics,Lab,40,12
+3,NH,102,History,Office,50,10
+4,NH,102,Law,Office,50,10
+5,SH,101,Law,Office,100,14
+"""
+
+
+def test_the_parts_of_a_shared_room_add_up_if_any_of_them_differ():
+    reading = graph(PRORATED)
+    assert areas(reading) == {"101 (NH)": 30, "102": 20, "101 (SH)": 14}
+    assert reading.project.items[0].attributes["Dept"] == "History, Physics"
+    rivals = {guess.key: guess.rival for guess in reading.guesses if guess.rival}
+    assert rivals == {"shared-area": "counted once", "only": "NH"}
+    assert areas(importing.read(upload(PRORATED).choosing(rivals))) == {"101": 18, "102": 10}
+
+
+def test_the_building_and_the_way_to_count_are_chosen_on_the_command_line(tmp_path, capsys):
+    (path := tmp_path / "inventory.csv").write_text(PRORATED, encoding="utf-8")
+    main(["convert", str(path)])
+    assert "--choose only=NH --choose 'shared-area=counted once'" in capsys.readouterr().err
+    main(["convert", str(path), "--choose", "only=sh"])
+    assert list(project_file.loads(capsys.readouterr().out).item_by_id) == ["101"]
+
+
+def test_rows_with_other_desks_or_a_lost_zero_make_no_shared_room():
+    with pytest.raises(InputError, match="there twice"):
+        graph("Room,Department,Area,Desks\n1,Law,12,2\n1,Art,20,1")
+    with pytest.raises(InputError, match=r"there twice.*dropped a zero"):
+        graph(xlsx([["Room", "Department", "Area"], [2.1, "Law", 12], [2.1, "Art", 20]]))
+
+
+def test_a_hall_is_a_building_where_its_numbers_repeat():
+    rows = [f"{hall},{room},{room % 7 + len(hall)}" for hall in ("Elm", "Birch") for room in (101, 102, 103)]
+    project = graph("\n".join(["Hall,Room,Area", *rows])).project
+    assert [item.building for item in project.items] == ["Elm"] * 3 + ["Birch"] * 3 and not project.edges
+
+
+def test_a_room_schedule_has_rooms_that_are_not_placed_and_numbers_that_were_given_twice():
+    reading = graph(
+        "Level,Number,Name,Area,Room Category\n1,11,Store,Redundant Room,A\n1,11,Store,6,A\n"
+        "1,12,Pantry,9,B\n1,12,Terrace,20,B\n1,13,Office,Not Placed,B"
+    )
+    assert areas(reading) == {"11": 6, "12": 9, "12 (Terrace)": 20} and reading.project.item_noun == "room"
+    assert says(reading, "not placed, or placed twice: 11 and 13")
+
+
+def test_a_database_export_is_no_list_of_links_and_its_columns_can_be_chosen():
+    uses = ("Büro", "Flur", "Büro", "")
+    rows = [f"48.1{n}345,11.5{n}789,{use},{n % 2}@{n // 2},{n % 2},B{n // 2},1" for n, use in enumerate(uses)]
+    table = upload("\n".join(["lat,lon,r_alias,r_id,r_number,b_name,r_level", *rows]))
+    reading = importing.read(table)
+    assert list(areas(reading)) == ["0@0", "1@0", "0@1", "1@1"] and says(reading, 'so took "r_id"')
+    chosen = table.choosing({"item": "r_number", "building": "b_name", "level": "r_level", "only": "B1"})
+    assert [(item.id, item.levels) for item in importing.read(chosen).project.items] == [
+        ("0", ("1",)),
+        ("1", ("1",)),
+    ]

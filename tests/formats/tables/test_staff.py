@@ -9,7 +9,7 @@ import cfd_core
 from cfd_core import InputError
 from cfd_core.cli import main
 from cfd_core.formats import project_file
-from cfd_core.formats.tables import importing, staff
+from cfd_core.formats.tables import importing, source, staff
 from cfd_core.formats.tables.edited import Line
 from cfd_core.model.project import Person, Role
 from cfd_core.planning import wishes
@@ -142,7 +142,7 @@ def test_a_need_that_no_room_meets_is_kept_and_told():
     ["name,department,headcount\nLogic,CS,3\nNets,CS,4", "room,name,group\n007,Office,A\n2.10,Office,A"],
 )
 def test_groups_and_rooms_are_no_staff(rooms, table):
-    assert staff.recognised(staff.sheets_of(upload(table))[0][0]) is None
+    assert staff.recognised(source.sheets_of(upload(table))[0][0]) is None
 
 
 @pytest.mark.parametrize(
@@ -326,3 +326,13 @@ def test_a_person_who_is_renamed_keeps_her_seat():
     first, *others = staff.person_lines(project)
     lines = [Line(first.origin, ("Ada", *first.cells[1:])), *others]
     assert staff.take_people(project, lines).project.plan.seats == {"Ada": "r0", "P. 2": "r1"}
+
+
+@pytest.mark.parametrize(
+    "header", ['"Last name, First name",Department,Office Number', "NAME,ML_GROUP,OFFICE"]
+)
+def test_the_headings_of_a_directory(rooms, header):
+    [person] = staff.read(rooms, upload(f'{header}\n"Berg, Anna",Logic,007')).project.people
+    assert person == Person("Berg, Anna", "Logic", today="007")
+    with pytest.raises(InputError, match="line 3, column 2: the group is missing, in 2 rows in all"):
+        staff.read(rooms, upload(f"{header}\nA,G,3\nB,,3\nC,,3\nD,G,3"))

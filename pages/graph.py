@@ -6,14 +6,14 @@ from typing import Any
 import streamlit as st
 
 from cfd_core.drawing.scene.build import scene
-from cfd_core.errors import counted, plural
-from cfd_core.formats.tracing.scan import unplaced
+from cfd_core.errors import counted
+from cfd_core.mending.spaces import is_plan
 from cfd_core.model.project import Project
-from cfd_core.planning.frontage import is_land
 from cfd_core.planning.pieces import pieces_of
 from pages.ui import forms, frame, state
 from pages.ui.building.aside import aside_panel
-from pages.ui.building.picture import picture_panel
+from pages.ui.building.behind import picture_panel
+from pages.ui.building.check import check_panel
 from pages.ui.building.pieces import pieces_panel
 from pages.ui.building.roads import ACCESS, roads_panel
 from pages.ui.canvas.component import canvas
@@ -22,13 +22,13 @@ from pages.ui.graph import drawing, starters, tables
 from pages.ui.importing import upload_panel
 from pages.ui.text import plain
 
-DRAW, TABLES, PIECES, ASIDE, ROADS, PICTURE = VIEWS = (
+CHECK, DRAW, TABLES, PIECES, ASIDE, ROADS = (
+    "Check",
     "Draw or upload",
     "Tables",
     "Pieces",
     "Set aside",
     "Roads",
-    "Picture behind",
 )
 HEIGHT = 600
 
@@ -39,33 +39,36 @@ def show() -> None:
     left, right = st.columns([0.45, 0.55] if view == TABLES else [0.67, 0.33])
     pieces: list[tuple[str, ...]] = []
     proposed: list[tuple[str, str]] = []
-    brush = None
-    shown = project
-    gestures: dict[str, Any] = {}
-    with right.container(gap="small" if view == DRAW else "xsmall"), frame.attempt():
-        summary(project, offer_pieces=view != PIECES)
-        if view == DRAW:
+    shown, drawn = project, None
+    gestures: dict[str, Any] = {"mode": "draw", "on_edit": drawing.apply}
+    panel = right.container(
+        gap="small" if view == DRAW else "xsmall", height=HEIGHT if view == CHECK else "content", border=False
+    )
+    with panel, frame.attempt():
+        summary(project, view)
+        if view == CHECK:
+            drawn, gestures = check_panel(level)
+        elif view == DRAW:
             ways_to_start(project)
+            if CHECK not in views_of(project):
+                picture_panel(project, level)
             drawing.arranging(project)
         elif view == TABLES:
             tables.show(project)
         elif view == PIECES:
             pieces, proposed = pieces_panel()
         elif view == ASIDE:
-            brush = drawing.aside_brush(project)
+            gestures = {
+                "mode": "paint",
+                "on_edit": drawing.paint_aside,
+                "brush": drawing.aside_brush(project),
+            }
             aside_panel()
-        elif view == ROADS:
-            (shown, gestures), colour_by = roads_panel(), ACCESS
         else:
-            tracing = picture_panel(level)
-            shown, proposed, gestures = tracing.project, tracing.proposed, tracing.canvas
-    drawn = scene(shown, level=level, pieces=pieces, proposed=proposed, colour_by=colour_by)
+            (shown, gestures), colour_by = roads_panel(), ACCESS
+    drawn = drawn or scene(shown, level=level, pieces=pieces, proposed=proposed, colour_by=colour_by)
     with left:
-        if brush:
-            gestures = {"mode": "paint", "on_edit": drawing.paint_aside, "brush": brush}
-        canvas(
-            drawn, "graph-canvas", height=HEIGHT, **(gestures or {"mode": "draw", "on_edit": drawing.apply})
-        )
+        canvas(drawn, "graph-canvas", height=HEIGHT, **gestures)
     if view == DRAW and project.items:
         with right.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown("Save the picture", width="content")
@@ -73,7 +76,9 @@ def show() -> None:
 
 
 def steps(project: Project) -> tuple[str, str | None, str | None]:
-    views = [view for view in VIEWS if view != ROADS or is_land(project)]
+    views = views_of(project)
+    if asked := st.session_state.pop("graph.next-view", None):
+        st.session_state["graph-view"] = asked
     if forms.remembered("graph-view", lambda: first_view(project)) not in views:
         st.session_state["graph-view"] = first_view(project)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -82,16 +87,33 @@ def steps(project: Project) -> tuple[str, str | None, str | None]:
         )
         st.space("stretch")
         colour_by = colour_picker(project, "graph") if view in (DRAW, TABLES) else None
-        level = level_picker(project, "graph-level")
+        level = level_picker(project, "graph-level", narrow=view == CHECK)
         if project.items:
             frame.link("Agents", "Next: {}")
     return view or DRAW, level, colour_by
 
 
+def views_of(project: Project) -> list[str]:
+    """In a building, uses set rooms aside, and a floor plan's pieces are among its doubts."""
+    subject = project.words.subject
+    shown = {
+        CHECK: project.pictures or (subject == "rooms" and project.items),
+        DRAW: True,
+        TABLES: True,
+        PIECES: subject != "rooms" or not is_plan(project),
+        ASIDE: subject != "rooms",
+        ROADS: subject == "land",
+    }
+    return [view for view, is_shown in shown.items() if is_shown]
+
+
 def first_view(project: Project) -> str:
-    if project.pictures and (not project.edges or any(not item.aside for item in unplaced(project))):
-        return PICTURE
-    return PIECES if project.edges and len(pieces_of(project)) > 1 else DRAW
+    if project.words.subject == "rooms" and is_plan(project):
+        return CHECK
+    if (project.pictures and not project.edges) or any(item.doubts for item in project.items):
+        return CHECK if CHECK in views_of(project) else DRAW
+    # An estate often lies in several places, and with money its lots may too.
+    return PIECES if project.edges and not project.is_land and len(pieces_of(project)) > 1 else DRAW
 
 
 def ways_to_start(project: Project) -> None:
@@ -104,23 +126,29 @@ def ways_to_start(project: Project) -> None:
         starters.panel(project, folded=True)
 
 
-def summary(project: Project, offer_pieces: bool) -> None:
+def summary(project: Project, view: str) -> None:
     with st.container(
         key="graph-summary", horizontal=True, vertical_alignment="center", height=32, border=False
     ):
         if not project.items:
-            st.markdown(f"**Draw the {plain(plural(project.item_noun))}, or start from one of these.**")
+            start = (
+                "Click inside each of the {}."
+                if view == CHECK
+                else "Draw the {}, or start from one of these."
+            )
+            st.markdown(f"**{plain(start.format(project.words.items))}**")
             return
         counts = f"{counted(len(project.items), project.item_noun)}, {counted(len(project.edges), 'link')}"
         st.markdown(f"**{plain(counts)}**", width="content")
-        if offer_pieces and (count := len(pieces_of(project))) > 1:
+        target = PIECES if PIECES in views_of(project) else CHECK
+        if view != target and (count := len(pieces_of(project))) > 1:
             st.button(
                 f"In {count:,} pieces",
-                icon=":material/warning:",
+                icon=None if project.is_land else ":material/warning:",
                 type="tertiary",
-                help="A share cannot reach from one piece to another. Click to see them and join them.",
+                help="Click to see them, and to join them.",
                 on_click=st.session_state.update,
-                args=({"graph-view": PIECES},),
+                args=({"graph-view": target},),
             )
 
 

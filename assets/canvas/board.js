@@ -41,7 +41,9 @@ class Board {
     if (!before) this.#start();
     if (before?.mode !== data.mode || before.showLinks !== data.showLinks) {
       this.showLinks = data.showLinks || data.mode === "draw";
-      this.#choose({ draw: data.showLinks ? "draw" : "link", view: "pan" }[data.mode] ?? data.mode);
+      this.#choose({ draw: data.showLinks ? "draw" : "link", view: "pan", mend: data.tool[0] }[data.mode] ?? data.mode);
+    } else if (String(before.tool) !== String(data.tool)) {
+      this.#choose(data.tool[0]);
     }
     const isNew = !before || (!wasEditing && this.#isAnotherPicture(before, data));
     if (isNew) this.fittedTo = data;
@@ -50,6 +52,8 @@ class Board {
     this.#showProblem(data.receipt);
     if (isNew) this.fit();
     else this.refresh();
+    const wanted = (isNew || data.look !== before.look) && this.model.nodes.get(data.look);
+    if (wanted) this.camera.lookAt(wanted, data.spacing);
   }
 
   destroy() {
@@ -220,6 +224,7 @@ class Board {
     element.querySelector(".tools").hidden = !this.#canUndo();
     this.#showHint();
     for (const set of element.querySelectorAll("[data-mode]")) set.hidden = set.dataset.mode !== data.mode;
+    for (const button of element.querySelectorAll("[data-mode=mend] button")) button.hidden = !data.tools.includes(button.dataset.tool);
     element.querySelector("[data-act=full]").hidden = !document.fullscreenEnabled;
     element.querySelector(".network").ariaLabel = data.description;
     this.invitation.textContent = data.mode === "draw" ? `Click anywhere to add the first ${data.noun}.` : "There is nothing to show yet.";
@@ -270,11 +275,15 @@ class Board {
   #showHint() {
     const { tool } = this.gestures;
     const hasOutlines = this.data.nodes.some((node) => node.outline);
-    this.hint.textContent = this.data.hint || (HINTS[tool === "link" && hasOutlines ? "linkOutlines" : tool] ?? "");
+    const mends = this.data.mode === "mend";
+    const topic = { link: hasOutlines && "linkOutlines", delete: mends && "remove" }[tool] || tool;
+    const asked = (!mends || tool === "place") && this.data.hint;
+    this.hint.textContent = asked || (HINTS[topic] ?? "");
+    this.hint.classList.toggle("asked", Boolean(mends && asked));
   }
 
   #canUndo() {
-    return ["draw", "point", "measure"].includes(this.data.mode);
+    return ["draw", "mend", "measure"].includes(this.data.mode);
   }
 
   // A brush is chosen outside the canvas, and reaches it only after the page has run again.
@@ -286,6 +295,7 @@ class Board {
   #button({ tool, act }) {
     if (!tool && !act) return;
     if (tool) this.#choose(tool);
+    if (tool && this.data.mode === "mend") this.showLinks = tool === "link" || this.data.showLinks;
     if (act === "links") this.showLinks = !this.showLinks;
     if (act === "in" || act === "out") this.camera.zoomBy(act === "in" ? 1.5 : 1 / 1.5);
     if (act === "undo" || act === "redo") this.commit({ kind: act, items: [] });

@@ -3,6 +3,7 @@
 const WORLD_SPACING = 50;
 const WIDEST_SPACING_PX = 150;
 const EMPTY_SPACING_PX = 70;
+const LEGIBLE_SPACING_PX = 40;
 
 class Camera {
   origin = { x: 0, y: 0 };
@@ -45,6 +46,15 @@ class Camera {
     this.fittedZoom = zoom;
     this.network.setSize(`${width}px`, `${height}px`);
     this.network.moveTo({ position: { x: 0, y: 0 }, scale: zoom / this.unit });
+  }
+
+  // Moves only if the node is out of sight, or too small for its number to be read.
+  lookAt(node, spacing) {
+    const { x, y } = this.toScreen(node.x, node.y);
+    const factor = Math.max(1, LEGIBLE_SPACING_PX / (spacing * this.zoom));
+    if (factor < 1.3 && x > 40 && y > 40 && x < this.stage.clientWidth - 40 && y < this.stage.clientHeight - 40) return;
+    this.fitted = false;
+    this.network.moveTo({ position: this.toWorld(node.x, node.y), scale: factor * this.network.getScale() });
   }
 
   // The point under `pixel` stays where it is.

@@ -9,9 +9,19 @@ const HINTS = {
   move: "Drag one to move it. Drag the background to pan.",
   rename: "Click one, type its name and press Enter.",
   delete: "Click one to delete it, or a link to cut it.",
-  point: "Click a place. Drag to pan.",
   measure: "Click both ends of a length that you know.",
+  select: "Click one to see it, or to change its use. Drag to pan.",
+  add: "Click inside its walls, or drag a box around it. Shift and a drag pans.",
+  place: "Drag a box around one whose outline is wrong. Or click it, and then click where it lies.",
+  remove: "Click one to remove it, or drag a box around several.",
+  merge: "Click two that are one room. The first keeps its name.",
+  split: "Drag a line across one, where the wall is.",
+  stair: "On each level, click a stair or a lift, or drag a box around it.",
+  storey: "Drag a box around each storey on the sheet, from the lowest up.",
 };
+// In the mode "mend", these tools take a click at a place, and these a drag from one place to another.
+const CLICKS = ["select", "add", "place", "stair"];
+const DRAGS = ["add", "place", "stair", "delete", "split", "storey"];
 
 class Gestures {
   tool = "pan";
@@ -66,6 +76,10 @@ class Gestures {
     this.board.refresh();
   }
 
+  #drags() {
+    return this.board.data.mode === "mend" && DRAGS.includes(this.tool);
+  }
+
   #locate(event) {
     const { stage, camera, model, showLinks } = this.board;
     const frame = stage.getBoundingClientRect();
@@ -73,7 +87,7 @@ class Gestures {
     this.point = camera.toScene(this.pixel);
     const slack = (event.pointerType === "touch" ? 10 : 4) / camera.zoom;
     const node = model.nodeAt(this.point, slack);
-    const cuts = showLinks && (this.tool === "delete" || (this.tool === "link" && this.from === null));
+    const cuts = showLinks && ((this.tool === "delete" && !this.#drags()) || (this.tool === "link" && this.from === null));
     return { node, link: cuts && (!node || node.outline) ? model.linkAt(this.point, slack) : undefined };
   }
 
@@ -98,11 +112,11 @@ class Gestures {
   #hover(event) {
     const { node, link } = event ? this.#locate(event) : {};
     if (!event) this.pixel = this.point = null;
-    const target = ["pan", "measure", "slide"].includes(this.tool) ? null : (link ?? node ?? null);
+    const target = ["pan", "measure", "slide", "storey"].includes(this.tool) ? null : (link ?? node ?? null);
     const changed = target !== this.hover;
     this.hover = target;
     this.board.showTooltip(link ? null : node, this.pixel);
-    const idle = ["draw", "point", "measure"].includes(this.tool) ? "crosshair" : this.#grip() ? "move" : "grab";
+    const idle = ["draw", "measure"].includes(this.tool) || this.#drags() ? "crosshair" : this.#grip() ? "move" : "grab";
     this.board.stage.style.cursor = target ? (this.tool === "move" ? "move" : "pointer") : idle;
     if (changed || this.from !== null || this.ruler.length === 1 || this.board.model.nodes.size <= 1000) this.board.redraw();
   }
@@ -119,6 +133,7 @@ class Gestures {
     this.press = { pointer: event.pointerId, start: this.pixel, last: this.point, node, link, grip, taken, moved: false };
     this.board.showTooltip(event.pointerType === "touch" && this.tool === "pan" ? node : null, this.pixel);
     if (this.tool === "carry" && (this.press.load = this.#loadAt(node))) this.press.taken = true;
+    if (this.#drags() && !event.shiftKey) Object.assign(this.press, { taken: true, corner: this.point });
     if (this.press.taken) event.stopPropagation();
     if (taken && this.tool === "move") this.press.grip = { x: node.x - this.point.x, y: node.y - this.point.y };
     // A stroke may start beside the items, unless there is somewhere to pan to.
@@ -136,7 +151,7 @@ class Gestures {
     const { node } = this.#locate(event);
     press.moved ||= Math.hypot(this.pixel.x - press.start.x, this.pixel.y - press.start.y) > DRAG_PX;
     if (!press.taken || !press.moved) return;
-    if (this.tool === "slide") return board.redraw();
+    if (this.tool === "slide" || press.corner) return board.redraw();
     if (this.tool === "paint") {
       this.#paint(this.#crossed(press.last, this.point));
     } else if (this.tool === "carry") {
@@ -169,6 +184,8 @@ class Gestures {
       const target = press.moved ? node : press.node;
       if (target) board.commit({ kind: "carry", items: [press.node.id, target.id], name: press.load });
       this.from = null;
+    } else if (press.corner && press.moved) {
+      board.commit({ kind: "mend", name: tool, items: [], ...press.corner, end: [this.point.x, this.point.y] });
     } else if (press.moved) {
       if (press.taken && node) this.#link(node);
       else if (press.taken && tool === "draw") this.#add([press.node.id]);
@@ -183,8 +200,11 @@ class Gestures {
       board.commit({ kind: "delete", items: [node.id] });
     } else if (tool === "rename" && node) {
       board.openName(node);
-    } else if (tool === "point") {
-      board.commit({ kind: "point", items: node ? [node.id] : [], ...this.point });
+    } else if (tool === "merge") {
+      if (node && this.from !== null && this.from !== node.id) board.commit({ kind: "mend", name: tool, items: [this.from, node.id] });
+      this.from = node && this.from === null ? node.id : null;
+    } else if (CLICKS.includes(tool)) {
+      board.commit({ kind: "mend", name: tool, items: node ? [node.id] : [], ...this.point });
     } else if (tool === "measure") {
       this.#measure();
     }

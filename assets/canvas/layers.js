@@ -30,8 +30,11 @@ class Layers {
     context.globalAlpha = 1;
     // Specks need a line in their own colour to be seen at all.
     const isScattered = data.spacing * this.zoom < 5;
+    // While a plan is mended, its drawing shows through the rooms.
+    const isTint = data.mode === "mend" && data.pictures.length > 0;
+    if (isTint) context.globalCompositeOperation = "multiply";
     for (const node of model.nodes.values()) {
-      const edge = isScattered || !node.color.startsWith("#") ? node.rim : "paper";
+      const edge = isScattered || data.mode === "mend" || !node.color.startsWith("#") ? node.rim : "paper";
       if (node.outline) this.#area(context, node.outline, colour(node.color), colour(edge), isScattered ? 1.5 : wall);
     }
     context.restore();
@@ -122,13 +125,17 @@ class Layers {
     size = text.item === null ? Math.min(16, Math.max(11, size)) : size;
     const [x, y] = [this.x(text.x), this.y(text.y)];
     if (size < SMALLEST_TEXT_PX || x < -200 || y < -50 || x > stage.clientWidth + 200 || y > stage.clientHeight + 50) return;
-    // In a small room a full-size label would hide the links.
-    size = Math.min(size * (node?.outline && this.board.showLinks ? 0.85 : 1), LARGEST_TEXT_PX / this.scale);
+    size = Math.min(size, LARGEST_TEXT_PX / this.scale);
     context.font = `500 ${size.toFixed(1)}px ${this.font}`;
     context.save();
     context.translate(x, y);
     context.rotate((-(text.degrees ?? 0) * Math.PI) / 180);
-    if (text.halo && (text.halo === "paper" || this.board.showLinks || node?.shape !== "dot")) {
+    if (node?.outline && (this.board.showLinks || this.board.data.pictures.length)) {
+      // Links end in the middle of a room, under its number. A plate keeps them and the drawing out of it.
+      const width = context.measureText(text.text.trim()).width;
+      context.fillStyle = colour(node.color);
+      if (width) context.fillRect(-width / 2 - 0.2 * size, -0.6 * size, width + 0.4 * size, 1.2 * size);
+    } else if (text.halo && (text.halo === "paper" || this.board.showLinks || node?.shape !== "dot")) {
       Object.assign(context, { strokeStyle: colour(node?.outline ? node.color : text.halo), lineWidth: size / 4 });
       context.strokeText(text.text, 0, 0.05 * size);
     }
@@ -168,6 +175,11 @@ class Layers {
     }
     if (b && gestures.press?.load) {
       this.#text(context, { text: gestures.press.load, x: b.x, y: b.y + 14 / this.zoom, size: 14 / this.zoom, colour: "ink", halo: "paper", item: null });
+    }
+    if (gestures.press?.corner && gestures.press.moved) {
+      const [{ x, y }, to] = [gestures.press.corner, gestures.point];
+      const line = gestures.tool === "split" ? [x, y, to.x, to.y] : [x, y, to.x, y, to.x, to.y, x, to.y, x, y];
+      this.#stroke(context, { lines: [line], colour, dashed: true }, 2);
     }
     const [start, end = gestures.point ?? start] = gestures.ruler;
     if (!start) return;

@@ -10,7 +10,7 @@ from cfd_core.drawing.layout.positions import with_positions
 from cfd_core.drawing.scene.elements import Scene
 from cfd_core.errors import InputError, quoted
 from cfd_core.model import edits
-from cfd_core.model.project import Item, Project
+from cfd_core.model.project import Item, Project, Ring
 
 Kind = Literal[
     "add",
@@ -20,7 +20,7 @@ Kind = Literal[
     "rename",
     "delete",
     "paint",
-    "point",
+    "mend",
     "measure",
     "slide",
     "turn",
@@ -34,10 +34,11 @@ Kind = Literal[
 class Edit:
     """One gesture. `items` are those that it touched; for "add", the new one and any to link it to.
 
-    "add", "move" and "point" have a place, and "measure" an `end` too. "rename" has a `name`, and "paint" the
+    "add" and "move" have a place, and "measure" an `end` too. "rename" has a `name`, and "paint" the
     `brush` that was in hand. That is `stale` if another may have been chosen and not yet reached the canvas.
     "carry" takes the line of a caption with this `name` from the first item to the second.
     "slide" takes the line whose number is `name` from a place to `end`, and "turn" points it that way.
+    "mend" is a click or a drag with the tool of this `name`. A drag has the `corners` of its box.
     """
 
     kind: Kind
@@ -49,6 +50,7 @@ class Edit:
     brush: str = ""
     stale: bool = False
     end: tuple[float, float] | None = None
+    corners: Ring = ()
 
     @property
     def length(self) -> float:
@@ -68,8 +70,12 @@ def on_its_level(edit: Edit, scene: Scene) -> Edit:
         place = complex(x - dx, y - dy) / scene.turn
         return round(place.real, digits), round(place.imag, digits)
 
+    if edit.end:
+        (left, top), (right, bottom) = point, edit.end
+        corners = ((left, top), (right, top), (right, bottom), (left, bottom))
+        edit = replace(edit, end=in_project(*edit.end), corners=tuple(in_project(*one) for one in corners))
     x, y = in_project(*point)
-    return replace(edit, x=x, y=y, end=edit.end and in_project(*edit.end), level=panel.level)
+    return replace(edit, x=x, y=y, level=panel.level)
 
 
 def apply_edit(project: Project, edit: Edit) -> Project:

@@ -6,7 +6,7 @@ import base64
 import io
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import chain, count
@@ -126,6 +126,19 @@ def turned(picture: Picture) -> Picture:
     sheet = sheet_of(pixels(picture.data).transpose(Image.Transpose.ROTATE_270))
     x, y = picture.x + picture.width / 2, picture.y + picture.height / 2
     return _centred(replace(picture, data=sheet.data), x, y, picture.height, picture.width)
+
+
+def cropped(picture: Picture, bounds: Sequence[float]) -> Picture | None:
+    """The part of a picture within (left, bottom, right, top), if there is any."""
+    image = pixels(picture.data)
+    across, up = image.width / picture.width, image.height / picture.height
+    left, right = (min(max(round((x - picture.x) * across), 0), image.width) for x in bounds[::2])
+    low, high = (min(max(round((y - picture.y) * up), 0), image.height) for y in bounds[1::2])
+    if left >= right or low >= high:
+        return None
+    data = sheet_of(image.crop((left, image.height - high, right, image.height - low))).data
+    x, y = picture.x + left / across, picture.y + low / up
+    return replace(picture, data=data, x=x, y=y, width=(right - left) / across, height=(high - low) / up)
 
 
 def all_turned(project: Project) -> Project:

@@ -24,6 +24,11 @@ from cfd_core.planning.uses import USE_IN_DOUBT
 _MOST_FITTED = 50
 
 
+def is_plan(project: Project) -> bool:
+    """Whether there is a picture or an outline to mend."""
+    return bool(project.pictures) or any(item.outline for item in project.items)
+
+
 def grey_spaces(project: Project) -> dict[str, Shape]:
     """The shapes of a building's backdrop. Each has an id that says where it is, so no edit changes it."""
     found = {}

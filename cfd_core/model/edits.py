@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from cfd_core.model.numbers import Number, exact
 from cfd_core.model.project import Agent, Item, Person, Plan, Project
 
 Edge = tuple[str, str]
@@ -34,7 +35,7 @@ def with_graph(
     new_id = {old: new for old, new in new_id.items() if new in remaining}
 
     def ids(old: Iterable[str]) -> tuple[str, ...]:
-        return tuple(new_id[item] for item in old if item in new_id)
+        return tuple(dict.fromkeys(new_id[item] for item in old if item in new_id))
 
     def keyed(old: Mapping[str, _Value]) -> dict[str, _Value]:
         return {new_id[item]: value for item, value in old.items() if item in new_id}
@@ -149,6 +150,48 @@ def remove_items(project: Project, ids: Iterable[str]) -> Project:
     gone = set(ids)
     items = (item for item in project.items if item.id not in gone)
     return with_graph(project, items, (edge for edge in project.edges if gone.isdisjoint(edge)))
+
+
+def absorb_item(project: Project, kept: str, gone: str) -> Project:
+    """`kept` takes over the links, values, rules and people of `gone`. In a plan it keeps its own holder."""
+
+    def with_one_holder(plan: Plan) -> Plan:
+        if not any(kept in bundle for bundle in plan.allocation.values()):
+            return plan
+        allocation = {name: tuple(v for v in own if v != gone) for name, own in plan.allocation.items()}
+        return replace(plan, allocation=allocation)
+
+    def summed(agent: Agent) -> Agent:
+        if gone not in agent.values:
+            return agent
+        values = {item: value for item, value in agent.values.items() if item != gone}
+        return replace(agent, values=values | {kept: exact(values.get(kept, 0) + agent.values[gone])})
+
+    agents = tuple(map(summed, project.agents))
+    project = replace(project, agents=agents, **changed_plans(project, with_one_holder))
+    edges = ((kept if a == gone else a, kept if b == gone else b) for a, b in project.edges)
+    return with_graph(project, (v for v in project.items if v.id != gone), edges, {kept: kept, gone: kept})
+
+
+def add_part(project: Project, whole: str, new: Item, part: Number) -> Project:
+    """`new` is cut from `whole`, and takes this `part` of its values. It has the same holders and rules."""
+
+    def both(ids: tuple[str, ...]) -> tuple[str, ...]:
+        return (*ids, new.id) if whole in ids else ids
+
+    def shared(agent: Agent) -> Agent:
+        values, wishes = dict(agent.values), agent.wishes
+        if whole in values and part:
+            values |= {whole: exact(values[whole] * (1 - part)), new.id: exact(values[whole] * part)}
+        if wishes and whole in wishes.items:
+            wishes = replace(wishes, items={**wishes.items, new.id: wishes.items[whole]})
+        return replace(agent, values=values, wishes=wishes, forbidden=both(agent.forbidden))
+
+    plans = changed_plans(
+        project, lambda plan: replace(plan, allocation={n: both(own) for n, own in plan.allocation.items()})
+    )
+    agents = tuple(map(shared, project.agents))
+    return replace(project, items=(*project.items, new), agents=agents, locked=both(project.locked), **plans)
 
 
 def link(project: Project, edges: Iterable[Edge]) -> Project:

@@ -19,6 +19,9 @@ from cfd_core.model.project import Item, Project
 
 Piece = tuple[str, ...]
 
+MOST_ITEMS_FOR_JOINS = 2_000
+"""Beyond this `shortest_joins` takes over a second, which every edit would have to wait for."""
+
 
 class Join(NamedTuple):
     """A link to add. `metres` is the gap between two outlines on one level, and None for other items.

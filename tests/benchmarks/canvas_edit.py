@@ -36,8 +36,7 @@ _STOPWATCH = """(el) => {
 
 def deleting(page):
     canvas = Canvas(page, graph.CANVAS)
-    canvas.press("Delete")
-    canvas.press("Links")
+    canvas.press("Remove")
     return canvas
 
 

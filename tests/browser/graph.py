@@ -16,7 +16,7 @@ class Table(agents.Table):
 
 
 def step(page, name):
-    """Open "Draw or upload", "Tables", "Pieces", "Set aside" or "Picture behind"."""
+    """Open "Check", "Draw or upload", "Tables", "Pieces" or "Set aside"."""
     _choose(page, "graph-view", name)
 
 

@@ -96,7 +96,7 @@ def test_no_quick_click_is_lost_and_each_dot_stays_under_its_click(server, page)
 
 
 def test_links_between_outlines_are_cut_added_and_hidden_and_pieces_are_joined(server, page):
-    building = big_building(levels=2, rooms_a_level=8, groups=2)
+    building = replace(big_building(levels=2, rooms_a_level=8, groups=2), item_noun="cell")
     server.open(page, "graph", building)
     canvas = Canvas(page, graph.CANVAS)
     page.get_by_role("radio", name="Level 2").click()
@@ -125,15 +125,14 @@ def test_rooms_are_clicked_onto_a_picture_and_saved_with_it(server, page):
     plan.paste("red", (200, 0, 400, 200))
     plan.save(file := io.BytesIO(), "PDF")
     server.open(page, "graph")
-    graph.step(page, "Picture behind")
+    page.get_by_text("Put a picture behind").click()
     upload.upload(page, ("plan.pdf", file.getvalue()), "picture")
     upload.confirm(page)
     canvas = Canvas(page, graph.CANVAS)
     wait_until(lambda: canvas.pixel((0.75, 0.4)).startswith(("#ff", "#fe")))
     assert canvas.pixel((0.75, 0.4)) != canvas.pixel((0.25, 0.4))
-    page.get_by_text("Fill to the walls").click()
-    settle(page)
-    canvas.click((0.25, 0.5), (0.75, 0.5))
+    canvas.drag((0.2, 0.4), (0.3, 0.6))
+    canvas.drag((0.7, 0.4), (0.8, 0.6))
     canvas.wait()
     project = downloaded_project(page)
     across = [(item.x - project.pictures[0].x) / project.pictures[0].width for item in project.items]

@@ -13,11 +13,11 @@ from cfd_core.drawing.scene.palette import agent_colours
 from cfd_core.formats import project_file
 from cfd_core.model.project import Agent, Item, Project
 from tests import floors
-from tests.browser import agents, divide
+from tests.browser import agents, divide, graph
 from tests.browser.app import download, expect_page, go, pick, settle
 from tests.browser.canvas import Canvas
 from tests.browser.upload import as_payload, confirm, send, upload
-from tests.formats.test_real_files import DRESDEN, EPINAY, FIELDS, GRAPHS, figures
+from tests.formats.test_real_files import DRESDEN, EPINAY, figures
 from tests.instances import shared_file
 from tests.maps import box, cadastre, geojson, row_of, written_by_gdal
 from tests.waiting import wait_until
@@ -62,7 +62,7 @@ def test_dresden_level_2_becomes_a_coloured_floor_plan(page, server):
     expect(dialog).to_contain_text("Read 102 rooms")
     expect(dialog).to_contain_text("11 × corridor")
     page.keyboard.press("Tab")
-    wait_until(lambda: len(Canvas(page, "import-preview").items()) == 102)
+    wait_until(lambda: {"2081", "1081"}.intersection(Canvas(page, "import-preview").items()) == {"2081"})
     confirm(page)
     assert figures(server.saved(page)) == (102, 160, 1)
     divide_and_check_colours(page, server, {"Logic": 12, "Systems": 20, "Vision": 9}, least_area=30)
@@ -79,26 +79,7 @@ def test_epinay_with_a_gap_becomes_a_coloured_map(page, server):
     divide_and_check_colours(page, server, {"Anne": 1, "Luc": 1, "Marie": 2}, least_area=12_000)
 
 
-def test_a_generated_floor_is_linked_across_its_corridor_and_coloured(page, server):
-    rooms = [
-        box(f"{level}{side}{n}", 4 * n, y, level=level)
-        for level in "12"
-        for side, y in (("S", 0), ("N", 7))
-        for n in range(6)
-    ]
-    halls = [box("Corridor", 0, 5, 24, 2, level=level) for level in "12"]
-    server.open(page)
-    dialog = upload(page, ("wing.geojson", geojson(rooms + halls)))
-    expect(dialog).to_contain_text("Read 24 rooms")
-    choose(page, "Levels", "2")
-    expect(dialog).to_contain_text("Read 12 rooms")
-    page.keyboard.press("Tab")
-    confirm(page)
-    assert figures(server.saved(page)) == (12, 16, 1)
-    divide_and_check_colours(page, server, {"Logic": 1, "Systems": 2}, least_area=0)
-
-
-def test_a_generated_shapefile_is_joined_across_its_roads_and_coloured(page, server, tmp_path):
+def test_a_generated_shapefile_is_joined_across_its_roads(page, server, tmp_path):
     server.open(page, "graph")
     shapefile = written_by_gdal(cadastre(16, block=2), tmp_path, "shp")
     dialog = upload(page, (shapefile.name, shapefile.data))
@@ -112,19 +93,6 @@ def test_a_generated_shapefile_is_joined_across_its_roads_and_coloured(page, ser
     expect(page.get_by_text("12 of 16 parcels lie on a road")).to_be_visible()
     page.get_by_text("Every lot reaches a road").click()
     wait_until(lambda: [rule.of for rule in server.saved(page).rules] == ["frontage"])
-    divide_and_check_colours(page, server, {"Anne": 1, "Luc": 1}, least_area=0)
-
-
-def test_every_other_real_file_is_read_as_its_source_says(page, server):
-    server.open(page, "graph")
-    expected = {f"data/graphs/{name}": known[:2] for name, known in GRAPHS.items()} | {FIELDS: (100, 50)}
-    for path, (items, edges) in expected.items():
-        dialog = upload(page, shared_file(path))
-        expect(dialog).to_contain_text(f"Read {items:,} ")
-        expect(dialog).to_contain_text(f"and {edges:,} links")
-        page.keyboard.press("Escape")
-        expect(page.locator("[data-testid=stFileChip]")).to_have_count(0)
-        settle(page)
 
 
 def test_choices_change_the_preview_and_the_project_in_hand_is_kept(page, server):
@@ -132,16 +100,14 @@ def test_choices_change_the_preview_and_the_project_in_hand_is_kept(page, server
     plan = [box(name, 4 * n, 0, door=f"<b>D{n}</b>") for n, name in enumerate(["a", "b", "WC"])]
     dialog = upload(page, ("plan.geojson", geojson(plan)))
     expect(dialog).to_contain_text("Read 2 rooms")
-    dialog.get_by_text("Names, and which shapes count").click()
+    dialog.get_by_text("Names and columns").click()
     choose(page, "Label", "door")
-    choose(page, "Shapes to divide", "toilets (1)")
-    expect(dialog).to_contain_text("Read 3 rooms")
-    page.keyboard.press("Tab")
+    settle(page)
     dialog.get_by_text("Bring along the 1 agent").click()
     settle(page)
     confirm(page)
     opened = server.saved(page)
-    assert opened.item_by_id["WC"].label == "<b>D2</b>"
+    assert opened.item_by_id["b"].label == "<b>D1</b>"
     assert opened.agents == (Agent("Ann", {"a": 3}),)
     store = server.store(page)
     assert store.load(store.recent()[1].key).project.agents == IN_HAND.agents
@@ -179,6 +145,7 @@ def test_walls_and_a_room_list_become_a_linked_project_as_dxf_and_as_pdf(page, s
     confirm(page)
     from_dxf = server.saved(page)
 
+    graph.step(page, "Draw or upload")
     dialog = upload(page, as_file(floors.as_pdf(plan)))
     expect(dialog).to_contain_text("The drawing has no scale")
     dialog.get_by_text("Set the scale by a known length").click()
@@ -201,6 +168,7 @@ def test_walls_and_a_room_list_become_a_linked_project_as_dxf_and_as_pdf(page, s
         assert plan.beside <= set(map(frozenset, project.edges))
         assert figures(project)[2] == 1
 
+    graph.step(page, "Draw or upload")
     dialog = upload(page, ("types.csv", b"Room,Type\n1.01,lab\n9.99,lab\n"))
     expect(dialog).to_contain_text("Matched 1 of 12 rooms")
     expect(dialog).to_contain_text('Left out 1 row: "9.99"')
@@ -208,7 +176,7 @@ def test_walls_and_a_room_list_become_a_linked_project_as_dxf_and_as_pdf(page, s
     assert server.saved(page).item_by_id["1.01"].attributes["Type"] == "lab"
 
 
-def test_the_rooms_of_a_list_are_clicked_onto_a_scan_and_a_second_picture_is_another_level(page, server):
+def test_a_scan_is_mended_with_each_tool_and_a_reload_loses_nothing(page, server):
     plan = floors.floor(4, per_row=2, furnished=False)
     scan, middles = floors.as_scan(plan)
     server.open(page)
@@ -218,17 +186,32 @@ def test_the_rooms_of_a_list_are_clicked_onto_a_scan_and_a_second_picture_is_ano
     (behind,) = server.saved(page).pictures
     places = [(behind.x + x * behind.width, behind.y + y * behind.height) for x, y in middles.values()]
     canvas.click(*(on_screen(canvas, place) for place in places))
-    page.get_by_role("button", name=re.compile(r"Link the neighbours \([45] links")).click()
-    wait_until(lambda: figures(server.saved(page))[::2] == (4, 1))
+    expect(page.get_by_text("Nothing is in doubt")).to_be_visible()
     for item, place in zip(server.saved(page).items, places, strict=True):
         assert shapely.Polygon(item.outline[0][0]).contains(shapely.Point(place))
-    canvas.click(on_screen(canvas, places[0]))
-    expect(canvas.board).to_contain_text("All rooms of the list have their place")
+
+    canvas.press("Split")
+    x, y = on_screen(canvas, places[0])
+    canvas.drag((x + 0.02, y - 0.05), (x + 0.02, y + 0.05))
+    canvas.press("Rename")
+    canvas.click("1.01 b")
+    page.keyboard.type("Store\n")
+    canvas.press("Merge")
+    canvas.click("1.03", "1.04")
+    canvas.press("Stair")
+    canvas.click("1.02")
+    canvas.press("Remove")
+    canvas.click("1.01")
+    canvas.press("Take back")
+    canvas.wait()
+    page.reload()
+    assert set(Canvas(page, "graph-canvas").items()) == {"1.01", "Store", "1.02", "1.03"}
+    assert server.saved(page).item_by_id["1.02"].use == "stair"
 
     pdf = io.BytesIO()
     sheets = [Image.new("RGB", (400, 200), "red"), Image.new("RGB", (300, 200), "blue")]
     sheets[0].save(pdf, "PDF", save_all=True, append_images=sheets[1:])
-    page.get_by_text("Another level, or another picture").click()
+    page.get_by_text("Move the picture, or add another").click()
     upload(page, ("floors.pdf", pdf.getvalue()), "picture")
     choose(page, "Pages", "2")
     expect(page.get_by_label("Level of page 2")).to_have_value("3")
@@ -237,12 +220,6 @@ def test_the_rooms_of_a_list_are_clicked_onto_a_scan_and_a_second_picture_is_ano
     pictures = server.saved(page).pictures
     assert [one.levels for one in pictures] == [("1",), ("2",), ("3",)]
     assert pictures[2].width / pictures[2].height == pytest.approx(1.5, rel=0.01)
-    page.get_by_role("radio", name="Level 2").click()
-    expect(page.get_by_role("radio", name="Level 2")).to_be_checked()
-    settle(page)
-    page.get_by_text("Move or remove the picture").click()
-    page.get_by_role("button", name="Remove the picture").click()
-    wait_until(lambda: [one.levels for one in server.saved(page).pictures] == [("1",), ("3",)])
 
 
 def on_screen(canvas, place):

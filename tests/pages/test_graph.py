@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+from PIL import Image
+
 from cfd_core import generators
-from cfd_core.model.project import Agent, Item, Project
+from cfd_core.formats.picture import sheet_of
+from cfd_core.model.project import Agent, Item, Picture, Project, Shape
 from cfd_core.planning.pieces import pieces_of
 
 ROOMS = {"a": 0, "b": 1, "c": 2, "d": 4, "e": 5, "f": 6, "<b>shed</b>": 9}
@@ -62,24 +65,78 @@ def test_the_checks_name_what_is_wrong_and_each_remedy_works(open_page):
     assert pieces_of(page.project) == [tuple("abcdef")]
 
 
-def test_levels_are_joined_at_their_stairs_and_not_through_a_ceiling(open_page):
-    def room(level, name, x):
-        outline = ((((x, 0), (x + 4, 0), (x + 4, 5), (x, 5), (x, 0)),),)
-        return Item(f"{name}{level}", 20, x + 2, 2.5, levels=(level,), outline=outline)
+def room(level, name, x, y=0, **more):
+    outline = ((((x, y), (x + 4, y), (x + 4, y + 5), (x, y + 5), (x, y)),),)
+    return Item(name, 20, x + 2, y + 2.5, levels=tuple(level), outline=outline, **more)
 
-    items = tuple(room(level, name, 4 * place) for level in "12" for place, name in enumerate("abs"))
+
+def mend(page, tool, *items, at=None, to=None):
+    edit = {"kind": "mend", "name": tool, "items": items}
+    edit |= ({"x": at[0], "y": at[1]} if at else {}) | ({"end": to} if to else {})
+    return page.send("canvas-graph-canvas", edit)
+
+
+def test_levels_are_joined_at_their_stairs_and_not_through_a_ceiling(open_page):
+    items = tuple(room(level, name + level, 4 * place) for level in "12" for place, name in enumerate("abs"))
     edges = (("a1", "b1"), ("b1", "s1"), ("b2", "s2"))
-    page = open_page("graph", Project("Two floors", items, edges, item_noun="room")).enter(
-        "graph-view", "Pieces"
-    )
-    assert len(pieces_of(page.click("Link the pieces (1 link)").project)) == 2
-    page.widget("Which rooms are stairs or lifts?").set_value(["s1", "s2"])
-    assert pieces_of(page.run().project) == [("a1", "b1", "a2", "b2")]
+    page = open_page("graph", Project("Two floors", items, edges, item_noun="room"))
+    assert "No stair joins Level 1 and Level 2" in page.text()
+    page.click("Mark a stair on each")
+    assert page.component("canvas-graph-canvas")["tool"][0] == "stair"
+    mend(page, "stair", "s1", at=(10, 2))
+    mend(page, "select", "s2").enter("check-use", "stair")
+    assert "Nothing is in doubt" in page.click("Add 1 link, as dashed in red").text()
+    assert pieces_of(page.project) == [("a1", "b1", "a2", "b2")]
     assert [edge for edge in page.project.edges if edge[0][1] != edge[1][1]] == [("s1", "s2")]
 
 
-def test_a_room_is_set_aside_from_a_list_and_undo_takes_it_back(open_page):
-    page = open_page("graph", WINGS).enter("graph-view", "Set aside").enter("aside-barrier", ["b"])
+def test_doubts_are_stepped_through_and_go_away_when_settled(open_page):
+    odd = ("Its outline is odd.",)
+    items = (room("", "a", 0, doubts=odd), room("", "b", 4, doubts=odd), room("", "c", 8), Item("lost", 9))
+    grey = Shape(room("", "d", 12).outline, (), "unlisted space", "d")
+    page = open_page(
+        "graph", Project("", items, (("a", "b"), ("b", "c")), item_noun="room", backdrop=(grey,))
+    )
+    assert page.component("canvas-graph-canvas")["hint"].startswith("Click inside lost")
+    mend(page, "place", at=(0, 5), to=(4, 8))
+    assert (page.project.item_by_id["lost"].area, ("a", "lost") in page.project.edges) == (9, True)
+    assert "Its outline is odd (2 rooms)" in page.text()
+    assert page.click("Next").click("Next").component("canvas-graph-canvas")["look"] == "b"
+    page.click("It is right")
+    mend(page, "place", at=(-1, 0), to=(4, 5))
+    assert page.project.item_by_id["a"].area == 25
+    assert "Nothing is in doubt" in page.click("Divide them all").text()
+    assert len(pieces_of(page.project)[0]) == 5
+    assert "1 space that the list lacks" in page.click("Undo").text()
+
+
+def test_boxes_on_a_sheet_become_storeys_with_the_names_that_are_typed(open_page):
+    items = tuple(room("", name, x) for name, x in {"a": 0, "b": 4, "c": 20, "d": 24}.items())
+    page = open_page("graph", Project("", items, (("a", "b"), ("b", "c"), ("c", "d")), item_noun="room"))
+    mend(mend(page, "storey", at=(-1, -1), to=(9, 6)), "storey", at=(19, -1), to=(29, 6))
+    assert "one name" in page.enter("Level in box 2", "1").click("Make 2 storeys").text()
+    page.enter("Level in box 1", "Ground floor").click("Make 2 storeys")
+    assert [(item.levels[0], item.x) for item in page.project.items[1:3]] == [("Ground floor", 6), ("1", 2)]
+    assert "No stair joins Ground floor and Level 1" in page.text()
+
+
+def test_the_picture_of_the_level_in_view_is_removed(open_page):
+    data = sheet_of(Image.new("RGB", (4, 2))).data
+    pictures = tuple(Picture(data, 0, 0, 8, 4, (level,)) for level in "12")
+    page = open_page("graph", Project(item_noun="room", pictures=pictures)).click("Remove the picture")
+    assert page.project.pictures == pictures[1:]
+
+
+def test_those_who_draw_a_graph_have_no_step_check(open_page):
+    assert "Check" not in open_page("graph", generators.path(3)).widget("graph-view").options
+
+
+def test_an_item_is_set_aside_from_a_list_and_undo_takes_it_back(open_page):
+    page = (
+        open_page("graph", replace(WINGS, item_noun="item"))
+        .enter("graph-view", "Set aside")
+        .enter("aside-barrier", ["b"])
+    )
     assert page.project.item_by_id["b"].aside == "barrier"
     assert page.click("In 4 pieces").widget("graph-view").value == "Pieces"
     page.enter("graph-view", "Set aside").click("Undo")
@@ -88,7 +145,7 @@ def test_a_room_is_set_aside_from_a_list_and_undo_takes_it_back(open_page):
 
 def test_the_use_of_a_type_of_room_is_shown_and_changed(open_page):
     items = tuple(replace(v, attributes={"Type": "Store" if v.id in "ab" else "Office"}) for v in WINGS.items)
-    page = open_page("graph", replace(WINGS, items=items)).enter("graph-view", "Set aside")
-    assert "Store (2)" in page.text()
+    page = open_page("graph", replace(WINGS, items=items)).enter("graph-view", "Check")
+    assert "2 · 20 m²" in page.text()
     page.enter("Use of Store", "common")
     assert [item.id for item in page.project.items if item.use == "common" and item.aside] == ["a", "b"]

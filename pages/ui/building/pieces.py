@@ -8,14 +8,13 @@ from typing import TypeVar
 import streamlit as st
 
 from cfd_core.errors import counted, listing, plural, quoted
-from cfd_core.formats.tracing.scan import placeholders
+from cfd_core.mending.doubts import placeholders
 from cfd_core.model import edits
 from cfd_core.model.numbers import as_text
 from cfd_core.model.project import Project
 from cfd_core.planning.building import set_aside
-from cfd_core.planning.pieces import Join, Piece, shortest_joins
+from cfd_core.planning.pieces import MOST_ITEMS_FOR_JOINS, Join, Piece, shortest_joins
 from cfd_core.planning.preflight import Findings, Misfit, preflight, split
-from cfd_core.planning.uses import with_uses
 from pages.ui import forms, frame, state
 from pages.ui.building.aside import shown_name
 from pages.ui.text import plain
@@ -24,8 +23,6 @@ _Found = TypeVar("_Found")
 
 _MOST_LISTED = 8
 _MOST_MISFITS = 3
-# Beyond this the links take over a second to find, which every edit would have to wait for.
-_MOST_ITEMS_FOR_PROPOSALS = 2_000
 
 
 def pieces_panel() -> tuple[list[Piece], list[tuple[str, str]]]:
@@ -43,8 +40,6 @@ def pieces_panel() -> tuple[list[Piece], list[tuple[str, str]]]:
         return found.pieces, []
     joins = _proposed(project) or []
     _join_button("pieces")
-    if any(join.through_ceiling for join in joins):
-        _stairs(project)
     joins = [join for join in joins if not join.through_ceiling]
     if joins:
         st.caption("The shortest links that would join them are dashed in red. Or add them one by one:")
@@ -128,27 +123,9 @@ def _waiting(project: Project) -> list[str]:
 
 def _proposed(project: Project) -> list[Join] | None:
     """None where they would take long to find."""
-    if len(project.items) > _MOST_ITEMS_FOR_PROPOSALS:
+    if len(project.items) > MOST_ITEMS_FOR_JOINS:
         return None
     return [] if _waiting(project) else remembered(shortest_joins, project)
-
-
-def _stairs(project: Project) -> None:
-    def marked(now: Project, stairs: list[str]) -> Project:
-        others = [item.id for item in now.items if item.use == "stair" and item.id not in stairs]
-        return with_uses(now, {**dict.fromkeys(others, "workplace"), **dict.fromkeys(stairs, "stair")})
-
-    st.multiselect(
-        "Which rooms are stairs or lifts?",
-        list(project.item_by_id),
-        format_func=lambda item: shown_name(project, item),
-        placeholder="Choose them on each level",
-        **forms.bound("pieces-stairs", [item.id for item in project.items if item.use == "stair"], marked),
-    )
-    st.caption(
-        "Those that lie above each other join their levels. Or link the rooms nearest to a stair, in Tables."
-    )
-    forms.show_error("pieces-stairs")
 
 
 def _join_button(key: str) -> None:
@@ -165,8 +142,8 @@ def _join_button(key: str) -> None:
     joins = _proposed(project)
     count = sum(not join.through_ceiling for join in joins or ())
     if joins is not None and not count:
-        if joins and key != "pieces":
-            st.markdown("No stair joins the levels. Say which rooms are stairs, under Pieces.")
+        if joins:
+            st.markdown("No stair joins the levels. Mark the stairs in the step Check.")
         return
 
     def linked(now: Project) -> Project:

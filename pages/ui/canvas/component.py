@@ -41,21 +41,27 @@ def canvas(
     scene: Scene,
     key: str,
     *,
-    mode: Literal["view", "draw", "paint", "point", "measure", "slide", "carry"] = "view",
+    mode: Literal["view", "draw", "paint", "mend", "measure", "slide", "carry"] = "view",
     height: int = 480,
     on_edit: Callable[[Edit], object] | None = None,
     brush: Brush | None = None,
     hint: str = "",
     loads: Mapping[str, Sequence[str]] | None = None,
     handles: Sequence[Ring] = (),
+    tools: Sequence[str] = (),
+    tool: tuple[str, int] = ("select", 0),
+    look: str = "",
 ) -> None:
     """Draw `scene`. Zoom and pan survive reruns as long as the canvas stays in the same container.
 
     `on_edit` is a widget callback, so it runs before the page does. It gets each gesture once, in order.
-    An InputError that it raises is shown on the canvas. In the mode "point" each click reports its place,
-    and in "measure" two clicks mark a length; `hint` says what they are for. In "slide" the `handles`, which
+    An InputError that it raises is shown on the canvas. In the mode "measure" two clicks mark a length,
+    and `hint` says what for. In "slide" the `handles`, which
     are parallel lines, can be dragged and turned. In "carry" a line of a caption can be dragged to another
     item; `loads` names those lines for each item.
+
+    The mode "mend" offers `tools`, and takes up `tool` whenever that pair changes. `hint` is that of the tool
+    "place". The view moves to the item `look`.
     """
     if scene.message:
         st.info(plain(scene.message), icon=":material/zoom_out_map:")
@@ -69,6 +75,9 @@ def canvas(
         "hint": hint,
         "loads": list((loads or {}).items()),
         "handles": handles,
+        "tools": tools,
+        "tool": tool,
+        "look": look,
         "brush": asdict(brush or Brush()),
         "receipt": asdict(receipt),
     }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import partial
 
 import streamlit as st
@@ -66,10 +66,14 @@ def turn_to(project: Project, key: str, items: Sequence[str]) -> None:
     """Turn the picker of a large project to the level with most of `items`, once for these items."""
     counts = Counter(level for item in items for level in project.item_by_id[item].levels[:1])
     if counts and len(project.items) > _MOST_ITEMS_SIDE_BY_SIDE:
-        turn = counts.most_common(1)[0][0], tuple(items)
-        if st.session_state.get(f"level.{key}.turn") != turn:
-            st.session_state[f"level.{key}.turn"] = turn
-            st.rerun()
+        turn_to_level(key, counts.most_common(1)[0][0], tuple(items))
+
+
+def turn_to_level(key: str, level: str, reason: Hashable) -> None:
+    """Turn a picker to `level`, once for this reason."""
+    if st.session_state.get(f"level.{key}.turn") != (level, reason):
+        st.session_state[f"level.{key}.turn"] = level, reason
+        st.rerun()
 
 
 def colour_picker(project: Project, key: str) -> str | None:

@@ -19,6 +19,8 @@ from cfd_core.formats import load, picture
 from cfd_core.formats.reading import Guess, Reading, Upload
 from cfd_core.formats.tables import importing, joining
 from cfd_core.formats.tables.joining import Join, room_list
+from cfd_core.mending.spaces import is_plan
+from cfd_core.mending.view import plan_scene
 from cfd_core.model.project import Project
 from cfd_core.planning.building import with_agents_of
 from cfd_core.planning.frontage import is_land
@@ -173,6 +175,8 @@ def _attempt(
 
 
 def _guesses(pending: Pending, guesses: Sequence[Guess], title: str) -> None:
+    # The uses have their table in the step Check.
+    guesses = [guess for guess in guesses if not guess.key.startswith("use of ")]
     if any(len(guess.options) > 1 for guess in guesses):
         is_open = pending.kept(
             f"in doubt {title}", lambda: any(guess.rival or guess.key == "encoding" for guess in guesses)
@@ -356,12 +360,15 @@ def _of_pictures(pending: Pending, images: list[Upload], table: Upload | None, *
             label = "Use this picture" if in_hand else "Open"
             if st.button(label, type="primary", key="import-open", disabled=not chosen):
                 (state.update if in_hand else state.open_project)(project)
+                st.session_state["graph.next-view"] = "Check"
                 _leave(pending)
     with drawing:
         canvas(scene(Project(pictures=project.pictures)), "import-preview", height=_HEIGHT)
 
 
 def _scene(project: Project) -> Scene:
+    if project.words.subject == "rooms" and is_plan(project):
+        return replace(plan_scene(project), show_links=True)
     pieces = pieces_of(project)
     drawn = scene(project, pieces=pieces if len(pieces) > 1 else (), links=True)
     # The names of many small pieces would hide the shapes that the user is here to check.

@@ -10,7 +10,6 @@ import streamlit as st
 
 from cfd_core.errors import counted, plural
 from cfd_core.formats.attributes import columns_of
-from cfd_core.formats.shapes.kinds import UNLISTED
 from cfd_core.formats.shapes.options import METRES_IN, UNITS, ShapeOptions
 from cfd_core.limits import MAX_GAP
 from pages.ui.importing.pending import Pending
@@ -24,8 +23,8 @@ if TYPE_CHECKING:
 _LAPSING: dict[str, dict[str, Any]] = {
     "level_column": {"levels": None},
     "kind_column": {"kinds": None},
-    "wall_layers": {"outline_layers": None, "kinds": None},
-    "outline_layers": {"wall_layers": None, "kinds": None},
+    "wall_layers": {"outline_layers": None},
+    "outline_layers": {"wall_layers": None},
     "unit": {"scale": None},
 }
 
@@ -66,8 +65,6 @@ def widgets(pending: Pending, source: Source, shown: Preview | None, *, has_scal
                 on_click=st.session_state.update,
                 args=({f"{pending.key}.options": replace(asked, gap=shown.road_gap)},),
             )
-    if shown and UNLISTED in shown.kinds:
-        _unlisted(pending, shown)
     if source.sheets:
         lines, texts = pending.kept("layers", lambda: source.drawing_layers, id(source))
         on_paper = any(drawing.on_paper for _, drawing in source.sheets)
@@ -81,23 +78,17 @@ def widgets(pending: Pending, source: Source, shown: Preview | None, *, has_scal
         if shown and on_paper and not has_scale:
             _known_length(pending)
     columns = shown.columns if shown else columns_of(feature.properties for feature in source.features)
-    with st.expander("Names, and which shapes count", expanded=not shown), st.container(gap="xsmall"):
+    with st.expander("Names and columns", expanded=not shown), st.container(gap="xsmall"):
         with st.container(horizontal=True, gap="xsmall", wrap=False):
             column("id_column", "Id", "(number them)", columns)
             column("label_column", "Label", "(the id)", columns)
-        if shown and len(shown.kinds) > 1:
-            field(
-                st.multiselect,
-                "kinds",
-                "Shapes to divide",
-                list(shown.kinds),
-                format_func=lambda kind: f"{kind} ({shown.kinds[kind]:,})",
-            )
-        with st.container(horizontal=True, gap="xsmall", wrap=False):
-            column("kind_column", "Kind of shape", "(from tags and names)", columns)
-            column("level_column", "Level", "(one level)", columns)
+        column("level_column", "Level", "(one level)", columns)
         if shown and shown.reading.project.is_land:
             column("area_column", "Registered area", "(as measured)", columns)
+            column("kind_column", "Class of parcel", "(none)", columns)
+            if len(shown.kinds) > 1:
+                counts = {kind: f"{kind} ({count:,})" for kind, count in shown.kinds.items()}
+                field(st.multiselect, "kinds", "Classes to divide", list(counts), format_func=counts.get)
         if not source.sheets:
             stated = "The system that the file states"
             field(
@@ -125,17 +116,6 @@ def measuring(pending: Pending, shown: Preview) -> dict[str, Any]:
     if not st.session_state.get(f"{pending.key}-marking") or not shown.scales:
         return {}
     return {"mode": "measure", "on_edit": marked, "hint": "Click on both ends of a length that you know."}
-
-
-def _unlisted(pending: Pending, shown: Preview) -> None:
-    key, kinds = f"{pending.key}-unlisted", shown.options.kinds or ()
-    st.session_state[key] = UNLISTED in kinds
-    changed = replace(chosen(pending), kinds=tuple(sorted({UNLISTED}.symmetric_difference(kinds))))
-    st.checkbox(
-        f"Divide the {counted(shown.kinds[UNLISTED], UNLISTED)} too",
-        key=key,
-        on_change=lambda: st.session_state.update({f"{pending.key}.options": changed}),
-    )
 
 
 def _known_length(pending: Pending) -> None:

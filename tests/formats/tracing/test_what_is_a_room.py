@@ -9,7 +9,7 @@ from cfd_core import load
 from cfd_core.drawing.scene.outlines import region
 from cfd_core.formats.load import load_with_notes
 from cfd_core.formats.shapes import ifc
-from cfd_core.formats.tracing import scan
+from cfd_core.mending.rooms import place_room
 from cfd_core.planning.pieces import pieces_of
 from tests.maps import says
 
@@ -127,8 +127,8 @@ def test_a_listed_room_that_is_not_found_stays_unless_the_list_covers_more(tmp_p
     assert (reading.project.items[-1].id, reading.project.items[-1].area) == ("106", 20)
     assert says(reading, 'Did not find 1 room of the list: "106"')
     beside = reading.project.item_by_id["105"]
-    placed = scan.place(reading.project, "106", beside.x + 4, beside.y, None)
+    placed = place_room(reading.project, "106", (beside.x + 4, beside.y))
     assert region(placed.item_by_id["106"].outline).area == pytest.approx(20, rel=0.05)
-    assert {"105", "106"} in map(set, scan.proposed_links(placed))
+    assert {"105", "106"} in map(set, placed.edges)
     reading = with_list(tmp_path, "wc-variants.pdf", ["Room,Area", *(f"{one},20" for one in numbers(12))])
     assert divided(reading.project) == numbers(5)

@@ -1,0 +1,128 @@
+"""What a person should still check on a floor plan. A doubt goes away once it is settled."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Literal
+
+from cfd_core.drawing.layout.arrangement import level_title
+from cfd_core.drawing.layout.positions import with_positions
+from cfd_core.errors import counted
+from cfd_core.formats.shapes import kinds
+from cfd_core.mending.spaces import grey_spaces, is_plan
+from cfd_core.mending.storeys import side_by_side
+from cfd_core.mending.uses import set_use
+from cfd_core.model import edits
+from cfd_core.model.project import Item, Project
+from cfd_core.planning.pieces import MOST_ITEMS_FOR_JOINS, shortest_joins
+from cfd_core.planning.stairs import storeys_of
+from cfd_core.planning.uses import USE_IN_DOUBT
+
+Kind = Literal["storeys", "place", "use", "shape", "grey", "stairs", "pieces"]
+
+
+@dataclass(frozen=True, slots=True)
+class Doubt:
+    """`spaces` are the ids of the rooms or grey spaces that it is about, and `links` would settle it.
+
+    The `topic` stays the same while the counts in the `text` go down.
+    """
+
+    kind: Kind
+    text: str
+    spaces: tuple[str, ...] = ()
+    links: tuple[edits.Edge, ...] = ()
+
+    @property
+    def topic(self) -> str:
+        return re.sub(r"[\d,]+ \w+", "", self.text)
+
+
+def doubts_of(project: Project) -> list[Doubt]:
+    """In the order in which they are best settled: the rooms first, and their links last."""
+    noun = project.item_noun
+    found = []
+    if boxes := side_by_side(project):
+        found.append(Doubt("storeys", f"By their numbers, {counted(len(boxes), 'storey')} lie side by side"))
+    if is_plan(project) and (waiting := tuple(item.id for item in unplaced(project))):
+        found.append(Doubt("place", f"{counted(len(waiting), noun)} with no place on the plan", waiting))
+    noted: dict[str, list[str]] = {}
+    for item in project.items:
+        for text in item.doubts:
+            noted.setdefault(text, []).append(item.id)
+    for text, ids in noted.items():
+        rooms = counted(len(ids), noun)
+        if text == USE_IN_DOUBT:
+            found.append(Doubt("use", f"{rooms} of unknown use, where nobody is seated", tuple(ids)))
+        else:
+            found.append(Doubt("shape", f"{text.removesuffix('.')} ({rooms})", tuple(ids)))
+    grey = grey_spaces(project)
+    for own, words in (
+        ({kinds.UNLISTED}, "that the list lacks"),
+        (kinds.IN_DOUBT - {kinds.UNLISTED}, "with no number"),
+    ):
+        if spaces := tuple(name for name, shape in grey.items() if shape.kind in own):
+            found.append(Doubt("grey", f"{counted(len(spaces), 'space')} {words}, not divided", spaces))
+    return [*found, *_of_links(project)] if is_plan(project) and project.pieces != "any" else found
+
+
+def _of_links(project: Project) -> Iterator[Doubt]:
+    placed = edits.remove_items(project, [item.id for item in project.items if not item.outline])
+    if len(placed.items) > MOST_ITEMS_FOR_JOINS or not (joins := shortest_joins(placed)):
+        return
+    if any(join.through_ceiling for join in joins):
+        rooms = placed.item_by_id
+        joined = {
+            (rooms[a].building, frozenset((one, other)))
+            for a, b in placed.edges
+            for one in rooms[a].levels
+            for other in rooms[b].levels
+        }
+        for building, storeys in storeys_of(placed).items():
+            apart = [pair for pair in pairwise(storeys) if (building, frozenset(pair)) not in joined]
+            if apart:
+                lower, upper = map(level_title, apart[0])
+                yield Doubt(
+                    "stairs", f"No stair joins {lower} and {upper}" + (f" of {building}" if building else "")
+                )
+    if links := tuple((join.a, join.b) for join in joins if not join.through_ceiling):
+        ends = tuple(dict.fromkeys(a for a, _ in links))
+        yield Doubt(
+            "pieces",
+            f"{counted(len(links), 'link')} missing between {project.words.items} that lie apart",
+            ends,
+            links,
+        )
+
+
+def settle(project: Project, ids: Collection[str]) -> Project:
+    """Take these spaces as they are: rooms keep their outlines and uses, and grey spaces stay undivided."""
+    project = set_use(project, [name for name in ids if name not in project.item_by_id], "common")
+    return replace(project, items=tuple(replace(v, doubts=()) if v.id in ids else v for v in project.items))
+
+
+def unplaced(project: Project, level: str | None = None) -> list[Item]:
+    """The items with no outline, on `level` or on none. A corridor or a common room needs no place."""
+    return [
+        item
+        for item in project.items
+        if not item.outline
+        and item.use not in ("common", "corridor")
+        and (not level or level in (item.levels or (level,)))
+    ]
+
+
+def placeholders(project: Project) -> set[str]:
+    """The items whose position says nothing of where they lie: nobody has put them anywhere."""
+    waiting = [item for item in project.items if not item.outline]
+    if len(waiting) < len(project.items) and (project.pictures or project.words.subject == "rooms"):
+        return {item.id for item in waiting}
+    if project.edges or len(waiting) < max(3, len(project.items)):
+        return set()
+    blank = with_positions(Project(items=tuple(replace(item, x=None, y=None) for item in waiting)))
+    return {
+        a.id for a, b in zip(waiting, blank.items, strict=True) if (a.x, a.y) in ((b.x, b.y), (None, None))
+    }

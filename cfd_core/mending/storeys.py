@@ -1,0 +1,133 @@
+"""Storeys that are drawn side by side on one sheet."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain, combinations, count
+from typing import TypeVar
+
+import numpy as np
+import shapely
+from shapely.affinity import translate
+
+from cfd_core.adjacency.corridors import FEWEST_ON_A_STOREY, THICKEST_WALL
+from cfd_core.drawing.layout.arrangement import levels_of
+from cfd_core.drawing.scene.outlines import cleaned, region
+from cfd_core.errors import InputError, quoted
+from cfd_core.formats import picture
+from cfd_core.mending import spaces
+from cfd_core.mending.links import relinked
+from cfd_core.mending.rooms import Point, spaces_within
+from cfd_core.mending.uses import use_of
+from cfd_core.model import edits
+from cfd_core.model.project import Item, Project, Ring, Shape
+from cfd_core.planning.stairs import regions
+
+_Space = TypeVar("_Space", Item, Shape)
+
+
+def side_by_side(project: Project) -> dict[str, Ring]:
+    """A box for each first digit of the room numbers, if a plan has no levels and these boxes lie apart."""
+    if project.words.subject != "rooms" or any(item.levels or item.building for item in project.items):
+        return {}
+    rooms = [item for item in project.items if item.outline]
+    by_digit: dict[str, list[Item]] = {}
+    for room in rooms:
+        if number := re.search(r"(\d)\.?\d\d", room.id):
+            by_digit.setdefault(number[1], []).append(room)
+    boxes = {
+        digit: shapely.box(*shapely.total_bounds(regions(own)))
+        for digit, own in sorted(by_digit.items())
+        if len(own) >= max(FEWEST_ON_A_STOREY, len(rooms) / 10)
+    }
+    if len(boxes) < 2 or any(a.dwithin(b, THICKEST_WALL) for a, b in combinations(boxes.values(), 2)):
+        return {}
+    return {digit: tuple(box.exterior.coords[:-1]) for digit, box in boxes.items()}
+
+
+def as_one_storey(project: Project) -> Project:
+    """Say that a plan with no levels is all of one."""
+    items = (replace(item, levels=("1",)) if item.outline else item for item in project.items)
+    return replace(project, items=tuple(items))
+
+
+def likely_level(
+    project: Project, corners: Sequence[Point], level: str | None, taken: Collection[str]
+) -> str:
+    """A name for the storey inside `corners`: the first digit of most room numbers, or the next free one."""
+    taken = {*taken, *levels_of(project)} - ({level} - set(taken))
+    rooms = [name for name in spaces_within(project, corners, level) if name in project.item_by_id]
+    digits = Counter(next(filter(str.isdigit, name), "") for name in rooms)
+    usual = (digit for digit, times in digits.items() if digit and 3 * times > 2 * len(rooms))
+    return next(name for name in chain(usual, map(str, count(1))) if name not in taken)
+
+
+def make_storeys(project: Project, boxes: Mapping[str, Sequence[Point]], level: str | None = None) -> Project:
+    """Make a level of what lies in each box, by its name and corners, and lay them on top of each other.
+
+    A space outside all boxes goes to the nearest. With `level`, only that level's sheet is divided.
+    """
+    others = set(levels_of(project)) - {level} if level else set()
+    if wrong := [name for name in boxes if name in others or not name.strip()]:
+        raise InputError(f"{quoted(wrong[0])} cannot be a new level. Give each storey a name of its own.")
+    if not boxes or (not level and len(levels_of(project)) > 1):
+        raise InputError("choose the level whose sheet shows several storeys, and drag a box around each.")
+    names, frames = list(boxes), np.array([shapely.Polygon(corners) for corners in boxes.values()])
+    here = spaces.spaces_on(project, level)
+    storey_of = {
+        id(space): int(np.argmin(shapely.distance(frames, shapely.Point(spaces.middle(space.outline)))))
+        for space in here.values()
+    }
+    members = [[one for one in here.values() if storey_of[id(one)] == storey] for storey in range(len(names))]
+    rooms = [shapely.union_all(regions(one for one in own if use_of(one))) for own in members]
+    footprints = [frame if own.is_empty else own for frame, own in zip(frames, rooms, strict=True)]
+    stairs = [regions(one for one in own if use_of(one) == "stair") for own in members]
+    shifts = [_shift(*own, footprints[0], stairs[0]) for own in zip(footprints, stairs, strict=True)]
+
+    def moved(space: _Space) -> _Space:
+        if (storey := storey_of.get(id(space))) is None:
+            return (
+                space
+                if space.outline or not level
+                else replace(space, levels=tuple(set(space.levels) - {level}))
+            )
+        outline = spaces.outline_of(region(cleaned(space.outline, *shifts[storey])))
+        space = replace(space, levels=(names[storey],), outline=outline)
+        if isinstance(space, Item):
+            x, y = spaces.middle(outline)
+            return replace(space, x=x, y=y)
+        return space
+
+    behind = picture.on_level(project, level)
+    pictures = [one for one in project.pictures if one is not behind]
+    for name, frame, own, (dx, dy) in zip(names, frames, rooms, shifts, strict=True) if behind else ():
+        if behind and (part := picture.cropped(behind, frame.union(own).bounds)):
+            pictures.append(replace(part, x=part.x + dx, y=part.y + dy, levels=(name,)))
+    storey = {item.id: storey_of.get(id(item)) for item in project.items}
+    across = [(a, b) for a, b in project.edges if len({storey[a], storey[b]} - {None}) > 1]
+    items, backdrop = tuple(map(moved, project.items)), tuple(map(moved, project.backdrop))
+    changed = replace(edits.unlink(project, across), items=items, backdrop=backdrop, pictures=tuple(pictures))
+    return relinked(project, changed)
+
+
+def _shift(
+    storey: shapely.Geometry, stairs: np.ndarray, first: shapely.Geometry, first_stairs: np.ndarray
+) -> tuple[float, float]:
+    """Of the shifts that line up a side, the middle or a stair, the one that lays most stairs on those of the
+    first storey, and then most of the floor."""
+    left, bottom, right, top = (np.array(first.bounds) - storey.bounds).tolist()
+    shifts = [(x, y) for x in (left, right, (left + right) / 2) for y in (bottom, top, (bottom + top) / 2)]
+    middles = [shapely.get_coordinates(shapely.centroid(own[:8])) for own in (first_stairs, stairs)]
+    shifts += [(x, y) for x, y in (middles[0][:, None] - middles[1]).reshape(-1, 2).tolist()]
+    below = shapely.union_all(first_stairs)
+
+    def fit(shift: tuple[float, float]) -> tuple[int, float]:
+        met = shapely.intersects(below, shapely.points(middles[1] + shift)).sum()
+        # Any one stair can be laid on any other.
+        return (met if met > 1 else 0), round(translate(storey, *shift).intersection(first).area, 1)
+
+    x, y = max(shifts, key=fit)
+    return round(x, 3), round(y, 3)

@@ -1,0 +1,277 @@
+"""The step Check: the doubts about a floor plan, and the tools that mend it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from cfd_core.drawing.edits import Edit
+from cfd_core.drawing.scene.elements import Scene
+from cfd_core.errors import InputError, counted
+from cfd_core.mending import rooms, spaces, storeys
+from cfd_core.mending.doubts import Doubt, doubts_of, settle, unplaced
+from cfd_core.mending.uses import take_spaces, use_of
+from cfd_core.mending.view import NAMES, plan_scene
+from cfd_core.model import edits
+from cfd_core.model.project import USES, Item, Project, Ring, Shape
+from pages.ui import forms, state
+from pages.ui.building.behind import picture_panel
+from pages.ui.building.uses import uses_table, with_use
+from pages.ui.canvas.controls import turn_to_level
+from pages.ui.graph import drawing
+from pages.ui.text import plain
+
+_OF_BUILDINGS = ("merge", "split", "stair", "storey")
+_TOOLS = ("select", "add", "place", "delete", "rename", *_OF_BUILDINGS, "link", "measure")
+
+
+@dataclass
+class _Progress:
+    """Where the user is. `doubt` is the topic of the open doubt, and `step` the place in its spaces.
+
+    A space that she has `picked` on the plan comes before that. `tool` is the one last handed to her, with a
+    count, so that she can put it down. `boxes` are the storeys, and `marked` the length, that she has drawn.
+    """
+
+    doubt: str = ""
+    step: int | None = None
+    picked: str = ""
+    lit: tuple[str, ...] = ()
+    tool: tuple[str, int] = ("select", 0)
+    boxes: list[tuple[str, Ring]] = field(default_factory=list)
+    marked: Edit | None = None
+
+    def go(self, doubt: str, step: int | None, tool: str = "") -> None:
+        self.doubt, self.step, self.picked, self.lit = doubt, step, "", ()
+        if tool:
+            self.tool = tool, self.tool[1] + 1
+
+    def light_up(self, ids: tuple[str, ...]) -> None:
+        self.lit, self.picked = ids, ids[0] if len(ids) == 1 else ""
+
+
+def check_panel(level: str | None) -> tuple[Scene, dict[str, Any]]:
+    """Returns the picture, and the arguments that give the canvas its tools."""
+    project, progress = state.project(), _progress()
+    doubt, chosen = _in_hand(project, level)
+    space = project.item_by_id.get(chosen) or spaces.grey_spaces(project).get(chosen)
+    if space and level and space.levels and level not in space.levels:
+        turn_to_level("graph-level", space.levels[0], chosen)
+    is_building = project.words.subject == "rooms"
+    if progress.boxes:
+        _storeys(progress, level)
+    if progress.marked:
+        _length(progress, progress.marked)
+    for each in _doubts(project):
+        if each is doubt:
+            with st.container(border=True, gap="xsmall", key="check-doubt"):
+                _doubt(project, each, chosen if chosen in each.spaces else "")
+        else:
+            args = (each.topic, None, _tool_for(each))
+            st.button(
+                plain(each.text), icon=":material/help:", type="tertiary", on_click=progress.go, args=args
+            )
+    if not doubt and project.items:
+        st.markdown(":green[:material/check_circle:] Nothing is in doubt.")
+    if is_building and project.items:
+        _card(project, chosen if (space and space.outline) or progress.picked else "")
+        uses_table(project, progress.light_up)
+    picture_panel(project, level)
+
+    lit = progress.lit or (doubt.spaces if doubt else ())
+    boxes = [corners for _, corners in progress.boxes]
+    if doubt and doubt.kind == "storeys" and not boxes:
+        boxes = list(storeys.side_by_side(project).values())
+    drawn = plan_scene(
+        project, level, lit=lit, chosen=chosen, proposed=doubt.links if doubt else (), boxes=boxes
+    )
+    tools = [tool for tool in _TOOLS if is_building or tool not in _OF_BUILDINGS]
+    if all(item.area is not None for item in project.items if item.outline):
+        tools.remove("measure")
+    if not spaces.is_plan(project):
+        tools = ["select"]
+    return drawn, {
+        "mode": "mend",
+        "on_edit": partial(_apply, level),
+        "tools": tools,
+        "tool": progress.tool,
+        "hint": _name(project, chosen) and f"Click inside {_name(project, chosen)}, or drag a box around it.",
+        "look": "" if progress.picked else chosen,
+    }
+
+
+def _progress() -> _Progress:
+    def first() -> _Progress:
+        project = state.project()
+        waits = spaces.is_plan(project) and unplaced(project)
+        return _Progress(tool=("place" if waits else "select" if project.items else "add", 0))
+
+    return forms.remembered("check.progress", first)
+
+
+def _doubts(project: Project) -> list[Doubt]:
+    if st.session_state.get("check.doubts", [None])[0] is not project:
+        st.session_state["check.doubts"] = project, doubts_of(project)
+    return st.session_state["check.doubts"][1]
+
+
+def _in_hand(project: Project, level: str | None) -> tuple[Doubt | None, str]:
+    """The open doubt, and the id of the space that the card and the tool Place are about, or ""."""
+    progress, doubts = _progress(), _doubts(project)
+    doubt = next((each for each in doubts if each.topic == progress.doubt), next(iter(doubts), None))
+    if doubt and doubt.topic != progress.doubt:
+        progress.doubt, progress.step = doubt.topic, None
+    if progress.picked in project.item_by_id or progress.picked in spaces.grey_spaces(project):
+        return doubt, progress.picked
+    if doubt and doubt.kind == "place" and progress.step is None:
+        return doubt, next((item.id for item in unplaced(project, level)), "")
+    if doubt and doubt.spaces and progress.step is not None:
+        return doubt, doubt.spaces[progress.step % len(doubt.spaces)]
+    return doubt, ""
+
+
+def _tool_for(doubt: Doubt) -> str:
+    return {"place": "place", "stairs": "stair"}.get(doubt.kind, "select")
+
+
+def _name(project: Project, space: str) -> str:
+    if grey := spaces.grey_spaces(project).get(space):
+        return grey.name or grey.kind
+    return project.item_by_id[space].name if space in project.item_by_id else ""
+
+
+def _doubt(project: Project, doubt: Doubt, chosen: str) -> None:
+    progress = _progress()
+    st.markdown(f":orange[:material/help:] **{plain(doubt.text)}**")
+
+    def button(label: str, *edit: Any) -> None:
+        st.button(plain(label), on_click=forms.edit, args=edit)
+
+    def go(step: int) -> None:
+        progress.go(doubt.topic, step % len(doubt.spaces), "place" if doubt.kind == "place" else "")
+
+    if doubt.spaces:
+        at = doubt.spaces.index(chosen) if chosen else None
+        with st.container(horizontal=True, gap="xxsmall", wrap=False):
+            key = forms.key("check-space", doubt.topic, chosen, len(doubt.spaces))
+            names: dict[str, Item | Shape] = {**spaces.grey_spaces(project), **project.item_by_id}
+            st.button("Back", on_click=go, args=((at or 0) - 1,))
+            st.selectbox(
+                "Go to",
+                range(len(doubt.spaces)),
+                at,
+                lambda step: f"{step + 1}: {names[doubt.spaces[step]].name or 'no number'}",
+                key,
+                on_change=lambda: go(st.session_state[key] or 0),
+                placeholder="Go to one",
+                label_visibility="collapsed",
+            )
+            st.button("Next", on_click=go, args=(0 if at is None else at + 1,))
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
+        if doubt.kind == "storeys":
+            button("Lay them on top of each other", storeys.make_storeys, storeys.side_by_side(project))
+            button("It is one storey", storeys.as_one_storey)
+        elif doubt.kind == "place" and chosen:
+            button("It is not on this plan", rooms.remove_rooms, [chosen])
+        elif doubt.kind == "use":
+            st.caption("Choose their uses below, or")
+            button("Leave them as common rooms", settle, doubt.spaces)
+        elif doubt.kind == "shape":
+            if chosen:
+                button("It is right", settle, [chosen])
+            button("All are right", settle, doubt.spaces)
+        elif doubt.kind == "grey":
+            button("Divide them all", take_spaces, doubt.spaces)
+            button("Leave them out", settle, doubt.spaces)
+        elif doubt.kind == "stairs":
+            st.button("Mark a stair on each", on_click=progress.go, args=(doubt.topic, None, "stair"))
+        elif doubt.kind == "pieces":
+            button(f"Add {counted(len(doubt.links), 'link')}, as dashed in red", edits.link, doubt.links)
+
+
+def _card(project: Project, chosen: str) -> None:
+    if not (space := project.item_by_id.get(chosen) or spaces.grey_spaces(project).get(chosen)):
+        return
+    area = f", {float(space.area):,.1f} m²" if isinstance(space, Item) and space.area is not None else ""
+    st.segmented_control(
+        plain(f"{_name(project, chosen)}{area}"),
+        USES,
+        default=use_of(space),
+        format_func=lambda use: NAMES[use].split()[0],
+        **forms.bound("check-use", (chosen, use_of(space)), partial(with_use, (chosen,))),
+    )
+    forms.show_error("check-use")
+
+
+def _storeys(progress: _Progress, level: str | None) -> None:
+    def make() -> None:
+        names = [st.session_state[f"check-storey-{hash(corners)}"].strip() for _, corners in progress.boxes]
+        if len(set(names)) < len(names):
+            raise InputError("two storeys have one name. Give each its own.")
+        boxes = dict(zip(names, (corners for _, corners in progress.boxes), strict=True))
+        state.update(storeys.make_storeys(state.project(), boxes, level))
+        progress.boxes.clear()
+        progress.go("", None, "select")
+
+    with st.container(border=True, gap="xsmall"):
+        with st.container(horizontal=True, gap="xsmall"):
+            for number, (name, corners) in enumerate(progress.boxes, 1):
+                st.text_input(f"Level in box {number}", name, key=f"check-storey-{hash(corners)}", width=110)
+        with st.container(horizontal=True, gap="xsmall"):
+            label = f"Make {counted(len(progress.boxes), 'storey')}"
+            st.button(label, type="primary", on_click=forms.attempt, args=(make,))
+            st.button("Clear the boxes", on_click=progress.boxes.clear)
+
+
+def _length(progress: _Progress, marked: Edit) -> None:
+    def measure() -> None:
+        if forms.edit(spaces.measure, marked.length, st.session_state["check-metres"] or 0, marked.level):
+            progress.marked = None
+            progress.go("", None, "select")
+
+    label = "The marked length in metres"
+    st.number_input(label, 0.01, 10_000.0, None, format="%g", key="check-metres", on_change=measure)
+
+
+def _apply(shown: str | None, edit: Edit) -> None:
+    project, progress, level = state.project(), _progress(), edit.level or shown
+    point = (edit.x or 0, edit.y or 0)
+    place: rooms.Place = edit.corners or point
+    match edit.name if edit.kind == "mend" else edit.kind:
+        case "select":
+            progress.light_up(edit.items) if edit.items else progress.go(progress.doubt, None)
+        case "add":
+            state.update(rooms.add_room(project, place, level))
+        case "place" if room := _in_hand(project, level)[1] or (
+            edit.corners and rooms.space_at(project, place, level)
+        ):
+            state.update(rooms.place_room(project, room, place, level))
+            progress.picked = ""
+        case "place" if edit.items:
+            progress.picked = edit.items[0]
+        case "place":
+            raise InputError(
+                f"first click the {project.item_noun} that is to be placed. For a new one, take Add."
+            )
+        case "delete":
+            state.update(
+                rooms.remove_rooms(project, edit.items or rooms.spaces_within(project, edit.corners, level))
+            )
+        case "rename":
+            state.update(rooms.rename_room(project, edit.items[0], edit.name))
+        case "merge":
+            state.update(rooms.merge_rooms(project, *edit.items))
+        case "split" if edit.end:
+            state.update(rooms.split_room(project, point, edit.end, level))
+        case "stair":
+            state.update(rooms.mark_stair(project, place, level))
+        case "storey":
+            taken = [name for name, _ in progress.boxes]
+            progress.boxes.append((storeys.likely_level(project, edit.corners, level, taken), edit.corners))
+        case "measure":
+            progress.marked = edit
+        case _:
+            drawing.apply(edit)

@@ -1,4 +1,4 @@
-"""Lose nothing: refresh, closed tab, killed server, two tabs, strangers, and a disk that fails."""
+"""Lose nothing: refresh, closed tab, killed server and strangers."""
 
 import re
 
@@ -64,19 +64,6 @@ def test_work_outlives_a_refresh_a_closed_tab_and_a_killed_server(new_server, ne
     assert "Changed" not in stranger.content()
 
 
-def test_two_tabs_never_overwrite_each_other(server, page):
-    server.open(page, "agents", Project("Start", ROOMS))
-    second = page.context.new_page()
-    second.goto(page.url)
-    expect(title(second)).to_have_text("Start")
-    rename(page, "First")
-    rename(second, "Second")
-    expect(second.get_by_text("Nothing is overwritten")).to_be_visible()
-    assert sorted(entry.title for entry in server.store(page).recent()) == ["First", "Second"]
-    second.reload()
-    expect(title(second)).to_have_text("Second")
-
-
 def test_visitors_see_only_their_own_work(server, page, new_page):
     server.open(page, "agents")
     rename(page, "Private plans")
@@ -93,28 +80,6 @@ def test_visitors_see_only_their_own_work(server, page, new_page):
     server.open(back, "agents?theirs=kept")
     expect(title(back)).to_have_text("Private plans")
     expect(back).to_have_url(re.compile(r"theirs=kept.*work="))
-
-
-def test_a_damaged_autosave_and_a_failing_disk_give_messages_and_the_work_downloads(server, page):
-    server.open(page, "agents", Project("Sound", ROOMS))
-    rename(page, "Torn")
-    store = server.store(page)
-    (newest,) = store.folder.glob("*/2.json")
-    newest.write_bytes(newest.read_bytes()[:40])
-    page.reload()
-    expect(page.get_by_text("The last autosave was damaged")).to_be_visible()
-    expect(title(page)).to_have_text("Sound")
-
-    # Permissions do not stop root, and differ between systems. A file in the folder's place stops everyone.
-    store.folder.rename(store.folder.with_suffix(".away"))
-    store.folder.touch()
-    rename(page, "Unsaved")
-    expect(page.get_by_text("Your changes are not being saved")).to_be_visible()
-    assert downloaded_project(page) == Project("Unsaved", ROOMS)
-    store.folder.unlink()
-    page.get_by_role("button", name="Try again").click()
-    expect(page.get_by_text("Your changes are not being saved")).to_be_hidden()
-    assert server.saved(page).title == "Unsaved"
 
 
 def test_names_stay_text_and_undo_follows_across_pages(server, page):

@@ -1,4 +1,5 @@
 import pytest
+import streamlit as st
 
 from cfd_core.drawing.layout.positions import with_positions
 from cfd_core.runtime.storage.visitors import own_store
@@ -18,3 +19,20 @@ def open_page(tmp_path, monkeypatch):
         return Page(name, own_store(), project and with_positions(project), state, query).run()
 
     return opened
+
+
+@pytest.fixture
+def download(monkeypatch):
+    """Gives the bytes behind the download button that was last drawn with this label."""
+    offered, draw = {}, st.download_button
+
+    def record(label, data, *args, **options):
+        offered[label] = data
+        return draw(label, data, *args, **options)
+
+    def content(label):
+        data = offered[label]() if callable(offered[label]) else offered[label]
+        return data.encode() if isinstance(data, str) else data
+
+    monkeypatch.setattr(st, "download_button", record)
+    return content

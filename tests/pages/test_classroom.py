@@ -16,6 +16,7 @@ from cfd_core.instances import as_instance
 from cfd_core.model.budget import Budget
 from cfd_core.model.rankings import ranking_text, with_ranking
 from tests.instances import ROOT, case
+from tests.latex import compile_latex
 from tests.waiting import wait_until
 
 BEACH, EIGHT = examples()["beach"].project, examples()["eight-cycle"].project
@@ -50,8 +51,8 @@ def held(page):
     return len(re.findall(r'<td class="held', shown(page)))
 
 
-def paint(page, *items):
-    return page.send("canvas-classroom-try", {"kind": "paint", "items": items, "brush": "Ann"})
+def paint(page, *items, brush="Ann"):
+    return page.send("canvas-classroom-try", {"kind": "paint", "items": items, "brush": brush})
 
 
 @pytest.mark.parametrize("view", TAB_OF)
@@ -146,3 +147,65 @@ def test_a_link_of_version_1_opens_whole_at_its_task(open_page):
     page = open_page("classroom", query=query(sample))
     assert as_instance(page.project) == as_instance(link.read(sample).project)
     assert page.project.title == "Drei Räume" and "worth her proportional share" in shown(page)
+
+
+def test_the_last_diminisher_plays_to_its_end_and_is_exported(open_page, download, tmp_path):
+    page = until(open_page("classroom"), "Hang the graph from A")
+    told = ["proposes", "diminishes it", "diminishes it", "had the last word", "proposes", "passes"]
+    for words in [*told, "had the last word", "only one left", "Everyone has"]:
+        assert words in shown(page.click("Next"))
+    assert page.widget("Next").disabled
+    assert b">Ann</text>" in download("SVG")
+    assert rb"\begin{tabular}" in download("Value table in LaTeX")
+    compile_latex(download("TikZ").decode(), tmp_path)
+
+
+def test_an_exercise_is_solved_by_painting(open_page):
+    project = examples()["proportional-not-envy-free"].project
+    page = open_page("classroom", project, query={"view": "try", "topic": "proportional"})
+    assert "What Ben gets is in 2 pieces" in shown(paint(page, "A", "D", brush="Ben"))
+    until(page.click("Hint"), "This cannot be finished as it is. Look at D.")
+    paint(paint(page, "C", "D", brush="Cat"), "B")
+    assert "Solved: this allocation is proportional." in shown(page)
+    assert "Ann envies Cat by 1/4." in page.text()
+    wait_until(lambda: "Not known" not in page.run().text())
+    assert page.project.plan is None
+    assert held(page.click("Clear")) == 0
+    until(page.click("Answer"), "Here is one solution.")
+    assert "**Yes:** Everyone gets at least their share" in page.text()
+
+
+def test_a_changed_example_travels_by_link_and_spares_the_project_in_hand(open_page):
+    teacher = open_page("classroom", query={"view": "gallery"}).click("classroom-example-eight-cycle")
+    until(teacher, "The best partition for Agent 1 and Agent 2")
+    until(teacher.enter("Agent 4", "4 4 2 3 2 2 3 1"), "Here is one solution")
+    own = case("entitlements")
+    student = until(open_page("classroom", own, query=shared(teacher)), "Here is one solution")
+    assert as_instance(student.project) == as_instance(teacher.project) != as_instance(EIGHT)
+    assert "worth her maximin share" in shown(student.click("My painting"))
+    assert "My project" not in buttons(student.click("My project"))
+    assert as_instance(student.project) == as_instance(own)
+
+
+def test_a_bad_link_gets_a_message_and_changes_nothing(open_page):
+    address = link.write(link.Link(BEACH, "watch", "cut-and-choose"))
+    until(open_page("classroom", query=query(address)), "Ann will cut and Ben will choose")
+    for bad, message in ((address[:80], "damaged"), ("?project=1." + "A" * 9000, "over the limit")):
+        page = open_page("classroom", EIGHT, query=query(bad))
+        assert message in page.text("error") and page.project == EIGHT
+
+
+def test_the_map_leads_to_a_reduction_whose_answer_is_mapped_back(open_page):
+    page = open_page("classroom", query={"view": "map"}).click("classroom-cell-proportional-any-hard")
+    page.click(next(label for label in buttons(page) if label.startswith("Reduce: Partition")))
+    assert "5 items" in shown(page.enter("Whole numbers", "5 3 2"))
+    assert re.search(r"5 = 3 \+ 2|3 \+ 2 = 5", shown(until(page.click("Solve"), "answer is yes")))
+    assert "6 items" in shown(page.enter("Whole numbers", "5 3 2 12"))
+    until(page.click("Solve"), "answer is no")
+
+
+def test_homework_comes_with_answers_and_opens_for_painting(open_page, download):
+    page = until(open_page("classroom", query={"view": "homework"}), "Exercise 1 (seed 1)")
+    assert download("Answers to print").count(b"Other answers may be right") == 5
+    assert "You are Ann. Cut the graph into 3 connected pieces" in shown(page.click("classroom-exercise-3"))
+    assert page.project.title == "Exercise 4 (seed 1)"

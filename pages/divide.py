@@ -83,7 +83,7 @@ def workbench(view: str, instance: Instance, level: str | None, colour_by: str |
                 preflight_panel()
             if view in (MAKE, TODAY) and not running:
                 adjust.locks_in_force()
-            if view == TODAY and project.today is None:
+            if view == TODAY and (shows_today or project.today is None):
                 with st.container(border=True):
                     today.loader()
         downloads = st.container()
@@ -92,8 +92,6 @@ def workbench(view: str, instance: Instance, level: str | None, colour_by: str |
         with st.container(gap="xsmall"):
             if found and view in (MAKE, CUT) and not ask.is_impossible():
                 cuts.offer(instance, found)
-            if shows_today:
-                today.notes()
             if found:
                 summary.shares(found)
     with st.container():

@@ -23,6 +23,12 @@ def undivided(instance: Instance, bundles: Bundles) -> Bundle:
     return (leftovers(instance, bundles) - reserve).union(to_spare(instance, bundles, reserve))
 
 
+def empty_places(instance: Instance, bundles: Bundles) -> list[Bundle]:
+    """The pieces of what is left beside the reserve, but for those with no area, such as a lab alone."""
+    left = leftovers(instance, bundles) - reserve_of(instance, bundles)
+    return [part for part in pieces(instance.neighbours, left) if instance.area(part)]
+
+
 def hand_out(instance: Instance, bundles: Bundles) -> Bundles:
     """Grow the bundles until no leftover can join one within the rules.
 

@@ -19,12 +19,14 @@ from cfd_core.planning.moves import moved
 from cfd_core.planning.occupancy import changes
 from cfd_core.planning.payments import settle
 from cfd_core.planning.plan import FEW_MOVES, RECOMMENDED, Origin, make_plan
-from cfd_core.planning.seats import seat
+from cfd_core.planning.seats import Seats, seat
+from cfd_core.planning.walks import may_skip_doors
 from cfd_core.rules.payment import amounts_of
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.methods import SEARCH
 
-_SEATING_TIME = 0.1
+_SEATING_TIME, _SECONDS_PER_SEAT = 0.05, 0.0007
+"""A part of the time, and so much more for each person, is kept back for the seats."""
 
 
 @dataclass(frozen=True)
@@ -42,13 +44,23 @@ def impossible(goal: str, *reasons: str, conflict: tuple[Rule, ...], scope: tupl
     return Answer(origin, conflict=conflict)
 
 
-def time_to_search(project: Project, budget: Budget) -> Budget:
-    """In a project with people, a part of the time is kept back to seat them."""
-    return budget.part(1 - _SEATING_TIME) if project.people else budget
+def time_to_search(project: Project, budget: Budget, most_stay: bool = False) -> Budget:
+    """The time less what the seats take. If `most_stay` where they sit today, that is little."""
+    if not project.people:
+        return budget
+    unseated = sum(not (most_stay and person.today) for person in project.people)
+    return budget.part(1 - _SEATING_TIME, spare=min(_SECONDS_PER_SEAT * unseated, budget.remaining() / 2))
 
 
 def result_of(project: Project, instance: Instance, answer: Answer, budget: Budget) -> Result:
-    origin, bundles, on_locks = answer.origin, answer.bundles, lock_note(project)
+    origin = _with_links_named(project, instance, answer.origin)
+    bundles, on_locks = answer.bundles, lock_note(project)
+    seats = _seats(project, instance, answer, budget)
+    moves = moved(project, seats.by_person) if seats else None
+    if origin.from_today and seats and moves and not seats.proven:
+        origin = replace(origin, notes=(*origin.notes, claims.seated_in_haste(len(moves))))
+    names = seats.unseated if seats else ()
+    unseated = f"Without a desk: {listing(names, len(names))}." if names else ""
     assert origin.status is not None
     result = Result(
         origin.goal,
@@ -56,7 +68,7 @@ def result_of(project: Project, instance: Instance, answer: Answer, budget: Budg
         origin.method,
         instance,
         bundles,
-        " ".join(filter(None, (*origin.notes, claims.assumed(origin.claim.scope), on_locks))),
+        " ".join(filter(None, (*origin.notes, claims.assumed(origin.claim.scope), on_locks, unseated))),
         claim=origin.claim,
         replay=origin.replay or None,
         conflict=answer.conflict,
@@ -73,17 +85,31 @@ def result_of(project: Project, instance: Instance, answer: Answer, budget: Budg
     before = project.today if origin.goal == FEW_MOVES or origin.from_today else project.plan or project.today
     if before:
         result = replace(result, changes=changes(project, before.allocation, allocation))
-    if not project.people:
+    if seats is None:
         return replace(result, plan=plan)
+    return replace(result, plan=replace(plan, seats=seats.by_person), seats=seats.by_person, moved=moves)
 
-    budget.report(Progress("Finding seats.", bundles))
-    is_steady = origin.before is not None and not origin.from_today
-    stored = project.plan.seats if project.plan and is_steady else None
-    found = seat(project, instance, bundles, budget, stored)
-    if names := found.unseated:
-        result = replace(result, reason=f"{result.reason} Without a desk: {listing(names, len(names))}.")
-    seats = found.by_person
-    return replace(result, plan=replace(plan, seats=seats), seats=seats, moved=moved(project, seats))
+
+def _seats(project: Project, instance: Instance, answer: Answer, budget: Budget) -> Seats | None:
+    if answer.bundles is None or not project.people:
+        return None
+    budget.report(Progress("Finding seats.", answer.bundles))
+    is_steady = answer.origin.before is not None and not answer.origin.from_today
+    return seat(project, instance, answer.bundles, project.plan.seats if project.plan and is_steady else None)
+
+
+def _with_links_named(project: Project, instance: Instance, origin: Origin) -> Origin:
+    """`origin` with the scope of its proofs, where a plan that they do not cover could pass the verdict."""
+    claim, is_recommended = origin.claim, origin.goal in (RECOMMENDED, FEW_MOVES)
+    has_proof = is_recommended and origin.notes and (claim.proven or origin.from_today)
+    if not (has_proof or origin.status == "impossible" or claim.bound is not None):
+        return origin
+    if not may_skip_doors(project, instance):
+        return origin
+    sentence = claims.links_scope(project.item_noun)
+    if is_recommended:
+        return replace(origin, claim=replace(claim, scope=(*claim.scope, sentence)))
+    return replace(origin, notes=(*origin.notes, claims.assumed([sentence])))
 
 
 def _confirm(project: Project, instance: Instance, bundles: Bundles, origin: Origin) -> None:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from cfd_core.errors import counted, listing
+from cfd_core.errors import counted, listing, plural
 from cfd_core.model.claim import Claim
 from cfd_core.model.numbers import Number, percent
 from cfd_core.model.project import Project
@@ -32,6 +32,11 @@ def buildings_scope(agents: Sequence[str], homes: Sequence[str]) -> str:
 
 def reserve_scope(items: Sequence[str]) -> str:
     return f"The reserve is {listing(items, len(items))}, and shares are parts of the rest."
+
+
+def links_scope(noun: str) -> str:
+    """The verdict on a plan that was made by hand also joins pieces that are a few steps apart."""
+    return f"No share skips a door: its {plural(noun)} lie together only where they are linked."
 
 
 def uncut_scope(noun: str) -> str:
@@ -202,6 +207,10 @@ def fewest_people(claim: Claim, most: int | None, what: str) -> str:
     if most is not None:
         return f"{moves}, where {most:,} may."
     return f"{moves}. Fewer might do" + (f", but not fewer than {bound:,} (proven)." if bound else ".")
+
+
+def seated_in_haste(moves: int) -> str:
+    return f"The search for seats was cut short, and with those found {_moves(moves, 'person')}."
 
 
 def _moves(count: int, what: str) -> str:

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from itertools import combinations
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import cache
+from itertools import combinations, product
 from typing import NamedTuple
 
 from cfd_core.rules.seating import Sitter
+
+Names = tuple[str, ...]
 
 _MOST_TRIALS = 200_000
 _NOT_ALONE = 20
@@ -38,55 +41,59 @@ def settle_in(
     higher norms get the larger rooms. Somebody with a part of a desk counts half by that, and half as a head.
     Those in `walks` have a length, in links, for each room, and would rather not go far.
     """
-    inside = {v: [name for name, room in seats.items() if room == v] for v in rooms}
-    parts = {name: float(kinds[name].part) for people in inside.values() for name in people}
+    inside: dict[int, list[str]] = {v: [] for v in rooms}
+    for name, room in seats.items():
+        if room in inside:
+            inside[room].append(name)
+    # The first of those who differ in nothing stands for all, so that few costs are worked out.
+    first: dict[object, str] = {}
+    alike = {
+        name: first.setdefault((kinds[name], norms[name], name in walks and name), name)
+        for people in inside.values()
+        for name in people
+    }
 
-    def cost(v: int, people: Sequence[str]) -> float:
+    @cache
+    def cost(v: int, people: Names) -> float:
         area, desks = rooms[v]
-        taken = demand = extra = 0.0
+        demand = extra = 0.0
         for name in people:
-            per_room, _, suitable, _ = kinds[name]
+            per_room, _, suitable, part = kinds[name]
             if suitable is not None and v not in suitable:
                 return math.inf
-            desks, taken = min(desks, per_room), taken + parts[name]
-            demand += norms[name] * (1 + parts[name]) / 2
+            desks, demand = min(desks, per_room), demand + norms[name] * (1 + float(part)) / 2
             if name in walks:
                 extra += _LINK * norms[name] * walks[name][v]
             if per_room == 1:
-                extra += _NOT_ALONE * (len(people) - 1) + _TOO_SMALL * max(
-                    0, norms[name] * parts[name] - area
-                )
-        is_full = taken > desks - 1e-9 and sum(kinds[name].part for name in people) > desks
-        return math.inf if is_full else demand * demand / area + extra
+                extra += _NOT_ALONE * (len(people) - 1) + _TOO_SMALL * max(0, norms[name] * part - area)
+        return math.inf if sum(kinds[name].part for name in people) > desks else demand**2 / area + extra
 
-    def exchanges(v: int, u: int) -> Iterator[tuple[tuple[str, ...], tuple[str, ...]]]:
-        """Who goes from each room to the other: nobody, one of each kind, or all who are free."""
-        sides = []
-        for room in (v, u):
-            movable = [name for name in inside[room] if name in free]
-            singles = {
-                (kinds[name], norms[name], name in walks and name): (name,) for name in movable
-            }.values()
-            sides.append(dict.fromkeys([(), *singles, tuple(movable)]))
-        return ((out, back) for out in sides[0] for back in sides[1] if out or back)
+    def departures(v: int) -> list[tuple[Names, Names, Names]]:
+        """Nobody, one of each kind, or all who are free: their names, their kinds, and the kinds who stay."""
+        movable = tuple(name for name in inside[v] if name in free)
+        ways = dict.fromkeys([(), *{alike[name]: (name,) for name in movable}.values(), movable])
+        return [(out, kinds_of(out), kinds_of(n for n in inside[v] if n not in out)) for out in ways]
 
-    trials, wishes = 0, wishes_met()
-    changed = set(rooms)
+    def kinds_of(people: Iterable[str]) -> Names:
+        return tuple(sorted(alike[name] for name in people))
+
+    trials, wishes, changed = 0, wishes_met(), set(rooms)
+    ways = {v: departures(v) for v in rooms}
     while changed and trials < _MOST_TRIALS:
         fresh, changed = changed, set()
         for v, u in combinations(rooms, 2):
             if (v not in fresh and u not in fresh) or trials >= _MOST_TRIALS:
                 continue
-            now = cost(v, inside[v]) + cost(u, inside[u])
-            for out, back in exchanges(v, u):
-                trials += 1
-                here = [*(name for name in inside[v] if name not in out), *back]
-                there = [*(name for name in inside[u] if name not in back), *out]
-                if cost(v, here) + cost(u, there) >= now - 1e-9:
+            now = cost(v, ways[v][0][2]) + cost(u, ways[u][0][2])
+            trials += len(ways[v]) * len(ways[u])
+            for (out, going, here), (back, coming, there) in product(ways[v], ways[u]):
+                if cost(v, here + coming) + cost(u, there + going) >= now - 1e-9:
                     continue
                 seats.update(dict.fromkeys(out, u) | dict.fromkeys(back, v))
                 if wishes_met() >= wishes:
-                    inside[v], inside[u] = here, there
+                    inside[v] = [*(name for name in inside[v] if name not in out), *back]
+                    inside[u] = [*(name for name in inside[u] if name not in back), *out]
+                    ways[v], ways[u] = departures(v), departures(u)
                     changed |= {v, u}
                     break
                 seats.update(dict.fromkeys(out, v) | dict.fromkeys(back, u))

@@ -94,7 +94,7 @@ def recommend(
         answer = answer_with_cuts(request, time_to_search(project, budget))
     else:
         budget.bind(request.subject)
-        answer = answer_to(request, time_to_search(project, budget))
+        answer = answer_to(request, time_to_search(project, budget, is_change))
     origin = replace(
         answer.origin,
         tolerance=request.tolerance,
@@ -130,7 +130,7 @@ def reallocate(
     project, instance = _both(source)
     if today is not None:
         project, instance = _both(replace(with_today(project, today), pieces=project.pieces))
-    answer = _within_moves(project, instance, max_moves, time_to_search(project, budget))
+    answer = _within_moves(project, instance, max_moves, time_to_search(project, budget, most_stay=True))
     origin = replace(answer.origin, stopped=answer.origin.status == "undecided" and budget.stopped())
     return result_of(project, instance, replace(answer, origin=origin), budget)
 
@@ -141,6 +141,8 @@ def _within_moves(project: Project, instance: Instance, max_moves: int | None, b
         return impossible(FEW_MOVES, claims.no_plan(project, False, conflict), conflict=conflict.rules)
     occupied = sum(map(len, now))
     fewest = fewest_moves(locked, now, budget.part(0.4))
+    if fewest.bundles is None and not fewest.proven:
+        fewest = fewest_moves(locked, now, budget)
     needed, note = None if fewest.value is None else int(fewest.value), claims.fewest_moves(fewest)
     limit = needed if max_moves is None else min(int(max_moves), occupied)
     found = Claim(proven=(fewest.bound or 0) > (occupied if limit is None else limit))
@@ -164,8 +166,8 @@ def _within_moves(project: Project, instance: Instance, max_moves: int | None, b
 
 
 def seats(project: Project, *, budget: Budget) -> Seats:
-    """Who sits where in the plan in hand."""
-    return seats_in(project, as_instance(project), project.plan or Plan("Plan", {}), budget)
+    """Who sits where in the plan in hand. A worker passes a `budget`, which seating does not need."""
+    return seats_in(project, as_instance(project), project.plan or Plan("Plan", {}))
 
 
 def _both(source: Project | Instance) -> tuple[Project, Instance]:

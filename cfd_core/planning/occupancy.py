@@ -6,9 +6,11 @@ A move is an item that is occupied today and does not stay with its occupant. A 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+
+import numpy as np
 
 from cfd_core.errors import InputError, counted, listing, plural
 from cfd_core.model.allocation import Allocation, Bundles, bundles_of, owners
@@ -21,7 +23,11 @@ from cfd_core.model.result import Change
 from cfd_core.planning.leximin import score
 from cfd_core.planning.plan import FEW_MOVES, settings_of
 from cfd_core.rules.validity import violations
-from cfd_core.solvers.search import MoveLimit, best_ratio
+from cfd_core.solvers.search import Costs, MoveLimit, best_ratio, compact
+from cfd_core.solvers.search.portfolio import usable_part
+
+_CHANGE = 0.05
+"""What an item that changes hands costs beside its moves."""
 
 
 def with_today(project: Project, allocation: Allocation) -> Project:
@@ -79,6 +85,18 @@ def count_moves(today: Bundles, bundles: Bundles) -> int:
     return sum(len(before - after) for before, after in zip(today, bundles, strict=True))
 
 
+def nearest_valid(
+    instance: Instance, losses: Sequence[Mapping[int, int]], start: Bundles, budget: Budget
+) -> Bundles | None:
+    """A valid allocation with few moves, by annealing. `losses` are by agent and item."""
+    gains = np.full((len(losses), len(instance.items)), -_CHANGE)
+    for agent, own in enumerate(losses):
+        gains[agent, list(own)] = [moves + _CHANGE for moves in own.values()]
+    costs = Costs(links=dict.fromkeys(instance.edges, _CHANGE / 5), gains=gains.tolist())
+    with budget.side_question():
+        return compact(instance, [usable_part(instance, start), start], budget, costs)
+
+
 def fewest_moves(instance: Instance, today: Bundles, budget: Budget) -> Claim:
     """The valid allocation with the fewest moves, by bisection.
 
@@ -86,14 +104,16 @@ def fewest_moves(instance: Instance, today: Bundles, budget: Budget) -> Claim:
     """
     if not violations(instance, today):
         return Claim(Fraction(0), Fraction(0), proven=True, bundles=today)
-    best, at_least = None, 0
-    low, high = 0, sum(map(len, today)) + 1
+    best = nearest_valid(instance, [Counter(own) for own in today], today, budget.part(0.4))
+    at_least, low, high = 0, 0, count_moves(today, best) if best else sum(map(len, today)) + 1
     most = high - 1
     while low < high and not budget.expired():
         budget.report(Progress(f"Looking for a plan within {counted(most, 'move')}.", best))
         with budget.side_question():
             limit = MoveLimit(today, most)
-            found = best_ratio(instance, [Fraction(0)] * len(today), budget.part(0.5), moves=limit)
+            found = best_ratio(
+                instance, [Fraction(0)] * len(today), budget.part(0.5 if best else 1), moves=limit
+            )
         if found.bundles is not None:
             best = found.bundles
             high = count_moves(today, best)

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from cfd_core.errors import counted, listing
-from cfd_core.model.graph import pieces
+from cfd_core.model.leftovers import empty_places
 from cfd_core.model.numbers import percent
 from cfd_core.model.project import Plan, Project
 
@@ -68,11 +68,10 @@ def need_checks(report: PlanReport) -> Iterator[tuple[bool, str]]:
         others = f" {short} are short by over {percent(report.tolerance)}." if short > 1 else ""
         yield False, f"The worst-off, {worst.agent}, {need_sentence(worst)}.{others}"
     instance = report.instance
-    if empty := [v for v in map(instance.item_index.__getitem__, report.unallocated) if instance.areas[v]]:
-        left = frozenset(map(instance.item_index.__getitem__, report.unallocated))
-        places = sum(not part.isdisjoint(empty) for part in pieces(instance.neighbours, left))
+    if places := empty_places(instance, report.bundles):
+        empty = [v for place in places for v in place if instance.areas[v]]
         rooms = f"{counted(len(empty), project.item_noun)} with {float(instance.area(empty)):,.0f} m²"
-        where = "" if len(empty) == 1 else ", together" if places == 1 else f", in {places} places"
+        where = "" if len(empty) == 1 else f", in {len(places)} places" if places[1:] else ", together"
         yield True, f"{rooms} {'stays' if len(empty) == 1 else 'stay'} empty{where}."
 
 

@@ -1,7 +1,8 @@
 """Who sits where, by an integer program for each set of agents whose people wish to be near each other.
 
 A plan stores its seats, so that one change by hand changes one thing. `_Gain` lists the aims, and `comfort`
-then improves on what they leave open.
+then improves on what they leave open. The work is limited by counts alone, so the same plan always gets the
+same seats.
 """
 
 from __future__ import annotations
@@ -11,29 +12,28 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from cfd_core.model.allocation import Bundles, bundles_of
-from cfd_core.model.budget import Budget
 from cfd_core.model.graph import Neighbours, distances, neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
 from cfd_core.model.need import AREA_PER_DESK
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person, Plan, Project
 from cfd_core.planning.comfort import Room, settle_in
+from cfd_core.planning.integer_program import IntegerProgram
 from cfd_core.rules.levels import level_numbers
 from cfd_core.rules.seating import ANY_NUMBER, Sitter, desks_of, sitters
 
-SEATING_SECONDS = 20
 _USUAL_NORMS: Mapping[int | None, int] = {1: 18, 2: 12}
 """In m², by how many may share a room."""
 _ALONE = 10
 """Where desks are too few, somebody with a room of her own is not put out to seat a roomful."""
 _FAR = 16
 """In links. Beyond this it is all the same, and another level counts half as much."""
-_LEAST_SECONDS = 20.0
-"""Each program may take this long after the time is up, as one that is cut short moves people for nothing."""
+_MOST_NODES = 2_000
 _GREATEST_WEIGHT = 100_000
 """Times the tolerance of HiGHS for whole numbers, this stays well below 1."""
 
@@ -67,7 +67,6 @@ def seat(
     project: Project,
     instance: Instance,
     bundles: Bundles,
-    budget: Budget,
     stored: Mapping[str, str] | None = None,
 ) -> Seats:
     """Seats in `bundles`, which need not be valid. Whoever can keep her `stored` seat does."""
@@ -88,14 +87,13 @@ def seat(
     def wishes_met(among: Sequence[Person]) -> int:
         return sum(p.near is not None and is_near(p.name, p.near) for p in among)
 
-    for done, cluster in enumerate(clusters):
+    for cluster in clusters:
         own = [p for p in people if agent[p.agent] in cluster]
         wanted = {p.name: instance.item_index.get(p.seat or stored.get(p.name) or p.today or "") for p in own}
         if all(can_stay(instance, bundles, desks, own, kinds, wanted)):
             rooms |= {name: room for name, room in wanted.items() if room is not None}
             continue
-        program = _Program(instance, bundles, desks, own, kinds, stored)
-        found, best = program.solve(max(_LEAST_SECONDS, budget.remaining() / (len(clusters) - done)))
+        found, best = _Program(instance, bundles, desks, own, kinds, stored).solve()
         rooms, proven = rooms | found, proven and best
         placed = {p.name: instance.items[found[p.name]] for p in own if p.name in found}
         free = {p.name for p in own if placed.get(p.name) not in (p.seat, stored.get(p.name), p.today)}
@@ -118,10 +116,9 @@ def seat(
     )
 
 
-def seats_in(project: Project, instance: Instance, plan: Plan, budget: Budget | None = None) -> Seats:
+def seats_in(project: Project, instance: Instance, plan: Plan) -> Seats:
     """The seats that are stored with `plan`, and new ones for those whose seat no longer fits."""
-    bundles = bundles_of(instance, plan.allocation)
-    return seat(project, instance, bundles, budget or Budget(SEATING_SECONDS), plan.seats)
+    return seat(project, instance, bundles_of(instance, plan.allocation), plan.seats)
 
 
 def can_stay(
@@ -179,7 +176,7 @@ def _walks(
     A newcomer counts from those who stay.
     """
     staying = sorted({seats[p.name] for p in people if p.name in seats and p.name not in free})
-    levels, walks = level_numbers(project), {}
+    levels, walks = level_numbers(project) if staying else (), {}
     for person in people if staying else ():
         if person.name in free:
             old = instance.item_index.get(person.today or "")
@@ -197,8 +194,11 @@ def _room(instance: Instance, desks: Sequence[int], item: int) -> Room:
     return Room(float(instance.areas[item] or AREA_PER_DESK * desks[item]), desks[item])
 
 
-class _Program:
+class _Program(IntegerProgram):
     """People who differ in nothing share one variable for each item, which counts them."""
+
+    # These programs are small, and quicker without it.
+    presolve = False
 
     def __init__(
         self,
@@ -209,9 +209,8 @@ class _Program:
         kinds: Mapping[str, Sitter],
         stored: Mapping[str, str],
     ) -> None:
-        self._gains: list[_Gain] = []
-        self._most: list[int] = []
-        self._rows: list[tuple[dict[int, int], int]] = []
+        super().__init__()
+        self._gains: dict[int, _Gain] = {}
         named = {name for p in people if p.near is not None for name in (p.name, p.near)}
         alike: dict[object, list[Person]] = defaultdict(list)
         for p in people:
@@ -238,70 +237,56 @@ class _Program:
                         stored=item == stored.get(first.name),
                         today=item == first.today,
                     )
-                    counts[v] = self._variable(gain, min(len(group), min(desks[v], per_room) // part))
+                    counts[v] = self.variable(min(len(group), min(desks[v], per_room) // part))
+                    self._gains[counts[v]] = gain
                     self._parts[counts[v]] = int(part * self._unit)
                     occupants[v][counts[v]] = per_room
-            self._rows.append((dict.fromkeys(counts.values(), 1), len(group)))
+            self.require(dict.fromkeys(counts.values(), 1), high=len(group))
             self._sets.append((group, counts))
         for v, limits in occupants.items():
-            wanted = -(-sum(self._most[x] * self._parts[x] for x in limits) // self._unit)
+            wanted = math.ceil(sum(self.most[x] * self._parts[x] for x in limits) / self._unit)
             self._limit_sharing(limits, min(desks[v], max(limits.values()), wanted))
         choices = {group[0].name: counts for group, counts in self._sets}
         for p in people:
             if p.near in choices:
                 self._wish(choices[p.name], choices[p.near], instance.neighbours)
 
-    def _variable(self, gain: _Gain, most: int = 1) -> int:
-        self._gains.append(gain)
-        self._most.append(most)
-        return len(self._most) - 1
-
     def _limit_sharing(self, limits: Mapping[int, int], desks: int) -> None:
-        """A variable for each desk of an item. They are used in order."""
-        used = [self._variable(_Gain()) for _ in range(desks)]
-        self._rows.append(({x: self._parts[x] for x in limits} | dict.fromkeys(used, -self._unit), 0))
-        self._rows += [({later: 1, earlier: -1}, 0) for earlier, later in pairwise(used)]
-        for per_room in {limit for limit in limits.values() if limit < desks}:
-            strict = {x: self._parts[x] for x, limit in limits.items() if limit <= per_room}
-            self._rows.append((strict | {used[per_room]: per_room * self._unit}, per_room * self._unit))
+        """An item holds `desks`, or as many as the `limits` of those in it allow."""
+        load = {x: self._parts[x] for x in limits}
+        self.require(load, high=desks * self._unit)
+        for per_room in sorted({limit for limit in limits.values() if limit < desks}):
+            is_kept, lost = self.variable(), (desks - per_room) * self._unit
+            self.require(load | {is_kept: lost}, high=desks * self._unit)
+            strict = {x: load[x] for x, limit in limits.items() if limit <= per_room}
+            self.require(strict | {is_kept: -per_room * self._unit}, high=0)
 
     def _wish(self, own: Mapping[int, int], other: Mapping[int, int], neighbours: Neighbours) -> None:
         for v, x in own.items():
-            met = self._variable(_Gain(near=1))
-            near = {other[u]: -1 for u in (v, *neighbours[v]) if u in other}
-            self._rows += [({met: 1, x: -1}, 0), ({met: 1} | near, 0)]
+            met = self.variable()
+            self._gains[met] = _Gain(near=1)
+            self.at_most_sum(met, [x])
+            self.at_most_sum(met, (other[u] for u in (v, *neighbours[v]) if u in other))
 
-    def solve(self, seconds: float) -> tuple[dict[str, int], bool]:
+    def solve(self) -> tuple[dict[str, int], bool]:
         """Each seated person's item, and whether that is proven the best. The aims go in order."""
-        import numpy as np
-        from scipy.optimize import Bounds, LinearConstraint, milp
-        from scipy.sparse import coo_array
-
-        counts, proven, budget = np.zeros(len(self._most), int), True, Budget(seconds)
+        counts, proven = np.zeros(len(self.most), int), True
         people = sum(len(group) for group, _ in self._sets)
         aims: list[np.ndarray] = []
-        for aim in filter(np.any, np.array(self._gains, int).T):
+        for aim in filter(np.any, np.array([self._gains.get(x, _Gain()) for x in range(len(counts))], int).T):
             # Each program has a fixed cost, so an aim joins the one before it if that can outweigh it safely.
-            weight = people * abs(aim).max() + 1
-            if aims and weight * abs(aims[-1]).max() <= _GREATEST_WEIGHT:
+            weight = people * aim.max() + 1
+            if aims and weight * aims[-1].max() <= _GREATEST_WEIGHT:
                 aims[-1] = weight * aims[-1] + aim
             else:
                 aims.append(aim)
         for aim in aims:
-            cells = [(r, x, factor) for r, (row, _) in enumerate(self._rows) for x, factor in row.items()]
-            rows, columns, factors = zip(*cells, strict=True)
-            matrix = coo_array((factors, (rows, columns)), shape=(len(self._rows), len(counts)))
-            found = milp(
-                -aim,
-                integrality=1,
-                bounds=Bounds(0, self._most),
-                constraints=LinearConstraint(matrix, ub=[most for _, most in self._rows]),
-                options={"time_limit": budget.remaining(), "mip_rel_gap": 0},
-            )
-            if found.x is not None and aim @ found.x.round() >= aim @ counts:
-                counts = found.x.round().astype(int)
-            proven &= found.success or aim.max() <= 0
-            self._rows.append(({int(x): -int(aim[x]) for x in np.flatnonzero(aim)}, -int(aim @ counts)))
+            loss = {int(x): -int(aim[x]) for x in np.flatnonzero(aim)}
+            found = self.minimise(loss, _MOST_NODES)
+            if found.values is not None and aim @ found.values.round() >= aim @ counts:
+                counts = found.values.round().astype(int)
+            proven &= found.proven
+            self.require(loss, high=-int(aim @ counts))
         seats: dict[str, int] = {}
         for group, variables in self._sets:
             rooms = (v for v, x in variables.items() for _ in range(counts[x]))

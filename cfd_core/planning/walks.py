@@ -57,10 +57,17 @@ def _length(a: Item, b: Item) -> float:
 
 def walks_of(project: Project, instance: Instance) -> Walks | None:
     """None unless the items are rooms with outlines, which are in metres."""
-    items = [project.item_by_id[item] for item in instance.items]
-    if project.item_noun not in ("room", "office") or not all(v.outline and v.x is not None for v in items):
-        return None
-    return Walks(items, instance.edges)
+    return Walks(project.divided, instance.edges) if _are_drawn_rooms(project) else None
+
+
+def _are_drawn_rooms(project: Project) -> bool:
+    return project.words.subject == "rooms" and all(v.outline and v.x is not None for v in project.divided)
+
+
+def may_skip_doors(project: Project, instance: Instance) -> bool:
+    """Whether `with_short_walks` could make a plan valid that no search would consider."""
+    agents, size = range(len(instance.agents)), len(instance.items)
+    return _are_drawn_rooms(project) and any(instance.most_pieces(agent) < size for agent in agents)
 
 
 def with_short_walks(project: Project, instance: Instance, bundles: Bundles) -> Instance:

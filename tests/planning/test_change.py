@@ -11,6 +11,7 @@ import cfd_core
 from cfd_core.cli import main
 from cfd_core.errors import InputError
 from cfd_core.instances import as_instance
+from cfd_core.model import edits
 from cfd_core.model.allocation import bundles_of
 from cfd_core.model.budget import Budget
 from cfd_core.model.project import Person, Plan, Role
@@ -76,6 +77,7 @@ def all_plans(project):
 def test_the_fewest_people_and_the_fairest_plan_agree_with_brute_force(seed, monkeypatch):
     if seed % 4 == 3:
         monkeypatch.setattr(search.Search, "_find", lambda *_: False)
+        monkeypatch.setattr(search.Search, "_anneal", lambda *_: None)
         monkeypatch.setattr(blocks, "_MOST_STEPS", 3)
     project = occupied(seed)
     instance, plans = all_plans(project)
@@ -161,3 +163,21 @@ def test_an_arrival_in_a_real_building_moves_two_people(capsys):
     flags = [f"--{flag}={shared_file(f'jobs/arrival-{name}')}" for flag, name in files.items()]
     main(["recommend", str(shared_file("data/floors/tu_dresden_apb.geojson")), *flags, "--time-limit=300"])
     assert "2 people move, and no valid plan does with fewer (proven)." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("seed", range(1, 12, 2))
+def test_a_change_too_wide_for_the_integer_programs_is_annealed(seed, monkeypatch):
+    project = replace(occupied(seed), people=())
+    _, plans = all_plans(project)
+    monkeypatch.setattr(search, "_MOST_MODELLED", 0)
+    monkeypatch.setattr(search.Search, "_rules_out", lambda self, *_: self.best is not None)
+    monkeypatch.setattr(search.Search, "fairest", lambda *_: False)
+    assert plans[cfd_core.recommend(project, time_limit=300).bundles] == min(plans.values())
+
+
+def test_a_group_that_has_shrunk_gives_up_the_vacant_rooms_that_it_does_not_need():
+    project = buildings.arrival()
+    project = edits.with_agents(replace(project, plan=None, pieces="any"), project.agents[:2])
+    assert not cfd_core.recommend(project, time_limit=300).unallocated
+    result = cfd_core.recommend(replace(project, roles={"Professor": Role(1, 18)}), time_limit=300)
+    assert result.moved == [] and result.allocation == {"Logic": ["r1", "r3"], "Vision": ["r4", "r5"]}

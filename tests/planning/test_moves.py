@@ -12,7 +12,6 @@ from cfd_core.errors import InputError
 from cfd_core.formats import project_file
 from cfd_core.instances import as_instance
 from cfd_core.model import edits
-from cfd_core.model.budget import Budget
 from cfd_core.model.project import Person, Plan
 from cfd_core.planning import adjust
 from cfd_core.planning.consultation import uphold
@@ -58,7 +57,7 @@ def test_a_chain_starts_at_the_empty_room_and_only_a_ring_is_a_swap():
 def test_rooms_suit_the_role(areas):
     people = (Person("Assistant", "A"), Person("Postdoc", "A", "Postdoc"), Person("Head", "A", "Professor"))
     project = replace(make_project([], [[1] * 3], areas), people=people, roles=ROLES)
-    seats = seat(project, as_instance(project), (frozenset(range(3)),), Budget(60)).by_person
+    seats = seat(project, as_instance(project), (frozenset(range(3)),)).by_person
     assert [project.item_by_id[seats[p.name]].area for p in people] == [11, 18, 26]
 
 
@@ -69,7 +68,7 @@ def test_part_timers_spread_out_and_leave_a_professor_alone():
         *(Person(name, "A", desk=half) for name in "abcd"),
     ]
     project = corridor([{"desks": 2}] * 3, people)
-    seats = seat(project, as_instance(project), (frozenset(range(3)),), Budget(60)).by_person
+    seats = seat(project, as_instance(project), (frozenset(range(3)),)).by_person
     assert sorted(Counter(seats.values()).values()) == [1, 2, 2]
     assert list(seats.values()).count(seats["Emeritus"]) == 1
 
@@ -78,13 +77,13 @@ def test_part_timers_spread_out_and_leave_a_professor_alone():
 def test_somebody_who_must_move_stays_near_her_old_room(old, new):
     people = [Person("stays", "A", today="v3"), Person("moves", "A", today=old)]
     project = corridor([{"desks": 1}] * 7, people)
-    assert seat(project, as_instance(project), (frozenset({0, 3, 6}),), Budget(60)).by_person["moves"] == new
+    assert seat(project, as_instance(project), (frozenset({0, 3, 6}),)).by_person["moves"] == new
 
 
 def test_where_desks_are_too_few_the_professor_keeps_hers():
     people = [Person("Head", "A", "Professor"), *(Person(name, "A") for name in "abcd")]
     project = corridor([{"desks": 2}] * 2, people)
-    seats = seat(project, as_instance(project), (frozenset({0, 1}),), Budget(60))
+    seats = seat(project, as_instance(project), (frozenset({0, 1}),))
     assert "Head" in seats.by_person and len(seats.unseated) == 2
 
 

@@ -8,7 +8,7 @@ from itertools import chain, pairwise, product
 
 import pytest
 
-from cfd_core import check, load, recommend
+from cfd_core import check, load, recommend, solve
 from cfd_core.instances import as_instance
 from cfd_core.model.edits import change_agent
 from cfd_core.model.need import needs_of
@@ -157,6 +157,29 @@ def test_a_plan_in_hand_may_skip_a_few_doors_but_not_a_wing():
     assert [PlanReport(project, Plan("Plan", each)).valid for each in (near, far)] == [True, False]
     locked = change_agent(replace(project, plan=Plan("Plan", near)), "A", locked=True)
     assert recommend(locked, time_limit=60).allocation["A"] == ["0", "4"]
+
+
+def test_a_proof_says_that_it_keeps_to_the_links_where_a_plan_by_hand_need_not():
+    project = staffed([corridor([18] * 3)], {"A": [1], "B": [1]})
+    project = change_agent(change_agent(project, "A", pinned=("0", "2")), "B", pinned=("1",))
+    assert check(project, {"A": ("0", "2"), "B": ("1",)}).valid
+    recommended, solved = recommend(project, time_limit=60), solve(project, "egalitarian", time_limit=60)
+    assert recommended.status == solved.status == "impossible" and solved.scope == ()
+    assert recommended.scope[0].startswith("No share skips a door") and recommended.scope[0] in solved.reason
+    assert "skips" not in recommend(replace(project, pieces="any"), time_limit=60).reason
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_empty_rooms_of_two_storeys_lie_in_one_place(seed):
+    rng = random.Random(seed)
+    storeys = [
+        [replace(room, building=None, levels=(name,)) for room in corridor(rng.choices([11, 18], k=7), name)]
+        for name in "12"
+    ]
+    project = staffed(storeys, {name: [1] * rng.randint(3, 4) for name in "ABC"})
+    project = replace(project, edges=(*project.edges, ("16", "26")))
+    result = recommend(project, time_limit=60)
+    assert brute_force.piece_count(result.instance, frozenset(range(14)).difference(*result.bundles)) == 1
 
 
 @pytest.mark.slow

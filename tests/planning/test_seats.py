@@ -7,7 +7,6 @@ import pytest
 import cfd_core
 from cfd_core.instances import as_instance
 from cfd_core.model import edits
-from cfd_core.model.budget import Budget
 from cfd_core.model.project import Person, Role
 from cfd_core.planning.seats import seat
 from cfd_core.rules.seating import desks_of, sitters
@@ -76,7 +75,7 @@ def test_no_seating_meets_more_wishes():
             return sum(p.seat == f"v{v}" for p, v in pairs), sum(p.today == f"v{v}" for p, v in pairs), near
 
         ways = list(brute_force.seatings(sitters(project, people), everything, desks_of(project)))
-        seats = seat(project, as_instance(project), (everything,), Budget(300))
+        seats = seat(project, as_instance(project), (everything,))
         assert seats.proven
         # A lock is kept even if that leaves somebody else without a seat.
         locked = [p for p in people if p.seat]
@@ -100,7 +99,7 @@ def test_no_seating_meets_more_wishes():
 def test_people_spread_out_and_sit_near_somebody_of_another_group():
     people = [Person("Head", "A", "Professor"), Person("Secretary", "B", near="Head"), Person("Guest", "B")]
     project = corridor([{"desks": 2}] * 6, people, agents=2)
-    seats = seat(project, as_instance(project), (frozenset({0, 1, 2}), frozenset({3, 4, 5})), Budget(300))
+    seats = seat(project, as_instance(project), (frozenset({0, 1, 2}), frozenset({3, 4, 5})))
     assert (seats.by_person["Head"], seats.by_person["Secretary"]) == ("v2", "v3")
     assert seats.by_person["Guest"] != "v3"
 

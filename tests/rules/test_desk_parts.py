@@ -10,7 +10,6 @@ import pytest
 from cfd_core.errors import InputError
 from cfd_core.formats import project_file
 from cfd_core.instances import as_instance, usable_edges
-from cfd_core.model.budget import Budget
 from cfd_core.model.need import needs_of
 from cfd_core.model.project import Agent, Item, Person, Plan, Project, Role
 from cfd_core.planning.building import set_aside
@@ -51,7 +50,7 @@ def test_parts_of_desks_fit_exactly_where_brute_force_seats_them(seed):
         assert rule.holds(instance, (bundle,)) == fits
         assert not (fits and unseated(rule.limits(""), [desks[v] for v in bundle]))
     if seed < 20:
-        seats = seat(project, instance, (frozenset(range(4)),), Budget(10))
+        seats = seat(project, instance, (frozenset(range(4)),))
         assert (not seats.unseated) == fits
         if fits:
             rooms = tuple(instance.item_index[seats.by_person[p.name]] for p in project.people)

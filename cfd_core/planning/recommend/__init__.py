@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from cfd_core.model.budget import Budget
 from cfd_core.planning.recommend.buildings import choose_buildings
-from cfd_core.planning.recommend.change.fairness import fewest_moves_first
+from cfd_core.planning.recommend.change.fairness import fewest_moves_first, start_from_today
 from cfd_core.planning.recommend.cost import cheapest
 from cfd_core.planning.recommend.institutes import place_institutes
 from cfd_core.planning.recommend.money import even_payments, greatest_surplus
@@ -23,19 +23,22 @@ def recommend(request: Request, budget: Budget) -> Recommendation:
     request = place_reserve(request, budget.part(0.35))
     request = choose_buildings(request, budget.part(0.3))
     request = keep_area(request, budget.part(0.15))
-    fairness = _how_fair(request, budget)
+    fairness = _how_fair(request, budget, 0.35)
+    if fairness.plan is None and not (fairness.claim.proven or request.today):
+        request = start_from_today(request, budget.part(0.3))
+        fairness = _how_fair(request, budget, 0.8)
     if fairness.plan is None:
         return Recommendation(request, fairness, {})
     request = place_institutes(request, fairness, budget.part(0.2))
     return Recommendation(request, fairness, cheapest(request, fairness, budget))
 
 
-def _how_fair(request: Request, budget: Budget) -> Fairness:
+def _how_fair(request: Request, budget: Budget, time: float) -> Fairness:
     """The project says what is fair: to move few people, to meet needs, to pay little, or to share alike."""
     if request.today:
         return fewest_moves_first(request, budget)
     if request.needs:
-        return meet_needs(request, budget.part(0.35))
+        return meet_needs(request, budget.part(time))
     if request.amounts:
-        return (greatest_surplus if request.has_bids else even_payments)(request, budget.part(0.35))
-    return fairest_shares(request, budget.part(0.35))
+        return (greatest_surplus if request.has_bids else even_payments)(request, budget.part(time))
+    return fairest_shares(request, budget.part(time))

@@ -7,12 +7,11 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
-import numpy as np
-
 from cfd_core.model.allocation import Bundle
 from cfd_core.model.budget import Budget, Progress
 from cfd_core.model.graph import pieces
 from cfd_core.planning import claims
+from cfd_core.planning.integer_program import IntegerProgram
 from cfd_core.planning.minimum_area import BAND, area_kept, earned_areas, most_area
 from cfd_core.planning.recommend.request import Request
 from cfd_core.rules import Forbidden
@@ -75,50 +74,40 @@ def _packed(
 ) -> list[int] | None:
     """Each group's part, by an integer program. In this order it seeks few buildings for each institute, no
     part that is nearly full, few parts for each institute, and parts that the groups like."""
-    from scipy.optimize import Bounds, LinearConstraint, milp
-
     instance, homes = request.instance, [request.site.buildings[min(part)] for part in parts]
-    groups, places, institutes = range(len(areas)), range(len(parts)), request.institutes
-    costs: dict[object, float] = {
-        (g, k): -0.1 * _liking(request, g, parts[k]) for g in groups for k in places
-    }
-    costs |= {("in", p, home): 10_000 for p in range(len(institutes)) for home in homes}
-    costs |= {("on", p, k): 1 for p in range(len(institutes)) for k in places} | {"load": 1_000}
-    rows: list[tuple[dict[object, float], float, float]] = [
-        ({(g, k): 1 for k in places}, 1, 1) for g in groups
-    ]
-    rows.append(({"load": 1}, min(load, _COMFORTABLE_LOAD), load))
+    program, groups, places = IntegerProgram(), range(len(areas)), range(len(parts))
     seating = {rule.agents[0]: rule for rule in instance.rules if isinstance(rule, Seating)}
+    holds = [
+        [program.variable(_may_hold(request, g, part, seating.get(g))) for part in parts] for g in groups
+    ]
+    fullest = program.variable(load, whole=False)
+    program.require({fullest: 1}, low=min(load, _COMFORTABLE_LOAD))
+    costs = {holds[g][k]: -0.1 * _liking(request, g, parts[k]) for g in groups for k in places}
+    costs[fullest] = 1_000
+    for choices in holds:
+        program.require(dict.fromkeys(choices, 1), 1, 1)
     for k, part in enumerate(parts):
-        area = float(instance.area(part))
-        rows.append(({(g, k): areas[g] for g in groups} | {"load": -area}, -np.inf, 0))
+        program.require(
+            {holds[g][k]: areas[g] for g in groups} | {fullest: -float(instance.area(part))}, high=0
+        )
         if seating:
             desks = sum(next(iter(seating.values())).desks[v] for v in part)
-            taken: dict[object, float] = {(g, k): len(rule.limits("")) for g, rule in seating.items()}
-            rows.append((taken | {"load": -desks}, -np.inf, 0))
-        rows += [({(g, k): 1}, 0, 0) for g in groups if not _may_hold(request, g, part, seating.get(g))]
+            taken = {holds[g][k]: len(rule.limits("")) for g, rule in seating.items()}
+            program.require(taken | {fullest: -desks}, high=0)
     for home in () if request.needs else dict.fromkeys(homes):
         # With no norms all is handed out, so a building must not be far too large for its groups.
         area = sum(float(instance.area(parts[k])) for k in places if homes[k] == home)
-        own: dict[object, float] = {(g, k): areas[g] for g in groups for k in places if homes[k] == home}
-        rows.append((own, area * float(BAND[0] / BAND[1]), np.inf))
-    for (p, members), k in product(enumerate(institutes), places):
-        for g, used in product(members, (("in", p, homes[k]), ("on", p, k))):
-            rows.append(({(g, k): 1, used: -1}, -np.inf, 0))
-    column = {key: number for number, key in enumerate(costs)}
-    matrix = np.zeros((len(rows), len(costs)))
-    for number, (row, _, _) in enumerate(rows):
-        matrix[number, [column[key] for key in row]] = list(row.values())
-    found = milp(
-        list(costs.values()),
-        integrality=[key != "load" for key in costs],
-        bounds=Bounds(0, 1),
-        constraints=LinearConstraint(matrix, [row[1] for row in rows], [row[2] for row in rows]),
-        options={"node_limit": _MOST_NODES},
-    )
-    if found.x is None:
-        return None
-    return [max(places, key=lambda k: found.x[column[g, k]]) for g in groups]
+        own = {holds[g][k]: areas[g] for g in groups for k in places if homes[k] == home}
+        program.require(own, low=area * float(BAND[0] / BAND[1]))
+    for members in request.institutes:
+        in_building = {home: program.variable() for home in dict.fromkeys(homes)}
+        in_part = [program.variable() for _ in parts]
+        costs |= dict.fromkeys(in_building.values(), 10_000) | dict.fromkeys(in_part, 1)
+        for g, k in product(members, places):
+            program.at_most_sum(holds[g][k], [in_building[homes[k]]])
+            program.at_most_sum(holds[g][k], [in_part[k]])
+    values = program.minimise(costs, _MOST_NODES, gap=1e-4).values
+    return None if values is None else [int(values[choices].argmax()) for choices in holds]
 
 
 def _liking(request: Request, agent: int, part: Bundle) -> float:

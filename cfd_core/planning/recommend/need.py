@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from cfd_core.model.allocation import Bundles, leftovers
+from cfd_core.model.allocation import Bundle, Bundles, leftovers
 from cfd_core.model.budget import Budget, Progress
 from cfd_core.model.claim import Claim
 from cfd_core.model.graph import pieces
 from cfd_core.model.instance import Instance
-from cfd_core.model.leftovers import hand_out
+from cfd_core.model.leftovers import empty_places, hand_out
 from cfd_core.model.numbers import Number
 from cfd_core.model.reserve import Reserved
+from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
 from cfd_core.planning.leximin import score
 from cfd_core.planning.minimum_area import area_kept, most_area, with_min_area
 from cfd_core.planning.recommend.request import Fairness, Request
 from cfd_core.rules import AtMost
+from cfd_core.rules.levels import Levels
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.search import Costs, compact, reserve
 
@@ -27,8 +30,10 @@ _EMPTY_ROOM = 8
 """What it saves to leave a room of mean area empty, on the scale of `compactness`."""
 _WISH = 40
 """What a room of mean area would save if a group valued it twice as much as its area."""
-_PASSES = (0.35, 0.45, 1)
-"""Each takes this part of the time that is left, and starts from the middles of the plan before."""
+_EMPTY_PLACE = 150
+"""What each further place of the empty rooms costs: more than if they took in two more levels."""
+_MOST_ATTEMPTS, _ATTEMPTED_ITEMS = 6, 400
+"""A larger building gets fewer attempts, as each takes longer."""
 
 
 def meet_needs(request: Request, budget: Budget) -> Fairness:
@@ -45,69 +50,98 @@ def meet_needs(request: Request, budget: Budget) -> Fairness:
         better = most_area(suited, needs, level, budget.part(0.5), [plan]).bundles
         if better and area_kept(instance, needs, better, level) >= level:
             instance, plan = suited, better
-    # Where every need is met, nothing is claimed of other plans, and what was assumed is a plain fact.
-    scope, note = (
-        ((), " ".join(request.scope))
-        if level == 1
-        else (request.scope, claims.needs_met(level, found.proven))
-    )
+    # Where every need is met, nothing is claimed of other plans.
+    scope, note = request.scope if level < 1 else (), claims.needs_met(level, found.proven)
     claim = Claim(score(instance, plan), proven=level == 1 or found.proven, scope=scope)
     enough = with_min_area(instance, needs, level if level == 1 else level * (1 - request.tolerance))
     return Fairness(claim, plan, enough, note=note)
 
 
 def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles:
-    """The cheapest plan found from which no group could give up a room."""
+    """A plan from which no group could give up a room: with the fewest empty places found, and then cheap."""
     assert fairness.plan is not None
-    enough, in_hand = fairness.enough, request.in_hand
-    plans = [_without_surplus(request, enough, fairness.plan)]
-    if in_hand and not violations(enough, in_hand):
-        return _without_surplus(request, enough, in_hand)
-    budget.report(Progress("Leaving the surplus empty.", plans[0]))
-    smallest = min(filter(None, enough.areas), default=0)
-    for number, time in enumerate(_PASSES):
-        # After a free pass, nobody may swell: a room that is given up later would leave a hole.
-        most = (
-            max(enough.area(own), need + smallest) for own, need in zip(plans[-1], request.needs, strict=True)
-        )
-        capped = enough.with_rules(*(AtMost((agent,), area) for agent, area in enumerate(most) if number))
-        costs = _costs(request, plans[-1] if number else None)
-        found = cheapest_with_empty(capped, [plans[-1], *filter(None, [in_hand])], costs, budget.part(time))
-        plans.append(_without_surplus(request, enough, found))
+    enough, in_hand, needs = fairness.enough, request.in_hand, request.needs
     # Nobody keeps a room only so that another suits its role better.
     stated = replace(enough, rules=tuple(rule for rule in enough.rules if rule not in request.suitable))
-    trimmed = {plan: _without_surplus(request, stated, plan) for plan in plans}
-    return trimmed[min(plans, key=lambda plan: (trimmed[plan] != plan, _cost(request, plan)))]
+
+    def trimmed(instance: Instance, plan: Bundles) -> Bundles:
+        is_short = any(instance.area(own) < need for own, need in zip(plan, needs, strict=True))
+        return without_surplus(instance, needs, hand_out(instance, plan) if is_short else plan)
+
+    if in_hand and not violations(enough, in_hand):
+        return trimmed(enough, in_hand)
+    plan = trimmed(enough, fairness.plan)
+    budget.report(Progress("Leaving the surplus empty.", plan))
+
+    def rank(plan: Bundles) -> tuple[bool, int, float]:
+        places = 0 if in_hand else len(empty_places(enough, plan))
+        return trimmed(stated, plan) != plan, places, _cost(request, plan)
+
+    def improved(plan: Bundles, around: Bundles | None, budget: Budget) -> Bundles:
+        costs, limited = _costs(request, around), enough.with_rules(*_limits(request, plan))
+        costs = costs if in_hand else replace(costs, piece=_EMPTY_PLACE)
+        return min(plan, trimmed(enough, cheapest_with_empty(limited, [plan], costs, budget)), key=rank)
+
+    # Whether the empty rooms come together is settled early in a run, so several short ones do better.
+    attempts = 1 if in_hand else max(1, min(_MOST_ATTEMPTS, _ATTEMPTED_ITEMS // len(enough.items)))
+    starts = [plan, *filter(None, [in_hand])]
+    for number in range(attempts):
+        part = budget.part(1 / (attempts + 0.7 - number))
+        part.seed += number
+        free = trimmed(enough, cheapest_with_empty(enough, starts, _costs(request, None), part.part(0.45)))
+        plan = min(plan, improved(free, None, part), key=rank)
+        if rank(plan)[:2] <= (False, 1) or budget.expired():
+            break
+    for time in (0.5, 1):
+        plan = improved(plan, plan, budget.part(time))
+    return trimmed(stated, plan)
 
 
-def _without_surplus(request: Request, enough: Instance, plan: Bundles) -> Bundles:
-    """`plan` without the rooms that a group can give up and still have its need, pieces and rules.
+def _limits(request: Request, plan: Bundles) -> Iterator[Rule]:
+    """To close a gap among the empty rooms, no group may spread to a further level, or swell.
 
-    Those beside the most empty rooms go first. Where needs are not all met, what is empty is then offered.
+    The room that it took would be given up as a surplus, and the gap would open again.
     """
-    if any(enough.area(own) < need for own, need in zip(plan, request.needs, strict=True)):
-        plan = hand_out(enough, plan)
+    instance, levels = request.instance, request.site.levels
+    smallest = min(filter(None, instance.areas), default=0)
+    for agent, (own, need) in enumerate(zip(plan, request.needs, strict=True)):
+        yield AtMost((agent,), max(instance.area(own), need + smallest))
+        yield Levels((agent,), max(1, len({levels[v] for v in own} - {-1})), levels)
+
+
+def without_surplus(
+    instance: Instance,
+    needs: Sequence[Number],
+    plan: Bundles,
+    suffices: Callable[[int, Bundle], bool] = lambda agent, bundle: True,
+) -> Bundles:
+    """`plan` without the rooms that a group can give up and still have its need, pieces and rules, and a
+    bundle that `suffices`. Those beside the most empty rooms go first."""
+
+    def spare_room(agent: int) -> int | None:
+        own, empty = plan[agent], leftovers(instance, plan)
+        spare = max(0, instance.area(own) - needs[agent])
+        rules = [rule for rule in instance.rules if agent in rule.bound(len(plan))]
+        small = (item for item in own if instance.areas[item] <= spare)
+        for item in sorted(small, key=lambda v: (-len(empty.intersection(instance.neighbours[v])), v)):
+            trial = (*plan[:agent], own - {item}, *plan[agent + 1 :])
+            is_whole = len(pieces(instance.neighbours, trial[agent])) <= instance.most_pieces(agent)
+            if (
+                is_whole
+                and all(rule.holds(instance, trial) for rule in rules)
+                and suffices(agent, trial[agent])
+            ):
+                return item
+        return None
+
     before = None
     # Under a rule between two groups, what one gives up may free a room of the other.
     while plan != before:
         before = plan
-        for agent, need in enumerate(request.needs):
-            while (item := _spare_room(enough, plan, agent, need)) is not None:
+        for agent in range(len(needs)):
+            while (item := spare_room(agent)) is not None:
                 plan = (*plan[:agent], plan[agent] - {item}, *plan[agent + 1 :])
     return plan
-
-
-def _spare_room(enough: Instance, plan: Bundles, agent: int, need: Number) -> int | None:
-    own, empty = plan[agent], leftovers(enough, plan)
-    spare = max(0, enough.area(own) - need)
-    rules = [rule for rule in enough.rules if agent in rule.bound(len(plan))]
-    small = (item for item in own if enough.areas[item] <= spare)
-    for item in sorted(small, key=lambda v: (-len(empty.intersection(enough.neighbours[v])), v)):
-        trial = (*plan[:agent], own - {item}, *plan[agent + 1 :])
-        is_whole = len(pieces(enough.neighbours, trial[agent])) <= enough.most_pieces(agent)
-        if is_whole and all(rule.holds(enough, trial) for rule in rules):
-            return item
-    return None
 
 
 def _with_empty(instance: Instance) -> Instance:

@@ -10,7 +10,7 @@ from cfd_core.drawing.edits import Edit
 from cfd_core.errors import counted, listing
 from cfd_core.model.project import Person
 from cfd_core.planning import adjust, divide
-from cfd_core.planning.seats import SEATING_SECONDS, Seats, seats_in
+from cfd_core.planning.seats import Seats, seats_in
 from cfd_core.rules.total import whose
 from pages.ui import forms, jobs, state
 from pages.ui.divide import columns, picture
@@ -47,7 +47,7 @@ def _seats() -> Seats | None:
     project = state.project()
     if project.plan and project.plan.seats:
         return seats_in(project, state.instance(), project.plan)
-    jobs.ensure(_JOB, divide.seats, project, time_limit=SEATING_SECONDS)
+    jobs.ensure(_JOB, divide.seats, project)
     found: Seats | None = jobs.watch(_JOB, label="Seating", quiet=True)
     return found
 
@@ -66,7 +66,8 @@ def _person(person: Person, seats: Seats) -> None:
     assert project.plan is not None
     rooms = list(project.plan.allocation.get(person.agent, ()))
     others = [name for name, item in seats.by_person.items() if item == room and name != person.name]
-    where = f"sits in {room}, {f'with {listing(others)}' if others else 'alone'}" if room else "has no seat"
+    company = f"with {listing(others)}" if others else "alone"
+    where = f"sits in {_name(room)}, {company}" if room else "has no seat"
     with st.container(border=True, gap="xsmall", key="divide-seat"):
         st.markdown(plain(f"{person.name} ({', '.join(filter(None, (person.role, person.agent)))}) {where}."))
         mates = [
@@ -77,7 +78,7 @@ def _person(person: Person, seats: Seats) -> None:
             and seats.by_person.get(other.name) not in (None, room)
         ]
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-            _choose("Move to, and lock there", rooms, lambda item: {person.name: item})
+            _choose("Move to, and lock there", rooms, lambda item: {person.name: item}, _name)
             if room and mates:
                 _choose("Or swap with", mates, lambda mate: {person.name: seats.by_person[mate], mate: room})
         forms.show_error(_PERSON)
@@ -92,7 +93,12 @@ def _person(person: Person, seats: Seats) -> None:
             st.button("Lock this seat", on_click=_move, args=({person.name: room},), size="small")
 
 
-def _choose(label: str, options: list[str], moves: Callable[[str], Mapping[str, str]]) -> None:
+def _choose(
+    label: str,
+    options: list[str],
+    moves: Callable[[str], Mapping[str, str]],
+    shown: Callable[[str], str] = str,
+) -> None:
     """A box that acts on a choice and is empty again, so that a refused one does not seem to hold."""
     key = f"divide-seat-{label}"
 
@@ -101,7 +107,11 @@ def _choose(label: str, options: list[str], moves: Callable[[str], Mapping[str, 
         if chosen is not None:
             _move(moves(chosen))
 
-    st.selectbox(label, options, None, key=key, on_change=act, placeholder="Choose")
+    st.selectbox(label, options, None, shown, key=key, on_change=act, placeholder="Choose")
+
+
+def _name(item: str | None) -> str:
+    return state.project().item_by_id[item].name if item else ""
 
 
 def _move(rooms: Mapping[str, str]) -> None:
@@ -131,7 +141,7 @@ def _verdict(seats: Seats) -> None:
                 f"{counted(staying, 'person')} of {len(seated_today):,} can stay where they sit today."
             )
         if not seats.proven:
-            st.caption("Time ran out: another seating may meet more wishes.")
+            st.caption("The search was cut short: another seating may meet more wishes.")
 
 
 def _table(seats: Seats) -> None:
@@ -141,10 +151,10 @@ def _table(seats: Seats) -> None:
         "Name": [person.name for person in people],
         "Agent": [person.agent for person in people],
         "Role": [person.role or None for person in people],
-        "Seat": [seats.by_person.get(person.name, "(no seat)") for person in people],
-        "Today": [person.today for person in people],
+        "Seat": [_name(seats.by_person.get(person.name)) or "(no seat)" for person in people],
+        "Today": [_name(person.today) or None for person in people],
         "Needs": [whose(person.needs).removeprefix("whose ") or None for person in people],
-        "Locked to": [person.seat for person in people],
+        "Locked to": [_name(person.seat) or None for person in people],
         "Near": [p.near and p.near + " (not met)" * (p.name in seats.unmet) for p in people],
     }
     table = {name: column for name, column in cells.items() if any(column)}

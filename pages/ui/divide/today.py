@@ -11,6 +11,7 @@ from cfd_core.formats.allocation import blank_occupancy, read_allocation
 from cfd_core.formats.reading import Upload
 from cfd_core.model.instance import Instance
 from cfd_core.model.need import goes_by_need
+from cfd_core.model.project import Project
 from cfd_core.model.result import Change
 from cfd_core.planning import adjust, divide
 from cfd_core.planning.occupancy import changes as changes_between
@@ -18,7 +19,7 @@ from cfd_core.planning.occupancy import sharing_notes, with_today
 from cfd_core.planning.plan import settings_of
 from cfd_core.planning.recommend.change.today import counts_people
 from cfd_core.planning.report import PlanReport
-from pages.ui import choice, forms, frame, jobs, state
+from pages.ui import choice, forms, jobs, state
 from pages.ui.divide import ask, charts, compare, goal
 from pages.ui.text import plain
 
@@ -75,47 +76,49 @@ def details(instance: Instance) -> None:
         _curve(instance)
 
 
-def notes() -> None:
-    """What the reader said of the occupancy in hand, and the way to another."""
-    read_into, said = st.session_state.get(_NOTES, (None, ()))
-    if said and read_into is state.project().today:
-        st.caption(plain(" ".join(said)))
-    st.button(
-        "Load another occupancy",
-        on_click=lambda: state.update(replace(state.project(), today=None)),
-        size="small",
-    )
-
-
 def loader() -> None:
     project = state.project()
-    item, agent = plain(project.item_noun), plain(project.agent_noun)
-    st.markdown(
-        f"**Who has what today?** See how fair that is, and how few moves mend it. Upload a table of {item} "
-        f"and {agent}. It may leave some out, and any {agent} may be scattered."
-    )
-    file = st.file_uploader(
-        "Today's occupancy",
-        label_visibility="collapsed",
-        key=forms.key("divide-today-file"),
-    )
+    item, agent, items = map(plain, (project.item_noun, project.agent_noun, project.words.items))
+    if project.today is None:
+        st.markdown(
+            f"**Who has what today?** See how fair that is, and how few moves mend it. Upload a table of "
+            f"{item} and {agent}. It may leave some out, and any {agent} may be scattered."
+        )
+    else:
+        held = sum(map(len, project.today.allocation.values()))
+        st.markdown(
+            f"**Today {held:,} of {len(project.divided):,} {items} are held.** If labs or vacant {items} are "
+            f"missing, upload a table of {item} and {agent}."
+        )
+    key = forms.key("divide-today-file", project.today)
+    st.file_uploader("Today's occupancy", label_visibility="collapsed", key=key, on_change=_load, args=(key,))
+    forms.show_error(_NOTES)
+    read_into, said = st.session_state.get(_NOTES, (None, ()))
+    if said and read_into is project.today:
+        st.caption(plain(" ".join(said)))
     with st.container(horizontal=True, gap="xsmall"):
         st.download_button(
             "A table to fill in", lambda: blank_occupancy(project), "today.xlsx", on_click="ignore"
         )
-        usable = project.plan is not None and any(project.plan.allocation.values())
-        if st.button("Use the plan in hand as today", disabled=not usable) and project.plan:
-            state.update(with_today(project, project.plan.allocation))
-            st.rerun()
-    if file is not None:
-        with frame.attempt():
-            allocation, said = read_allocation(project, Upload(file.name, file.getvalue()))
-            state.update(with_today(project, allocation))
-            st.session_state[_NOTES] = (
-                state.project().today,
-                (*said, *sharing_notes(project, allocation)),
+        if project.today is not None:
+            st.button("Forget today", on_click=lambda: state.update(replace(state.project(), today=None)))
+        elif project.plan and any(project.plan.allocation.values()):
+            st.button(
+                "Use the plan in hand as today",
+                on_click=forms.edit,
+                args=(with_today, project.plan.allocation),
             )
-            st.rerun()
+
+
+def _load(key: str) -> None:
+    def read(project: Project) -> Project:
+        allocation, said = read_allocation(project, Upload(file.name, file.getvalue()))
+        loaded = with_today(project, allocation)
+        st.session_state[_NOTES] = loaded.today, (*said, *sharing_notes(project, allocation))
+        return loaded
+
+    if file := st.session_state[key]:
+        forms.edit(read, place=_NOTES)
 
 
 def _switch(key: str, shown: str) -> str | None:
@@ -148,10 +151,14 @@ def _move_list(instance: Instance) -> None:
         st.subheader("Moves", anchor=False)
         st.caption("There is no new plan yet.")
         return
-    if moved := PlanReport(project, project.plan, instance).moved:
+    report = PlanReport(project, project.plan, instance)
+    if moved := report.moved:
         st.subheader(f"{counted(len(moved), 'person')} to move, in this order", anchor=False)
-        table = {
-            title: [move.get(title.lower()) for move in moved] for title in ("Person", "From", "To", "Swap")
+        table: dict[str, list[object]] = {
+            "Person": [move["person"] for move in moved],
+            "From": [report.names[move["from"]] for move in moved],
+            "To": [report.names.get(move["to"] or "") for move in moved],
+            "Swap": [move.get("swap") for move in moved],
         }
         st.dataframe(
             {title: cells for title, cells in table.items() if any(cells)}, hide_index=True, placeholder=""

@@ -53,6 +53,8 @@ def change_from_today(
     budget.report(Progress("Making it fairer with no more moves.", search.best))
     proven = search.fairest(scale, limit, budget.part(0.75))
     search.fewest_changes(scale, budget)
+    if needs:
+        search.leave_surplus_empty(needs)
     return Change(_moves(search), Claim(scale.level(search.best), proven=proven, scope=scope))
 
 

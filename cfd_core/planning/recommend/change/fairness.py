@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
@@ -11,6 +12,7 @@ from cfd_core.model.claim import Claim
 from cfd_core.planning import claims
 from cfd_core.planning.leximin import score
 from cfd_core.planning.minimum_area import earned_areas, with_min_area
+from cfd_core.planning.occupancy import nearest_valid, occupancy
 from cfd_core.planning.recommend.change import change_from_today
 from cfd_core.planning.recommend.change.today import counts_people
 from cfd_core.planning.recommend.request import Fairness, Request
@@ -55,3 +57,12 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
         claim = replace(claim, scope=(*scope, *fairness.scope, within))
     claim = replace(claim, proven=fairness.proven and (moves.proven or most is not None))
     return Fairness(claim, moves.bundles, instance, note=f"{on_moves} {on_fairness}".strip(), is_final=True)
+
+
+def start_from_today(request: Request, budget: Budget) -> Request:
+    """Where no fresh plan is found, today's occupancy may be mended into one to start from."""
+    if request.project.today is None:
+        return request
+    today = occupancy(request.project, request.instance)
+    mended = nearest_valid(request.instance, [Counter(own) for own in today], today, budget)
+    return replace(request, starts=(mended,)) if mended else request

@@ -18,17 +18,13 @@ from cfd_core.model.budget import Budget
 from cfd_core.model.constraints import Clause, Measure
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import Number
+from cfd_core.planning.integer_program import IntegerProgram, Row
 from cfd_core.planning.recommend.change.blocks import Blocks
 from cfd_core.planning.recommend.change.today import Today
 from cfd_core.rules.seating import Sitter
 
-Row = dict[int, float]
-"""A factor for each variable."""
-
 _SLACK = 1e-6
 """Rounding must not cut a plan off. What it lets in fails the exact check."""
-_INFEASIBLE = 2
-"""A status of `milp`."""
 
 
 class Solution(NamedTuple):
@@ -39,14 +35,12 @@ class Solution(NamedTuple):
     bound: float
 
 
-class Program:
+class Program(IntegerProgram):
     """`holds[agent][item]` is 1 if she gets it. `moves` and `changes` (items lost or gained) are sums."""
 
     def __init__(self, instance: Instance, today: Today, domains: Mapping[int, Collection[int]]) -> None:
         self._instance, self._today = instance, today
-        self._most: list[float] = []
-        self._is_whole: list[bool] = []
-        self._rows: list[tuple[Row, float, float]] = []
+        super().__init__()
         self.holds = {agent: {v: self.variable() for v in sorted(items)} for agent, items in domains.items()}
         self.one = self.variable()
         self.require({self.one: 1}, low=1)
@@ -67,17 +61,6 @@ class Program:
                 for x in self.takers[v]:
                     self.moves[x] += group.losses[v]
                     self.changes[x] += 1
-
-    def variable(self, most: float = 1, whole: bool = True) -> int:
-        self._most.append(most)
-        self._is_whole.append(whole)
-        return len(self._most) - 1
-
-    def require(self, row: Row, low: float = -math.inf, high: float = math.inf) -> None:
-        self._rows.append((row, low, high))
-
-    def _at_most_sum(self, x: int, others: Iterable[int]) -> None:
-        self.require(dict.fromkeys(others, -1.0) | {x: 1}, high=0)
 
     def _add_agent(self, agent: int) -> None:
         instance, holds, group = self._instance, self.holds[agent], self._today.groups[agent]
@@ -115,7 +98,7 @@ class Program:
         used: dict[Number, int] = defaultdict(self.variable)
         for v, x in self.holds[agent].items():
             if column[v] != -1:
-                self._at_most_sum(x, [used[column[v]]])
+                self.at_most_sum(x, [used[column[v]]])
         return used
 
     def _add_contact(self, clause: Clause) -> None:
@@ -127,8 +110,8 @@ class Program:
                     self.require({x: 1, y: 1}, high=1)
             elif near:
                 contacts.append(self.variable(whole=False))
-                self._at_most_sum(contacts[-1], [x])
-                self._at_most_sum(contacts[-1], near)
+                self.at_most_sum(contacts[-1], [x])
+                self.at_most_sum(contacts[-1], near)
         if clause.low:
             self.require(dict.fromkeys(contacts, 1), low=1)
 
@@ -160,7 +143,7 @@ class Program:
                 load[count], seated[kind][count] = float(kind.part), 1
                 if group.counts_people and room is not None and (present := group.people[kind, room]):
                     staying = self.variable(present)
-                    self._at_most_sum(staying, [count])
+                    self.at_most_sum(staying, [count])
                     self.require({staying: 1, uses[0]: -present}, high=0)
                     self.moves[staying] -= 1
             self.require(load, high=0)
@@ -175,7 +158,7 @@ class Program:
         for v in order:
             firsts.append(self.variable(whole=False))
             before = (holds[u] for u in self._instance.neighbours[v] if u in earlier)
-            self._at_most_sum(holds[v], [firsts[-1], *before])
+            self.at_most_sum(holds[v], [firsts[-1], *before])
             earlier.add(v)
         self.require(dict.fromkeys(firsts, 1), high=self._instance.most_pieces(agent))
 
@@ -190,11 +173,11 @@ class Program:
                 near = [y for u in (v, *self._instance.neighbours[v]) for y in reached.get(u, ())]
                 if near:
                     further[v] = [self.variable(whole=False)]
-                    self._at_most_sum(further[v][0], near)
-                    self._at_most_sum(further[v][0], [x])
+                    self.at_most_sum(further[v][0], near)
+                    self.at_most_sum(further[v][0], [x])
             reached = further
         for v, x in holds.items():
-            self._at_most_sum(x, reached.get(v, ()))
+            self.at_most_sum(x, reached.get(v, ()))
 
     def _choose(self, agent: int, blocks: Sequence[Bundle]) -> tuple[list[int], dict[int, list[int]]]:
         """A variable for each block that gives it to her, and for each item those of the blocks it is in."""
@@ -224,14 +207,14 @@ class Program:
         firsts = {v: self.variable(whole=False) for v in holds}
         self.require(dict.fromkeys(firsts.values(), 1), high=self._instance.most_pieces(agent))
         for v, x in holds.items():
-            self._at_most_sum(firsts[v], [x])
-            self._at_most_sum(x, [firsts[v], *(holds[u] for u in neighbours[v] if u in holds)])
+            self.at_most_sum(firsts[v], [x])
+            self.at_most_sum(x, [firsts[v], *(holds[u] for u in neighbours[v] if u in holds)])
         for region in regions:
             inside, entered = sorted(region & holds.keys()), self.variable(whole=False)
             border = sorted({u for v in inside for u in neighbours[v] if u in holds} - region)
-            self._at_most_sum(entered, [*(firsts[v] for v in inside), *(holds[u] for u in border)])
+            self.at_most_sum(entered, [*(firsts[v] for v in inside), *(holds[u] for u in border)])
             for v in inside:
-                self._at_most_sum(holds[v], [entered])
+                self.at_most_sum(holds[v], [entered])
 
     def exclude(self, bundles: Mapping[int, Bundle]) -> None:
         """These agents do not all have just these bundles."""
@@ -239,32 +222,10 @@ class Program:
         self.require(row, low=1 - sum(map(len, bundles.values())))
 
     def solve(self, objective: Row, nodes: int, budget: Budget | None = None) -> Solution:
-        """The least `objective` within so many nodes. A late answer is dropped, so that a replay agrees."""
-        import numpy as np
-        from scipy.optimize import Bounds, LinearConstraint, milp
-        from scipy.sparse import coo_array
-
-        cells = [(r, x, factor) for r, (row, _, _) in enumerate(self._rows) for x, factor in row.items()]
-        rows, columns, factors = zip(*cells, strict=True)
-        matrix = coo_array((factors, (rows, columns)), shape=(len(self._rows), len(self._most)), dtype=float)
-        _, lows, highs = zip(*self._rows, strict=True)
-        costs = np.zeros(len(self._most))
-        costs[list(objective)] = list(objective.values())
-        seconds = budget.remaining() + 0.01 if budget else math.inf
-        found = milp(
-            costs,
-            integrality=self._is_whole,
-            bounds=Bounds(0, self._most),
-            constraints=LinearConstraint(matrix, lows, highs),
-            options={"node_limit": nodes, "mip_rel_gap": 1e-3 if budget else 0, "time_limit": seconds},
-        )
-        if budget and budget.expired():
-            return Solution(None, 0, -math.inf)
-        if found.x is None:
-            return Solution(None, 0, math.inf if found.status == _INFEASIBLE else -math.inf)
-        given = {a: frozenset(v for v, x in own.items() if found.x[x] > 0.5) for a, own in self.holds.items()}
+        values, bound, _ = self.minimise(objective, nodes, budget, gap=1e-3 if budget else 0)
+        if values is None:
+            return Solution(None, 0, bound)
+        given = {a: frozenset(v for v, x in own.items() if values[x] > 0.5) for a, own in self.holds.items()}
         taken = frozenset[int]().union(*given.values())
         bundles = tuple(given.get(agent, own - taken) for agent, own in enumerate(self._today.bundles))
-        return Solution(
-            bundles, round(sum(found.x[x] * f for x, f in self.moves.items())), found.mip_dual_bound
-        )
+        return Solution(bundles, round(sum(values[x] * f for x, f in self.moves.items())), bound)

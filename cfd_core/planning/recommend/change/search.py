@@ -3,7 +3,8 @@
 Each aim alternates two integer programs that ask for a plan better than the best. The restricted one keeps
 each agent near the best plan and connected, and finds plans. The relaxed one gets a cut for each way in which
 its answers fall apart, and proves the best once it has no answer. Both model an agent only after an answer
-has failed her, so they stay as small as the change. Every answer is checked exactly.
+has failed her, so they stay as small as the change. Annealing takes a turn after each round, and all the
+time where the change is too wide for them. Every answer is checked exactly.
 """
 
 from __future__ import annotations
@@ -14,16 +15,20 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import count
+from itertools import count, islice, takewhile
 from typing import Literal
 
 from cfd_core.model.allocation import Bundle, Bundles
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import distances, pieces
 from cfd_core.model.instance import Instance
+from cfd_core.model.numbers import Number
+from cfd_core.planning.integer_program import Row
+from cfd_core.planning.occupancy import nearest_valid
 from cfd_core.planning.recommend.change.blocks import Blocks, cheapest_blocks
-from cfd_core.planning.recommend.change.program import Program, Row
+from cfd_core.planning.recommend.change.program import Program
 from cfd_core.planning.recommend.change.today import Today
+from cfd_core.planning.recommend.need import without_surplus
 from cfd_core.rules import AtLeast
 from cfd_core.rules.validity import violations
 
@@ -34,6 +39,8 @@ _REACH = 12
 """The items beyond her own that an agent may take in the restricted program. Both grow each round."""
 _RELAXED_STEPS = 3
 _RESTRICTED_STEPS = 15
+_MOST_MODELLED, _MOST_CELLS = 30, 15_000
+"""The most agents in a restricted program, and pairs of agent and item in a relaxed one."""
 _FAIRNESS_WEIGHT = 2000
 _HARDSHIP = 4
 _NEW_LEVEL = 3
@@ -131,6 +138,17 @@ class Search:
         for relocate in (False, True):
             self._find(_Question(instance, self.moves, "changes"), 1, relocate, budget)
 
+    def leave_surplus_empty(self, needs: Sequence[Number]) -> None:
+        """Take back the items that an agent does not need, where nobody more has to move for that."""
+        best = self.best
+        assert best is not None
+
+        def moves_no_more(agent: int, bundle: Bundle) -> bool:
+            is_vacant = (best[agent] - bundle).isdisjoint(self.today.groups[agent].losses)
+            return is_vacant and self._moves_of(agent, bundle) <= self._moves_of(agent, best[agent])
+
+        self.take(without_surplus(self.instance, needs, best, moves_no_more))
+
     def _optimise(self, question: Callable[[], _Question | None], budget: Budget) -> bool:
         self._excluded = []
         for width in count(1):
@@ -144,9 +162,19 @@ class Search:
                     not part.expired() and self._rules_out(asked, width, part)
                 ):
                     return True
+            if asked := question():
+                self._anneal(asked, budget.part(0.8 if len(self._restricted) > _MOST_MODELLED else 0.2))
             if budget.expired():
                 return question() is None
         raise AssertionError
+
+    def _anneal(self, asked: _Question, budget: Budget) -> None:
+        today = self.today
+        pairs = zip(today.bundles, today.groups, strict=True)
+        losses = [{**dict.fromkeys(own, 0), **group.losses} for own, group in pairs]
+        found = nearest_valid(asked.instance, losses, self.best or today.bundles, budget)
+        if found and self.count(found) <= asked.most:
+            self.take(found)
 
     # The restricted program.
 
@@ -159,7 +187,7 @@ class Search:
         # A block is enough as it is, unless a rule on two agents or a higher level calls for more.
         links = min(2, width - 1 + (asked.aim == "fairness"))
         for _ in range(_RESTRICTED_STEPS):
-            if budget.expired():
+            if len(self._restricted) > _MOST_MODELLED or budget.expired():
                 break
             domains: dict[int, Sequence[int]] = {}
             blocks = {}
@@ -202,22 +230,30 @@ class Search:
 
     def _near(self, agent: int, items: Bundle, more: int) -> list[int]:
         """`items` and so many `more`, in the order of what it costs to reach them."""
-        allowed, losses = self._allowed(agent), self.today.losses
-        queue, found = [(0, v) for v in sorted(items)], dict[int, None]()
-        while queue and len(found) < len(items) + more:
+        return [v for _, v in islice(self._by_cost(agent, items, self.today.losses, 1), len(items) + more)]
+
+    def _by_cost(
+        self, agent: int, start: Bundle, costs: Counter[int], step: int
+    ) -> Iterator[tuple[int, int]]:
+        """The items that she can reach from `start`, each with the cost of the way. Dijkstra's method."""
+        allowed, queue, found = self._allowed(agent), [(0, v) for v in sorted(start)], set[int]()
+        while queue:
             cost, v = heapq.heappop(queue)
             if v not in found:
-                found[v] = None
+                found.add(v)
+                yield cost, v
                 for u in allowed.intersection(self.instance.neighbours[v]):
-                    heapq.heappush(queue, (cost + 1 + losses[u], u))
-        return list(found)
+                    heapq.heappush(queue, (cost + step + costs[u], u))
 
     # The relaxed program.
 
     def _rules_out(self, asked: _Question, width: int, budget: Budget) -> bool:
         """One step. It says whether the question is proven to have no answer."""
         self._relaxed |= self._failed(asked.instance, self.today.bundles)
-        program = self._program(asked, {agent: self._allowed(agent) for agent in sorted(self._relaxed)})
+        domains = {agent: self._within_reach(agent, asked.most) for agent in sorted(self._relaxed)}
+        if sum(map(len, domains.values())) > _MOST_CELLS:
+            return False
+        program = self._program(asked, domains)
         for agent in program.holds:
             if self._is_newcomer(agent) and agent in self._failed(
                 asked.instance, self.today.bundles, alone=True
@@ -235,6 +271,19 @@ class Search:
         if found.bundles is not None:
             self._learn(asked, found.bundles, found.moves, self._relaxed)
         return found.bound == math.inf
+
+    def _within_reach(self, agent: int, most: int) -> Bundle:
+        """The items that she can have in a plan with at most `most` moves.
+
+        If she has one piece and cannot afford to leave all her items, a path leads from one of those to each
+        item that she gets, and all others on that path move. So do those whose item is closed.
+        """
+        own, allowed = self.today.groups[agent].losses, self._allowed(agent)
+        spare = most - (self.today.most_moves - self.today.losses.total())
+        if self.instance.most_pieces(agent) > 1 or own.total() <= spare:
+            return allowed
+        reached = self._by_cost(agent, allowed.intersection(own), self._costs(agent), 0)
+        return frozenset(v for _, v in takewhile(lambda each: each[0] <= spare, reached))
 
     def _regions(self, agent: int, bundle: Bundle) -> Iterator[Bundle]:
         """Sets whose borders part the pieces of `bundle`: each piece, with what it reaches for nothing."""

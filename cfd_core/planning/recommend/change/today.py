@@ -21,7 +21,7 @@ class Group:
     """An agent's `people`, counted by kind and by the item in which they could stay, or None.
 
     `losses` has the moves that losing each item costs, and `most_moves` are those if nothing stays. Without
-    `counts_people`, a move is an item that is given up. She `is_seated` if nobody needs another desk.
+    `counts_people`, a move is an item that is given up. She `is_seated` if nobody who counts must move.
     """
 
     people: Counter[tuple[Sitter, int | None]]
@@ -67,5 +67,5 @@ def today_of(project: Project, instance: Instance) -> Today:
             losses = Counter(room for room in rooms.values() if room is not None)
             groups.append(Group(people, losses, sum(bool(person.today) for person in own), True, is_seated))
         else:
-            groups.append(Group(people, Counter(bundle), len(bundle), False, is_seated))
+            groups.append(Group(people, Counter(bundle), len(bundle), False, True))
     return Today(bundles, tuple(groups), desks, level_numbers(project))

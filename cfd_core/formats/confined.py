@@ -6,8 +6,12 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import partial
 from typing import Any, TypeVar
 
 from cfd_core import limits
@@ -17,6 +21,30 @@ _Value = TypeVar("_Value")
 _START = "import sys; sys.path[:] = sys.argv[1:]; from cfd_core.formats.confined import serve; serve()"
 # Each thread of a numeric library would reserve memory that counts against the cap.
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+_REMEDY = "Save it again, or use a smaller part of it."
+
+Progress = Callable[[float, str], object]
+"""Is told which part of a reading is done, from 0 to 1, and what comes next."""
+
+_deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
+_progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
+
+
+@contextmanager
+def one_reading(progress: Progress | None = None) -> Iterator[None]:
+    """All confined calls within share one limit on time, and what they `report` goes to `progress`."""
+    deadline = _deadline.set(_deadline.get() or time.monotonic() + limits.MAX_READER_SECONDS)
+    listener = _progress.set(progress or _progress.get())
+    try:
+        yield
+    finally:
+        _deadline.reset(deadline)
+        _progress.reset(listener)
+
+
+def report(done: float, step: str) -> None:
+    if progress := _progress.get():
+        progress(done, step)
 
 
 def confined(function: Callable[..., _Value], *args: Any, what: str = "file") -> _Value:
@@ -25,35 +53,50 @@ def confined(function: Callable[..., _Value], *args: Any, what: str = "file") ->
     Only Linux enforces the cap on memory. Starting the process costs about half a second.
     """
     memory, seconds = limits.MAX_READER_BYTES, limits.MAX_READER_SECONDS
-    remedy = "Save it again, or use a smaller part of it."
+    deadline = _deadline.get() or time.monotonic() + seconds
     try:
-        child = subprocess.run(
+        child = subprocess.Popen(
             [sys.executable, "-P", "-c", _START, *map(str, sys.path)],
-            input=pickle.dumps((memory, seconds)) + pickle.dumps((function, args)),
+            stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env=os.environ | _ONE_THREAD,
-            timeout=seconds,
-            check=False,
         )
-    except subprocess.TimeoutExpired:
-        raise InputError(f"reading the {what} takes over the limit of {seconds} s. {remedy}") from None
     except OSError as error:
         raise InputError(f"the reader of the {what} did not start ({error.strerror}). Try again.") from None
-    if child.returncode or not child.stdout:
-        raise InputError(
-            f"the {what} is damaged, or needs over the limit of {memory / 1e9:g} GB of memory. {remedy}"
-        )
-    answer = pickle.loads(child.stdout)
-    if isinstance(answer, InputError):
-        raise answer
-    return answer
+    assert child.stdin and child.stdout
+    timer = threading.Timer(deadline - time.monotonic(), child.kill)
+    timer.start()
+    try:
+        with child.stdin:
+            child.stdin.write(pickle.dumps((memory, seconds)) + pickle.dumps((function, args)))
+        while (message := pickle.load(child.stdout))[0] == "progress":
+            report(*message[1:])
+    except (OSError, EOFError, pickle.UnpicklingError):
+        problem = f"the {what} is damaged, or needs over the limit of {memory / 1e9:g} GB of memory"
+        if time.monotonic() >= deadline:
+            problem = f"reading the {what} takes over the limit of {seconds} s"
+        raise InputError(f"{problem}. {_REMEDY}") from None
+    finally:
+        timer.cancel()
+        child.kill()
+        child.wait()
+        child.stdout.close()
+    if isinstance(message[1], InputError):
+        raise message[1]
+    return message[1]
 
 
 def serve() -> None:
     # Native libraries print what they like, so the answer gets a channel of its own.
     out = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+
+    def send(*message: object) -> None:
+        pickle.dump(message, out)
+        out.flush()
+
+    _progress.set(partial(send, "progress"))
     memory, seconds = pickle.load(sys.stdin.buffer)
     if sys.platform != "win32":
         import resource
@@ -72,7 +115,6 @@ def serve() -> None:
         answer = InputError(
             f"reading it needs the library {error.name}, which is missing. Install it with pip."
         )
-    pickle.dump(answer, out)
-    out.close()
+    send("answer", answer)
     # Freeing a large model takes long, and some libraries crash at it.
     os._exit(0)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from cfd_core.formats.confined import one_reading
 from cfd_core.formats.reading import Reading, Upload
 from cfd_core.formats.shapes.options import ShapeOptions
 
@@ -16,4 +17,6 @@ def read_shapes(upload: Upload | Sequence[Upload], options: ShapeOptions | None 
     from cfd_core.formats.shapes.sources import read_source
 
     uploads = [upload] if isinstance(upload, Upload) else upload
-    return read_plan(read_source(*uploads), (options or ShapeOptions()).choosing(uploads[0].choices)).reading
+    with one_reading():
+        source = read_source(*uploads)
+        return read_plan(source, (options or ShapeOptions()).choosing(uploads[0].choices)).reading

@@ -27,6 +27,11 @@ _NUMBERED = re.compile(
     r"(?<!\d)(\d{1,2})(?:st|nd|rd|th|er?|\.)? ?(?:floor|[eé]tage|og|obergeschoss|stock)\b",
     re.I,
 )
+_BASEMENT = re.compile(r"\b(?:(\d)\.? ?)?(?:ug|kg|basement|keller)\b", re.I)
+_SPELLED = [
+    re.compile(rf"\b(?:{words})\b", re.I)
+    for words in ("ground floor|eg|erdgeschoss|rdc", *(f"{word} floor" for word in ORDINALS))
+]
 _HYPHEN = re.compile(r"(?<=[^\W\d_])-(?=\d)")
 
 
@@ -50,10 +55,20 @@ def in_title(title: str) -> str:
     title = title.replace("_", " ")
     if found := _NUMBERED.search(title):
         return str(int(found[1] or found[2]))
-    if found := re.search(r"\b(?:(\d)\.? ?)?(?:ug|kg|basement|keller)\b", title, re.I):
+    if found := _BASEMENT.search(title):
         return f"-{found[1] or 1}"
-    words = enumerate((r"(?:ground floor|eg|erdgeschoss|rdc)", *(f"{word} floor" for word in ORDINALS)))
-    return next((str(storey) for storey, word in words if re.search(rf"\b{word}\b", title, re.I)), "")
+    return next((str(storey) for storey, words in enumerate(_SPELLED) if words.search(title)), "")
+
+
+def without_level(title: str) -> str:
+    """
+    >>> without_level("Hall_floor-1"), without_level("Haus A 3.OG"), without_level("North ground floor")
+    ('Hall', 'Haus A', 'North')
+    """
+    title = title.replace("_", " ")
+    for words in (_NUMBERED, _BASEMENT, *_SPELLED):
+        title = words.sub("", title)
+    return " ".join(title.split()).strip(" -") or "Building"
 
 
 def of_titles(titles: Sequence[str]) -> list[str]:

@@ -18,13 +18,14 @@ from cfd_core.adjacency.stairs import stair_links
 from cfd_core.drawing.scene.outlines import region
 from cfd_core.errors import InputError, counted, listing, plural, quoted, within
 from cfd_core.formats.attributes import Attributes, as_name
+from cfd_core.formats.confined import report
 from cfd_core.formats.reading import Guess, Reading, Upload, distinct
 from cfd_core.formats.shapes import buildings, geometry, kinds, levels, listed, naming, register
 from cfd_core.formats.shapes.options import COLUMN_CHOICES, LIST_CHOICES, ShapeOptions
 from cfd_core.formats.shapes.selection import Selection, select
-from cfd_core.formats.shapes.sources import Source, read_source
+from cfd_core.formats.shapes.sources import Source, by_building, read_source
 from cfd_core.formats.shapes.survey import Survey, survey
-from cfd_core.formats.tracing import trace
+from cfd_core.formats.tracing import Traced, trace
 from cfd_core.model.graph import neighbours_from_edges, pieces
 from cfd_core.model.numbers import exact
 from cfd_core.model.project import NO_ROADS, Item, Picture, Project, Shape, require_known
@@ -61,19 +62,34 @@ def source_of(uploads: Sequence[Upload]) -> Source:
 
 
 def read_plan(source: Source, options: ShapeOptions) -> Preview:
-    if source.sheets:
-        drawn = trace(source.sheets, options)
-        notes = (*drawn.layer.notes, *source.notes)
-        source = replace(source, features=drawn.layer.features, notes=notes, unit="m")
-        shown = _preview(source, drawn.options)
-        reading = replace(shown.reading, project=_with_pictures(shown.reading.project, drawn.pictures))
+    drawn = _traced(source, options) if source.sheets else None
+    if drawn:
+        source = by_building(replace(source, features=drawn.features, notes=drawn.notes))
+        options = replace(options, **drawn.used)
+        report(0.9, "Linking the rooms")
+    shown = _of_buildings(source, options) if source.buildings else _preview(source, options)
+    if drawn:
+        project = _with_pictures(shown.reading.project, () if source.buildings else drawn.pictures)
         doubt = f"{drawn.doubt} {shown.doubt}".strip()
-        shown = replace(shown, reading=reading, scales=drawn.scales, doubt=doubt)
-    else:
-        shown = _of_buildings(source, options) if source.buildings else _preview(source, options)
-    if options.levels or not all(each.unit for each in source.buildings or [source]):
+        shown = replace(
+            shown, reading=replace(shown.reading, project=project), scales=drawn.scales, doubt=doubt
+        )
+    if options.levels or shown.reading.project.is_land:
         return shown
     return _with_rooms_not_found(shown, [feature.properties for feature in source.features], options)
+
+
+def _traced(source: Source, options: ShapeOptions) -> Traced:
+    """The rooms are sought again only if a choice has changed that bears on them."""
+    columns: dict[str, Any] = dict.fromkeys(COLUMN_CHOICES.values())
+    unlisted = (
+        (kinds.UNLISTED,) if kinds.UNLISTED in (options.kinds or ()) and len(source.sheets) > 1 else None
+    )
+    key = replace(options, levels=None, gap=None, keep_strays=False, kinds=unlisted, **columns)
+    if key not in source.traces:
+        source.traces.clear()
+        source.traces[key] = trace([drawing for _, drawing in source.sheets], key)
+    return source.traces[key]
 
 
 def _with_pictures(project: Project, pictures: Sequence[Picture]) -> Project:
@@ -103,7 +119,8 @@ def _with_rooms_not_found(shown: Preview, rows: Sequence[Attributes], options: S
 
 def _of_buildings(source: Source, options: ShapeOptions) -> Preview:
     """Each building has its own columns, levels and kinds, so a choice counts where it fits."""
-    usual = replace(ShapeOptions(), gap=options.gap, unit=options.unit, room_list=options.room_list)
+    columns: dict[str, Any] = dict.fromkeys(COLUMN_CHOICES.values())
+    usual = replace(options, levels=None, kinds=None, **columns)
     whole = {each.title: _preview(each, usual) for each in source.buildings}
     all_levels = list(dict.fromkeys(level for each in whole.values() for level in each.levels))
     all_kinds = sum((Counter(each.kinds) for each in whole.values()), Counter[str]())
@@ -113,7 +130,7 @@ def _of_buildings(source: Source, options: ShapeOptions) -> Preview:
     for each, (name, seen) in zip(source.buildings, whole.items(), strict=True):
         own_levels = options.levels and tuple(level for level in options.levels if level in seen.levels)
         own_kinds = options.kinds and tuple(kind for kind in options.kinds if kind in seen.kinds)
-        columns: dict[str, Any] = {
+        columns = {
             key: None for key in COLUMN_CHOICES.values() if getattr(options, key) not in ("", *seen.columns)
         }
         own = replace(options, levels=own_levels, kinds=own_kinds, **columns)

@@ -32,7 +32,8 @@ from cfd_core.formats.reading import Guess, Upload, distinct
 from cfd_core.formats.shapes import geojson, geometry, geopackage, imdf, kml, levels, shapefiles
 from cfd_core.formats.shapes.features import LAYER, MAX_FEATURES, MAX_POINTS, Feature, Layer
 from cfd_core.formats.shapes.kinds import OF_LAND, is_road_layer, known_name
-from cfd_core.formats.tracing import read_drawings, reader_of
+from cfd_core.formats.shapes.options import ShapeOptions
+from cfd_core.formats.tracing import Traced, read_drawings, reader_of
 from cfd_core.formats.tracing.linework import Drawing, layer_names
 from cfd_core.limits import require_at_most
 from cfd_core.model.project import ROAD
@@ -42,6 +43,9 @@ _LEVEL_WORD = re.compile(
     r"(?<![a-z])(?:[eouk]g|gf|[bl]|ground|first|second|third|basement)(?![a-z])|[\W\d_]", re.I
 )
 _MAIN_LAYER = re.compile(r"parcel|flurst|dzia[lł]k|room|raum|räume|office|field|\blots?\b", re.I)
+_BUILDING = re.compile(
+    r"(?:building|bldg|block|haus|bau|gebäude|bâtiment)[ -](?:\d{1,3}|[a-z]{1,12})\b", re.I
+)
 _MAP_SUFFIXES = (".geojson", ".json", ".kml", ".gpkg", ".ifc", ".osm", ".gml")
 
 
@@ -50,7 +54,7 @@ class Source:
     """All the features of a file. Where it has several layers, each feature names its own in the property
     "layer", and `main_layers` are those whose shapes are items unless the user says otherwise.
 
-    Drawings have no features yet: they are `sheets`, each with the level that its file stands for.
+    Drawings have no features yet: they are `sheets`. `traces` keeps the rooms last found on them.
     Several `buildings` are each a source of their own, whose title is the building's name.
     """
 
@@ -64,6 +68,7 @@ class Source:
     guesses: tuple[Guess, ...] = ()
     choices: Mapping[str, str] = field(default_factory=dict)
     buildings: tuple[Source, ...] = ()
+    traces: dict[ShapeOptions, Traced] = field(default_factory=dict)
 
     @property
     def drawing_layers(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -96,14 +101,13 @@ def read_source(*uploads: Upload) -> Source:
             floors.append(name)
         layers += own
     guesses = distinct(guess for layer in layers for guess in layer.guesses)
-    parts = files if _are_buildings(list(map(_main, files.values()))) else _by_building(layers, uploads)
-    if len(parts) > 1:
-        buildings = tuple(_joined(name, own, []) for name, own in parts.items())
+    if _are_buildings(list(map(_main, files.values()))):
+        buildings = tuple(_joined(name, own, []) for name, own in files.items())
         features = [feature for each in buildings for feature in each.features]
-        title = listing(list(parts)) if len(uploads) > 1 else title
-        source = replace(buildings[0], title=title, features=features, buildings=buildings)
+        source = replace(buildings[0], title=listing(list(files)), features=features, buildings=buildings)
     else:
         source = _joined(title, layers, floors)
+        source = by_building(source) if source.unit and len(uploads) == 1 else source
     return replace(source, guesses=guesses, choices=uploads[0].choices)
 
 
@@ -118,14 +122,13 @@ def _are_buildings(files: Sequence[Layer]) -> bool:
     return are_level and (files[0].unit is not None or _lie_on_top(files))
 
 
-def _by_building(layers: Sequence[Layer], uploads: Sequence[Upload]) -> dict[str, list[Layer]]:
-    """The buildings of one model. Its reader names them only if there are several."""
-    if len(uploads) > 1 or signatures.plan_kind(uploads[0]) != "ifc":
-        return {}
+def by_building(source: Source) -> Source:
+    """With the buildings of a model or of drawings. Their readers name them only if there are several."""
     features: dict[str, list[Feature]] = {}
-    for one in layers[0].features:
-        features.setdefault(str(one.properties.get("building", layers[0].name)), []).append(one)
-    return {name: [replace(layers[0], features=own)] for name, own in features.items()}
+    for one in source.features:
+        features.setdefault(str(one.properties.get("building", source.title)), []).append(one)
+    buildings = tuple(replace(source, title=name, features=own) for name, own in features.items())
+    return replace(source, buildings=buildings if len(buildings) > 1 else ())
 
 
 def _stem(name: str) -> str:
@@ -155,11 +158,32 @@ def _drawings(uploads: Sequence[Upload]) -> list[Upload]:
     return drawings
 
 
-def _sheets(drawings: Sequence[Upload]) -> tuple[tuple[str, Drawing], ...]:
-    require_at_most(len(drawings), levels.MAX_LEVELS, "drawings")
-    names = levels.of_titles([_stem(one.name) for one in drawings]) if len(drawings) > 1 else [""]
-    files = zip(names, read_drawings(drawings), strict=True)
-    return tuple((level, drawing) for level, sheets in files for drawing in sheets)
+def _sheets(uploads: Sequence[Upload]) -> tuple[tuple[str, Drawing], ...]:
+    """The sheets of all files, each with the building and the level that its file's name stands for."""
+    require_at_most(len(uploads), levels.MAX_LEVELS, "drawings")
+    files, stems = read_drawings(uploads), [_stem(upload.name) for upload in uploads]
+    buildings = _buildings(stems, [sum(not sheet.shows_no_floor for sheet in file) for file in files])
+    sheets = []
+    for building in dict.fromkeys(buildings):
+        own = [number for number, name in enumerate(buildings) if name == building]
+        titles = [stems[number] for number in own]
+        names = levels.of_titles(titles) if len(own) > 1 else [building and levels.in_title(titles[0])]
+        for number, level in zip(own, names, strict=True):
+            sheets += [replace(sheet, level=level, building=building) for sheet in files[number]]
+    return tuple((sheet.level, sheet) for sheet in sheets)
+
+
+def _buildings(stems: Sequence[str], pages: Sequence[int]) -> list[str]:
+    """The building of each drawing, or "" if all are of one.
+
+    They are of several if their names say so, or state a level twice, or state none and each has many pages.
+    """
+    stated, rests = list(map(levels.in_title, stems)), list(map(levels.without_level, stems))
+    if all(stated):
+        are_several = len(set(stated)) < len(stated) or all(map(_BUILDING.search, rests))
+    else:
+        are_several = not any(stated) and (min(pages) > 1 or all(map(_BUILDING.fullmatch, rests)))
+    return rests if are_several and len(set(rests)) > 1 else [""] * len(stems)
 
 
 def _as_roads(layer: Layer) -> Layer:

@@ -5,18 +5,29 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import nullcontext
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import Any, NamedTuple
 
-from cfd_core.errors import InputError, within
+from cfd_core.errors import InputError, listing, quoted, within
 from cfd_core.formats import signatures
-from cfd_core.formats.confined import confined
+from cfd_core.formats.confined import confined, report
 from cfd_core.formats.reading import Upload
+from cfd_core.formats.shapes.features import Feature
+from cfd_core.formats.shapes.options import METRES_IN, ShapeOptions
+from cfd_core.formats.tracing.linework import MAX_POINTS, Drawing, layer_names
 from cfd_core.limits import require_at_most
+from cfd_core.model.project import Picture
 
-if TYPE_CHECKING:
-    from cfd_core.formats.shapes.options import ShapeOptions
-    from cfd_core.formats.tracing.linework import Drawing
-    from cfd_core.formats.tracing.storeys import Traced
+
+class Traced(NamedTuple):
+    """The rooms of some drawings, in metres. `used` has the options on layers, unit and scale as they were
+    settled, and `scales` the metres in a unit on each level. `doubt` has the notes that ask for a check."""
+
+    features: list[Feature]
+    notes: tuple[str, ...]
+    used: dict[str, Any]
+    scales: dict[str, float]
+    doubt: str
+    pictures: tuple[Picture, ...]
 
 
 def reader_of(upload: Upload) -> str | None:
@@ -34,18 +45,25 @@ def read_drawings(uploads: Sequence[Upload]) -> list[list[Drawing]]:
     return confined(_read, uploads, what="drawing")
 
 
-def trace(sheets: Sequence[tuple[str, Drawing]], options: ShapeOptions) -> Traced:
+def trace(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
     """The rooms on the sheets, found under the same caps."""
     from cfd_core.formats.tracing.storeys import traced
 
-    return confined(traced, sheets, options, what="drawing")
+    lines, texts = layer_names(drawings)
+    choices = (options.outline_layers, lines), (options.wall_layers, lines), (options.text_layers, texts)
+    for asked, known in choices:
+        if unknown := [name for name in asked or () if name not in known]:
+            names = listing(list(map(quoted, known)), 20)
+            raise InputError(f"there is no layer {quoted(unknown[0])}. Choose among {names}.")
+    if options.unit == "degrees":
+        raise InputError(f"a drawing is not in degrees. Use one of {', '.join(METRES_IN)}.")
+    return confined(traced, drawings, options, what="drawing")
 
 
 def _read(uploads: Sequence[Upload]) -> list[list[Drawing]]:
-    from cfd_core.formats.tracing.linework import MAX_POINTS
-
     files: list[list[Drawing]] = []
     for upload in uploads:
+        report(0.05 + 0.35 * len(files) / len(uploads), "Reading the lines")
         with within(upload.name) if len(uploads) > 1 else nullcontext():
             files.append(import_module(f"{__name__}.{reader_of(upload)}").read(upload))
         require_at_most(sum(one.points for sheets in files for one in sheets), MAX_POINTS, "or more corners")

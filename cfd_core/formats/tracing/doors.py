@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from cfd_core.formats.tracing.linework import Stroke, as_xy
+from cfd_core.formats.tracing.linework import Stroke, as_points
 
 USUAL_WIDTH = 0.88
 
@@ -18,9 +18,9 @@ _BESIDE = 0.08
 
 
 class Swing(NamedTuple):
-    """An arc about `hinge` from `start` to `end`, drawn by the stroke of that number."""
+    """An arc about `hinge` from `start` to `end`, drawn by `stroke`."""
 
-    stroke: int
+    stroke: Stroke
     hinge: complex
     start: complex
     end: complex
@@ -33,12 +33,12 @@ class Swing(NamedTuple):
 def swings(strokes: Sequence[Stroke]) -> list[Swing]:
     """The strokes that are up to a quarter of a circle, perhaps with the leaf at one end."""
     found = []
-    for number, stroke in enumerate(strokes):
+    for stroke in strokes:
         if 5 <= len(stroke.points) <= 70:
             points = stroke.points.tolist()
             parts = (points, points[1:], points[:-1], points[1:-1])
             if arc := next(filter(None, map(_arc, parts)), None):
-                found.append(Swing(number, *arc))
+                found.append(Swing(stroke, *arc))
     return found
 
 
@@ -61,8 +61,8 @@ def usual_width(strokes: Sequence[Stroke], arcs: Sequence[Swing]) -> float | Non
     if len(wide) < 3:
         return None
     corners = np.concatenate([stroke.points for stroke in strokes if len(stroke.points) < 6] or [np.zeros(1)])
-    hinges = shapely.points(as_xy(np.array([arc.hinge for arc in wide])))
-    _, distances = shapely.STRtree(shapely.points(as_xy(corners))).query_nearest(
+    hinges = as_points(np.array([arc.hinge for arc in wide]))
+    _, distances = shapely.STRtree(as_points(corners)).query_nearest(
         hinges, return_distance=True, all_matches=False
     )
     widths = np.array([arc.width for arc in wide])
@@ -80,10 +80,8 @@ def without_leaves(segments: np.ndarray, doors: Sequence[Swing]) -> np.ndarray:
         return segments
     radii = np.array([(door.hinge, end) for door in doors for end in (door.start, door.end)])
     widths = np.abs(radii[:, 1] - radii[:, 0])
-    middles = shapely.STRtree(shapely.points(as_xy(segments.mean(axis=1))))
-    radius, near = middles.query(
-        shapely.points(as_xy(radii.mean(axis=1))), "dwithin", distance=_BESIDE * widths
-    )
+    middles = shapely.STRtree(as_points(segments.mean(axis=1)))
+    radius, near = middles.query(as_points(radii.mean(axis=1)), "dwithin", distance=_BESIDE * widths)
     along, leaf = np.diff(segments[near])[:, 0], np.diff(radii[radius])[:, 0]
     is_leaf = np.minimum(np.abs(along - leaf), np.abs(along + leaf)) < _BESIDE * widths[radius]
     return np.delete(segments, near[is_leaf], axis=0)

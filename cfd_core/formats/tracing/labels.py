@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from cfd_core.formats.tracing.linework import Text, as_xy
+from cfd_core.formats.tracing.linework import Text, as_points
 
 _NUMBER = re.compile(r"-?(?:[^\W\d_]{1,4}[-.])?(?:[^\W\d_]{1,4}[-./ ]?)?\d{1,5}(?:[-./_]?[^\W_]{1,5}){0,3}")
 _LEAD = re.compile(r"\b(?:room|rm|raum|zimmer|salle|sala|no|nr)(?:\b\.? ?|_)(?=\S*\d)", re.I)
@@ -103,7 +103,9 @@ def main(found: Sequence[Label]) -> list[Label]:
     """One for each room, more or less: the numbers, or the names where those are far more."""
     numbers = [label for label in found if label.number]
     names = [label for label in found if label.name]
-    return numbers if 3 * len(numbers) >= len(names) or any(one.is_listed for one in numbers) else names
+    # Grid lines and notes have numbers of one or two characters.
+    weight = sum(3 if len(label.number) > 2 else 1 for label in numbers)
+    return numbers if weight >= len(names) or any(one.is_listed for one in numbers) else names
 
 
 def places(found: Sequence[Label]) -> np.ndarray:
@@ -113,7 +115,7 @@ def places(found: Sequence[Label]) -> np.ndarray:
 def namings(shapes: np.ndarray, found: Sequence[Label]) -> list[Naming]:
     """A label belongs to the smallest shape around it. Of several, the listed one wins, then the largest,
     then the one that stands farthest from the walls."""
-    points = shapely.points(as_xy(places(found)))
+    points = as_points(places(found))
     shape, label = shapely.STRtree(points).query(shapes, "contains")
     order = np.lexsort((shapely.area(shapes)[shape], label))
     first = order[np.diff(label[order], prepend=-1) > 0]

@@ -43,6 +43,10 @@ class Stroke(NamedTuple):
     def is_closed(self) -> bool:
         return len(self.points) > 3 and self.points[0] == self.points[-1]
 
+    @property
+    def polygon(self) -> shapely.Polygon:
+        return shapely.Polygon(as_xy(self.points), [as_xy(hole) for hole in self.holes])
+
 
 class Text(NamedTuple):
     """One line of text. It is placed at `at`, and its middle lies about `offset` from there."""
@@ -59,18 +63,20 @@ class Drawing:
     """One sheet. A CAD file is drawn at full size, in the `unit` that its header may state. A drawing
     `on_paper` has an unknown scale, and `paper_metres` is the length of its unit on the sheet, if known.
 
-    `hidden` layers hold what a viewer does not show. Where a file has no layers, each pen counts as one, and
-    `pens` has its width. While a `window` is set, what is added is clipped to it.
+    `hidden` layers hold what a viewer does not show. Where a file has no layers, each pen counts as one.
+    While a `window` is set, what is added is clipped to it. Among several files, each stands for a `level`,
+    for a `building`, or for both.
     """
 
     page: int = 0
+    level: str = ""
+    building: str = ""
     on_paper: bool = False
     unit: str | None = None
     paper_metres: float | None = None
     strokes: list[Stroke] = field(default_factory=list)
     texts: list[Text] = field(default_factory=list)
     hidden: set[str] = field(default_factory=set)
-    pens: dict[str, float] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     points: int = 0
     window: shapely.Geometry | None = None
@@ -80,6 +86,10 @@ class Drawing:
         hidden = self.hidden.difference(chosen)
         strokes = [stroke for stroke in self.strokes if stroke.layer not in hidden]
         return replace(self, strokes=strokes, texts=[text for text in self.texts if text.layer not in hidden])
+
+    @property
+    def title(self) -> str:
+        return f"{self.level} page {self.page}".strip() if self.page else self.level
 
     @property
     def headings(self) -> list[str]:
@@ -165,8 +175,20 @@ def segments_of(lines: Sequence[np.ndarray]) -> np.ndarray:
     return np.delete(np.stack([points[:-1], points[1:]], axis=1), jumps, axis=0)
 
 
+def scaled(shapes: Sequence[shapely.Geometry] | np.ndarray, factor: float) -> np.ndarray:
+    return shapely.transform(np.array(shapes, dtype=object), lambda xy: xy * factor)
+
+
 def as_xy(points: np.ndarray) -> np.ndarray:
     return np.stack((points.real, points.imag), axis=-1)
+
+
+def as_points(points: np.ndarray) -> np.ndarray:
+    return shapely.points(as_xy(points))
+
+
+def as_lines(segments: np.ndarray) -> np.ndarray:
+    return shapely.linestrings(as_xy(segments).reshape(-1, 2, 2))
 
 
 def as_complex(xy: np.ndarray) -> np.ndarray:

@@ -169,9 +169,7 @@ class _Page:
             layer = next((name for name in layers if name in drawing.hidden), layers[0])
             drawing.window = clip = self._clip(one, outer, outer_clip)
             if kind == raw.FPDF_PAGEOBJ_PATH:
-                pen, width, is_filled = _pen(one, abs(complex(matrix.a, matrix.b)))
-                if pen and not layer:
-                    drawing.pens[pen] = width
+                pen, is_filled = _pen(one, abs(complex(matrix.a, matrix.b)))
                 segment = partial(raw.FPDFPath_GetPathSegment, one)
                 for line in _subpaths(segment, raw.FPDFPath_CountSegments(one), is_filled) if pen else ():
                     drawing.draw(layer or pen, _moved(line, matrix))
@@ -217,18 +215,18 @@ def _layers(one: Any) -> Iterator[str]:
             yield name
 
 
-def _pen(path: Any, scale: float) -> tuple[str, float, bool]:
-    """The name and width of the pen that draws a path, and whether it fills. White paint has no name."""
+def _pen(path: Any, scale: float) -> tuple[str, bool]:
+    """The name of the pen that draws a path, and whether it fills. White paint has no name."""
     fills, strokes, width = ctypes.c_int(), ctypes.c_int(), ctypes.c_float()
     raw.FPDFPath_GetDrawMode(path, fills, strokes)
     channels = [ctypes.c_uint() for _ in range(4)]
     (raw.FPDFPageObj_GetStrokeColor if strokes else raw.FPDFPageObj_GetFillColor)(path, *channels)
     colour = "#" + "".join(f"{channel.value:02x}" for channel in channels[:3])
     if not strokes:
-        return "" if colour == "#ffffff" or not fills else f"fill {colour}", 0, True
+        return "" if colour == "#ffffff" or not fills else f"fill {colour}", True
     raw.FPDFPageObj_GetStrokeWidth(path, width)
     style = "dashes" if raw.FPDFPageObj_GetDashCount(path) > 0 else "lines"
-    return f"{style} {width.value * scale:.2g} pt {colour}", width.value * scale, bool(fills)
+    return f"{style} {width.value * scale:.2g} pt {colour}", bool(fills)
 
 
 def _subpaths(segment_at: Callable[[int], Any], count: int, is_filled: bool) -> Iterator[np.ndarray]:

@@ -19,12 +19,14 @@ from scipy.spatial import Delaunay, QhullError
 
 from cfd_core.adjacency.nearby import near_pairs
 from cfd_core.errors import InputError
-from cfd_core.formats.tracing.linework import as_complex, as_xy
+from cfd_core.formats.tracing.linework import as_complex, as_lines, as_points, as_xy
 from cfd_core.limits import require_at_most
 
 SINGLE_DOOR = 1.3
 WIDEST_OPENING = 2.5
 THICKEST_WALL = 0.55
+LARGEST_TAG = 3
+SMALLEST_UNNAMED = 1.5
 MAX_SEGMENTS = 300_000
 
 _NARROWEST_SPACE = 0.55
@@ -34,8 +36,10 @@ _LARGEST_FURNITURE = 8.0
 _NECK = 0.85
 _GRID = 0.001
 _TOUCH = 0.02
+_SHORTEST = 0.15
 _STEP = 0.6
-_MOST_ROUNDS = 6
+_MOST_ROUNDS = 3
+_CROWDED = 80_000
 _MAX_SAMPLES = 400_000
 _TANGLED = "too many lines cross each other to be walls. Choose the layers that hold only the walls."
 
@@ -96,11 +100,7 @@ def spaces(walls: np.ndarray, labels: np.ndarray) -> list[Space]:
     return _outlined(mesh, region, outside, origin)
 
 
-def _lines(segments: np.ndarray) -> np.ndarray:
-    return shapely.linestrings(as_xy(segments).reshape(-1, 2, 2))
-
-
-def _pairs(
+def pairs(
     tree: shapely.STRtree, probes: np.ndarray, most: int, predicate: str | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """The probes and lines that meet, or without a `predicate` those whose boxes do."""
@@ -111,16 +111,17 @@ def _pairs(
 
 
 def _without_furniture(walls: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """Furniture is a small, stout outline that touches no other and holds no label."""
-    lines = _lines(walls)
-    pairs = _pairs(shapely.STRtree(lines), lines, 200_000 + 12 * len(lines), "intersects")
-    thing = connected_components(coo_array((np.ones(len(pairs[0])), pairs), (len(lines), len(lines))))[1]
+    """Furniture is a small, stout outline that touches no other, and is no room with a label."""
+    lines = as_lines(walls)
+    meeting = pairs(shapely.STRtree(lines), lines, 200_000 + 12 * len(lines), "intersects")
+    thing = connected_components(coo_array((np.ones(len(meeting[0])), meeting), (len(lines), len(lines))))[1]
     order = np.argsort(thing, kind="stable")
     things = shapely.multilinestrings(lines[order], indices=thing[order])
     hulls = shapely.convex_hull(things)
     areas = shapely.area(hulls)
     is_furniture = (areas < _LARGEST_FURNITURE) & (areas > shapely.length(hulls) * THICKEST_WALL / 4)
-    is_furniture[shapely.STRtree(hulls).query(shapely.points(as_xy(labels)), "within")[1]] = False
+    labelled = shapely.STRtree(hulls).query(as_points(labels), "within")[1]
+    is_furniture[labelled[areas[labelled] > LARGEST_TAG]] = False
     rims = shapely.intersection(
         shapely.boundary(hulls[is_furniture]), shapely.buffer(things[is_furniture], _TOUCH, quad_segs=1)
     )
@@ -139,7 +140,7 @@ def _bridges(walls: np.ndarray) -> np.ndarray:
     heading = (start - sources[:, 0]) / np.abs(start - sources[:, 0])
     reach = as_xy(np.stack([start, start + heading * WIDEST_OPENING], axis=1))
     boxes = shapely.box(*(reach.min(axis=1) - _TOUCH).T, *(reach.max(axis=1) + _TOUCH).T)
-    ray, wall = _pairs(shapely.STRtree(_lines(walls)), boxes, 4_000_000)
+    ray, wall = pairs(shapely.STRtree(as_lines(walls)), boxes, 4_000_000)
     # In the frame of its ray, which runs along the real axis from 0.
     a, b = ((walls[wall] - start[ray, None]) * heading[ray, None].conj()).T
     in_line = np.maximum(np.abs(a.imag), np.abs(b.imag)) < _TOUCH
@@ -158,7 +159,10 @@ def _bridges(walls: np.ndarray) -> np.ndarray:
 
 
 def _mesh(walls: np.ndarray, bridges: np.ndarray) -> _Mesh:
-    lines = _lines(np.concatenate([walls, bridges]))
+    # Frames of windows and the like are most of a real plan's lines, and close no gap that a neck would not.
+    chains = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(as_lines(walls))))
+    walls = shapely.simplify(chains[shapely.length(chains) > _SHORTEST], _TOUCH / 4, preserve_topology=False)
+    lines = np.concatenate([walls, as_lines(bridges)])
     tree = shapely.STRtree(lines[: len(walls)])
     noded = shapely.get_parts(shapely.union_all(shapely.multilinestrings(lines), grid_size=_GRID))
     step = max(_STEP, shapely.length(noded).sum() / _MAX_SAMPLES)
@@ -175,16 +179,16 @@ def _mesh(walls: np.ndarray, bridges: np.ndarray) -> _Mesh:
         ends = np.sort(delaunay.simplices[triangle[:, None], (corner[:, None] + (1, 2)) % 3]).astype(np.int64)
         edge_keys, piece_keys = ends @ (len(points), 1), pieces @ (len(points), 1)
         is_missing = ~np.isin(piece_keys, edge_keys, assume_unique=True) & (
-            np.abs(np.diff(points[pieces])[:, 0]) > 2 * _TOUCH
+            np.abs(np.diff(points[pieces])[:, 0]) > _SHORTEST
         )
-        # What is still missing in numbers after two rounds lies within the ink of a traced picture.
-        if done == _MOST_ROUNDS or not is_missing.any() or (done > 2 and is_missing.sum() > 200):
+        # A drawing this crowded has most of its missing pieces inside its walls.
+        if done == _MOST_ROUNDS or len(points) > _CROWDED or not is_missing.any():
             break
         points, pieces = _quartered(points, pieces, is_missing)
         require_at_most(len(points), 4 * _MAX_SAMPLES, "corners and crossings of walls")
     sides = np.stack([triangle, delaunay.neighbors[triangle, corner]], axis=1)
     is_open = ~np.isin(edge_keys, piece_keys, assume_unique=True)
-    middles = shapely.points(as_xy(points[pieces].mean(axis=1)))
+    middles = as_points(points[pieces].mean(axis=1))
     near = np.unique(shapely.STRtree(middles).query(lines[len(walls) :], "dwithin", distance=2 * _GRID)[1])
     on_wall = near[tree.query(middles[near], "dwithin", distance=2 * _GRID)[0]]
     return _Mesh(
@@ -273,7 +277,7 @@ def _outlined(mesh: _Mesh, region: np.ndarray, outside: np.ndarray, origin: comp
     if not len(names):
         return []
     order = np.argsort(owner, kind="stable")
-    borders = shapely.multilinestrings(_lines(mesh.points[mesh.ends[edge[order]]]), indices=owner[order])
+    borders = shapely.multilinestrings(as_lines(mesh.points[mesh.ends[edge[order]]]), indices=owner[order])
     shapes, of = shapely.get_parts(
         shapely.simplify(shapely.build_area(borders), 3 * _GRID), return_index=True
     )

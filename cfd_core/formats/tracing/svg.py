@@ -173,7 +173,6 @@ class _Walk:
             )
             kind = "lines" if style.get("stroke-dasharray", "none") == "none" else "dashes"
             layer = as_name(f"fill {fill}" if stroke == "none" else f"{kind} {width:.2g} px {stroke}")
-            self.drawing.pens[layer] = width
         for line in _lines(element, matrix):
             if stroke == "none" and fill != "none" and line[0] != line[-1]:
                 line.append(line[0])

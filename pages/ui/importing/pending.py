@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from cfd_core.errors import InputError
+from cfd_core.formats.confined import one_reading
 from cfd_core.formats.reading import Guess, Upload
 from pages.ui import guesses
 
@@ -27,11 +28,13 @@ class Pending:
     def kept(self, name: str, make: Callable[[], _Value], choices: Hashable = None) -> _Value:
         """What `make` gives or raises, made again only when `choices` change."""
         if name not in self._kept or self._kept[name][0] != choices:
-            with st.spinner("Reading the file"):
+            bar = st.empty()
+            with st.spinner("Reading the file"), one_reading(bar.progress):
                 try:
                     self._kept[name] = self._kept[f"{name}.last"] = (choices, make())
                 except InputError as error:
                     self._kept[name] = (choices, error)
+            bar.empty()
         if isinstance(made := self._kept[name][1], InputError):
             raise made
         return made

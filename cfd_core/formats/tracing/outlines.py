@@ -1,0 +1,170 @@
+"""Rooms that a drawing has as closed outlines."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from cfd_core.adjacency.nearby import near_pairs
+from cfd_core.formats.shapes import geometry
+from cfd_core.formats.shapes.kinds import CORRIDOR, ROOM, UNNAMED, known_name, use_of
+from cfd_core.formats.tracing import ink, labels
+from cfd_core.formats.tracing.floor import CLUTTER, OPENINGS, ROOMS, WALLS, Floor, Room, is_for, short
+from cfd_core.formats.tracing.labels import Naming
+from cfd_core.formats.tracing.linework import Stroke, as_points, scaled
+from cfd_core.formats.tracing.spaces import LARGEST_TAG, SMALLEST_UNNAMED, THICKEST_WALL
+
+_NO_LAYER = re.compile(r"0|layer ?\d+|(?:lines|dashes|fill) .*", re.I)
+
+
+def outlined(floor: Floor, scale: float) -> tuple[list[Room], Sequence[str]]:
+    """The rooms and their layers, or nothing if the drawing does not outline its rooms."""
+    asked = floor.options.outline_layers
+    strokes = [stroke for stroke in floor.drawing.strokes if stroke.is_closed and stroke.layer != ink.LAYER]
+    shapes = geometry.repaired(scaled([stroke.polygon for stroke in strokes], scale))[0]
+    is_wide = shapely.area(shapes) > (0.05 if asked else 0.3)
+    is_wide[is_wide] = shapely.area(shapely.buffer(shapes[is_wide], -THICKEST_WALL / 4, quad_segs=1)) > 0
+    strokes = [stroke for stroke, kept in zip(strokes, is_wide, strict=True) if kept]
+    shapes = scaled(shapes[is_wide], 1 / scale)
+    counts = Counter(stroke.layer for stroke in strokes)
+    # Some drawings have a layer for each room.
+    single = {
+        name
+        for name, count in counts.items()
+        if count <= 2 and len(floor.by_layer[name]) <= 4 and _is_plain(name) and not _NO_LAYER.fullmatch(name)
+    }
+    layers = (
+        asked or _by_labels(floor, strokes, shapes, scale) or _by_names(floor, strokes, shapes, single, scale)
+    )
+    if not layers:
+        return [], ()
+    wanted = {*layers, *filter(_kind, counts)}
+    chosen = [number for number, stroke in enumerate(strokes) if stroke.layer in wanted]
+    rooms = []
+    for number, naming in zip(chosen, labels.namings(shapes[chosen], floor.labels), strict=True):
+        layer = strokes[number].layer
+        # With no labels, a layer such as "Offices" is all that tells what a room is.
+        is_telling = layer in single or (len(floor.main_labels) <= 1 and use_of(short(layer)))
+        own = strokes[number].name or (short(layer) if is_telling else "")
+        if not naming.number and (labels.is_number(own) or labels.key(own) in floor.listed):
+            naming = naming._replace(number=own)
+        elif not naming.number and not naming.name:
+            naming = naming._replace(name=own)
+        rooms.append(Room(shapes[number], naming, _kind(layer) or ROOM))
+    rooms = _side_by_side(rooms, scale)
+    if len(floor.main_labels) > 1 and not asked:
+        rooms += _unlabelled(
+            shapes[[one.layer not in wanted and _is_plain(one.layer) for one in strokes]], rooms
+        )
+    return rooms, layers
+
+
+def _is_plain(layer: str) -> bool:
+    return not is_for(layer, WALLS, OPENINGS, CLUTTER)
+
+
+def _is_of_rooms(layer: str) -> bool:
+    return is_for(layer, ROOMS) and not re.search("wall|furn|gross", layer, re.I)
+
+
+def _kind(layer: str) -> str | None:
+    """The kind of all outlines on a layer such as "Elevators"."""
+    return next(filter(None, map(known_name, re.findall(r"[^\W\d_]+", short(layer)))), None)
+
+
+def _by_labels(floor: Floor, strokes: list[Stroke], shapes: np.ndarray, scale: float) -> list[str]:
+    """The layers whose outlines hold nearly all the labels, one each, or half if they are named for rooms."""
+    if (count := len(floor.main_labels)) < 2:
+        return []
+    layer_of = np.array([stroke.layer for stroke in strokes], dtype=object)
+    shape, label = shapely.STRtree(as_points(labels.places(floor.main_labels))).query(shapes, "contains")
+    areas, heights = shapely.area(shapes[shape]), np.array([one.text.height for one in floor.main_labels])
+    # A box that is drawn around a room's number is not the room.
+    is_own = (areas > heights[label] * shapely.length(shapes[shape])) | (areas * scale**2 > LARGEST_TAG)
+    is_own &= np.bincount(shape, is_own, len(shapes))[shape] <= 3
+    shape, label = shape[is_own], label[is_own]
+    holding, counts = Counter(layer_of[np.unique(shape)]), Counter(layer_of)
+    titled = sorted(filter(_is_of_rooms, holding))
+    if len(set(label[np.isin(layer_of[shape], titled)])) >= count / 2:
+        return titled
+    layers = sorted(name for name in holding if 2 * holding[name] >= counts[name])
+    inside = np.isin(layer_of[shape], layers)
+    return layers if len(set(shape[inside])) >= 0.6 * count and len(set(label[inside])) >= 0.9 * count else []
+
+
+def _by_names(
+    floor: Floor, strokes: list[Stroke], shapes: np.ndarray, single: set[str], scale: float
+) -> list[str]:
+    """The layers of outlines that are called by numbers. With no labels, all with room-sized ones."""
+    single = {name for name in single if not _kind(name)}
+    counts = Counter(stroke.layer for stroke in strokes)
+    numbered = {name for name in single if labels.is_number(short(name)) or labels.key(name) in floor.listed}
+    numbered |= {
+        one.layer for one in strokes if labels.is_number(one.name) or labels.key(one.name) in floor.listed
+    }
+    if sum(counts[name] for name in numbered) > max(1, len(floor.main_labels) / 2):
+        return sorted(numbered)
+    titled = list(filter(_is_of_rooms, counts))
+    is_all_closed = len(strokes) >= 0.8 * len(floor.drawing.strokes)
+    if len(floor.main_labels) > 1 or not (titled or len(single) > 1 or is_all_closed):
+        return []
+    sizes, layer_of = shapely.area(shapes) * scale**2, np.array([stroke.layer for stroke in strokes])
+    roomy = [
+        name for name in filter(_is_plain, counts) if np.median(sizes[layer_of == name]) > SMALLEST_UNNAMED
+    ]
+    return sorted({*titled, *roomy} or (counts if is_all_closed else ()))
+
+
+def _unlabelled(shapes: np.ndarray, rooms: Sequence[Room]) -> list[Room]:
+    """Outlines on other layers that are about as large as the rooms, and lie beside them."""
+    own = np.array([room.shape for room in rooms], dtype=object)
+    ratios = shapely.area(shapes) / np.median(shapely.area(own))
+    found: list[Room] = []
+    for shape in shapes[(ratios > 1 / 5) & (ratios < 20)][:2_000]:
+        if (
+            shapely.area(shapely.intersection(own[shapely.intersects(own, shape)], shape)).sum()
+            < shape.area / 10
+        ):
+            found.append(Room(shape, Naming(), UNNAMED))
+            own = np.append(own, shape)
+    return found
+
+
+def _side_by_side(rooms: list[Room], scale: float) -> list[Room]:
+    """Outlines that are drawn twice count once, and a room within a room is cut out of it. Of an outline
+    around the whole floor, what the rooms leave free is the corridor."""
+    rooms = sorted(rooms, key=lambda room: (not room.naming.number, not room.naming.name))
+    shapes = np.array([room.shape for room in rooms], dtype=object)
+    areas = shapely.area(shapes)
+    inner: defaultdict[int, list[int]] = defaultdict(list)
+    gone = set()
+    problem = "too many outlines lie on top of each other. Choose the layers that hold only the rooms."
+    tree = shapely.STRtree(shapely.point_on_surface(shapes))
+    for batch, around, inside in near_pairs(
+        tree, shapes, most=10_000 + 8 * len(rooms), problem=problem, predicate="contains"
+    ):
+        around = around + batch.start
+        around, inside = around[around != inside], inside[around != inside]
+        common = shapely.area(shapely.intersection(shapes[around], shapes[inside]))
+        for large, small, area in zip(around.tolist(), inside.tolist(), common, strict=True):
+            if area > 0.9 * max(areas[large], areas[small]):
+                gone.add(max(large, small))
+            elif area > 0.9 * areas[small]:
+                inner[large].append(small)
+    for large in sorted(inner.keys() - gone, key=lambda number: areas[number]):
+        parts = [small for small in inner[large] if small not in gone]
+        named = [small for small in parts if rooms[small].naming.number or rooms[small].naming.name]
+        is_floor = len(named or parts) > 2 and areas[parts].sum() > areas[large] / 3
+        if not is_floor:
+            # What has no name and stands in a room is furniture.
+            gone |= set(parts) - set(named)
+        rest = shapes[large].difference(shapely.union_all(shapes[parts if is_floor else named]))
+        if is_floor:
+            wall = THICKEST_WALL / 2 / scale
+            rest = rest.buffer(-wall, join_style="mitre").buffer(wall, join_style="mitre")
+        rooms[large] = Room(rest, Naming(), CORRIDOR) if is_floor else rooms[large]._replace(shape=rest)
+    return [room for number, room in enumerate(rooms) if number not in gone and not room.shape.is_empty]

@@ -1,46 +1,64 @@
-"""JSON that loses no digit and refuses what is ambiguous, too large or nested too deep."""
+"""JSON, with what is too large or nested too deep refused. Our own loses no digit."""
 
 from __future__ import annotations
 
 import json
 import re
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
 from functools import partial
 from typing import Any, NoReturn
 
-import numpy as np
-
+from cfd_core import limits
 from cfd_core.errors import InputError, quoted
-from cfd_core.limits import MAX_DIGITS, MAX_JSON_ENTRIES, MAX_JSON_LISTS, MAX_JSON_OBJECTS, MAX_NESTING
 
-_ESCAPE = re.compile(rb"\\.", re.DOTALL)
 _BEFORE_CONSTANT = re.compile(r'(?:[^"NI]++|"(?:[^"\\]++|\\.)*+")*+')
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{},"'))
-_NESTS = np.array([(sign in b"[{") - (sign in b"]}") for sign in range(256)])
-_MOST = (
-    ("{", MAX_JSON_OBJECTS, "objects"),
-    ("[", MAX_JSON_LISTS, "lists"),
-    (",", MAX_JSON_ENTRIES, "entries"),
-)
-_CHUNK = 1 << 20
+_NEXT_VALUE = re.compile(r"[^\s\x1e]")
 
 
 def parse(text: str) -> Any:
-    """Parse JSON. A number that a float would round comes as a Decimal."""
-    _refuse_oversized(text)
-    refuse = partial(_refuse_constant, text)
-    try:
+    """A number that a float would round comes as a Decimal. A repeated key and NaN are refused."""
+    with _errors():
+        _refuse_oversized(text)
+        refuse = partial(_refuse_constant, text)
         return json.loads(text, parse_float=_decimal, parse_constant=refuse, object_pairs_hook=_object)
+
+
+def parse_foreign(text: str) -> Any:
+    """What other programs write, with floats and NaN: one value, or the list of several that stand one a
+    line. Keep no part of it as it is: it may be nested deeper than a project file allows."""
+    # Three bytes of text can take a hundred of memory, so the size of the file is no bound.
+    limits.require_at_most(
+        text.count("[") + text.count("{"), limits.MAX_FOREIGN_LISTS, "JSON lists and objects"
+    )
+    limits.require_at_most(text.count(","), limits.MAX_JSON_ENTRIES, "JSON values")
+    values, end = list[Any](), 0
+    with _errors():
+        while (start := _NEXT_VALUE.search(text, end)) or not values:
+            value, end = json.JSONDecoder().raw_decode(text, start.start() if start else end)
+            values.append(value)
+            limits.require_at_most(len(values), limits.MAX_ITEMS, "JSON documents in one file")
+    return values if values[1:] else values[0]
+
+
+@contextmanager
+def _errors() -> Iterator[None]:
+    try:
+        yield
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}). "
             "Correct it there, or save the file again."
         ) from None
+    except RecursionError:
+        raise InputError(f"the JSON is nested over {limits.MAX_NESTING} levels deep. Flatten it.") from None
     except InputError:
         raise
     except (ValueError, InvalidOperation):
-        raise InputError(f"a number is too long. Use at most {MAX_DIGITS} digits.") from None
+        raise InputError(f"a number is too long. Use at most {limits.MAX_DIGITS} digits.") from None
 
 
 def write(value: Any) -> str:
@@ -61,20 +79,20 @@ _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=_marked
 
 def _refuse_oversized(text: str) -> None:
     """Count the signs outside of strings, which takes a fraction of the time and memory of parsing."""
-    structure = _ESCAPE.sub(b"", text.encode("utf-8", "replace")).translate(None, _NOT_STRUCTURE)
-    depth = quotes = 0
-    counts = np.zeros(256, np.int64)
-    for start in range(0, len(structure), _CHUNK):
-        signs = np.frombuffer(structure, np.uint8, offset=start)[:_CHUNK]
-        seen = quotes + np.cumsum(signs == ord('"'))
-        quotes, signs = int(seen[-1]), signs[seen & 1 == 0]
-        if depth + np.cumsum(_NESTS[signs]).max(initial=0) > MAX_NESTING:
-            raise InputError(f"the JSON is nested over {MAX_NESTING} levels deep. Flatten it.")
-        counts += np.bincount(signs, minlength=256)
-        depth = int(counts @ _NESTS)
-        for sign, limit, what in _MOST:
-            if counts[ord(sign)] > limit:
-                raise InputError(f"the JSON has over {limit:,} {what}. Use a smaller part of the data.")
+    signs = re.sub(rb"\\.", b"", text.encode("utf-8", "replace")).translate(None, _NOT_STRUCTURE)
+    signs = re.sub(rb'"[^"]*"', b"", signs.replace(b'""', b""))
+    for sign, most, what in (
+        (b"{", limits.MAX_JSON_OBJECTS, "objects"),
+        (b"[", limits.MAX_JSON_LISTS, "lists"),
+        (b",", limits.MAX_JSON_ENTRIES, "entries"),
+    ):
+        if signs.count(sign) > most:
+            raise InputError(f"the JSON has over {most:,} {what}. Use a smaller part of the data.")
+    brackets = signs.translate(bytes.maketrans(b"{}", b"[]"), b",")
+    for _ in range(limits.MAX_NESTING):
+        brackets = brackets.replace(b"[]", b"")
+    if b"[]" in brackets:
+        raise RecursionError
 
 
 def _decimal(text: str) -> float | Decimal:

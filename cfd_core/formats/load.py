@@ -7,21 +7,33 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import reduce
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from cfd_core.errors import InputError, listing, quoted, within
-from cfd_core.formats import archive, foreign_json, preflib, project_file, signatures, text
+from cfd_core.formats import archive, exact_json, preflib, project_file, signatures, text
+from cfd_core.formats.attributes import columns_of
 from cfd_core.formats.cells import folded
 from cfd_core.formats.reading import Guess, Reading, Upload, distinct
-from cfd_core.formats.tables import delimited, headings, source
+from cfd_core.formats.shapes import read_shapes
+from cfd_core.formats.shapes.options import ShapeOptions
+from cfd_core.formats.tables import (
+    account,
+    batch,
+    delimited,
+    headings,
+    importing,
+    joining,
+    prices,
+    source,
+    staff,
+)
 from cfd_core.model.numbers import amount
 from cfd_core.model.project import Pieces, Project, require_known
-
-if TYPE_CHECKING:
-    from cfd_core.formats.shapes.options import ShapeOptions
+from cfd_core.planning import appraisal, consolidation, wishes
 
 FilePath = str | PathLike[str]
 
@@ -42,8 +54,7 @@ FORMATS = {
     "project": Format("project_file", (".json",)),
     "networkx": Format("graphs.networkx_json", ()),
     "shapes": Format("shapes", (*_DRAWINGS, *_MAPS)),
-    "graphml": Format("graphs.graphml", (".graphml",), r"(?=<).*?<graphml\b"),
-    "gexf": Format("graphs.gexf", (".gexf",), r"(?=<).*?<gexf\b"),
+    "graphml": Format("graphs.graphml", (".graphml", ".gexf"), r"(?=<).*?<(?:graphml|gexf)\b"),
     "gml": Format("graphs.gml", (".gml",), r"(?:(?:Creator|Version|#)[^\n]*+\s++)*+graph\s*+\["),
     "dot": Format("graphs.dot", (".gv", ".dot"), r'(?:strict\s+)?(?:di)?graph\s*+(?:"[^"]*"|\w*+)\s*+\{'),
     "graph6": Format("graphs.graph6", (".g6", ".graph6", ".s6"), r">>(?:graph|sparse)6<<"),
@@ -87,22 +98,7 @@ def load(
     attribute that names each item's owner, and `deduction` the part of each claim for common works.
     The notes on what was read and left out go to the logger "cfd_core", at level INFO.
     """
-    reading = load_with_notes(
-        path,
-        values,
-        attributes=attributes,
-        people=people,
-        prices=prices,
-        unit=unit,
-        encoding=encoding,
-        level=level,
-        gap=gap,
-        choose=choose,
-        pieces=pieces,
-        assets=assets,
-        owners=owners,
-        deduction=deduction,
-    )
+    reading = load_with_notes(**locals())
     for note in reading.notes:
         logging.getLogger("cfd_core").info("%s", note)
     return reading.project
@@ -149,12 +145,8 @@ def load_with_notes(
     if pieces is not None:
         steps.append(Reading(replace(steps[-1].project, pieces=pieces)))
     if table is not None:
-        from cfd_core.formats.tables.joining import join
-
-        steps.append(join(steps[-1].project, table))
+        steps.append(joining.join(steps[-1].project, table))
     if people is not None:
-        from cfd_core.formats.tables import staff
-
         steps.append(staff.read(steps[-1].project, Upload.from_path(people).choosing(choices)))
     if values is not None:
         steps.append(_with_values(steps[-1].project, values, choices))
@@ -163,14 +155,11 @@ def load_with_notes(
     if prices is not None:
         steps.append(_with_prices(steps[-1].project, prices, choices))
     if assets:
-        from cfd_core.formats.tables import account
-
         steps.append(account.stated(steps[-1].project, assets))
     if owners is not None or deduction is not None:
         steps.append(_as_consolidation(steps[-1].project, owners, deduction))
-    guesses = [guess for step in steps for guess in step.guesses]
-    _require_followed(choices, guesses)
-    return Reading(steps[-1].project, tuple(note for step in steps for note in step.notes), distinct(guesses))
+    _require_followed(choices, [guess for step in steps for guess in step.guesses])
+    return reduce(Reading.then, steps)
 
 
 def map_of_rates(uploads: Sequence[Upload]) -> Upload | None:
@@ -204,8 +193,6 @@ def _area_unit(unit: str) -> str:
 
 
 def _read_storeys(uploads: Sequence[Upload], options: ShapeOptions) -> Reading:
-    from cfd_core.formats.shapes import read_shapes
-
     for upload in uploads:
         if format_of(upload) != "shapes":
             raise InputError(
@@ -217,11 +204,8 @@ def _read_storeys(uploads: Sequence[Upload], options: ShapeOptions) -> Reading:
 def _shape_options(
     unit: str | None, level: str | Sequence[str] | None, gap: float | None, table: Upload | None
 ) -> ShapeOptions:
-    from cfd_core.formats.shapes.options import ShapeOptions
-    from cfd_core.formats.tables.joining import room_list
-
     levels = None if level is None else (str(level),) if isinstance(level, str | int) else tuple(level)
-    return ShapeOptions(levels, gap, unit=unit, room_list=room_list(table) if table else ())
+    return ShapeOptions(levels, gap, unit=unit, room_list=joining.room_list(table) if table else ())
 
 
 def _require_followed(choices: Mapping[str, str], guesses: Sequence[Guess]) -> None:
@@ -244,9 +228,6 @@ def _is_attribute(project: Project, name: str) -> bool:
 
 
 def _with_prices(project: Project, given: FilePath, choices: Mapping[str, str]) -> Reading:
-    from cfd_core.formats.tables import prices
-    from cfd_core.planning import appraisal
-
     if isinstance(given, str) and _is_attribute(project, given):
         project = prices.from_attribute(project, given, choices.get("currency"))
         return Reading(project, tuple(appraisal.notes(project)))
@@ -254,10 +235,8 @@ def _with_prices(project: Project, given: FilePath, choices: Mapping[str, str]) 
 
 
 def _as_consolidation(project: Project, owners: str | None, deduction: object) -> Reading:
-    from cfd_core.planning import consolidation
-
     if owners is not None:
-        columns = dict.fromkeys(name for item in project.items for name in item.attributes)
+        columns = columns_of(item.attributes for item in project.items)
         require_known([owners], columns, "the owners", "column")
         project = consolidation.with_owners(project, owners)
     if deduction is not None:
@@ -271,8 +250,6 @@ def _as_consolidation(project: Project, owners: str | None, deduction: object) -
 
 
 def _with_values(project: Project, given: FilePath, choices: Mapping[str, str]) -> Reading:
-    from cfd_core.planning import wishes
-
     if (
         isinstance(given, str)
         and _is_attribute(project, given)
@@ -292,26 +269,21 @@ def read(upload: Upload, shapes: ShapeOptions | None = None) -> Reading:
     """The project in a file of any supported format."""
     name = format_of(upload)
     with within(upload.name):
-        module = import_module(f"cfd_core.formats.{FORMATS[name].module}")
         if name == "shapes":
-            from cfd_core.formats.shapes.options import ShapeOptions
-
-            return module.read_shapes(upload, shapes or ShapeOptions())
+            return read_shapes(upload, shapes or ShapeOptions())
         if name == "tables":
-            return module.read(upload)
+            return importing.read(upload)
+        module = import_module(f"cfd_core.formats.{FORMATS[name].module}")
         reading = Reading(*module.read(text.decode(upload))) if name == "project" else module.read(upload)
-        notes, guesses = text.guessed(upload)
-        return Reading(reading.project, (*reading.notes, *notes), guesses)
+        return reading.adding(*text.guessed(upload))
 
 
 def read_values(project: Project, upload: Upload) -> Reading:
     """`project` with the agents, values and wishes of a table, a workbook or a zip archive of such."""
-    from cfd_core.formats.tables import batch
-
     taken = batch.read(project, [upload])
     if taken.problems:
         raise InputError(taken.problems[0])
-    return Reading(taken.project, taken.notes, taken.guesses)
+    return taken
 
 
 def format_of(upload: Upload) -> str:
@@ -360,7 +332,7 @@ def _json_format(text: str) -> str:
         return "networkx"
     if re.match(rf'\{{\s*"format"\s*:\s*"{project_file.FORMAT}"', text):
         return "project"
-    document = foreign_json.parse(text)
+    document = exact_json.parse_foreign(text)
     first = document[0] if isinstance(document, list) and document else document
     keys = first.keys() if isinstance(first, dict) else set()
     if "format" in keys and first["format"] == project_file.FORMAT:

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from cfd_core.errors import InputError
-from cfd_core.formats import old_fingerprint
+from cfd_core.instances import as_instance
 from cfd_core.model import numbers
+from cfd_core.model.instance import Instance
 from cfd_core.model.project import Agent, Plan, Project, Wishes
+from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
 from cfd_core.planning.plan import FEW_MOVES, RECOMMENDED, settings_of
+from cfd_core.rules.payment import CENT, MostPaid
+from cfd_core.rules.seating import Seating
 
 _NEW_KEYS: Mapping[int, Sequence[str]] = {
     2: (
@@ -67,7 +72,7 @@ def rename_own_keys(document: dict[str, Any], version: int) -> tuple[dict[str, A
 
 def from_before_version_3(project: Project) -> Project:
     """Every bundle was one piece. That is stated wherever money or an occupancy would now allow more."""
-    project = old_fingerprint.renewed(project)
+    project = _with_new_fingerprints(project)
     if project.money or project.today or any(person.today for person in project.people):
         project = replace(project, pieces=1)
     if project.money and project.money.bids and not project.money.price:
@@ -124,3 +129,52 @@ def _without_needs(plan: Plan) -> Plan:
         return plan
     notes = [_NEEDS.sub(r"\1", note) if isinstance(note, str) else note for note in notes]
     return replace(plan, details={**plan.details, "notes": notes})
+
+
+def _with_new_fingerprints(project: Project) -> Project:
+    """`project` with today's fingerprint on the plans that were current. The others stay out of date."""
+    if not any(plan and plan.fingerprint for plan in (project.plan, project.today, *project.plans)):
+        return project
+    try:
+        instance = as_instance(project)
+    except InputError:
+        return project
+    old = _old_fingerprint(instance)
+
+    def renew(plan: Plan) -> Plan:
+        return replace(plan, fingerprint=instance.fingerprint) if plan.fingerprint == old else plan
+
+    return replace(
+        project,
+        plan=project.plan and renew(project.plan),
+        today=project.today and renew(project.today),
+        plans=tuple(map(renew, project.plans)),
+    )
+
+
+def _old_fingerprint(instance: Instance) -> str:
+    """A plan stores nothing else of its inputs, so only this tells whether it was current.
+
+    It was taken of the rules' encoding. If a rule's encoding changes, its old clauses belong here.
+    """
+    # A limit on payments had no room for rounding.
+    rules = (replace(r, most=r.most - CENT) if isinstance(r, MostPaid) else r for r in instance.rules)
+    c = replace(instance, rules=tuple(rules)).constraints
+    per_agent = (map(sorted, c.pinned), map(sorted, c.forbidden), map(str, c.min_area), map(str, c.max_area))
+    numbers = [str(number) for number in (*instance.areas, *instance.entitlements)]
+    parts: list[object] = [instance.items, instance.neighbours, instance.agents, instance.values, numbers]
+    parts.append(list(zip(*per_agent, strict=True)))
+    if c.clauses or c.reserve or instance.chores:
+        clauses = [
+            (k.measure.value, k.agent, k.other, *map(str, (k.low, k.high, *k.column))) for k in c.clauses
+        ]
+        parts += [clauses, list(map(_beyond_encoding, instance.rules)), str(c.reserve), instance.chores]
+    return hashlib.sha256(ascii(tuple(parts)).encode()).hexdigest()[:16]
+
+
+def _beyond_encoding(rule: Rule) -> object:
+    if isinstance(rule, Seating):
+        return [(sitter.per_room, sitter.needs, sorted(sitter.items or ()), n) for sitter, n in rule.people]
+    if isinstance(rule, MostPaid):
+        return str(rule.most), [list(map(str, row)) for row in rule.amounts.rows]
+    return rule.binds_pieces

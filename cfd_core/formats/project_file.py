@@ -1,42 +1,27 @@
-"""The project file, as docs/project-file.md describes it."""
+"""The project file, as docs/project-file.md describes it.
+
+Its keys are the fields of the model's dataclasses, and each is read as its annotation says.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import MISSING, fields, replace
+from dataclasses import MISSING, fields, is_dataclass, replace
 from decimal import Decimal
+from fractions import Fraction
 from functools import cache
-from typing import Any, TypeVar, get_args
+from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from cfd_core import limits
 from cfd_core.errors import InputError, listing, quoted, within
 from cfd_core.formats import exact_json, migration
 from cfd_core.model import numbers
-from cfd_core.model.project import (
-    USES,
-    Agent,
-    Aside,
-    Asset,
-    Cut,
-    Item,
-    Money,
-    Person,
-    Picture,
-    Plan,
-    Project,
-    Reserve,
-    Role,
-    Shape,
-    StatedRule,
-    Wishes,
-    Zone,
-)
+from cfd_core.model.project import Agent, Outline, Picture, Project
 
 FORMAT = "cfd-project"
 VERSION = 3
 
-_Record = TypeVar("_Record")
 _Reader = Callable[[Any], Any]
 
 
@@ -193,19 +178,59 @@ def _pieces(raw: Any) -> Any:
     return int(raw) if isinstance(raw, float) and raw.is_integer() else raw
 
 
-def _record(kind: Callable[..., _Record]) -> Callable[[Any], _Record]:
-    def read(raw: Any) -> _Record:
-        known: dict[str, Any] = {}
-        extra = {}
+_BY_TYPE: Mapping[object, _Reader] = {
+    str: _text,
+    bool: _one_of(False, True),
+    float: _coordinate,
+    int: numbers.amount,
+    Outline: _list_of(_list_of(_list_of(_pair_of(_coordinate), "point"), "ring"), "polygon"),
+    tuple[tuple[str, str], ...]: _list_of(_pair_of(_text), "link", limits.MAX_EDGES),
+    Mapping[str, Any]: _object,
+    Mapping[str, int]: _mapping_of(_one_of(-2, -1, 0, 1, 2)),
+    Mapping[str, numbers.Number]: _values,
+}
+_BY_KEY = {
+    "amount": numbers.exact,
+    "pieces": _pieces,
+    **dict.fromkeys(("where", "needs"), _mapping_of(_choices)),
+}
+_MOST = {"item": limits.MAX_ITEMS, "agent": limits.MAX_AGENTS, "person": limits.MAX_ITEMS}
+_ALWAYS_WRITTEN = {Project: ("title", "items", "edges", "agents"), Agent: ("values",)}
+
+
+def _reader(hint: Any) -> _Reader:
+    origin, parts = get_origin(hint), get_args(hint)
+    if hint in _BY_TYPE:
+        return _BY_TYPE[hint]
+    if origin is None:
+        return _record(hint)
+    if origin is Literal:
+        return _one_of(*parts)
+    if origin is Mapping:
+        return _mapping_of(_reader(parts[1]))
+    if origin is tuple:
+        noun = "entry" if parts[0] in (str, float) else parts[0].__name__.removeprefix("Stated").lower()
+        return _list_of(_reader(parts[0]), noun, _MOST.get(noun))
+    # Of a union the first part tells: the others are None, or Fraction beside int.
+    return _reader(parts[0])
+
+
+@cache
+def _record(kind: Any) -> _Reader:
+    hints, defaults = get_type_hints(kind), _defaults(kind)
+    readers = {key: _BY_KEY.get(key) or _reader(hints[key]) for key in defaults}
+
+    def read(raw: Any) -> Any:
+        known, extra = {}, {}
         for key, value in _object(raw).items():
-            if (read_key := _READERS[kind].get(key)) is None:
+            if key not in readers:
                 extra[key] = value
             elif value is not None:
                 try:
-                    known[key] = read_key(value)
+                    known[key] = readers[key](value)
                 except InputError as error:
                     raise InputError(f"{key}: {error}") from None
-        for key, default in _defaults(kind).items():
+        for key, default in defaults.items():
             if default is MISSING and key not in known:
                 raise InputError(f'"{key}" is missing. Add it.')
         return kind(**known, extra=extra)
@@ -222,136 +247,6 @@ def _defaults(kind: Any) -> Mapping[str, Any]:
     }
 
 
-_FLAG = _one_of(False, True)
-_IDS = _list_of(_text)
-_OUTLINE = _list_of(_list_of(_list_of(_pair_of(_coordinate), "point"), "ring"), "polygon")
-_LIKINGS = _mapping_of(_one_of(-2, -1, 0, 1, 2))
-_READERS: Mapping[Any, Mapping[str, _Reader]] = {
-    Item: {
-        "id": _text,
-        "area": numbers.amount,
-        "x": _coordinate,
-        "y": _coordinate,
-        "label": _text,
-        "levels": _IDS,
-        "outline": _OUTLINE,
-        "geometry": _object,
-        "attributes": _object,
-        "rates": _list_of(_record(Zone), "zone"),
-        "cut": _record(Cut),
-        "part_of": _text,
-        "aside": _one_of(*get_args(Aside)),
-        "use": _one_of(*USES),
-        "building": _text,
-        "doubts": _IDS,
-    },
-    Zone: {"outline": _OUTLINE, "rate": numbers.amount, "name": _text},
-    Cut: {
-        "min_area": numbers.amount,
-        "min_frontage": numbers.amount,
-        "bearing": _coordinate,
-        "turned": _FLAG,
-        "lines": _list_of(_coordinate, "line"),
-    },
-    Wishes: {"items": _LIKINGS, "attributes": _mapping_of(_LIKINGS), "returned": _FLAG, "typed": _values},
-    Agent: {
-        "name": _text,
-        "values": _values,
-        "entitlement": numbers.amount,
-        "pinned": _IDS,
-        "forbidden": _IDS,
-        "min_area": numbers.amount,
-        "max_area": numbers.amount,
-        "wishes": _record(Wishes),
-        "locked": _FLAG,
-        "ranked": _FLAG,
-        "max_payment": numbers.amount,
-        "receipt": _text,
-        "parent": _text,
-        "advance": numbers.amount,
-        "pieces": _pieces,
-    },
-    Shape: {"outline": _OUTLINE, "levels": _IDS, "kind": _text, "name": _text, "use": _one_of(*USES)},
-    StatedRule: {
-        "kind": _text,
-        "agents": _IDS,
-        "of": _text,
-        "where": _mapping_of(_choices),
-        "min": numbers.amount,
-        "max": numbers.amount,
-        "per_entitlement": _FLAG,
-    },
-    Person: {
-        **dict.fromkeys(("name", "agent", "role", "near", "today", "seat"), _text),
-        "needs": _mapping_of(_choices),
-        "desk": numbers.amount,
-    },
-    Role: dict.fromkeys(("per_room", "area", "desk"), numbers.amount),
-    Asset: {"name": _text, "amount": numbers.exact},
-    Money: {
-        **dict.fromkeys(("price", "currency", "appraiser", "owner"), _text),
-        "bids": _FLAG,
-        "drawn": _FLAG,
-        "assets": _list_of(_record(Asset), "asset"),
-        "deduction": numbers.amount,
-    },
-    Reserve: {"min_area": numbers.amount},
-    Picture: {
-        "data": _text,
-        "levels": _IDS,
-        "shared": _FLAG,
-        "traced": _FLAG,
-        **dict.fromkeys(("x", "y", "width", "height"), _coordinate),
-    },
-    Plan: {
-        "name": _text,
-        "allocation": _mapping_of(_IDS),
-        "fingerprint": _text,
-        "details": _object,
-        "seats": _mapping_of(_text),
-    },
-    Project: {
-        "title": _text,
-        "items": _list_of(_record(Item), "item", limits.MAX_ITEMS),
-        "edges": _list_of(_pair_of(_text), "link", limits.MAX_EDGES),
-        "agents": _list_of(_record(Agent), "agent", limits.MAX_AGENTS),
-        "item_noun": _text,
-        "agent_noun": _text,
-        "backdrop": _list_of(_record(Shape), "shape"),
-        "pictures": _list_of(_record(Picture), "picture"),
-        "crs": _text,
-        "plan": _record(Plan),
-        "locked": _IDS,
-        "today": _record(Plan),
-        "plans": _list_of(_record(Plan), "plan"),
-        "rules": _list_of(_record(StatedRule), "rule"),
-        "reserve": _record(Reserve),
-        "kind": _one_of("goods", "chores"),
-        "people": _list_of(_record(Person), "person", limits.MAX_ITEMS),
-        "roles": _mapping_of(_record(Role)),
-        "area_per_desk": numbers.amount,
-        "money": _record(Money),
-        "wholes": _list_of(_record(Item), "item", limits.MAX_ITEMS),
-        "pieces": _pieces,
-    },
-}
-_ALWAYS_WRITTEN = {Project: ("title", "items", "edges", "agents"), Agent: ("values",)}
-_NUMBERS = (
-    *("rate", "min_frontage"),
-    "area",
-    "entitlement",
-    "min_area",
-    "max_area",
-    "min",
-    "max",
-    "max_payment",
-    "advance",
-    "amount",
-    "deduction",
-    "area_per_desk",
-)
-
-
 def _entry(record: Any) -> dict[str, Any]:
     entry = {}
     kind: Any = type(record)
@@ -363,20 +258,14 @@ def _entry(record: Any) -> dict[str, Any]:
 
 
 def _written(key: str, value: Any) -> Any:
-    if key == "desk":
-        return int(value) if value.denominator == 1 else str(value)
-    if key in _NUMBERS:
-        return numbers.to_json(value)
+    if type(value) in (int, Fraction):
+        return str(value) if key == "desk" and value.denominator > 1 else numbers.to_json(value)
     if key == "values" and set(map(type, value.values())) == {int}:
         return dict(value)
-    if key in ("values", "typed"):
-        return {item: numbers.to_json(number) for item, number in value.items()}
-    if key == "roles":
-        return {name: _entry(role) for name, role in value.items()}
+    if key in ("values", "typed", "roles"):
+        return {name: _written("", each) for name, each in value.items()}
     if key in ("where", "needs"):
         return {name: wanted[0] if len(wanted) == 1 else list(wanted) for name, wanted in value.items()}
-    if type(value) in _READERS:
-        return _entry(value)
     if isinstance(value, tuple):
-        return [_entry(part) if type(part) in _READERS else part for part in value]
-    return value
+        return list(map(_entry, value) if value and is_dataclass(value[0]) else value)
+    return _entry(value) if is_dataclass(value) else value

@@ -17,6 +17,7 @@ NOT_READ = (
     "this kind of file is not read. Save a table as .xlsx or CSV, a plan as DXF, IFC or PDF, "
     "and a map as GeoJSON or GeoPackage."
 )
+_ACCENTED = re.compile(r"\b[A-Za-z]{0,30}+[^\W\x00-\x7f]\w{0,30}")
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["'](?!(?i:utf))([\w-]{1,30})""")
 
 
@@ -51,15 +52,19 @@ def encoding_of(data: bytes, stated: str | None) -> str:
 
 def guessed(upload: Upload) -> tuple[tuple[str, ...], tuple[Guess, ...]]:
     """The note and the guess on the encoding of a text file. There are none for Unicode."""
-    return described(encoding_of(upload.data, stated := _stated(upload)), stated)
+    encoding = encoding_of(upload.data, stated := _stated(upload))
+    word = None if _is_unicode(encoding) else _ACCENTED.search(upload.data.decode(encoding, "ignore"))
+    return described(encoding, stated, f", as in {quoted(word[0])}" if word else "")
 
 
-def described(encoding: str, stated: str | None) -> tuple[tuple[str, ...], tuple[Guess, ...]]:
+def described(
+    encoding: str, stated: str | None, example: str = ""
+) -> tuple[tuple[str, ...], tuple[Guess, ...]]:
     if _is_unicode(encoding):
         return (), ()
     rival = "" if stated or encoding == ENCODINGS[0] else ENCODINGS[0]
     guess = Guess("encoding", "Encoding", encoding, tuple(dict.fromkeys((*ENCODINGS, encoding))), rival)
-    note = f"Read the text as {encoding}. If letters look wrong, choose another encoding."
+    note = f"Read the text as {encoding}{example}. If letters look wrong, choose another encoding."
     return () if stated else (note,), (guess,)
 
 

@@ -4,7 +4,7 @@ import pytest
 
 import cfd_core
 from cfd_core import InputError, limits
-from cfd_core.formats import foreign_json, xml_tree
+from cfd_core.formats import exact_json, xml_tree
 from cfd_core.formats.load import read
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes.features import MAX_POLYGONS
@@ -48,7 +48,7 @@ def test_an_area_that_is_no_number_is_told():
 )
 def test_an_oversized_file_is_refused_before_it_is_parsed(monkeypatch, name, start, part, limit):
     monkeypatch.delattr(xml_tree, "ElementTree")
-    monkeypatch.delattr(foreign_json, "parse")
+    monkeypatch.delattr(exact_json, "parse_foreign")
     with pytest.raises(InputError, match=f"over the limit of {limit:,}"):
         read(Upload(name, (start + part * (limit + 1)).encode()))
 

@@ -35,11 +35,15 @@ class Node:
 
 @dataclass(slots=True)
 class Draft:
-    """Nodes by the file's own ids, and edges that may repeat or be loops."""
+    """Nodes by the file's own ids, and edges that may repeat or be loops.
+
+    In a format that `lists_both_ends` of each edge, a repeat is not worth a note.
+    """
 
     nodes: dict[str, Node] = field(default_factory=dict)
     edges: list[tuple[str, str]] = field(default_factory=list)
     directed: bool = False
+    lists_both_ends: bool = False
     notes: list[str] = field(default_factory=list)
     _copied: int = 0
 
@@ -71,11 +75,13 @@ class Draft:
         limits.require_at_most(len(self.edges) // 2, limits.MAX_EDGES, "edges")
         self.edges.append((a, b))
 
-    def leave_out_groups(self, groups: int, links: int) -> None:
-        """Note the boxes that only group other nodes, and the links that end at one."""
-        if groups:
-            ends = f", and {counted(links, 'link')} to them" if links else ""
-            self.notes.append(f"Left out the boxes of {counted(groups, 'group')} of nodes{ends}.")
+    def link_all(self, edges: Sequence[tuple[str | None, str | None]], boxes: set[str | None]) -> None:
+        """The `boxes` only group other nodes, and are left out with the links that end at one."""
+        for edge in (kept := list(filter(boxes.isdisjoint, edges))):
+            self.link(*edge)
+        if boxes:
+            ends = f", and {counted(lost, 'link')} to them" if (lost := len(edges) - len(kept)) else ""
+            self.notes.append(f"Left out the boxes of {counted(len(boxes), 'group')} of nodes{ends}.")
 
     def first_of(self, graphs: int) -> None:
         if graphs > 1:
@@ -111,7 +117,7 @@ def finish(draft: Draft, upload: Upload) -> Reading:
     loops = sum(a == b for a, b in draft.edges)
     if draft.directed:
         notes.append("Ignored the direction of the links.")
-    if repeats := len(draft.edges) - loops - len(edges):
+    if (repeats := len(draft.edges) - loops - len(edges)) and not draft.lists_both_ends:
         notes.append(f"Merged {counted(repeats, 'repeated link')}.")
     if loops:
         notes.append(f"Left out {counted(loops, 'link')} from an item to itself.")

@@ -28,8 +28,7 @@ def read(upload: Upload) -> Reading:
     if not _COUNT.fullmatch(stated):
         raise InputError(f"line {number}: a GAL file starts with the number of units. Add it.")
     require_at_most(int(stated), MAX_ITEMS, "units")
-    draft = Draft()
-    listed: set[tuple[str, str]] = set()
+    draft = Draft(lists_both_ends=True)
     for number, words in filled:
         if len(words) != 2 or not _COUNT.fullmatch(words[1]):
             raise InputError(f"line {number}: expected an id and its number of neighbours. Correct it there.")
@@ -42,9 +41,7 @@ def read(upload: Upload) -> Reading:
                 f"but the next line lists {len(neighbours)}. Correct one of the two."
             )
         for near in neighbours:
-            if (near, unit) not in listed:
-                listed.add((unit, near))
-                draft.link(unit, near)
+            draft.link(unit, near)
     if len(draft.nodes) != int(stated):
         raise InputError(
             f"the first line promises {counted(int(stated), 'unit')}, but the file lists {len(draft.nodes)}. "

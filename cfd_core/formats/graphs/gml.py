@@ -40,10 +40,9 @@ def read(upload: Upload) -> Reading:
             boxes.add(_text(entries, "id"))
         else:
             _read_node(entries, draft.declare(_text(entries, "id")), from_yed)
-    edges = [(_text(edge, "source"), _text(edge, "target")) for edge in _lists(graphs[0], "edge")]
-    for edge in filter(boxes.isdisjoint, edges):
-        draft.link(*edge)
-    draft.leave_out_groups(len(boxes), len(edges) - len(draft.edges))
+    draft.link_all(
+        [(_text(edge, "source"), _text(edge, "target")) for edge in _lists(graphs[0], "edge")], boxes
+    )
     draft.first_of(len(graphs))
     return finish(draft, upload)
 

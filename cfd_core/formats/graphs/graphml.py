@@ -1,4 +1,4 @@
-"""GraphML, with the labels and positions that yEd and Gephi add. Group boxes are not items."""
+"""The two XML formats for graphs: GraphML, with what yEd and Gephi add to it, and GEXF in any version."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _NUMERIC = ("int", "integer", "long", "short", "byte", "float", "double", "bigde
 
 
 @dataclass(frozen=True, slots=True)
-class Key:
+class _Key:
     """An attribute as GraphML and GEXF declare it."""
 
     name: str
@@ -28,53 +28,52 @@ class Key:
         return as_number(text) if self.kind.lower() in _NUMERIC else text
 
 
-def defaults(keys: dict[str | None, Key]) -> dict[str, object]:
-    return {key.name: key.value(key.default) for key in keys.values() if key.default}
-
-
 def read(upload: Upload) -> Reading:
-    root = xml_tree.parse(upload, "graphml")
-    graphs = root.findall("graph")
-    if not graphs:
-        raise InputError("there is no <graph> in the file. Save it again as GraphML.")
+    root = xml_tree.parse(upload, "graphml", "gexf")
+    if not (graphs := root.findall("graph")):
+        raise InputError("there is no <graph> in the file. Save it again.")
     graph = graphs[0]
+    declared = [key for key in root.findall("key") if key.get("for", "all") in ("node", "all")]
     keys = {
-        key.get("id"): Key(
-            key.get("attr.name") or key.get("id", ""), key.get("attr.type", ""), key.findtext("default")
+        key.get("id"): _Key(
+            key.get("attr.name") or key.get("title") or key.get("id", ""),
+            key.get("attr.type") or key.get("type", ""),
+            key.findtext("default"),
         )
-        for key in root.findall("key")
-        if key.get("for", "all") in ("node", "all")
+        for key in (*declared, *graph.findall("attributes[@class='node']/attribute"))
     }
-    preset = defaults(keys)
-    draft = Draft(directed=graph.get("edgedefault") == "directed")
+    preset = {key.name: key.value(key.default) for key in keys.values() if key.default}
+    draft = Draft(directed=graph.get("edgedefault", graph.get("defaultedgetype")) == "directed")
     boxes = set()
     for element in graph.iter("node"):
         if element.find("graph") is not None or element.get("yfiles.foldertype"):
             boxes.add(element.get("id"))
         else:
-            _read_data(element, keys, draft.declare(element.get("id"), preset))
-    to_boxes = 0
-    for edge in graph.iter("edge"):
-        if boxes.isdisjoint((edge.get("source"), edge.get("target"))):
-            draft.link(edge.get("source"), edge.get("target"))
-        else:
-            to_boxes += 1
-    draft.leave_out_groups(len(boxes), to_boxes)
+            _read_node(element, keys, draft.declare(element.get("id"), preset))
+    draft.link_all([(edge.get("source"), edge.get("target")) for edge in graph.iter("edge")], boxes)
     if hyperedges := len(graph.findall(".//hyperedge")):
         draft.notes.append(f"Left out {counted(hyperedges, 'hyperedge')}.")
+    if graph.get("mode") == "dynamic":
+        draft.notes.append("The graph changes over time. Read every node and link that it ever has.")
     draft.first_of(len(graphs))
     return finish(draft, upload)
 
 
-def _read_data(element: Element, keys: dict[str | None, Key], node: Node) -> None:
-    for data in element.findall("data"):
+def _read_node(element: Element, keys: dict[str | None, _Key], node: Node) -> None:
+    """GraphML has <data>. GEXF has <attvalue>, whose "for" was "id" in version 1.0, and the rest."""
+    for data in (*element.findall("data"), *element.findall("attvalues/attvalue")):
         if len(data):
             if label := _drawn_label(data):
                 node.attributes["label"] = label
             node.position = _drawn_centre(data) or node.position
         else:
-            key = keys.get(data.get("key")) or Key(data.get("key", ""))
-            node.attributes[key.name] = key.value(data.text or "")
+            name = data.get("key") or data.get("for") or data.get("id", "")
+            key = keys.get(name) or _Key(name)
+            node.attributes[key.name] = key.value(data.get("value", data.text or ""))
+    if label := element.get("label", ""):
+        node.attributes["label"] = label
+    if (place := element.find("position")) is not None:
+        node.position = position(place.get("x"), place.get("y"))
 
 
 def _drawn_label(data: Element) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from cfd_core.errors import InputError
-from cfd_core.formats import foreign_json
+from cfd_core.formats import exact_json
 from cfd_core.formats.attributes import as_name
 from cfd_core.formats.graphs.draft import Draft, finish
 from cfd_core.formats.reading import Reading, Upload
@@ -21,10 +21,10 @@ def read(upload: Upload) -> Reading:
     # Counting words is far quicker than parsing. Links may have ids too, and so may a node's attributes.
     if '"adjacency"' not in text:
         require_at_most(text.count('"id"') - text.count('"source"'), 5 * MAX_ITEMS, "ids")
-    document = foreign_json.parse(text)
+    document = exact_json.parse_foreign(text)
     if not isinstance(document, dict):
         raise InputError('a NetworkX graph is an object with "nodes". Choose another file.')
-    draft = Draft(directed=document.get("directed") is True)
+    draft = Draft(directed=document.get("directed") is True, lists_both_ends="adjacency" in document)
     nodes = _list(document.get("nodes"), "nodes", MAX_ITEMS)
     entries = [entry if isinstance(entry, dict) else {"id": entry} for entry in nodes]
     has_ids = any("id" in entry for entry in entries)
@@ -44,13 +44,9 @@ def read(upload: Upload) -> Reading:
 def _adjacency(rows: list[Any], keys: list[str]) -> Iterator[_Ends]:
     if len(rows) != len(keys):
         raise InputError(f'"adjacency" has {len(rows)} lists for {len(keys)} nodes. Give each node one.')
-    listed: set[_Ends] = set()
     for key, row in zip(keys, rows, strict=True):
         for entry in _list(row, "adjacency"):
-            near = _key(entry.get("id") if isinstance(entry, dict) else entry)
-            if (near, key) not in listed:
-                listed.add((key, near))
-                yield key, near
+            yield key, _key(entry.get("id") if isinstance(entry, dict) else entry)
 
 
 def _links(document: dict[str, Any], nodes: list[dict[str, Any]], draft: Draft) -> list[_Ends]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from cfd_core.errors import InputError
-from cfd_core.formats import foreign_json
+from cfd_core.formats import exact_json
 from cfd_core.formats.attributes import as_name
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes.features import (
@@ -24,7 +24,7 @@ def read_layer(upload: Upload, name: str) -> Layer:
     text = decode(upload)
     # Counting words is far quicker than parsing a file that is then refused.
     require_at_most(text.count('"Polygon"') + text.count('"MultiPolygon"'), MAX_POLYGONS, "polygons")
-    document = foreign_json.parse(text)
+    document = exact_json.parse_foreign(text)
     entries = _entries(document)
     require_at_most(len(entries), MAX_FEATURES, "features")
     features = within_limits(_feature(number, entry) for number, entry in enumerate(entries, 1))

@@ -15,9 +15,8 @@ import shapefile
 
 from cfd_core.errors import InputError, counted
 from cfd_core.formats import text
-from cfd_core.formats.foreign_json import MAX_ENTRIES
 from cfd_core.formats.shapes.features import MAX_FEATURES, MAX_POINTS, Layer, feature, within_limits
-from cfd_core.limits import require_at_most
+from cfd_core.limits import MAX_JSON_ENTRIES, require_at_most
 
 PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
@@ -134,7 +133,7 @@ def _records(data: bytes, shapes: int, encoding: str) -> dict[int, dict[str, obj
         raise InputError(
             f"the .shp has {shapes:,} shapes but the .dbf {reader.numRecords:,} rows. Export them again."
         )
-    require_at_most(shapes * len(reader.fields), MAX_ENTRIES, "cells in the .dbf")
+    require_at_most(shapes * len(reader.fields), MAX_JSON_ENTRIES, "cells in the .dbf")
     return {record.oid: dict(record.as_dict()) for record in reader.iterRecords() if record is not None}
 
 

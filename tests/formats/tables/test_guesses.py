@@ -164,3 +164,8 @@ def test_a_cobie_workbook_gives_its_spaces_and_names_the_other_sheets():
     other = graph(xlsx(sheets))
     assert other.project == reading.project
     assert all(says(other, f'Left out sheet "{name}"') for name in sheets if name != "Space")
+
+
+def test_the_note_on_an_encoding_shows_a_word_as_it_was_read():
+    reading = graph("room;area\nSalle de réunion;12".encode("cp1252"))
+    assert says(reading, 'Read the text as Windows-1252, as in "réunion".')

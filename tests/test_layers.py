@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 
+import networkx as nx
 import pytest
 
 from tests.instances import ROOT
@@ -14,6 +15,8 @@ CORE = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8").split("\n
 PARTS = [
     name for cell in re.findall(r"^\| (`.*?) \|", CORE, re.MULTILINE) for name in re.findall(r"\w+", cell)
 ]
+READERS = {f"cfd_core/formats/{name}" for name in ("shapes", "tables", "tracing")}
+"""The one circle that is allowed."""
 HEIGHT = {name: height for height, name in enumerate([*PARTS, "__init__", "__main__"])}
 
 
@@ -36,6 +39,19 @@ def test_imports_point_down(part):
             assert name[0] not in INTERFACE, f"{path} imports {name[0]}"
             if name[0] == "cfd_core":
                 assert HEIGHT[name[1]] <= HEIGHT[part], f"{path} imports {'.'.join(name)}"
+
+
+def test_no_import_runs_in_a_circle_between_the_folders_of_a_part():
+    """An import counts between the two folders or files at which the paths of its ends part."""
+    graph = nx.DiGraph()
+    for path in (*(ROOT / "cfd_core").rglob("*.py"), *(ROOT / "pages").rglob("*.py")):
+        own = list(path.relative_to(ROOT).with_suffix("").parts)
+        for name in imports(path):
+            depth = next((at for at in range(1, len(own)) if own[:at] != name[:at]), len(own))
+            graph.add_edge("/".join(own[:depth]), "/".join(name[:depth]))
+    for circle in nx.strongly_connected_components(graph):
+        folders = {node for node in circle if (ROOT / node).is_dir()}
+        assert len(folders) < 2 or folders <= READERS, f"{sorted(circle)} import each other"
 
 
 def test_every_part_has_a_layer():

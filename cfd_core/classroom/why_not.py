@@ -142,7 +142,7 @@ def own_partition(instance: Instance, agents: Sequence[int], pieces: Bundles, sh
     """The maximin partition of agents of one type. `pieces` is empty if their share is 0."""
     tell = Narrator(instance)
     first, who = agents[0], tell.names(agents)
-    shape = " within the limit on diameter" * any(rule.binds_pieces for rule in instance.rules)
+    shape = " within the limit on diameter" if any(rule.binds_pieces for rule in instance.rules) else ""
     worst, verb = (max, "costing") if instance.chores else (min, "worth")
     if not pieces:
         why = (
@@ -245,8 +245,8 @@ def _by_partitions(
 ) -> list[Step] | None:
     count = len(smallest)
     every = graph.partitions(count, budget, complete=False)
-    hopeful = [pieces for pieces in map(as_bundles, every) if could_work(instance, needs, pieces)]
-    if len(hopeful) > MOST_CASES:
+    candidates = [pieces for pieces in map(as_bundles, every) if could_work(instance, needs, pieces)]
+    if len(candidates) > MOST_CASES:
         return None
     text = (
         "Spare items can always join a neighbour, so we need a partition into "
@@ -261,11 +261,11 @@ def _by_partitions(
         small = "single item" if least == 2 else f"piece of under {least} items"
         bound = "exactly" if least * count == len(instance.items) else "at least"
         size = f"No {small} is enough for anybody, so each piece has {bound} {least} items. "
-    left = f"only {len(hopeful)}" if hopeful else "none"
+    left = f"only {len(candidates)}" if candidates else "none"
     text = f"{size}Of {counted(len(every), 'partition')} of the graph, {left} could work."
     steps.append(Step("count", text, table=table))
-    for number, pieces in enumerate(hopeful, 1):
-        name = case_name("partition", number, len(hopeful))
+    for number, pieces in enumerate(candidates, 1):
+        name = case_name("partition", number, len(candidates))
         steps.append(
             partition_case(instance, name, pieces, enough_for(instance, needs, pieces), "be enough for")
         )
@@ -299,32 +299,36 @@ def _refute_complete(
         every = [as_bundles(p) for size in sizes for p in graph.partitions(size, budget, complete=True)]
     except GaveUp:
         return None
-    hopeful = [(*pieces, *[frozenset[int]()] * (count - len(pieces))) for pieces in every]
-    ways = f"{counted(len(every), 'partition')} into {'at most ' * (not none_empty)}"
+    candidates = [(*pieces, *[frozenset[int]()] * (count - len(pieces))) for pieces in every]
+    ways = f"{counted(len(every), 'partition')} into {'' if none_empty else 'at most '}"
     ways += counted(count, "connected piece")
     text = f"Every item must be given out, and the graph has {ways}."
     if none_empty or caps is not None:
         limits = caps or [instance.need(agent, share) for agent, share in enumerate(instance.entitlements)]
-        hopeful = [pieces for pieces in hopeful if could_work(instance, limits, pieces)]
+        candidates = [pieces for pieces in candidates if could_work(instance, limits, pieces)]
         why = "Without envy, each piece is worth a proportional share to its holder."
         why = "Every chore must be done, in a piece that somebody accepts." if instance.chores else why
-        text = f"{why} Of {ways}, {len(hopeful) or 'none'} could work."
+        text = f"{why} Of {ways}, {len(candidates) or 'none'} could work."
     steps = [Step("count", text)]
     if instance.has_rules or not (caps or instance.equal_entitlements):
-        handed = (way for pieces in hopeful for way in dict.fromkeys(permutations(pieces)))
+        handed = (way for pieces in candidates for way in dict.fromkeys(permutations(pieces)))
         cases = allocation_cases(instance, concept, handed, budget)
         if cases is None:
             return None
         text = f"There are {counted(len(cases), 'way')} to hand" if len(cases) != 1 else "One way hands"
-        return [*steps, Step("count", f"{text} them out{' within the rules' * instance.has_rules}."), *cases]
-    if len(hopeful) > MOST_CASES:
+        return [
+            *steps,
+            Step("count", f"{text} them out{' within the rules' if instance.has_rules else ''}."),
+            *cases,
+        ]
+    if len(candidates) > MOST_CASES:
         return None
     verb = {"envy-free": "avoid envy for", "ef1": "keep envy within one item for"}.get(concept, "do for")
-    for number, pieces in enumerate(hopeful, 1):
+    for number, pieces in enumerate(candidates, 1):
         accepted = (
             enough_for(instance, caps, pieces) if caps else _content_with(instance, pieces, concept, budget)
         )
-        name = case_name("partition", number, len(hopeful))
+        name = case_name("partition", number, len(candidates))
         steps.append(partition_case(instance, name, pieces, accepted, verb))
     return steps
 

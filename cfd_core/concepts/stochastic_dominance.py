@@ -104,10 +104,10 @@ def _envies(instance: Instance, budget: Budget) -> Faults:
 
 
 def _envy(instance: Instance, agent: int, other: int, top: int, own: int, theirs: int) -> Witness:
-    name, rival = instance.agents[agent], instance.agents[other]
+    name, envied = instance.agents[agent], instance.agents[other]
     text = (
-        f"{name} has {own or 'none'} of {_top_words(instance, top)} and {rival} has {theirs or 'none'}, "
-        f"so {name} envies {rival} if the others hardly count."
+        f"{name} has {own or 'none'} of {_top_words(instance, top)} and {envied} has {theirs or 'none'}, "
+        f"so {name} envies {envied} if the others hardly count."
     )
     return Witness(text, (agent, other))
 

@@ -16,7 +16,7 @@ import shapely
 from pyproj import CRS, Proj, Transformer
 from pyproj.exceptions import ProjError
 
-from cfd_core.drawing.scene.outlines import region
+from cfd_core.drawing.regions import region
 from cfd_core.model.project import Item
 
 Move = Callable[[np.ndarray], np.ndarray]

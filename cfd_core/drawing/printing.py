@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from cfd_core.drawing.layout.arrangement import Viewport, level_title
+from cfd_core.drawing.layout.levels import level_title
 from cfd_core.drawing.render.png import to_png
 from cfd_core.drawing.scene import outlines
+from cfd_core.drawing.scene.arrangement import Viewport
 from cfd_core.drawing.scene.build import scene
 from cfd_core.drawing.scene.elements import Box, Scene, Spot
 from cfd_core.model.edits import without_private_pictures
@@ -94,8 +95,8 @@ def blank_png(project: Project) -> bytes | None:
 
 def _caption(level: str | None, number: int, count: int) -> str:
     if level is None:
-        return f"Part {number} of {count}" * (count > 1)
-    return level_title(level) + f", part {number} of {count}" * (count > 1)
+        return f"Part {number} of {count}" if count > 1 else ""
+    return level_title(level) + (f", part {number} of {count}" if count > 1 else "")
 
 
 def _sizes(drawn: Scene) -> dict[str, float]:

@@ -61,7 +61,7 @@ class Design:
     algorithm: Algorithm | None
 
     def label(self, concept: Properties, by_algorithm: bool = False) -> str:
-        return "+".join(map(name_of, concept)) + f" by {name_of(self.algorithm)}" * by_algorithm
+        return "+".join(map(name_of, concept)) + (f" by {name_of(self.algorithm)}" if by_algorithm else "")
 
     @property
     def columns(self) -> list[tuple[Properties, bool]]:
@@ -128,9 +128,9 @@ class Experiment:
         where = "of the family" if design.family in graphs.FAMILIES else "on the graph"
         undecided = sum(trial.status == "undecided" for trial in self.trials)
         return (
-            f"{f'{done:,} of ' * (done < planned)}{counted(planned, 'random instance')} "
-            f"{'of chores ' * design.chores}{where} {design.family} with {counted(design.agents, 'agent')}; "
-            f"{counted(undecided, 'answer')} undecided."
+            f"{f'{done:,} of ' if done < planned else ''}{counted(planned, 'random instance')} "
+            f"{'of chores ' if design.chores else ''}{where} {design.family} "
+            f"with {counted(design.agents, 'agent')}; {counted(undecided, 'answer')} undecided."
         )
 
     def table(self) -> list[list[Any]]:

@@ -250,7 +250,7 @@ def _connected(size: int) -> Iterable[nx.Graph]:
 
 def _cacti(size: int) -> Iterable[nx.Graph]:
     """A cactus is a smaller one with a cycle, or a single link, that hangs on one of its items."""
-    found = [nx.empty_graph(1)] * (size == 1)
+    found = [nx.empty_graph(1)] if size == 1 else []
     for smaller in range(1, size):
         for cactus in _graphs("cacti", smaller):
             found += [nx.compose(cactus, nx.cycle_graph([item, *range(smaller, size)])) for item in cactus]

@@ -84,7 +84,7 @@ class Question:
     @property
     def allocation(self) -> str:
         shape = "" if self.diameter is None else f" with diameters up to {self.diameter}"
-        return f"allocation{' of chores' * self.chores}{shape}"
+        return f"allocation{' of chores' if self.chores else ''}{shape}"
 
     def __str__(self) -> str:
         return f"Are there values for {self.who} under which {self.what}?"
@@ -192,6 +192,6 @@ def in_words(wanted: Properties, alpha: Fraction = Fraction(1)) -> str:
     def term(each: str | Own) -> str:
         if not isinstance(each, str):
             return name_of(each)
-        return f"{alpha}-" * (each == "mms" and alpha != 1) + concept_named(each).term
+        return (f"{alpha}-" if each == "mms" and alpha != 1 else "") + concept_named(each).term
 
     return listing(list(map(term, wanted)), most=len(wanted))

@@ -154,7 +154,7 @@ def _merge_targets(neighbours: Neighbours, gone: int, near: Sequence[int]) -> li
     """The items `near`, and last None if the graph does not split further without the item `gone`."""
     everything = range(len(neighbours))
     rest = [item for item in everything if item != gone]
-    return [*near, *[None] * (len(pieces(neighbours, rest)) <= len(pieces(neighbours, everything)))]
+    return [*near, *([None] if len(pieces(neighbours, rest)) <= len(pieces(neighbours, everything)) else [])]
 
 
 def _minor(graph: Project, profile: Profile, gone: int, into: int | None) -> tuple[Project, Profile]:

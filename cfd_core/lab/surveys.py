@@ -75,7 +75,7 @@ class Row:
         values = tuple(map(tuple, self.values or ()))
         return Profile(values, (1,) * len(values))
 
-    def deserves(self, seconds: float) -> bool:
+    def may_gain_from(self, seconds: float) -> bool:
         """Whether it is still open, and had less time than this."""
         is_open = self.status == "undecided" or self.low != self.high
         return is_open and self.time_limit is not None and self.time_limit < seconds
@@ -180,12 +180,12 @@ class Survey:
     def project(self, row: Row) -> Project:
         """The graph of a row, with the values of its counterexample if it has one."""
         question = self.scope.question(row.agents)
-        title = f"Graph {row.graph6}" + f": {question.what}" * bool(row.values)
+        title = f"Graph {row.graph6}" + (f": {question.what}" if row.values else "")
         return with_positions(with_values(as_graph(row.graph6), row.profile, question, title))
 
     def table(self) -> list[list[Any]]:
         heading = ["graph6", "items", "links", "status", "basis", "seconds", "reason", "values"]
-        more = ["agents"] * self.scope.several + ["ratio"] * self.scope.ratios
+        more = (["agents"] if self.scope.several else []) + (["ratio"] if self.scope.ratios else [])
         return [heading + more] + [
             [
                 *(row.graph6, *extent(row.graph6), row.status, row.basis or "", row.seconds),
@@ -212,7 +212,7 @@ class Survey:
             word = row.ratio or row.status.replace(
                 "found", "found" if self.scope.several else "counterexample"
             )
-            return f"{row.agents} agents: " * self.scope.several + word
+            return (f"{row.agents} agents: " if self.scope.several else "") + word
 
         shown = self.found_first().rows[: self.MOST_PICTURES]
         return sheet([(row.graph6, row.status, caption(row)) for row in shown])
@@ -304,7 +304,7 @@ def survey(
         folder.mkdir(exist_ok=True)
 
     def is_due(key: Key) -> bool:
-        if key not in rows or rows[key].deserves(each):
+        if key not in rows or rows[key].may_gain_from(each):
             return True
         provable = rows[key].status == "none" or rows[key].low not in (None, "0")
         return bool(folder and provable and not scope.proof_in(folder, key).exists())
@@ -316,7 +316,7 @@ def survey(
             if folder and proof:
                 scope.proof_in(folder, row.key).write_text(proof, encoding="utf-8")
             # A second run for the proof alone may get less far than the first.
-            if row.key not in rows or rows[row.key].deserves(each):
+            if row.key not in rows or rows[row.key].may_gain_from(each):
                 rows[row.key] = row
                 if path:
                     _append(path, scope, [row])

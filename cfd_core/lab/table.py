@@ -101,7 +101,7 @@ class Table:
         """
         if concept not in (SLACKS[:4] if self.chores else SLACKS):
             raise ValueError(f"The lab's tables do not know the concept {concept}.")
-        worth = own = rival = self.sign * self.worth(row)
+        worth = own = envied = self.sign * self.worth(row)
         agents, total = self.agents_of[kind], sum(row)
         need: Array | int
         if concept == "prop1":
@@ -109,9 +109,9 @@ class Table:
         elif concept == "ef1" and self.chores:
             own = worth + (self._spares * _vector(row)).max(axis=1)
         elif concept == "efx":
-            rival = worth - np.where(self._spares, _vector(row), total).min(axis=1)
+            envied = worth - np.where(self._spares, _vector(row), total).min(axis=1)
         elif concept in ("ef1", "ef1-any"):
-            rival = worth - ((self._spares if concept == "ef1" else self._holds) * _vector(row)).max(axis=1)
+            envied = worth - ((self._spares if concept == "ef1" else self._holds) * _vector(row)).max(axis=1)
         got = own[self.owned[agents]]
         if concept == "mms":
             need = math.ceil(self.sign * alpha * self.maximin(self.worth(row))[0])
@@ -123,7 +123,7 @@ class Table:
             need = shares[pairs[agents]].max(axis=1)
         else:
             # Her own bundle is among those she looks at, but she never envies it.
-            need = rival[self.owned].max(axis=0)
+            need = envied[self.owned].max(axis=0)
         slack = np.asarray((got - need).min(axis=0) / total, float)
         return slack if concept in ("proportional", "mms") else np.where(self._complete, slack, -1)
 
@@ -206,7 +206,8 @@ def partitions_of(
             continue
         first = free & -free
         stack += [((*chosen, b), free ^ b, left_out) for b in shapes[first.bit_length() - 1] if not b & ~free]
-        stack += [(chosen, free ^ first, left_out | first)] * (not complete)
+        if not complete:
+            stack.append((chosen, free ^ first, left_out | first))
     return sorted(found)
 
 

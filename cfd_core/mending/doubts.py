@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
-from cfd_core.drawing.layout.arrangement import level_title
+from cfd_core.drawing.layout.levels import level_title
 from cfd_core.drawing.layout.positions import with_positions
 from cfd_core.errors import counted
 from cfd_core.formats.shapes import kinds

@@ -11,7 +11,7 @@ import shapely
 
 from cfd_core.adjacency.corridors import CORRIDOR_GAP, corridor_links
 from cfd_core.adjacency.neighbours import neighbours, overlaps
-from cfd_core.drawing.scene.outlines import region
+from cfd_core.drawing.regions import region
 from cfd_core.formats.shapes import kinds
 from cfd_core.formats.shapes.units import USUAL_ROOM
 from cfd_core.mending.spaces import scale_of

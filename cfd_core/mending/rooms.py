@@ -15,7 +15,7 @@ from shapely.affinity import scale
 from shapely.ops import split
 
 from cfd_core.drawing.edits import Edit, apply_edit
-from cfd_core.drawing.scene.outlines import region
+from cfd_core.drawing.regions import region
 from cfd_core.errors import InputError, quoted
 from cfd_core.formats import picture
 from cfd_core.formats.attributes import made_distinct

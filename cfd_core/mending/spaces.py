@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from cfd_core.drawing.scene.outlines import region
+from cfd_core.drawing.regions import region
 from cfd_core.errors import InputError
 from cfd_core.formats.shapes import geometry
 from cfd_core.model.numbers import Number, exact

@@ -14,8 +14,8 @@ import shapely
 from shapely.affinity import translate
 
 from cfd_core.adjacency.corridors import FEWEST_ON_A_STOREY, THICKEST_WALL
-from cfd_core.drawing.layout.arrangement import levels_of
-from cfd_core.drawing.scene.outlines import cleaned, region
+from cfd_core.drawing.layout.levels import levels_of
+from cfd_core.drawing.regions import cleaned, region
 from cfd_core.errors import InputError, quoted
 from cfd_core.formats import picture
 from cfd_core.mending import spaces

@@ -46,11 +46,11 @@ def envies(
         row, own = instance.values[agent], instance.value(agent, ordered[agent])
         for other in agents:
             excess = instance.value(agent, ordered[other]) * weights[agent] - own * weights[other]
-            excess, holder, rival = (-excess, agent, other) if chores else (excess, other, agent)
+            excess, holder, opposite = (-excess, agent, other) if chores else (excess, other, agent)
             without = None
             if excess > 0 and up_to:
                 without = pick(ordered[holder] if up_to == "any" else outer(holder), key=row.__getitem__)
-                excess -= row[without] * weights[rival]
+                excess -= row[without] * weights[opposite]
             if excess > 0:
                 yield Envy(agent, other, excess, weights[other] * instance.totals[agent], without)
 

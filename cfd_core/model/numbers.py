@@ -144,7 +144,7 @@ def percent(share: Number | float, digits: int = 1) -> str:
             return f"just {'over' if hundredfold > rounded else 'under'} {rounded}%"
         digits += 1
     whole, rest = divmod(int(abs(rounded) * 10**digits), 10**digits)
-    return f"{'-' * (rounded < 0)}{whole}.{rest:0{digits}}".rstrip("0").rstrip(".") + "%"
+    return f"{'-' if rounded < 0 else ''}{whole}.{rest:0{digits}}".rstrip("0").rstrip(".") + "%"
 
 
 def percents_apart(*shares: Number, digits: int = 1) -> tuple[str, ...]:

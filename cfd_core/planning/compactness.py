@@ -149,7 +149,7 @@ def _gaps(items: list[Item], links: tuple[Link, ...]) -> list[float]:
         return [0.0] * len(links)
     import shapely
 
-    from cfd_core.drawing.scene.outlines import region
+    from cfd_core.drawing.regions import region
 
     shapes, ends = np.array([region(item.outline) for item in items]), np.array(links)
     return np.nan_to_num(shapely.distance(shapes[ends[:, 0]], shapes[ends[:, 1]])).tolist()

@@ -11,7 +11,7 @@ import shapely
 from scipy.cluster.hierarchy import DisjointSet
 
 from cfd_core.drawing.layout import positions
-from cfd_core.drawing.layout.arrangement import levels_of
+from cfd_core.drawing.layout.levels import levels_of
 from cfd_core.drawing.scene import outlines
 from cfd_core.instances import usable_neighbours
 from cfd_core.model import graph

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from cfd_core.adjacency.stairs import height, stair_links
-from cfd_core.drawing.scene.outlines import region
+from cfd_core.drawing.regions import region
 from cfd_core.model.edits import Edge
 from cfd_core.model.project import LIFT, STAIRS, Item, Project, Shape
 

@@ -32,6 +32,6 @@ def verdict_list(verdicts: Mapping[str, Verdict], witnesses: int = 2, chores: bo
         line = f"{MARKS[verdict.answer]} **{_ANSWERS[verdict.answer]}:** {label}"
         if verdict.witnesses:
             reasons = " ".join(witness.text for witness in verdict.witnesses[:witnesses])
-            line += f"  \n:small[{plain(reasons)}{' …' * (len(verdict.witnesses) > witnesses)}]"
+            line += f"  \n:small[{plain(reasons)}{' …' if len(verdict.witnesses) > witnesses else ''}]"
         lines.append(line)
     st.markdown("\n\n".join(lines))

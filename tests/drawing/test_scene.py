@@ -13,12 +13,12 @@ from shapely.affinity import translate
 from cfd_core import generators
 from cfd_core.drawing.edits import Edit, apply_edit, on_its_level
 from cfd_core.drawing.layout import positions
+from cfd_core.drawing.regions import region
 from cfd_core.drawing.render.png import to_png
 from cfd_core.drawing.render.svg import to_svg
 from cfd_core.drawing.render.tikz import to_tikz
-from cfd_core.drawing.scene import lettering, outlines, palette
+from cfd_core.drawing.scene import lettering, palette
 from cfd_core.drawing.scene.build import scene
-from cfd_core.drawing.scene.outlines import region
 from cfd_core.errors import InputError
 from cfd_core.examples import example
 from cfd_core.model import edits
@@ -160,7 +160,7 @@ def test_neighbours_among_many_agents_differ_in_colour_or_else_in_shape():
 
 def test_levels_stand_side_by_side_or_alone():
     building = big_building(3, 10, 3)
-    regions = [outlines.region(node.spot.outline) for node in scene(building).nodes]
+    regions = [region(node.spot.outline) for node in scene(building).nodes]
     assert shapely.union_all(regions).area == pytest.approx(sum(region.area for region in regions))
     assert {item[0] for item in fills(scene(building, level="2"))} == {"2"}
 
@@ -174,7 +174,7 @@ def test_a_level_with_a_name_of_its_own_is_not_called_level_twice():
 def test_labels_stay_inside_their_rooms_and_names_do_not_cover_each_other():
     for project in (example("building"), slanted(big_building(1, 30, 5), 60)):
         drawn = scene(project, project.plan.allocation)
-        rooms = {node.spot.id: outlines.region(node.spot.outline) for node in drawn.nodes}
+        rooms = {node.spot.id: region(node.spot.outline) for node in drawn.nodes}
         assert {text.item for text in drawn.texts} == set(rooms)
         for text in drawn.texts:
             level = shapely.box(*lettering.box_of(replace(text, degrees=0)))
@@ -186,7 +186,7 @@ def test_labels_stay_inside_their_rooms_and_names_do_not_cover_each_other():
 def test_the_names_of_twenty_groups_cover_no_room(level):
     building = big_building()
     drawn = scene(building, building.plan.allocation, level=level)
-    rooms = shapely.union_all([outlines.region(node.spot.outline) for node in drawn.nodes])
+    rooms = shapely.union_all([region(node.spot.outline) for node in drawn.nodes])
     assert len(drawn.tags) >= (5 if level else 20)
     assert not any(rooms.intersects(shapely.box(*lettering.plate_of(tag))) for tag in drawn.tags)
 
@@ -194,7 +194,7 @@ def test_the_names_of_twenty_groups_cover_no_room(level):
 def test_a_slanted_building_is_drawn_square_but_land_keeps_north_up():
     building = slanted(big_building(1, 10, 2), 20)
     for node in scene(building).nodes:
-        room = outlines.region(node.spot.outline)
+        room = region(node.spot.outline)
         assert room.envelope.area == pytest.approx(room.area)
     land = replace(building, items=tuple(replace(item, levels=()) for item in building.items))
     assert scene(land).nodes[0].spot.outline == land.items[0].outline

@@ -10,8 +10,8 @@ from PIL import Image
 
 from cfd_core import InputError
 from cfd_core.drawing.layout.positions import with_positions
+from cfd_core.drawing.regions import region
 from cfd_core.drawing.scene.build import scene
-from cfd_core.drawing.scene.outlines import region
 from cfd_core.formats import picture, project_file
 from cfd_core.mending import rooms, spaces, storeys, uses
 from cfd_core.mending.doubts import doubts_of, placeholders, settle

@@ -41,7 +41,7 @@ def add_commands(parser: argparse.ArgumentParser) -> None:
         sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         for word in (*words.split(), "--time-limit", "--json"):
             flag = word.partition(":")[0]
-            sub.add_argument(*(["-o"] * (flag == "--output")), flag, **OPTIONS[word])
+            sub.add_argument(*(["-o"] if flag == "--output" else []), flag, **OPTIONS[word])
         if words.split()[0] in ("graph", "where", "file"):
             arguments.add_reading_arguments(sub)
         sub.set_defaults(run=partial(_run, tool), seed=0, **defaults)

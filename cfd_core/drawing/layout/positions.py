@@ -79,7 +79,7 @@ def _own_position(item: Item) -> complex | None:
         return complex(item.x or 0, item.y or 0)
     if not item.outline:
         return None
-    from cfd_core.drawing.scene.outlines import region
+    from cfd_core.drawing.regions import region
 
     inside = region(item.outline).representative_point()
     return None if inside.is_empty else complex(inside.x, inside.y)

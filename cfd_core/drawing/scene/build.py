@@ -7,8 +7,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from cfd_core.drawing.layout import positions, turning
-from cfd_core.drawing.layout.arrangement import Arrangement, Viewport, arranged, items_on, level_title
+from cfd_core.drawing.layout.levels import items_on, level_title
 from cfd_core.drawing.scene import colouring, labels, lettering, marks, outlines, palette
+from cfd_core.drawing.scene.arrangement import Arrangement, Viewport, arranged
 from cfd_core.drawing.scene.elements import Box, Link, Node, Scene, Stroke, Tag, Text
 from cfd_core.drawing.scene.groups import (
     Group,
@@ -163,7 +164,7 @@ def _placed(
     seen = [text for text in texts if text.size > 4 * view.pixel]
     space = FreeSpace(list(view.spots.values()), links, seen, view.box, view.pixel, widest)
     moved, ties = labels.called_out(small, least, space)
-    return texts + moved, [ties] * bool(small), tags(tagged, space, view.pixel)
+    return texts + moved, ([ties] if small else []), tags(tagged, space, view.pixel)
 
 
 def _link(a: str, b: str, group_of: Mapping[str, Group], view: Arrangement, slim: bool) -> Link:

@@ -65,7 +65,7 @@ def by_attribute(project: Project, name: str) -> Colouring:
     texts = {item.id: text for item in items if (text := _text(item, name))}
     spelling = {text.casefold(): text for text in reversed(texts.values())}
     counts = Counter(text.casefold() for text in texts.values())
-    missing = (KeyEntry("not given", "empty"),) * (len(texts) < len(items))
+    missing = (KeyEntry("not given", "empty"),) if len(texts) < len(items) else ()
     numbers = _numbers(spelling)
     if len(numbers) > _MOST_NUMBERS_AS_KINDS:
         scale = by_heat(Heat({item: numbers[text.casefold()] for item, text in texts.items()}, name))
@@ -78,7 +78,8 @@ def by_attribute(project: Project, name: str) -> Colouring:
         colours = [palette.mixed(colour, "#ffffff", 0.25) for colour in palette.colours(len(kinds))]
     colour = dict(zip(kinds, colours, strict=True))
     key = [KeyEntry(one_line(name) + ":"), *(KeyEntry(one_line(spelling[k]), colour[k]) for k in kinds)]
-    key += [KeyEntry(f"{len(counts) - len(kinds)} more", _OTHER)] * (len(counts) > len(kinds))
+    if more := len(counts) - len(kinds):
+        key.append(KeyEntry(f"{more} more", _OTHER))
     return Colouring(
         {item: colour.get(text.casefold(), _OTHER) for item, text in texts.items()},
         {item: f"{one_line(name)}: {one_line(text, 80)}" for item, text in texts.items()},

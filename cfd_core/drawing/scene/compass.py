@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from cfd_core.drawing.scene import outlines
+from cfd_core.drawing.regions import region
 from cfd_core.drawing.scene.elements import Box, Scene, Stroke, Text
 from cfd_core.model.project import Project
 
@@ -75,7 +75,7 @@ def _metre_east(scene: Scene, project: Project) -> complex | None:
         sources = [shapely.geometry.shape(project.item_by_id[spot.id].geometry).centroid for spot in spots]
         to_degrees = _to_degrees(project.crs)
         east, north = to_degrees.transform([point.x for point in sources], [point.y for point in sources])
-        centres = [outlines.region(spot.outline).centroid for spot in spots]
+        centres = [region(spot.outline).centroid for spot in spots]
         drawn = np.array(
             [complex(at.x, at.y) - complex(*s.shift) for at, s in zip(centres, spots, strict=True)]
         )

@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from cfd_core.drawing.layout import positions
-from cfd_core.drawing.layout.arrangement import Arrangement
 from cfd_core.drawing.scene import lettering, marks, outlines, palette
+from cfd_core.drawing.scene.arrangement import Arrangement
 from cfd_core.drawing.scene.elements import Tag, Zone
 from cfd_core.drawing.scene.placing import FreeSpace
 from cfd_core.model import graph
@@ -105,14 +105,14 @@ def parts_of(pieces: Sequence[Collection[str]] | Mapping[str, Collection[str]]) 
 def shapes_of(groups: Sequence[Group], edges: Iterable[tuple[str, str]]) -> dict[str, str]:
     """A shape for each colour, such that neighbours whose colours look alike have different shapes."""
     fill = {item: group.fill for group in groups for item in group.items}
-    rivals = defaultdict(set)
+    alike = defaultdict(set)
     for one, other in {(fill[a], fill[b]) for a, b in edges if a in fill and b in fill}:
         if one != other and palette.difference(one, other) < palette.ALIKE:
-            rivals[one].add(other)
-            rivals[other].add(one)
+            alike[one].add(other)
+            alike[other].add(one)
     shapes = {palette.RESERVE: "diamond"}
     for colour in dict.fromkeys(group.fill for group in groups if group.fill != palette.RESERVE):
-        shapes[colour] = min(marks.SHAPES, key=[shapes.get(rival) for rival in rivals[colour]].count)
+        shapes[colour] = min(marks.SHAPES, key=[shapes.get(near) for near in alike[colour]].count)
     return shapes
 
 

@@ -1,4 +1,4 @@
-"""Geometry of outlines, however badly they were drawn: their extent, common border and hatching."""
+"""Geometry of outlines in a scene: their extent, common border and hatching."""
 
 from __future__ import annotations
 
@@ -9,20 +9,9 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
+from cfd_core.drawing.regions import region
 from cfd_core.drawing.scene.elements import Box, Spot
 from cfd_core.model.project import Outline, Ring
-
-
-def cleaned(outline: Outline, dx: float = 0.0, dy: float = 0.0) -> Outline:
-    """Moved by (dx, dy), without the rings that have fewer than three points."""
-    polygons = tuple(
-        tuple(ring for ring in polygon if len(ring) > 2)
-        for polygon in outline
-        if polygon and len(polygon[0]) > 2
-    )
-    if not (dx or dy):
-        return polygons
-    return tuple(tuple(tuple((x + dx, y + dy) for x, y in ring) for ring in rings) for rings in polygons)
 
 
 @lru_cache(maxsize=12_000)
@@ -34,13 +23,6 @@ def extent(outline: Outline) -> Box:
 def extent_of(spot: Spot) -> Box:
     dot = Box.centred(spot.x, spot.y, 2 * spot.radius, 2 * spot.radius)
     return extent(spot.outline) if spot.outline else dot
-
-
-@lru_cache(maxsize=12_000)
-def region(outline: Outline) -> shapely.Geometry:
-    """A valid polygon or multipolygon, which may be empty."""
-    whole = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in cleaned(outline)])
-    return whole if whole.is_valid else shapely.make_valid(whole, method="structure", keep_collapsed=False)
 
 
 def outline_of(shape: shapely.Geometry, digits: int) -> Outline:

@@ -19,7 +19,7 @@ import jinja2
 from markupsafe import Markup
 
 from cfd_core.drawing import printing
-from cfd_core.drawing.layout.arrangement import level_title
+from cfd_core.drawing.layout.levels import level_title
 from cfd_core.drawing.render.svg import to_svg
 from cfd_core.drawing.scene.lettering import width_of
 from cfd_core.drawing.scene.palette import agent_colours

@@ -9,11 +9,11 @@ from itertools import islice
 from scipy.spatial import KDTree
 
 from cfd_core.drawing import printing
-from cfd_core.drawing.layout.arrangement import Viewport
 from cfd_core.drawing.layout.positions import is_placed, with_positions
 from cfd_core.drawing.render.figure import figure
 from cfd_core.drawing.render.png import to_png
 from cfd_core.drawing.render.svg import document, to_svg
+from cfd_core.drawing.scene.arrangement import Viewport
 from cfd_core.drawing.scene.build import scene
 from cfd_core.drawing.scene.compass import with_compass
 from cfd_core.drawing.scene.elements import KeyEntry, Scene

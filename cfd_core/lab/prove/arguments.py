@@ -94,7 +94,7 @@ def for_mms(claim: Claim, quote: bool) -> Answer | None:
 
 def by_single_item(claim: Claim, lemmas: list[Answer]) -> Answer:
     means = frozenset[str]().union(*(lemma.means for lemma in lemmas))
-    repeated = "repeating this and then " * any(lemma.repeats for lemma in lemmas)
+    repeated = "repeating this and then " if any(lemma.repeats for lemma in lemmas) else ""
     reason = (
         f"With fewer than {2 * claim.agents} items, an agent's own partition has a piece of one item. She "
         f"takes it, and the others are served on the rest by {repeated}{' or '.join(sorted(means))}."

@@ -34,7 +34,7 @@ def with_lower_ratio(table: Table, profile: Profile, budget: Budget) -> Profile:
         for kind in range(len(profile.rows)):
             blamed = _blamed(table, lower, kind)
             formulas = [
-                *["(>= ratio 0)"] * (not table.chores),
+                *([] if table.chores else ["(>= ratio 0)"]),
                 *_secures(table, lower, kind, names, "1"),
                 *(f"(<= {_signed(table, total(names, bundle))} ratio)" for bundle in blamed),
             ]

@@ -16,7 +16,8 @@ import numpy as np
 import shapely
 
 from cfd_core.drawing.coordinates import Frame, frame_of
-from cfd_core.drawing.scene.outlines import outline_of, region
+from cfd_core.drawing.regions import region
+from cfd_core.drawing.scene.outlines import outline_of
 from cfd_core.errors import InputError, listing, quoted
 from cfd_core.model.numbers import Number, as_text, exact, to_json
 from cfd_core.model.project import Cut, Item, Project

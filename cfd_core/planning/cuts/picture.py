@@ -8,12 +8,12 @@ from dataclasses import replace
 import shapely
 
 from cfd_core.drawing.coordinates import as_complex
-from cfd_core.drawing.layout.arrangement import Viewport
+from cfd_core.drawing.regions import region
 from cfd_core.drawing.scene import lettering
+from cfd_core.drawing.scene.arrangement import Viewport
 from cfd_core.drawing.scene.build import scene
 from cfd_core.drawing.scene.compass import with_compass
 from cfd_core.drawing.scene.elements import Box, KeyEntry, Scene, Stroke, Text
-from cfd_core.drawing.scene.outlines import region
 from cfd_core.model.allocation import Allocation
 from cfd_core.model.project import Ring
 from cfd_core.planning.cuts.parcel import Parcel

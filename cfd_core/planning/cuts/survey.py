@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from cfd_core.drawing.coordinates import as_complex, known_system
-from cfd_core.drawing.scene.outlines import region
+from cfd_core.drawing.regions import region
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Item, Zone
 from cfd_core.planning.cuts.parcel import Parcel

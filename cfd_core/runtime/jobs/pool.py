@@ -136,8 +136,8 @@ class Pool:
     def _retire(self) -> None:
         for entry in list(self._idle):
             worker, last_job, since = entry
-            forsaken = last_job.unwanted_for() > self._grace
-            if self._closed or forsaken or time.monotonic() - since > IDLE_SECONDS:
+            abandoned = last_job.unwanted_for() > self._grace
+            if self._closed or abandoned or time.monotonic() - since > IDLE_SECONDS:
                 self._idle.remove(entry)
                 worker.kill()
 
@@ -190,8 +190,8 @@ class Pool:
             if asked_at is None and (job.stopping or job.unwanted_for() > self._grace):
                 job.stopping, asked_at = True, job.elapsed()
                 worker.ask_to_stop()
-            deaf = asked_at is not None and job.elapsed() - asked_at > self._patience
-            if deaf or (job.trial_of is not None and job.paused):
+            ignores_stop = asked_at is not None and job.elapsed() - asked_at > self._patience
+            if ignores_stop or (job.trial_of is not None and job.paused):
                 worker.kill()
                 job.fail(STOPPED)
 

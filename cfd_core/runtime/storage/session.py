@@ -131,7 +131,7 @@ class Session:
         title, number = old or UNTITLED, 0
         while title in taken:
             number += 1
-            title = f"{old or UNTITLED} (copy{f' {number}' * (number > 1)})"
+            title = f"{old or UNTITLED} (copy{f' {number}' if number > 1 else ''})"
         self.project = replace(self.project, title=title)
         for steps in (self.past, self.future):
             for step, project in enumerate(list(steps)):

@@ -8,7 +8,7 @@ from functools import partial
 
 import streamlit as st
 
-from cfd_core.drawing.layout.arrangement import level_title, levels_of
+from cfd_core.drawing.layout.levels import level_title, levels_of
 from cfd_core.drawing.render.png import to_png
 from cfd_core.drawing.render.svg import to_svg
 from cfd_core.drawing.render.tikz import to_tikz

@@ -110,13 +110,13 @@ def show() -> Shown:
             step = stage.stepper(answer.argument, (instance.fingerprint, goal))
         picture = stage.show(Subject(project, instance), step)
     else:
-        picture = _easel(project, instance, goal, task, attempt, answer, tools, helped)
+        picture = _painting(project, instance, goal, task, attempt, answer, tools, helped)
     st.markdown(f"**The task.** {plain(task)} {plain(practice.meaning(project, goal))}")
     subject.about(chosen, COUNTEREXAMPLES.get(goal, TASKS[goal].example), spoils=answer is None)
     return Shown(chosen, picture, {"agent": names[you]} if you else {})
 
 
-def _easel(
+def _painting(
     project: Project,
     instance: Instance,
     goal: str,

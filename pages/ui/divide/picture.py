@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from cfd_core.drawing.edits import Edit
-from cfd_core.drawing.layout.arrangement import Viewport
+from cfd_core.drawing.scene.arrangement import Viewport
 from cfd_core.drawing.scene.build import Scene, scene
 from cfd_core.model.project import Plan
 from cfd_core.planning import lots

@@ -18,8 +18,8 @@ from PIL import Image
 
 from cfd_core import recommend, solve
 from cfd_core.concepts import RANKED
-from cfd_core.drawing.layout.arrangement import Viewport
 from cfd_core.drawing.printing import blank_png
+from cfd_core.drawing.scene.arrangement import Viewport
 from cfd_core.drawing.scene.palette import agent_colours
 from cfd_core.errors import InputError
 from cfd_core.examples import example
@@ -337,7 +337,7 @@ def test_a_map_has_a_true_scale_bar_and_north_arrow(is_turned):
     assert abs(bar[0] - bar[-1]) / abs(middle - west) == pytest.approx(metres / 100, rel=0.01)
     north = (arrow[0] - arrow[2]) / (middle - west)
     assert north / abs(north) == pytest.approx(1j, abs=0.01)
-    for unknown in (None, "no such system"):
+    for unknown in (None, "no such system", "+proj=utm +zone=32"):
         assert "N" not in [
             t.text
             for t in drawer(PlanReport(replace(project, crs=unknown), project.plan))(None, Viewport()).texts

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from cfd_core import load
-from cfd_core.drawing.scene.outlines import region
+from cfd_core.drawing.regions import region
 from cfd_core.formats.load import load_with_notes
 from cfd_core.formats.shapes import ifc
 from cfd_core.mending.rooms import place_room

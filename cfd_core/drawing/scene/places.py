@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import shapely
 
+from cfd_core.drawing.regions import cleaned, region
 from cfd_core.drawing.scene import outlines
 from cfd_core.drawing.scene.elements import Box
 from cfd_core.model.project import Outline
@@ -27,8 +28,8 @@ class Place(NamedTuple):
     shift: tuple[float, float]
 
     def clipped(self, outline: Outline) -> Outline:
-        inside = outlines.region(outline).intersection(shapely.box(*self.frame))
-        return outlines.cleaned(outlines.outline_of(inside.buffer(0), 3), *self.shift)
+        inside = region(outline).intersection(shapely.box(*self.frame))
+        return cleaned(outlines.outline_of(inside.buffer(0), 3), *self.shift)
 
     def border(self, width: float) -> Outline:
         box = self.frame.shifted(*self.shift)

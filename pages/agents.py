@@ -9,13 +9,12 @@ from pages.ui.agents import files, money, people, picture, readiness, rules, tab
 from pages.ui.canvas.controls import level_picker
 from pages.ui.text import plain
 
-AGENTS, PEOPLE, VALUES, WISHES, RULES, MONEY, FILES = VIEWS = (
+AGENTS, PEOPLE, VALUES, WISHES, RULES, FILES = VIEWS = (
     "Agents",
     "People",
     "Values",
     "Collect wishes",
     "Rules",
-    "Money",
     "Upload or paste",
 )
 LAPTOP_WIDTH = 1232
@@ -37,8 +36,8 @@ def show() -> None:
     left = left.container(gap="xsmall")
     with left.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         words = "Wishes of" if view == WISHES else f"{picture.value_word(project)}s of"
-        is_common = view in (RULES, PEOPLE) or (project.is_land and view not in (VALUES, WISHES))
-        agent = None if is_common else picture.agent_picker(project, words)
+        is_own = view in (VALUES, WISHES) or (view in (AGENTS, FILES) and project.words.subject == "graph")
+        agent = picture.agent_picker(project, words) if is_own else None
         brush = wishes.brush(agent) if view == WISHES else None
     blanks = None
     with right.container(gap="xsmall"), frame.attempt():
@@ -49,14 +48,8 @@ def show() -> None:
             blanks = rules.show(project)
         elif view == PEOPLE:
             people.show(project)
-        elif view == MONEY and project.money:
-            money.show(project, project.money)
-            readiness.warnings(project)
-        elif (view == AGENTS or agent is None) and project.is_land:
-            heirs_and_worth(project)
-        elif view == AGENTS or agent is None:
-            tables.agents(project)
-            rare_needs(project)
+        elif agent is None or view == AGENTS:
+            first_step(project)
         elif view == VALUES:
             tables.values(project, agent)
         else:
@@ -65,52 +58,45 @@ def show() -> None:
     with left.container(gap="xsmall"), frame.attempt():
         if blanks:
             picture.counted_by(project, blanks, level)
-        elif view == PEOPLE:
-            picture.desks(project, level)
         elif view in (AGENTS, FILES) and (missing := files.waiting_items()) is not None:
             picture.without_row(project, missing, level)
-        elif project.is_land and agent is None:
-            picture.prices(project, level)
+        elif agent is None:
+            picture.common(project, level)
         else:
             picture.show(project, agent, level, brush)
 
 
-def heirs_and_worth(project: Project) -> None:
-    """On land, all that most estates need is on this one step."""
-    files.uploader(f"Upload the prices, or a table of {plain(project.words.agents)}", "agents-land")
+def first_step(project: Project) -> None:
+    """Who shares, and the money. On land that is all that most estates need."""
+    words, chores = project.words, project.kind == "chores"
+    if project.is_land:
+        files.uploader(f"Upload the prices, or a table of {plain(words.agents)}", "agents-land")
     tables.agents(project)
+    if chores:
+        tables.chores_switch(project)
     if project.money:
         money.show(project, project.money)
-    elif project.kind == "chores":
-        tables.chores_switch(project)
-    else:
-        money.offer(on_start=lambda: None)
-    if not has_own_values(project):
-        label = f"The {plain(project.words.agents)} have wishes or values of their own"
-        st.toggle(label, key=OWN_VALUES, persist_state="session")
-
-
-def rare_needs(project: Project) -> None:
-    chores = project.kind == "chores"
-    with st.expander("Money, or chores", key="agents-rare", type="compact", expanded=chores):
-        if project.agents and not (project.money or chores):
-            money.offer(on_start=lambda: st.session_state.update({"agents-view": MONEY}))
-        if chores or not project.money:
+    elif project.is_land and not chores:
+        money.offer()
+    elif not chores:
+        with st.expander("Money, or chores", key="agents-rare", type="compact"):
+            money.offer()
             tables.chores_switch(project)
-        else:
-            st.caption("Money is in use. Chores cannot be evened out with it.")
+    if project.is_land and not has_own_values(project):
+        label = f"The {plain(words.agents)} have wishes or values of their own"
+        st.toggle(label, key=OWN_VALUES, persist_state="session")
 
 
 def top_row(project: Project) -> tuple[str, str | None]:
     names = {AGENTS: plain(project.words.page("Agents")), VALUES: f"{picture.value_word(project)}s"}
-    unused = {PEOPLE: not project.people, MONEY: not (project.money and project.agents)}
+    unused = {PEOPLE: not project.people}
     if project.has_bids:
         names |= {VALUES: "Bids", WISHES: "Collect bids"}
     if project.is_land:
         names[AGENTS] += " and worth"
         is_asked = st.session_state.get(OWN_VALUES) or st.session_state.get("agents-view") in (VALUES, WISHES)
         alike = not (is_asked or has_own_values(project))
-        unused |= {MONEY: True, VALUES: alike, WISHES: alike}
+        unused |= {VALUES: alike, WISHES: alike}
     titles = {view: names.get(view, view) for view in VIEWS if not unused.get(view)}
     with st.container(horizontal=True, vertical_alignment="center"):
         view = steps.pick("agents-view", titles)

@@ -6,10 +6,11 @@ from typing import Any
 import streamlit as st
 
 from cfd_core.drawing.edits import Edit
+from cfd_core.drawing.layout.arrangement import Viewport
 from cfd_core.drawing.scene.build import scene
 from cfd_core.drawing.scene.colouring import WISH_COLOURS, wish_heat
 from cfd_core.drawing.scene.palette import Heat
-from cfd_core.errors import InputError, counted, plural
+from cfd_core.errors import InputError, counted
 from cfd_core.formats.tables.edited import Line
 from cfd_core.model.numbers import money_text
 from cfd_core.model.project import LIKINGS
@@ -24,6 +25,7 @@ from pages.ui.canvas.controls import dot, level_picker
 from pages.ui.text import plain
 
 HEIGHT = 420
+PHONE = Viewport(400, 320)
 PLACE = "group"
 ON_WISHES = "No other link shows what you enter. The organiser sees it, and may report how well it was met."
 ON_BIDS = (
@@ -51,7 +53,7 @@ def show() -> None:
 def marks(visit: Visit) -> None:
     building, entries, brush = visit.building, visit.link.entries, None
     if not visit.closed:
-        st.write(f"Choose a wish, then tap the {plain(plural(building.item_noun))} that it is for.")
+        st.write(f"Choose a wish, then tap the {plain(building.words.items)} that it is for.")
         liking = st.segmented_control(
             "Wish",
             list(LIKINGS),
@@ -68,8 +70,8 @@ def marks(visit: Visit) -> None:
             visit.enter({item: int(edit.brush) for item in edit.items if item in divided})
 
     likings = {item.id: entries.get(item.id, 0) for item in building.divided}
-    heat = wish_heat(likings)
-    drawn = scene(building, level=level_picker(building, "group-level", narrow=True), heat=heat)
+    level = level_picker(building, "group-level", narrow=True)
+    drawn = scene(building, level=level, heat=wish_heat(likings), viewport=PHONE)
     canvas(drawn, "group", mode="paint" if brush else "view", height=HEIGHT, on_edit=paint, brush=brush)
     for liking, word in reversed(LIKINGS.items()):
         if liking and (marked := [item.name for item in building.divided if likings[item.id] == liking]):
@@ -94,7 +96,7 @@ def amounts(visit: Visit) -> None:
     )
     heat = Heat({item: max(entries.get(item, 0), low) for item, low in least.items()}, "Amount", low=0)
     level = level_picker(building, "group-level", narrow=True)
-    canvas(scene(building, level=level, heat=heat), "group", height=HEIGHT)
+    canvas(scene(building, level=level, heat=heat, viewport=PHONE), "group", height=HEIGHT)
 
     def read() -> list[Line]:
         stored, lines = visit.now().link.entries, []
@@ -154,6 +156,7 @@ def offer(visit: Visit, shown: Offer) -> None:
         focus=shown.items,
         level=level,
         marked=link.objections,
+        viewport=PHONE,
     )
     canvas(drawn, "group", height=HEIGHT)
     own = {item: names[item] for item in shown.items if item in names}
@@ -173,7 +176,7 @@ def offer(visit: Visit, shown: Offer) -> None:
         key = f"group-accept-{shown.items}-{list(notice.lost)}-{notice.movers}-{shown.payment}"
         button(st.button, label, lambda: visit.respond({}, True), key=key, type="primary", width="stretch")
     with (
-        st.expander(f"Object to one of the {plain(plural(building.item_noun))}"),
+        st.expander(f"Object to one of the {plain(building.words.items)}"),
         st.form("group-objection", border=False),
     ):
         options = {v: f"{name} (you give it up)" if v in notice.lost else name for v, name in names.items()}

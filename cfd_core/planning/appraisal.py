@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
-from cfd_core.errors import InputError, listing, plural, quoted
+from cfd_core.errors import InputError, listing, quoted
 from cfd_core.model.numbers import Number, exact, money_text, to_json
 from cfd_core.model.project import Item, Money, Project
 from cfd_core.planning import consolidation, wishes
@@ -166,7 +166,7 @@ def notes(project: Project) -> list[str]:
     prices = prices_of(project, project.money.price)
     whole = money_text(sum(prices.values()), project.money.currency)
     use = "no bid counts for less" if project.has_bids else f"every {project.agent_noun} values them so"
-    sentences = [f"The {plural(project.item_noun)} are worth {whole}, and {use}."]
+    sentences = [f"The {project.words.items} are worth {whole}, and {use}."]
     if worthless := [project.item_by_id[item].name for item, price in prices.items() if not price]:
         sentences.append(f"These have a price of 0: {listing(worthless)}.")
     return sentences

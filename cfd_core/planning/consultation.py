@@ -134,7 +134,7 @@ def offers(report: PlanReport) -> dict[str, Offer]:
     """For each agent, her own items and figures. No sentence states another's values or payment."""
     require_amounts(report.project)
     if not report.valid:
-        raise InputError("the plan in hand is not valid yet. Correct it under Divide first.")
+        raise InputError("the plan in hand is not valid yet. Correct it first.")
     if report.out_of_date and report.settlement and any(a.gain < 0 for a in report.settlement.accounts):
         raise InputError("this plan is older than the bids, and leaves somebody short. Recommend again.")
     if is_decision(report.project):
@@ -178,7 +178,7 @@ def uphold(project: Project, name: str, item: str, is_loss: bool = False) -> Pro
 
 def _pin(project: Project, name: str, item: str) -> Project:
     if project.item_by_id[item].aside:
-        raise InputError(f"{quoted(item)} is set aside. Take it back on the Graph page first.")
+        raise InputError(f"{quoted(item)} is set aside. Take it back first.")
     held = project.plan.allocation if project.plan else {}
     agents = []
     for agent in project.agents:
@@ -222,13 +222,8 @@ def _on_fairness(report: PlanReport, number: int) -> list[str]:
         sentences.append(f"For their size, you would rate the share of {others} higher{by}.")
     else:
         sentences.append(f"For its size, no other {noun}'s share would suit you better.")
-    granted = wishes.granted(project, project.agent_by_name[row.agent], row.items)
-    if granted.liked:
-        sentences.append(f"You get {granted.liked_got} of the {granted.liked} that you like or love.")
-    if granted.disliked:
-        sentences.append(
-            f"You get {granted.disliked_got} of the {granted.disliked} that you dislike or avoid."
-        )
+    if granted := wishes.granted(project, project.agent_by_name[row.agent], row.items):
+        sentences.append(f"You get {granted}.")
     return sentences
 
 

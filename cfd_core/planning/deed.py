@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
 
+from cfd_core.drawing.scene.outlines import region
 from cfd_core.model.graph import pieces
 from cfd_core.model.numbers import Number
-from cfd_core.model.project import Asset
-from cfd_core.planning import consolidation, lots, wishes
+from cfd_core.model.project import Asset, Item
+from cfd_core.planning import consolidation, wishes
 from cfd_core.planning.report import PlanReport
 from cfd_core.rules.payment import assets_of
 
@@ -19,6 +21,12 @@ NOT_GIVEN_OUT = {
     "common works": "Kept for common works",
     "barrier": "Set aside",
     "passage": "Set aside",
+}
+_FACTS = {
+    "Commune": "commune|municipality|parish|gemarkung|gemeinde|cadastral district",
+    "Section": "section|flur(?:nummer)?",
+    "Place": "lieu.?dit|place(?:.?name)?|locality|lage(?:bezeichnung)?|gewann|flurname|add?resse?",
+    "Land use": "nature(?: de culture)?|land.?use|use|class|culture|nutzung(?:sart)?|wirtschaftsart",
 }
 
 
@@ -52,17 +60,18 @@ class Deed:
     @cached_property
     def facts(self) -> dict[str, dict[str, str]]:
         """Each item's commune, place and so on, by the heading of the column."""
-        items = self._project.items
-        return {
-            heading: {item.id: wishes.kind_of(item, attribute) for item in items}
-            for heading, attribute in lots.facts(self._project).items()
-        }
+        items, found = self._project.items if self._project.is_land else (), {}
+        columns = dict.fromkeys(name for item in items for name in item.attributes)
+        for heading, words in _FACTS.items():
+            if column := next((name for name in columns if re.fullmatch(words, name.strip(), re.I)), None):
+                found[heading] = {item.id: wishes.kind_of(item, column) for item in items}
+        return found
 
     @cached_property
     def measured(self) -> frozenset[str]:
         """The parcels whose area is taken from the map. No register knows the parts of a cut one."""
         items = self._project.items if self._project.is_land else ()
-        return frozenset(item.id for item in items if item.part_of or lots.is_measured(item))
+        return frozenset(item.id for item in items if item.part_of or _is_measured(item))
 
     @cached_property
     def has_registered_areas(self) -> bool:
@@ -102,3 +111,10 @@ class Deed:
         """All who sign."""
         names = (self.draws.get(name, (name,)) for name in self._project.agent_by_name)
         return list(dict.fromkeys(name for group in names for name in group))
+
+
+def _is_measured(item: Item) -> bool:
+    """Whether the item's area is that of its outline, and so not taken from a register."""
+    shape = region(item.outline)
+    # Outlines are stored to the millimetre, and measured areas to the square decimetre.
+    return bool(item.outline and item.area and abs(shape.area - item.area) < 0.005 + shape.length / 2000)

@@ -11,7 +11,7 @@ import shapely
 from cfd_core.adjacency.neighbours import neighbours, with_barriers
 from cfd_core.adjacency.walls import Sights, sights
 from cfd_core.drawing.scene.outlines import region
-from cfd_core.errors import InputError, plural
+from cfd_core.errors import InputError
 from cfd_core.model import graph
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import NO_ROADS, ROAD, Item, Project, StatedRule
@@ -132,7 +132,7 @@ def cut_off(project: Project) -> list[Piece]:
 def _outlined(project: Project) -> tuple[list[Item], np.ndarray]:
     items = [item for item in project.items if item.outline]
     if not items:
-        raise InputError(f"the {plural(project.item_noun)} have no outlines. Paint those that lie on a road.")
+        raise InputError(f"the {project.words.items} have no outlines. Paint those that lie on a road.")
     return items, np.array([region(item.outline) for item in items])
 
 

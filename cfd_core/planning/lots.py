@@ -1,26 +1,20 @@
-"""What a deed says of lots and parcels besides their worth: the draw, and the facts on the ground."""
+"""Lots that are to be drawn, and the pieces of a lot on the ground."""
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, replace
 from typing import Any
 
+from cfd_core.drawing.scene.outlines import region
 from cfd_core.instances import as_instance
 from cfd_core.model import edits
 from cfd_core.model.allocation import Bundle
 from cfd_core.model.graph import neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
-from cfd_core.model.project import Item, Plan, Project
+from cfd_core.model.project import Plan, Project
 from cfd_core.planning.plan import is_out_of_date
 
 _SAME_GAP = 1.0
-_FACTS = {
-    "Commune": "commune|municipality|parish|gemarkung|gemeinde|cadastral district",
-    "Section": "section|flur(?:nummer)?",
-    "Place": "lieu.?dit|place(?:.?name)?|locality|lage(?:bezeichnung)?|gewann|flurname|add?resse?",
-    "Land use": "nature(?: de culture)?|land.?use|use|class|culture|nutzung(?:sart)?|wirtschaftsart",
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,23 +64,11 @@ def unnamed(project: Project, plan: Plan) -> tuple[Project, Plan, tuple[Draw, ..
     return hidden, renamed, tuple(draws)
 
 
-def facts(project: Project) -> dict[str, str]:
-    """The attributes that say where a parcel lies and how it is used, by their headings in a deed."""
-    columns = dict.fromkeys(name for item in project.items if project.is_land for name in item.attributes)
-    found = {
-        heading: [name for name in columns if re.fullmatch(words, name.strip(), re.IGNORECASE)]
-        for heading, words in _FACTS.items()
-    }
-    return {heading: names[0] for heading, names in found.items() if names}
-
-
 def places(project: Project, instance: Instance, bundle: Bundle) -> int:
     """The pieces of a bundle on the ground, where a parcel may lie in several places."""
     items = {number: project.item_by_id[instance.items[number]] for number in bundle}
     if not project.is_land or all(len(item.outline) < 2 for item in items.values()):
         return len(pieces(instance.neighbours, bundle))
-    from cfd_core.drawing.scene.outlines import region
-
     parts: dict[int, dict[int, Any]] = {}
     count = 0
     for number, item in items.items():
@@ -101,14 +83,3 @@ def places(project: Project, instance: Instance, bundle: Bundle) -> int:
             # A link joins the nearest parts. The distance to a missing outline is NaN, which joins them all.
             edges += [pair for pair, gap in gaps.items() if not gap > min(gaps.values()) + _SAME_GAP]
     return len(pieces(neighbours_from_edges(count, edges), range(count)))
-
-
-def is_measured(item: Item) -> bool:
-    """Whether the item's area is that of its outline, and so not taken from a register."""
-    from cfd_core.drawing.scene.outlines import region
-
-    if not item.outline or item.area is None:
-        return False
-    shape = region(item.outline)
-    # Outlines are stored to the millimetre, and measured areas to the square decimetre.
-    return bool(abs(shape.area - float(item.area)) < 0.005 + shape.length / 2000)

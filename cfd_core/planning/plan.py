@@ -60,8 +60,6 @@ class Origin:
     max_people: int | None = None
     hint: Bundles | None = None
     """The unfinished plan that the search went on from."""
-    area_costs: bool = False
-    """A fairer plan is known that does not keep the minimum area."""
     min_area: Fraction | None = None
     """The part of her earned area that each agent is to have."""
     area_asked: Fraction | None = None
@@ -93,7 +91,6 @@ def make_plan(instance: Instance, allocation: Allocation, origin: Origin, name: 
         "seed": origin.seed,
         "locked": origin.locked,
         "stopped": origin.stopped,
-        "area_costs": origin.area_costs,
         "choices": {
             label: {"owners": to_owners(choice.bundles, size), "notes": list(choice.notes)}
             for label, choice in origin.choices.items()
@@ -180,7 +177,6 @@ def origin_of(plan: Plan, instance: Instance) -> Origin:
             for label, choice in stored.items()
             if (bundles := _bundles(choice.get("owners"), instance))
         },
-        area_costs=bool(details.get("area_costs")),
     )
 
 

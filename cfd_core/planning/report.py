@@ -487,7 +487,8 @@ class PlanReport:
     def wishes(self) -> list[str]:
         """For each agent, a sentence on how many of her wishes are met, or "" if she has none."""
         project, pairs = self.project, zip(self.project.agents, self.rows, strict=True)
-        return [granted(project, agent, row.items).sentence(project.item_noun) for agent, row in pairs]
+        found = (granted(project, agent, row.items) for agent, row in pairs)
+        return [f"Gets {words}." if words else "" for words in found]
 
     @property
     def its(self) -> str:

@@ -5,22 +5,20 @@ from __future__ import annotations
 import random
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from cfd_core.errors import InputError, counted, did_you_mean, listing, quoted, within
+from cfd_core.errors import InputError, counted, did_you_mean, quoted, within
 from cfd_core.model import edits, rankings
-from cfd_core.model.numbers import Number, amount, exact, percent
+from cfd_core.model.numbers import Number, amount, exact
 from cfd_core.model.project import Agent, Item, Project, Wishes
 
-# From wishes to values: an item is worth its area, times 0.75 (avoid) to 1.25 (love).
-# A chore costs its area, times 1.25 (avoid) to 0.75 (love).
-
-
 STEP = Fraction(1, 8)
-LEVEL = "level"
+"""An item is worth its area, times 0.75 (avoid) to 1.25 (love). For a chore's cost it is the reverse."""
+
+AREA, LEVEL = "area", "level"
 MOST_KINDS = 12
 
 
@@ -117,13 +115,9 @@ def painted(project: Project, wishes: Wishes, likings: Mapping[str, int]) -> Wis
 def weigh(project: Project, name: str, attribute: str, kind: str, liking: int) -> Project:
     """Set an agent's liking for all items whose `attribute` is `kind`."""
     wishes = project.agent_by_name[name].wishes or Wishes()
-    likings = _without_neutral({**wishes.attributes.get(attribute, {}), kind: liking})
+    likings = {key: n for key, n in {**wishes.attributes.get(attribute, {}), kind: liking}.items() if n}
     attributes = {key: each for key, each in {**wishes.attributes, attribute: likings}.items() if each}
     return with_wishes(project, name, replace(wishes, attributes=attributes))
-
-
-def _without_neutral(likings: Mapping[str, int]) -> dict[str, int]:
-    return {key: liking for key, liking in likings.items() if liking}
 
 
 def overwritten(before: Project, after: Project) -> list[str]:
@@ -175,12 +169,6 @@ def refreshed(project: Project, before: Project | None = None) -> Project:
 
 def _facts(project: Project) -> list[object]:
     return [(item.id, item.area, item.levels, item.attributes) for item in project.items]
-
-
-# Filling agents' values in one go.
-
-
-AREA = "area"
 
 
 def with_values(project: Project, values: Mapping[str, Mapping[str, Number]]) -> Project:
@@ -253,7 +241,7 @@ def by_attribute(project: Project, names: Collection[str], attribute: str) -> Pr
     known = numeric_attributes(project)
     if attribute not in known:
         hint = did_you_mean(attribute, known) or " Choose one that holds a number of 0 or more."
-        raise InputError(f"the {project.item_noun}s have no numeric attribute {quoted(attribute)}.{hint}")
+        raise InputError(f"the {project.words.items} have no numeric attribute {quoted(attribute)}.{hint}")
     if attribute == AREA and any(item.area for item in project.items):
         return by_area(project, names)
     with within(f"attribute {quoted(attribute)}"):
@@ -291,111 +279,23 @@ def numeric_attributes(project: Project) -> list[str]:
     return [key for key in positive if key not in unfit]
 
 
-# How many of the items that an agent has marked a plan gives her.
+def granted(project: Project, agent: Agent, bundle: Collection[str]) -> str:
+    """How many of the items that she has marked are in `bundle`, as the object of "gets", or "".
 
-
-@dataclass(frozen=True, slots=True)
-class Granted:
-    """`liked` counts the items that she likes or loves, and `disliked` those that she dislikes or avoids."""
-
-    liked: int
-    liked_got: int
-    disliked: int
-    disliked_got: int
-
-    def sentence(self, item_noun: str) -> str:
-        """It follows a sentence about the agent, and is empty if she has marked nothing."""
-        counts = (
-            (self.liked_got, self.liked, "liked or loved"),
-            (self.disliked_got, self.disliked, "unwanted"),
-        )
-        parts = [
-            f"{got or 'none'} of the {counted(marked, item_noun)} marked as {feeling}"
-            if marked > 1
-            else f"{'not ' * (not got)}the one {item_noun} marked as {feeling}"
-            for got, marked, feeling in counts
-            if marked
-        ]
-        return f"Gets {', and '.join(parts)}." if parts else ""
-
-
-def granted(project: Project, agent: Agent, bundle: Collection[str]) -> Granted:
-    """Items that are set aside do not count, as nobody could get them."""
+    Items that are set aside do not count, as nobody could get them.
+    """
     if agent.wishes is None or is_plain(agent.wishes):
-        return Granted(0, 0, 0, 0)
+        return ""
     likings = {item.id: liking(agent.wishes, item) for item in project.divided}
-    liked = {item for item, level in likings.items() if level > 0}
-    disliked = {item for item, level in likings.items() if level < 0}
-    return Granted(
-        len(liked), len(liked.intersection(bundle)), len(disliked), len(disliked.intersection(bundle))
-    )
-
-
-# Typed values that sit on a few items. Such an agent counts as well served with far too little space.
-
-
-_FEW = 3
-"""Items are few if the agent's entitlement earns this many times as many, and twice their area."""
-
-
-@dataclass(frozen=True, slots=True)
-class Concentration:
-    """`items` alone are worth the agent's entitlement, which is `due` of the whole."""
-
-    agent: str
-    items: tuple[str, ...]
-    due: Fraction
-    earned: int
-
-    def sentence(self, project: Project) -> str:
-        names = [project.item_by_id[item].name for item in self.items]
-        return (
-            f"{quoted(self.agent)} would count as well served with only "
-            f"{counted(len(names), project.item_noun)} ({listing(names, 4)}), "
-            f"though a due of {percent(self.due)} is about {counted(self.earned, project.item_noun)}."
-        )
-
-
-def concentrated(project: Project) -> list[Concentration]:
-    """Nobody is at a disadvantage where all have the same values, or where bids are paid for."""
-    agents = project.agents
-    if (
-        project.kind == "chores"
-        or project.has_bids
-        or all(agent.values == agents[0].values for agent in agents)
-    ):
-        return []
-    space = _space(project)
-    whole, entitled = sum(space.values()), sum(agent.entitlement for agent in agents)
-    found = []
-    for agent in agents:
-        due = Fraction(agent.entitlement, entitled)
-        best = _enough(agent, space, float(due)) if agent.wishes is None or agent.wishes.typed else ()
-        if (
-            best
-            and _FEW * len(best) <= due * len(space)
-            and 2 * sum(map(space.__getitem__, best)) < due * whole
-        ):
-            found.append(Concentration(agent.name, best, due, round(due * len(space))))
-    return found
-
-
-def _space(project: Project) -> dict[str, float]:
-    worth = base_worth(project)
-    return {item.id: float(worth[item.id]) for item in project.divided}
-
-
-def _enough(agent: Agent, space: dict[str, float], due: float) -> tuple[str, ...]:
-    """The fewest items that are worth `due` of all to the agent."""
-    values = {item: float(value) for item, value in agent.values.items() if item in space}
-    missing = due * sum(values.values())
-    best = []
-    for item in sorted(values, key=values.__getitem__, reverse=True):
-        if missing <= 0:
-            break
-        best.append(item)
-        missing -= values[item]
-    return tuple(best)
+    parts, noun = [], project.item_noun
+    for sign, feeling in ((1, "liked or loved"), (-1, "unwanted")):
+        marked = {item for item, level in likings.items() if sign * level > 0}
+        got = len(marked.intersection(bundle))
+        if len(marked) > 1:
+            parts.append(f"{got or 'none'} of the {counted(len(marked), noun)} marked as {feeling}")
+        elif marked:
+            parts.append(f"{'the' if got else 'not the'} one {noun} marked as {feeling}")
+    return ", and ".join(parts)
 
 
 def as_wishes(project: Project, name: str) -> Project:
@@ -404,7 +304,8 @@ def as_wishes(project: Project, name: str) -> Project:
     At twice her average she loves it, at a quarter above she likes it, and the rest is neutral. Chores
     that cost her as much she avoids or dislikes.
     """
-    space, values = _space(project), project.agent_by_name[name].values
+    worth, values = base_worth(project), project.agent_by_name[name].values
+    space = {item.id: float(worth[item.id]) for item in project.divided}
     average = sum(float(values.get(item, 0)) for item in space) / (sum(space.values()) or 1)
     keenness = {
         item: float(values.get(item, 0)) / size / (average or 1) for item, size in space.items() if size

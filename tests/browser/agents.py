@@ -40,22 +40,6 @@ def brush(page, liking):
     settle(page)
 
 
-def rule(page, sentence, who=None, *, number=None, per_head=False, **picks):
-    """Under "Rules", fill the blanks `verb`, `of`, `where` or `other`, and wait for the rule's `sentence`."""
-    for blank, option in {"agents": who, **picks}.items():
-        if option:
-            pick(page.locator(f".st-key-agents-rule-{blank}").get_by_role("combobox"), option)
-        if option and blank in ("agents", "where"):
-            page.keyboard.press("Escape")
-    if number:
-        page.locator(".st-key-agents-rule-number input").fill(number)
-    if per_head:
-        page.locator(".st-key-agents-rule-per_head label").first.click()
-    page.get_by_role("button", name="Add this rule").click()
-    expect(page.locator(".st-key-agents-rules")).to_contain_text(sentence)
-    settle(page)
-
-
 def upload(page, files):
     """Give {file name: bytes} to the upload box in view, and return the report on them."""
     box = page.locator(".st-key-agents-upload, .st-key-agents-returned")

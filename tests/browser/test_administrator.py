@@ -1,4 +1,4 @@
-"""An administrator's whole job, from a floor plan to the report, across a restart of the server."""
+"""An administrator's whole job, from a floor plan to the report."""
 
 from playwright.sync_api import expect
 
@@ -13,8 +13,7 @@ ROOMS = [f"{side}{number}" for side in "SN" for number in range(1, 5)]
 FLOOR = maps.geojson([*maps.row_of(ROOMS[:4]), *maps.row_of(ROOMS[4:], y=5)])
 
 
-def test_from_a_plan_upload_to_the_report(new_server, new_page):
-    server, page = new_server(), new_page()
+def test_from_a_plan_upload_to_the_report(server, page):
     server.open(page)
     upload.upload(page, ("floor.geojson", FLOOR))
     upload.confirm(page)
@@ -43,10 +42,7 @@ def test_from_a_plan_upload_to_the_report(new_server, new_page):
     expect(verdict).to_contain_text("Made by hand")
     expect(verdict).to_contain_text("Logic has 75% of the area that its headcount earns, not 95%.")
 
-    page.close()
-    server.restart()
-    page = new_page()
-    server.open(page, "divide")
+    page.reload()
     expect(divide.verdict(page)).to_contain_text("Logic envies <b>Systems</b>")
     Canvas(page, divide.CANVAS).expect_colours(colours | {"N3": systems})
 

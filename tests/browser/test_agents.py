@@ -1,16 +1,12 @@
-"""The Agents page: its tables, fills, uploads and wishes."""
+"""The Agents page: typing and pasting in its tables, and painting wishes."""
 
-import io
-import zipfile
 from fractions import Fraction
 
-from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from cfd_core.drawing.scene.palette import FOR_AND_AGAINST
-from cfd_core.model.project import StatedRule
 from tests.browser import agents
-from tests.browser.app import download, pick
+from tests.browser.app import pick
 from tests.browser.canvas import Canvas
 from tests.pages.test_agents import ROOMS, floor
 from tests.waiting import wait_until
@@ -60,45 +56,3 @@ def test_wishes_are_painted_and_weighed_for_the_chosen_group(page, server):
     agents.Table(page, "values").type(2, 2, "7")
     expect_values(page, server, "B", 10, 6, 7)
     assert server.saved(page).agents[1].wishes.items == {"2.10": -2, "NA": -2}
-
-
-def test_workbooks_go_out_and_come_back_in_one_upload(page, server):
-    server.open(page, "agents", floor("A", "B", "C"))
-    agents.step(page, "Collect wishes")
-    page.get_by_role("tab", name="Ask by workbook").click()
-    handed = zipfile.ZipFile(io.BytesIO(download(page, page.get_by_role("button", name="All workbooks"))))
-
-    def returned(group, wish):
-        book = load_workbook(handed.open(f"wishes {group}.xlsx"))
-        next(row for row in book.active if row[0].value == "2.10")[1].value = wish
-        book.save(out := io.BytesIO())
-        return out.getvalue()
-
-    report = agents.upload(page, {"one.xlsx": returned("B", "Love"), "two.xlsx": returned("C", "maybe")})
-    expect(report).to_contain_text('"maybe" is not a wish')
-    expect(page.locator(".st-key-agents-missing")).to_contain_text("Still missing: A and C.")
-    expect_values(page, server, "B", 8, 10, 8)
-
-
-def test_a_room_list_is_previewed_and_joined_and_rules_are_stated_in_its_words(page, server):
-    server.open(page, "agents", floor("Robotics", "Vision"))
-    agents.step(page, "Upload or paste")
-    report = agents.upload(page, {"rooms.csv": b"room,desks,type\n007,2,lab\n2.10,1,office\n9.99,4,lab"})
-    expect(report).to_contain_text('Left out 1 row: "9.99"')
-    assert "desks" not in server.saved(page).items[0].attributes
-    page.get_by_role("button", name="Add to the rooms").click()
-    wait_until(lambda: server.saved(page).items[0].attributes.get("desks") == 2)
-    assert list(server.saved(page).agent_by_name) == ["Robotics", "Vision"]
-
-    agents.step(page, "Rules")
-    agents.rule(
-        page, "Robotics needs at least 1 room whose type is lab", "Robotics", where="whose type is lab"
-    )
-    agents.rule(page, "Every group needs at least 2 desks per head", number="2", of="desks", per_head=True)
-    expect(page.get_by_text("The rules ask for 4 desks in all, but the total is 3.")).to_be_visible()
-    page.get_by_role("button", name="Remove").last.click()
-    agents.rule(page, "Robotics must be next to Vision", verb="must be next to", other="Vision")
-    assert server.saved(page).rules == (
-        StatedRule("total", ("Robotics",), where={"type": ("lab",)}, min=1),
-        StatedRule("next_to", ("Robotics", "Vision")),
-    )

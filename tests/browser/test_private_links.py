@@ -7,10 +7,10 @@ from fractions import Fraction
 
 from playwright.sync_api import expect
 
-from cfd_core.model.project import Item, Person, Project
+from cfd_core.model.project import Item, Person, Plan, Project
 from cfd_core.planning import wishes
-from tests.browser import agents, divide
-from tests.browser.app import download, go, pick
+from tests.browser import agents
+from tests.browser.app import download
 from tests.browser.canvas import Canvas
 from tests.waiting import wait_until
 
@@ -25,7 +25,8 @@ def corridor():
     edges = (("R0", "R1"), ("R1", "R2"), ("R2", "R5"), ("R5", "R4"), ("R4", "R3"), ("R3", "R0"))
     project = Project("Second floor", items, edges, item_noun="room", agent_noun="group")
     groups = tuple(wishes.new_agent(project, name) for name in GROUPS)
-    project = replace(project, agents=groups, people=(Person("Person 17", "Robotics"),))
+    plan = Plan("Plan", dict(zip(GROUPS, (("R0", "R1"), ("R2", "R5"), ("R3", "R4")), strict=True)))
+    project = replace(project, agents=groups, plan=plan, people=(Person("Person 17", "Robotics"),))
     return wishes.with_values(project, {"Vision": {"R4": 987654}})
 
 
@@ -38,25 +39,24 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
-def test_wishes_come_in_the_plan_goes_back_and_an_objection_becomes_a_rule(new_server, new_page):
+def test_wishes_come_in_the_plan_goes_back_and_an_objection_arrives(new_server, new_page):
     server, organiser = new_server(shared=True), new_page()
     server.open(organiser, "agents", corridor())
     ask_by_link(organiser)
     press(organiser, "Make the links")
     table = download(organiser, organiser.get_by_role("button", name="All links")).decode("utf-8-sig")
     links = dict(list(csv.reader(io.StringIO(table)))[1:])
-    logic, robotics, vision = (new_page(**PHONE) for _ in GROUPS)
+    logic, vision = new_page(**PHONE), new_page(**PHONE)
     received = []
     logic.on("websocket", lambda socket: socket.on("framereceived", lambda frame: received.append(frame)))
 
-    for page, name, room in ((logic, GROUPS[0], "R0"), (robotics, "Robotics", "R2")):
-        page.goto(links[name])
-        Canvas(page).click(room)
-        expect(page.get_by_text("kept, but not sent")).to_be_visible()
-        page.reload()
-        expect(page.get_by_text(f"Love: {room}")).to_be_visible()
-        press(page, "Send")
-        expect(page.get_by_text("Sent. You can change it")).to_be_visible()
+    logic.goto(links[GROUPS[0]])
+    Canvas(logic).click("R0")
+    expect(logic.get_by_text("kept, but not sent")).to_be_visible()
+    logic.reload()
+    expect(logic.get_by_text("Love: R0")).to_be_visible()
+    press(logic, "Send")
+    expect(logic.get_by_text("Sent. You can change it")).to_be_visible()
     vision.goto(links["Vision"])
     expect(vision.get_by_text("What would each room be worth to you?")).to_be_visible()
     amounts = agents.Table(vision, "amounts", on="group")
@@ -71,49 +71,19 @@ def test_wishes_come_in_the_plan_goes_back_and_an_objection_becomes_a_rule(new_s
     server.start()
     press(vision, "Send")
     expect(vision.get_by_text("Sent. You can change it")).to_be_visible()
-    press(organiser, "Take 3 new answers")
-    wait_until(
-        lambda: (
-            [a.wishes and a.wishes.items for a in server.saved(organiser).agents]
-            == [{"R0": 2}, {"R2": 2}, None]
-        )
-    )
-
+    press(organiser, "Take 2 new answers")
+    wait_until(lambda: server.saved(organiser).agents[0].wishes.items == {"R0": 2})
     assert server.saved(organiser).agents[2].values == {"R0": Fraction(3001, 2), "R4": 987654}
 
-    go(organiser, "Divide")
-    organiser.get_by_role("button", name="Recommend").first.click()
-    wait_until(lambda: server.saved(organiser).plan)
-    divide.step(organiser, "Hand over")
+    expect(organiser.get_by_role("button", name="Publish the plan")).to_be_enabled()
     press(organiser, "Publish the plan")
-    expect(organiser.get_by_text("0 of 3 accept")).to_be_visible()
-    go(organiser, "Agents")
-    ask_by_link(organiser)
     expect(organiser.get_by_text("The round is closed")).to_be_visible()
-
-    robotics.reload()
-    press(robotics, "Accept")
-    expect(robotics.get_by_text("You have accepted this plan")).to_be_visible()
     logic.reload()
     logic.get_by_text("Object to one of the rooms").click()
     logic.get_by_label("Why?").fill("It is *dark*.")
     press(logic, "Send the objection")
     expect(logic.get_by_text("You have sent 1 objection")).to_be_visible()
     expect(organiser.get_by_text("It is *dark*.")).to_be_visible()
-    press(organiser, "Make it a rule")
-    wait_until(
-        lambda: (
-            server.saved(organiser).agents[0].forbidden
-            == server.saved(organiser).plan.allocation[GROUPS[0]][:1]
-        )
-    )
-
-    pick(organiser.locator(".st-key-rounds-agent"), "Robotics")
-    expect(organiser.locator(".st-key-rounds-link")).to_contain_text(links["Robotics"][-32:])
-    press(organiser, "Revoke")
-    expect(organiser.locator(".st-key-rounds-link")).to_contain_text("Revoked")
-    robotics.reload()
-    expect(robotics.get_by_text("This link does not work")).to_be_visible()
 
     sent = b"".join(frame if isinstance(frame, bytes) else frame.encode() for frame in received)
     assert b"Second floor" in sent

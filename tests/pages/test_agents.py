@@ -1,10 +1,14 @@
 """The Agents page: its tables, fills and forms."""
 
+import io
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
-from cfd_core.model.project import Item, Money, Person, Project
+from openpyxl import load_workbook
+
+from cfd_core.formats.tables.wish_lists import handout
+from cfd_core.model.project import Item, Money, Person, Project, StatedRule
 from cfd_core.planning.wishes import new_agent
 
 ROOMS = ("007", "2.10", "NA")
@@ -40,16 +44,6 @@ def test_values_are_pasted_typed_and_filled_and_a_bad_cell_loses_nothing(open_pa
     assert (values(page, "B"), page.cells("agents-values")[1][2]) == ((1, 2, 9), "-2")
     assert values(page.click("For all"), "B") == (1, 1, 1)
     assert not page.error
-
-
-def test_values_that_sit_on_a_few_rooms_get_a_warning_and_a_remedy(open_page):
-    project = floor("Keen", "Calm", ids=(*ROOMS, *"abcdefghi"))
-    keen = replace(project.agents[0], values={"007": 50, "NA": 1}, wishes=None)
-    page = open_page("agents", replace(project, agents=(keen, project.agents[1])))
-    warning = '"Keen" would count as well served with only 1 room'
-    assert warning in page.text()
-    assert warning not in page.click("Turn these values into wishes").text()
-    assert values(page, "Keen") == (10, 8, 8)
 
 
 def test_the_words_follow_the_switch_for_chores_and_a_ranking_gives_costs(open_page):
@@ -92,6 +86,43 @@ def test_a_table_is_uploaded_and_bad_pasted_text_stays_in_its_box(open_page):
     page.widget("agents-pasted").set_value(cells)
     assert 'there is no room "2.11"' in page.click("Read the pasted table").text()
     assert page.widget("agents-pasted").value == cells
+
+
+def test_workbooks_come_back_in_one_upload(open_page):
+    project = floor("A", "B", "C")
+
+    def returned(group, wish):
+        book = load_workbook(io.BytesIO(handout(project, group)))
+        next(row for row in book.active if row[0].value == "2.10")[1].value = wish
+        book.save(out := io.BytesIO())
+        return f"{group}.xlsx", out.getvalue(), "application/octet-stream"
+
+    page = open_page("agents", project, state={"agents-view": "Collect wishes"})
+    assert "All workbooks" in [button.label for button in page.get("download_button")]
+    page.enter("agents-returned", [returned("B", "Love"), returned("C", "maybe")])
+    assert '"maybe" is not a wish' in page.text() and "Still missing: A and C." in page.text()
+    assert values(page, "B") == (8, 10, 8)
+
+
+def test_a_room_list_is_previewed_and_joined_and_rules_are_stated_in_its_words(open_page):
+    page = open_page("agents", floor("Robotics", "Vision"), state={"agents-view": "Upload or paste"})
+    rooms = b"room,desks,type\n007,2,lab\n2.10,1,office\n9.99,4,lab"
+    assert 'Left out 1 row: "9.99"' in page.enter("agents-upload", [("rooms.csv", rooms, "text/csv")]).text()
+    assert "desks" not in page.project.items[0].attributes
+    assert page.click("Add to the rooms").project.items[0].attributes["desks"] == 2
+    assert list(page.project.agent_by_name) == ["Robotics", "Vision"]
+
+    page.enter("agents-view", "Rules").enter("Who", ["Robotics"]).enter("Which rooms", [("type", "lab")])
+    assert "Robotics needs at least 1 room whose type is lab" in page.click("Add this rule").text()
+    page.enter("Number", "2").enter("Of what", "desks").enter("per head", True).click("Add this rule")
+    assert "Every group needs at least 2 desks per head" in page.text()
+    assert "The rules ask for 4 desks in all, but the total is 3." in page.text()
+    [button for button in page.button if button.label == "Remove"][-1].click().run()
+    page.enter("Who", ["Robotics"]).enter("Kind of rule", "must be next to").enter("Whom", "Vision")
+    assert page.click("Add this rule").project.rules == (
+        StatedRule("total", ("Robotics",), where={"type": ("lab",)}, min=1),
+        StatedRule("next_to", ("Robotics", "Vision")),
+    )
 
 
 def test_land_is_appraised_by_class_and_a_payment_is_capped(open_page):

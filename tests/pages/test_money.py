@@ -19,7 +19,7 @@ BIDDING = wishes.with_values(with_money(ESTATE, Money(bids=True)), {"A": {"house
 
 
 def test_switching_from_an_appraisal_to_bids_hears_from_nobody(open_page):
-    page = open_page("agents", appraise(ESTATE, "price"), state={"agents-view": "Money"})
+    page = open_page("agents", appraise(ESTATE, "price"))
     page.enter("The amounts come from", "Sealed bids")
     assert page.project.money == Money("price", bids=True)
     assert "No bids yet from A and B" in page.text("info")

@@ -81,6 +81,22 @@ def test_a_group_is_told_what_it_loses_and_can_get_it_back(organise, open_page):
     assert "This is a rule now" in organiser.text()
 
 
+def test_a_plan_is_published_on_handing_over_an_objection_becomes_a_rule_and_a_link_ends(organise, open_page):
+    organiser, current = organise(replace(ESTATE, plan=PLAN))
+    first, second = ({"link": link.secret} for link in current.links())
+    organiser.session_state["divide-view"] = "Hand over"
+    assert "0 of 2 accept" in organiser.switch_page("pages/divide.py").run().click("Publish the plan").text()
+    assert "You have accepted" in open_page("group", query=second).click("Accept").text()
+    Visit.open(first["link"]).respond({"house": "Damp"})
+    assert "1 of 2 accept" in organiser.run().text()
+    assert organiser.click("Make it a rule").project.agents[0].forbidden == ("house",)
+    organiser.session_state["agents-view"] = "Collect wishes"
+    organiser.switch_page("pages/agents.py").run().enter("The link of", "B")
+    assert organiser.code[0].value.endswith(second["link"])
+    assert organiser.click("Revoke").code[0].value == "Revoked"
+    assert "This link does not work" in open_page("group", query=second).text("error")
+
+
 def test_deleting_the_round_asks_first_and_names_what_is_lost(organise):
     page, current = organise(ESTATE)
     Visit.open(current.links()[0].secret).enter({"house": 2}, send=True)

@@ -127,7 +127,12 @@ def test_the_default_minimum_area_does_not_ruin_a_division_of_land():
     chosen, asked = recommend(land), recommend(land, min_area=0.85)
     assert chosen.objective == Fraction(100, 103) and "so none is kept" in chosen.reason
     assert asked.objective == Fraction(3, 103) and "gets 97% less" in asked.reason
-    assert [origin_of(each.plan, each.instance).area_costs for each in (chosen, asked)] == [False, True]
+
+
+def test_a_group_that_values_one_room_above_all_still_gets_the_area_that_it_earns():
+    values = [100, *[1] * 11]
+    rooms = replace(make_project(row_of(12), [values] * 2, [10] * 12), item_noun="room")
+    assert [len(own) for own in recommend(rooms, time_limit=60).allocation.values()] == [6, 6]
 
 
 def test_nobody_is_short_because_of_the_reserve_and_it_is_used_first_when_an_agent_grows():

@@ -18,7 +18,7 @@ from typing import Any, TypeVar
 import shapely
 
 from cfd_core.drawing.scene.outlines import region
-from cfd_core.errors import InputError, listing, plural, quoted, within
+from cfd_core.errors import InputError, listing, quoted, within
 from cfd_core.instances import as_instance
 from cfd_core.model import edits
 from cfd_core.model.allocation import owners
@@ -269,7 +269,7 @@ def _named(project: Project, name: str) -> str:
     labelled = [item.id for item in known.values() if item.label == name]
     if name not in known and len(labelled) > 1:
         raise InputError(
-            f"several {plural(project.item_noun)} are {quoted(name)}: {listing(labelled)}. Give the id."
+            f"several {project.words.items} are {quoted(name)}: {listing(labelled)}. Give the id."
         )
     name = name if name in known or not labelled else labelled[0]
     require_known([name], known, "what may be cut", project.item_noun)

@@ -73,7 +73,6 @@ def _origin(asked: Request, found: Recommendation) -> Origin:
         "solved" if claim.proven else "undecided",
         SEARCH,
         before=request.in_hand,
-        area_costs=request.area_costs,
         min_area=request.min_area or None,
     )
     if found.fairness.is_final:

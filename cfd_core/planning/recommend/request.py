@@ -37,8 +37,8 @@ class Request:
     """The question. A restriction adds rules to `instance`, says so in `scope`, and may leave a note.
 
     `in_hand` is the plan to stay close to, and `starts` are hints. `min_area` is None for the default, and
-    is what is kept once the minimum area has been settled. `area_costs` says that it costs proportionality.
-    `by_wishes` says that all values are areas, weighted by likings. With `today`, the plan is a change from
+    is what is kept once the minimum area has been settled.
+    `keeps_band` says that the band of area holds whatever it costs. With `today`, the plan is a change from
     it in which `max_people` may move, or else as few as can.
     Where roles have norms, `needs` has each agent's area, and the `suitable` rules seat people in rooms that
     are large enough for their roles. `institutes` are the agents who share a parent, and `regions` has the
@@ -55,14 +55,13 @@ class Request:
     starts: tuple[Bundles, ...] = ()
     today: Today | None = None
     max_people: int | None = None
-    by_wishes: bool = False
+    keeps_band: bool = False
     needs: tuple[Number, ...] = ()
     suitable: tuple[Rule, ...] = ()
     institutes: tuple[tuple[int, ...], ...] = ()
     regions: Mapping[int, Bundle] = field(default_factory=dict)
     scope: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
-    area_costs: bool = False
 
     @property
     def has_bids(self) -> bool:
@@ -113,12 +112,13 @@ def request_of(project: Project, instance: Instance) -> Request:
         area if cap is None else min(area, cap)
         for area, cap in zip(areas, instance.constraints.max_area, strict=True)
     )
+    by_wishes = all(agent.wishes and not agent.wishes.typed for agent in project.agents)
     return Request(
         project,
         with_locks(project, instance),
         site_of(project, instance),
         amounts=amounts_of(project),
-        by_wishes=all(agent.wishes and not agent.wishes.typed for agent in project.agents),
+        keeps_band=by_wishes or project.words.subject == "rooms",
         needs=tuple(needs) if goes_by_need(project) else (),
         suitable=tuple(_suitable(project)) if goes_by_need(project) else (),
         institutes=tuple(tuple(own) for own in members.values() if len(own) > 1),

@@ -42,7 +42,7 @@ def keep_area(request: Request, budget: Budget) -> Request:
     """Keep each agent near the area that she earns: within a band, or above the part that was asked for.
 
     Where values have little to do with area, as prices may, the band can leave an agent well short of her
-    entitlement who need not be. It is then dropped.
+    entitlement who need not be. It is then dropped, but never for rooms.
     """
     if request.today:
         return request
@@ -66,7 +66,7 @@ def keep_area(request: Request, budget: Budget) -> Request:
         return replace(request, min_area=level, notes=tuple(notes))
     kept = _towards_proportional(ruled, roomy.bundles, budget.part(0.5))
     best = without = score(instance, kept)
-    if best < 1 and request.amounts is None and not (request.by_wishes and most):
+    if best < 1 and request.amounts is None and not (request.keeps_band and most):
         free = _towards_proportional(instance, kept, budget)
         without = score(instance, free)
         if not violations(ruled, free):
@@ -85,7 +85,6 @@ def keep_area(request: Request, budget: Budget) -> Request:
         starts=(*request.starts, kept),
         scope=(*request.scope, claims.area_scope(level, request.project.agent_noun, most)),
         notes=tuple(notes),
-        area_costs=costs,
     )
 
 
@@ -131,7 +130,7 @@ def place_reserve(request: Request, budget: Budget) -> Request:
     if not (plan and _reserve_can_stay(instance, plan)):
         budget.report(Progress("Finding a place for the reserve."))
         # The band takes a search of its own for each place, and the places could not be compared under it.
-        is_banded = request.by_wishes and request.min_area is None and request.amounts is None
+        is_banded = request.keeps_band and request.min_area is None and request.amounts is None
         with budget.side_question():
             plan = _with_best_reserve(
                 replace(request, min_area=_ROUGH_MIN_AREA) if is_banded else request, budget

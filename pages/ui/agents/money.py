@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -10,7 +9,7 @@ from typing import Any
 
 import streamlit as st
 
-from cfd_core.errors import InputError, listing, plural
+from cfd_core.errors import InputError, listing
 from cfd_core.formats.tables import account
 from cfd_core.formats.tables.edited import price_lines, rate_texts, rates_in, take_prices, with_deduction
 from cfd_core.formats.tables.prices import from_attribute
@@ -34,14 +33,9 @@ _NOT_GIVEN_OUT: dict[Aside, str] = {
 _MOST_PRICES = 2_000
 
 
-def offer(on_start: Callable[[], None]) -> None:
+def offer() -> None:
     """All that a project without money shows of it."""
-
-    def start() -> None:
-        if forms.edit(with_money, Money()):
-            on_start()
-
-    st.button("Even it out in money", on_click=start)
+    st.button("Even it out in money", on_click=forms.edit, args=(with_money, Money()))
     st.caption("Whoever gets more than is due pays the others, as when an estate is divided.")
 
 
@@ -76,7 +70,7 @@ def show(project: Project, money: Money) -> None:
             st.caption("One a row, with a minus for a debt. Cash fills the gaps before anyone pays.")
             columns = [Column(account.HEADINGS[0], 260), Column(account.HEADINGS[1], 140, right=True)]
             table.edit("agents-assets", columns, account.lines, account.take, grows=True)
-    with st.expander(plain(f"{sentence(plural(project.item_noun))} that go to nobody"), type="compact"):
+    with st.expander(plain(f"{sentence(project.words.items)} that go to nobody"), type="compact"):
         for how, label in _NOT_GIVEN_OUT.items():
             aside_list(project, how, label)
     if project.is_land and money.price and not money.bids:
@@ -148,7 +142,7 @@ def _price_source(project: Project, money: Money) -> None:
     sources |= {f'A price per m² for each "{name}"': (name, True) for name, _ in needs.kinds(project)}
     hint = "Upload a price list, or type the prices in the table below."
     if not sources:
-        st.info(plain(f"The {plural(project.item_noun)} have no prices or classes yet. {hint}"))
+        st.info(plain(f"The {project.words.items} have no prices or classes yet. {hint}"))
         return
     likeliest = (money.price or PRICE, False)
     index = list(sources.values()).index(likeliest) if likeliest in sources.values() else None

@@ -15,12 +15,11 @@ from cfd_core.formats import rule_sentence
 from cfd_core.model.project import Agent, Project
 from cfd_core.planning import needs, wishes
 from cfd_core.rules.payment import prices_of
-from cfd_core.rules.total import Total
 from pages.ui import state
 from pages.ui.canvas.component import Brush, canvas
 from pages.ui.text import plain, sentence
 
-_HEIGHT = 530
+_KEY, _HEIGHT = "agents-canvas", 530
 
 
 def agent_picker(project: Project, words: str) -> Agent | None:
@@ -47,61 +46,43 @@ def short_name(agent: Agent) -> str:
     return agent.name if len(agent.name) <= 18 else f"{agent.name[:17]}…"
 
 
-def show(project: Project, agent: Agent | None, level: str | None, brush: Brush | None) -> None:
-    if agent is None:
-        canvas(scene(project, level=level), "agents-canvas", height=_HEIGHT)
-        return
+def show(project: Project, agent: Agent, level: str | None, brush: Brush | None) -> None:
     items = project.divided
     if brush and agent.wishes:
-        likings = {item.id: wishes.liking(agent.wishes, item) for item in items}
-        heat = wish_heat(likings)
+        heat = wish_heat({item.id: wishes.liking(agent.wishes, item) for item in items})
     else:
         heat = Heat({item.id: agent.values.get(item.id, 0) for item in items}, value_word(project), low=0)
     drawn = scene(project, level=level, heat=heat, focus=agent.pinned, marked=agent.forbidden)
-    canvas(
-        drawn,
-        "agents-canvas",
-        mode="paint" if brush else "view",
-        height=_HEIGHT,
-        on_edit=_stroke,
-        brush=brush,
-    )
+    canvas(drawn, _KEY, mode="paint" if brush else "view", height=_HEIGHT, on_edit=_stroke, brush=brush)
     if agent.pinned or agent.forbidden:
         st.caption("A solid ring: must have. A dashed ring: must not have.")
 
 
 def counted_by(project: Project, blanks: rule_sentence.Blanks, level: str | None) -> None:
     """The items that count toward the total in a rule."""
-    if rule_sentence.kind_with(blanks.verb) is not Total:
-        show(project, None, level, None)
-        return
     amounts, unit = rule_sentence.amounts(project, blanks), needs.measures(project)[blanks.of]
     heat = Heat(amounts, sentence(unit), low=0) if blanks.of else None
     focus = amounts if blanks.where and not blanks.of else ()
-    canvas(scene(project, level=level, heat=heat, focus=focus), "agents-canvas", height=_HEIGHT)
+    canvas(scene(project, level=level, heat=heat, focus=focus), _KEY, height=_HEIGHT)
     st.caption(plain(f"There are {float(sum(amounts.values())):,.10g} {unit} to be had."))
 
 
-def prices(project: Project, level: str | None) -> None:
-    """The appraisal, with a ring around what somebody must have."""
+def common(project: Project, level: str | None) -> None:
+    """What holds for all: the prices or the desks, with a ring around what somebody must have."""
     heat = None
     if project.money and project.money.price:
         with suppress(InputError):
             heat = Heat(prices_of(project, project.money.price), "Worth", low=0)
+    if project.people and (desks := needs.desks(project)):
+        heat = Heat(desks, "Desks", low=0)
     pinned = [item for agent in project.agents for item in agent.pinned]
-    canvas(scene(project, level=level, heat=heat, focus=pinned), "agents-canvas", height=_HEIGHT)
+    canvas(scene(project, level=level, heat=heat, focus=pinned), _KEY, height=_HEIGHT)
     if pinned:
         st.caption("A solid ring: somebody must have it.")
 
 
-def desks(project: Project, level: str | None) -> None:
-    counts = needs.desks(project)
-    heat = Heat(counts, "Desks", low=0) if counts else None
-    canvas(scene(project, level=level, heat=heat), "agents-canvas", height=_HEIGHT)
-
-
 def without_row(project: Project, items: list[str], level: str | None) -> None:
-    canvas(scene(project, level=level, marked=items), "agents-canvas", height=_HEIGHT)
+    canvas(scene(project, level=level, marked=items), _KEY, height=_HEIGHT)
     if items:
         st.caption(plain(f"A dashed ring: the table has no row for this {project.item_noun}."))
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import streamlit as st
 
-from cfd_core.errors import InputError, plural
+from cfd_core.errors import InputError
 from cfd_core.model.project import Project
-from cfd_core.planning import needs, unmet_needs, wishes
+from cfd_core.planning import needs, unmet_needs
 from cfd_core.rules.obstacles import obstacles
 from pages.ui import frame, state
 from pages.ui.text import plain, sentence
@@ -39,15 +39,6 @@ def _warnings(project: Project) -> None:
             unkept[number] += f" {unmet_needs.by_counting(project, obstacle.rules)}".rstrip()
         _warn(unkept, "No plan can keep these rules")
     _warn(needs.unvalued(project))
-    if found := wishes.concentrated(project):
-        items = plain(plural(project.item_noun))
-        _warn([each.sentence(project) for each in found], f"Values sit on a few {items}")
-        st.button(
-            "Turn these values into wishes",
-            on_click=_soften,
-            args=([each.agent for each in found],),
-            help=f"The favourite {items} become loved, and all others keep the worth of their area.",
-        )
 
 
 def _warn(sentences: list[str], title: str | None = None) -> None:
@@ -56,10 +47,3 @@ def _warn(sentences: list[str], title: str | None = None) -> None:
         lines.append(f"And {len(sentences) - _MOST_NAMED:,} more.")
     if lines:
         st.warning("  \n".join(lines), title=title, icon=":material/warning:")
-
-
-def _soften(names: list[str]) -> None:
-    project = state.project()
-    for name in names:
-        project = wishes.as_wishes(project, name)
-    state.update(project)

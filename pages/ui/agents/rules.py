@@ -21,8 +21,8 @@ from pages.ui.text import plain
 _PLACE = "agents-rule"
 
 
-def show(project: Project) -> Blanks:
-    """Returns the sentence as it stands, for the picture."""
+def show(project: Project) -> Blanks | None:
+    """Returns the sentence as it stands, if it is about a total that the picture can show."""
     with st.container(border=True, gap="xsmall", key="agents-rule"):
         _sentence(project)
         blanks = _blanks()
@@ -47,11 +47,11 @@ def show(project: Project) -> Blanks:
                 )
     if not project.rules:
         st.caption("There is no rule yet. Every plan keeps all rules, or says which of them conflict.")
-    return blanks
+    return blanks if rule_sentence.kind_with(blanks.verb) is Total else None
 
 
 def _sentence(project: Project) -> None:
-    names, items = list(project.agent_by_name), plural(project.item_noun)
+    names, items = list(project.agent_by_name), project.words.items
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
         st.multiselect("Who", names, placeholder=f"Every {project.agent_noun}", **_blank("agents"))
         verb = st.selectbox("Kind of rule", rule_sentence.verbs(project), width=215, **_blank("verb"))
@@ -78,7 +78,7 @@ def _sentence(project: Project) -> None:
 
 
 def _hint(project: Project, blanks: Blanks) -> str:
-    kind, items = rule_sentence.kind_with(blanks.verb), plural(project.item_noun)
+    kind, items = rule_sentence.kind_with(blanks.verb), project.words.items
     if kind is Total and not any(item.attributes for item in project.items):
         return plain(
             f'To ask for kinds of {project.item_noun}, or desks, bring a list of the {items} under "Upload '

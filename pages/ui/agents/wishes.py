@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from cfd_core.drawing.scene.colouring import WISH_COLOURS
-from cfd_core.errors import counted, listing, plural
+from cfd_core.errors import counted, listing
 from cfd_core.formats.sheets import XLSX_TYPE
 from cfd_core.formats.tables.wish_lists import file_name, handout, handouts
 from cfd_core.model.project import LIKINGS, Agent, Project, Wishes
@@ -59,7 +59,7 @@ def show(project: Project, agent: Agent) -> None:
 
 
 def _typed(project: Project, agent: Agent) -> None:
-    items = plain(plural(project.item_noun))
+    items = plain(project.words.items)
     outcome = (
         f"the costliest {items} become avoided or disliked"
         if project.kind == "chores"
@@ -81,8 +81,7 @@ def _entered(project: Project, name: str, entered: Wishes) -> None:
         else f"is worth {worth} to **{plain(name)}**: a quarter more if loved, a quarter less if avoided"
     )
     st.write(
-        f"Choose a brush, then click or drag over the {plain(plural(project.item_noun))}. "
-        f"Each {item} {scale}."
+        f"Choose a brush, then click or drag over the {plain(project.words.items)}. Each {item} {scale}."
     )
     if entered.typed:
         st.caption(

@@ -48,7 +48,8 @@ def show(report: PlanReport) -> Mapping[str, Verdict] | None:
             st.markdown(plain(f"{title}: {count} ({_listed(report, items)})."))
     if report.reserve:
         st.caption("Shares are parts of what lies outside the reserve.")
-    _table(report)
+    if not report.settlement or len(report.rows) > _MOST_SENTENCES:
+        _table(report)
     if report.by_need_alone or (project.is_land and report.settlement and not report.for_concept):
         return None
     title = "Fairness of the lots alone, before payments" if project.money else "Envy, and other standards"
@@ -85,13 +86,11 @@ def _table(report: PlanReport) -> None:
         "Share ÷ entitlement": [columns.figure(row.ratio) for row in rows],
         "Maximin share": [charts.target_text(target) for target in report.origin.targets.values()],
     }
-    if report.settlement:
-        figures = {"Part": [str(row.entitlement) for row in rows if not report.project.is_consolidation]}
     cells = {
         "Name": [row.agent for row in rows],
         **holdings(report),
         "Spare desks": [row.spare_desks for row in rows],
-        **figures,
+        **({} if report.settlement or report.goes_by_need else figures),
         "Gets": [_listed(report, row.items) for row in rows if len(rows) > _MOST_SENTENCES],
     }
     if {row.most_pieces for row in rows} == {None}:

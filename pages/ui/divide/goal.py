@@ -75,14 +75,6 @@ def tools(instance: Instance) -> None:
         )
 
 
-def offers(origin: Origin) -> None:
-    """What can be done about the plan in hand with one click."""
-    if origin.area_costs:
-        st.button(
-            "Drop the minimum area", on_click=_drop_min_area, args=(origin.before is None,), size="small"
-        )
-
-
 def options(instance: Instance) -> str | None:
     """What few need. For rooms and land that is all of the theory. Returns the attribute to colour by."""
     project, goal = state.project(), _goal()
@@ -104,9 +96,9 @@ def options(instance: Instance) -> str | None:
 
 
 def _goal_picker(instance: Instance, **looks: Any) -> None:
-    goals = [RECOMMENDED, *applicable(CONCEPTS, instance)]
+    titles = _titles(instance)
     looks |= {"key": _key("goal"), "persist_state": "session", "filter_mode": None}
-    st.selectbox("Goal", goals, goals.index(_goal()), _title, **looks)
+    st.selectbox("Goal", list(titles), list(titles).index(_goal()), titles.__getitem__, **looks)
 
 
 def solve(fresh: bool = False) -> None:
@@ -120,7 +112,7 @@ def solve(fresh: bool = False) -> None:
 
 
 def title() -> str:
-    return _title(_goal())
+    return _titles(state.instance())[_goal()]
 
 
 def _settings(instance: Instance, recommending: bool) -> None:
@@ -193,14 +185,9 @@ def recommend(**options: Any) -> None:
     )
 
 
-def _drop_min_area(fresh: bool) -> None:
-    st.session_state[_key("min-area")] = 0
-    solve(fresh)
-
-
-def _title(goal: str) -> str:
-    concepts = applicable(CONCEPTS, state.instance())
-    return concepts[goal].label if goal in concepts else "The plan that we recommend"
+def _titles(instance: Instance) -> dict[str, str]:
+    labels = {name: concept.label for name, concept in applicable(CONCEPTS, instance).items()}
+    return {RECOMMENDED: "The plan that we recommend", **labels}
 
 
 def _key(name: str) -> str:

@@ -21,7 +21,7 @@ from cfd_core.planning.payments import Settlement
 from cfd_core.planning.report import PlanReport
 from pages.ui import frame, state
 from pages.ui.classroom import place
-from pages.ui.divide import ask, charts, columns, goal
+from pages.ui.divide import ask, charts, columns
 from pages.ui.text import plain
 from pages.ui.verdicts import ticks
 
@@ -49,12 +49,6 @@ def show(instance: Instance, report: PlanReport | None, in_hand: bool, asking: b
             ticks(report.checks)
         if report.project.people and not report.valid and (names := report.unseated):
             st.markdown(plain(f"Without a desk: {listing(names, _MOST_NAMES)}."))
-        if report.goes_by_need and not report.by_need_alone:
-            with st.expander("Need and provision", key="divide-provision"):
-                lines = (
-                    f"**{plain(row.agent)}** {plain(row.need_sentence)}." for row in report.rows[:_MOST_RULES]
-                )
-                st.markdown("  \n".join(lines))
         if report.rules:
             held = sum(met for met, _ in report.rules)
             with st.expander(f"Rules: {held} of {len(report.rules)} hold", key="divide-needs"):
@@ -62,7 +56,6 @@ def show(instance: Instance, report: PlanReport | None, in_hand: bool, asking: b
         if in_hand:
             with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
                 if asking:
-                    goal.offers(report.origin)
                     if len({choice.bundles for choice in report.origin.choices.values()}) > 1:
                         compare = partial(st.session_state.update, {"divide-view": "Compare"})
                         st.button("Fairer or more compact?", on_click=compare, size="small")
@@ -127,7 +120,7 @@ def shares(report: PlanReport) -> None:
     origin = report.origin
     if report.settlement:
         accounts(report.settlement)
-    elif report.project.people and report.by_need_alone:
+    elif report.goes_by_need or (report.project.people and report.by_need_alone):
         _provision(report)
     elif len(report.rows) <= _MOST_BARS and not report.project.has_bids:
         chores = report.chores

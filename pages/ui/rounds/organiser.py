@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import streamlit as st
 
-from cfd_core.errors import InputError, counted, plural
+from cfd_core.errors import InputError, counted
 from cfd_core.formats.sheets import to_csv
 from cfd_core.model.project import Project
 from cfd_core.planning.consultation import uphold
@@ -169,7 +169,7 @@ def _to_settle(current: Round, links: list[Link], strays: list[Link], project: P
 def _stray(current: Round, name: str, project: Project) -> None:
     key = f"rounds-stray-{name}"
     st.selectbox(
-        f"{plain(name)} has a link, but is no longer among the {plain(plural(project.agent_noun))}.",
+        f"{plain(name)} has a link, but is no longer among the {plain(project.words.agents)}.",
         list(project.agent_by_name),
         None,
         placeholder="If renamed, choose the new name",

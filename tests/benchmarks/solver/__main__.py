@@ -7,9 +7,16 @@ from pathlib import Path
 
 import cfd_core
 from cfd_core.instances import as_instance
+from cfd_core.rules.levels import level_numbers
 from cfd_core.solvers import search
 from tests.benchmarks.solver import shapes
 from tests.benchmarks.solver.sections import SECTIONS
+
+
+def _variant(title, instance, levels, groups, rules, seed):
+    if groups:
+        title, instance = f"{title}, {groups} new groups", shapes.regrouped(instance, seed, groups)
+    return title if rules == "none" else f"{title}, {rules}", shapes.RULES[rules](instance, levels, seed)
 
 
 def main():
@@ -21,6 +28,12 @@ def main():
     parser.add_argument("--no-baselines", action="store_true")
     parser.add_argument("--only", nargs="+", metavar="NAME", help="some of the instances")
     parser.add_argument("--groups", nargs="+", type=int, metavar="N", help="draw new values for N agents")
+    parser.add_argument(
+        "--rules",
+        nargs="+",
+        choices=shapes.RULES,
+        help="add each of these sets to the projects of the folder",
+    )
     parser.add_argument(
         "--concepts", nargs="+", default=["egalitarian"], help="for release, engines and pieces"
     )
@@ -39,22 +52,24 @@ def main():
     ):
         parser.error('CP-SAT is missing. Run pip install ".[test,bench]", or pass --no-baselines.')
     if options.folder is None:
-        instances = shapes.suite(options.seed)
+        if options.rules:
+            parser.error("--rules needs a folder, as generated instances have no levels.")
+        instances, levels = shapes.suite(options.seed), {}
     else:
         try:
-            instances = {f.stem: as_instance(cfd_core.load(f)) for f in sorted(options.folder.glob("*.json"))}
+            projects = {f.stem: cfd_core.load(f) for f in sorted(options.folder.glob("*.json"))}
+            instances = {name: as_instance(project) for name, project in projects.items()}
+            levels = {name: level_numbers(project) for name, project in projects.items()}
         except cfd_core.InputError as error:
             parser.error(str(error))
         if not instances:
             parser.error(f"{options.folder} holds no project file (*.json).")
     if unknown := sorted(set(options.only or ()) - set(instances)):
         parser.error(f"there is no instance {', '.join(unknown)}. There are: {', '.join(instances)}.")
-    instances = {name: instances[name] for name in options.only or instances}
-    if options.groups:
-        pairs = product(instances.items(), options.groups)
-        instances = {
-            f"{name}, {n} new groups": shapes.regrouped(each, options.seed, n) for (name, each), n in pairs
-        }
+    chosen = product(options.only or instances, options.groups or [None], options.rules or ["none"])
+    instances = dict(
+        _variant(name, instances[name], levels.get(name), *how, options.seed) for name, *how in chosen
+    )
     search.warm_up()
     for name in options.sections:
         SECTIONS[name](instances, options)

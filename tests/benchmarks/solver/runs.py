@@ -42,21 +42,12 @@ def checkout(release, folder):
     return Path(folder)
 
 
-def version_1(instance):
-    """The instance as a project file that every release reads. It has no rules."""
-    items = instance.items
-    agents = zip(instance.agents, instance.values, instance.entitlements, strict=True)
-    project = {
-        "format": "cfd-project",
-        "version": 1,
-        "items": [{"id": item} for item in items],
-        "edges": [[items[a], items[b]] for a, b in instance.edges],
-        "agents": [
-            {"name": name, "entitlement": str(weight), "values": dict(zip(items, row, strict=True))}
-            for name, row, weight in agents
-        ],
-    }
-    return json.dumps(project)
+def write(instance, file):
+    """Save the instance as a project file of version 2, which release 1.1.0 reads too."""
+    import cfd_core
+
+    cfd_core.save(instance, file)
+    file.write_text(json.dumps(json.loads(file.read_bytes()) | {"version": 2}), encoding="utf-8")
 
 
 def run(code, file, concept, limit, seed, repeats=1):

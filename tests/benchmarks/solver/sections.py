@@ -75,11 +75,11 @@ def release(instances, options):
     with tempfile.TemporaryDirectory() as folder:
         codes = runs.checkout(options.release, folder), runs.TODAY
         for title, instance in instances.items():
-            if instance.rules or instance.pieces:
-                row(title, "left out: it has rules or several pieces")
+            if instance.pieces:
+                row(title, "left out: it has several pieces")
                 continue
-            file = Path(folder, f"{title}.json")
-            file.write_text(runs.version_1(instance), encoding="utf-8")
+            file = Path(folder, "project.json")
+            runs.write(instance, file)
             for concept, seed in product(options.concepts, range(options.seed, options.seed + options.seeds)):
                 both = [runs.run(code, file, concept, options.limit, seed, options.repeats) for code in codes]
                 cells = (cell for run in both for cell in _cells(run))

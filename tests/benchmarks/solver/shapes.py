@@ -10,6 +10,9 @@ from scipy.spatial import Delaunay
 from cfd_core.model.graph import neighbours_from_edges
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import whole_numbers
+from cfd_core.rules import AtLeast
+from cfd_core.rules.levels import Levels
+from cfd_core.rules.neighbours import NextTo
 
 ROOM_AREAS = (12, 15, 18, 20, 24, 36)
 
@@ -100,6 +103,29 @@ def regrouped(instance, seed, agents):
         values=tuple(rows),
         entitlements=tuple(Fraction(weight, sum(weights)) for weight in weights),
     )
+
+
+def one_level(instance, levels, seed):
+    return instance.with_rules(*(Levels((i,), 1, levels) for i in range(len(instance.agents))))
+
+
+def office_rules(instance, levels, seed):
+    """At most two levels, a desk a head, two agents who need a lab, and two pairs of neighbours.
+
+    An item has a desk for each 10 m², and nine desks in ten are taken. A few items are labs.
+    """
+    rng, items, agents = random.Random(seed), range(len(levels)), range(len(instance.agents))
+    desks = tuple(max(1, int(area // 10)) for area in instance.areas)
+    labs = rng.sample(items, 2 + len(items) // 80)
+    return instance.with_rules(
+        *(Levels((i,), 2, levels) for i in agents),
+        *(AtLeast((i,), int(w * sum(desks) * 9 / 10), desks) for i, w in enumerate(instance.entitlements)),
+        *(AtLeast((i,), 1, tuple(int(v in labs) for v in items)) for i in rng.sample(agents, 2)),
+        *(NextTo(tuple(rng.sample(agents, 2))) for _ in range(2)),
+    )
+
+
+RULES = {"none": lambda instance, levels, seed: instance, "office": office_rules, "one-level": one_level}
 
 
 def suite(seed):

@@ -3,8 +3,9 @@
 import math
 import os
 import random
+from collections import Counter
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -12,11 +13,19 @@ import pytest
 from cfd_core.instances import as_instance
 from cfd_core.model.budget import Budget
 from cfd_core.model.search_params import SearchParams
-from cfd_core.solvers.search.column_generation.diagram import build_diagram
+from cfd_core.solvers.search.column_generation.diagram import (
+    CELL,
+    EMPTY_CELL,
+    LEFT,
+    OUT,
+    RIGHT,
+    build_diagram,
+)
 from cfd_core.solvers.search.column_generation.engine import ColumnGeneration
 from cfd_core.solvers.search.column_generation.master import NONE, ONE
 from cfd_core.solvers.search.column_generation.plans import PlanSearch
 from cfd_core.solvers.search.column_generation.relaxation import Relaxation
+from cfd_core.solvers.search.column_generation.restriction import Restrictor
 from cfd_core.solvers.search.column_generation.scaled import scaled_problem
 from cfd_core.solvers.search.encoding import Encoding
 from cfd_core.solvers.search.goals import RatioGoal
@@ -82,6 +91,7 @@ def test_pricing_against_all_sets(form, way):
             else finished(build_diagram(instance.neighbours, 10**5, turn, most), turn)
         )
         r = Relaxation(scaled, diagram, turn)
+        finished(r.apply_rules(), turn)
         s, whole = r.state, way == "whole bundles" and r.use_whole_bundles()
         for item in rng.sample(range(size), rng.choice([0, 0, 1, 2])):
             r.give(rng.randrange(2), item)
@@ -111,6 +121,43 @@ def test_pricing_against_all_sets(form, way):
             assert s.ceiling[agent] >= best, seed
             if way != "relaxed":
                 assert s.ceiling[agent] <= max(best + 100 * (welfare == NASH), NONE // 8), seed
+
+
+def sets_of(diagram):
+    families = {EMPTY_CELL: {frozenset()}}
+    for arc in diagram.arcs:
+        own = {diagram.item[arc >> OUT]} if arc & 1 else set()
+        pairs = product(families.get(arc >> LEFT & CELL, ()), families.get(arc >> RIGHT & CELL, ()))
+        families.setdefault(arc >> OUT, set()).update(left | right | own for left, right in pairs)
+    return families.get(len(diagram.item) - 2, set())
+
+
+def test_restricted_diagrams_against_all_sets(form):
+    for seed in range(SEEDS // 4):
+        rng = random.Random(seed)
+        size, most = rng.randint(3, 7), (1, 1, 2, 7)[seed % 4]
+        edges = [pair for pair in combinations(range(size), 2) if rng.random() < 0.45]
+        instance, items = make_instance(edges, [[1] * size]), range(size)
+        turn = Turn(Runner(instance, Budget(60)))
+        restrictor = Restrictor(size + 3, turn)
+        diagram = finished(build_diagram(instance.neighbours, 10**5, turn, most), turn)
+        subsets = (frozenset(each) for count in items for each in combinations(items, count + 1))
+        sets = {each for each in subsets if brute_force.piece_count(instance, each) <= most}
+        for cut in range(size, size + 3):
+            three = rng.sample(items, 3)
+            diagram = restrictor.with_cut(diagram, three, cut)
+            sets = {each | {cut} if len(each.intersection(three)) > 1 else each for each in sets}
+            assert sets_of(diagram) == sets, seed
+        for fewest, most_bits, choices in (0, rng.randint(1, 2), [0, 1, 2, 4]), (1, 1, [0, 0, 1]):
+            bits = [*rng.choices(choices, k=size), 0, 0, 0]
+            diagram = restrictor.with_bits(diagram, bits, fewest, most_bits)
+            sets = {each for each in sets if fewest <= len({bits[v] for v in each} - {0}) <= most_bits}
+            assert sets_of(diagram) == sets, seed
+        profits, least = [rng.randint(-5, 5) for _ in range(size + 3)], rng.randint(-3, 6)
+        kept = sets_of(restrictor.above(diagram, profits, least))
+        above = {each for each in sets if sum(profits[v] for v in each) > least}
+        assert above <= kept <= sets, seed
+        assert set(np.flatnonzero(restrictor.taken)) == set().union(*above), seed
 
 
 def small_instances():
@@ -192,6 +239,31 @@ def test_on_middling_instances_it_agrees_with_the_search_over_bundles(form, conc
             assert min(bounds) >= expected.span()[0], seed
             assert proven or not arcs, seed
             assert not (proven and expected.score > goal.score), seed
+
+
+@compiled
+@pytest.mark.parametrize("rules", shapes.RULES)
+def test_cuts_and_branches_on_rules_agree_with_the_search_over_bundles(form, rules, monkeypatch):
+    calls = Counter()
+
+    def counted(method):
+        return lambda *arguments: calls.update([method.__name__]) or method(*arguments)
+
+    for kind, name in (Relaxation, "touch"), (Relaxation, "meet"), (Restrictor, "with_cut"):
+        monkeypatch.setattr(kind, name, counted(getattr(kind, name)))
+    for seed in range(SEEDS // 24):
+        levels = tuple(v // 6 for v in range(18))
+        instance = shapes.RULES[rules](shapes.grid(seed, 6, 3, 5, independent=seed & 1), levels, seed)
+        expected, rough = goal_for("egalitarian", instance), goal_for("egalitarian", instance)
+        without = Budget(120, params=SearchParams(off=frozenset({"branch and price"})))
+        assert run_portfolio(expected, without) or expected.is_reached(), seed
+        run_portfolio(rough, without, effort=2_000)
+        for quick in (0, 10**9) if rough.best else ():
+            goal = goal_for("egalitarian", instance)
+            goal.offer(rough.best)
+            proven, bounds = levels_on_the_way(goal, quick_proof_steps=quick)
+            assert proven and min(bounds) >= goal.score == expected.score, seed
+    assert calls["with_cut"] and calls["meet"] and (calls["touch"] or rules != "office")
 
 
 def test_with_too_many_labels_the_linear_ceiling_stands(monkeypatch):

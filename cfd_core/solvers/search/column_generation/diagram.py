@@ -2,14 +2,14 @@
 
 A cell of a table says which items of its scope are in the set, which of those are already joined, and how
 many pieces are finished. An arc makes a cell from one of each table below, with or without the table's item.
-Each table also has a closing cell, for the sets that are finished there. The diagram is built once, and
-pricing is one pass over its arcs.
+Each table also has a closing cell, for the sets that are finished there, and the last cell of all, the root,
+has an arc from each of those. The diagram is built once, and pricing is one pass over its arcs.
 """
 
 from __future__ import annotations
 
 from array import array
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,17 +37,12 @@ _STEPS_PER_TABLE = 20_000
 _PAUSED, _BUILT, _FULL = 0, 1, 2
 
 
-@dataclass(frozen=True, slots=True)
-class Diagram:
-    """By table: its item, the tables below and its first cell, which is the closing one. Arcs go by cell."""
+class Diagram(NamedTuple):
+    """By cell, and one more: its first arc, and the item that its arcs may take. No set in it is empty."""
 
-    item: Ints
-    below_left: Ints
-    below_right: Ints
-    first_cell: Ints
     first_arc: Ints
+    item: Ints
     arcs: Ints
-    most_pieces: int
 
 
 class Builder(State):
@@ -92,10 +87,12 @@ def build_diagram(
     s.most_pieces = most_pieces
     if (yield from turn.run(build_tables, s)) == _FULL:
         return None
-    arcs = np.sort(np.asarray(s.arcs)[: s.arc_count])
-    first_arc = np.searchsorted(arcs >> OUT, np.arange(s.cells + 1)).astype(np.int64)
-    packed = array("q", first_arc.tobytes()), array("q", arcs.tobytes())
-    return Diagram(s.item, s.below_left, s.below_right, s.first_cell, *packed, most_pieces or len(neighbours))
+    closings = np.asarray(s.first_cell)[1:-1]
+    to_root = s.cells << OUT | closings << LEFT | EMPTY_CELL << RIGHT
+    arcs = np.sort(np.append(np.asarray(s.arcs)[: s.arc_count], to_root))
+    first_arc = np.searchsorted(arcs >> OUT, np.arange(s.cells + 2)).astype(np.int64)
+    item = np.append(np.repeat(np.maximum(0, s.item), np.diff(s.first_cell)), (0, 0))
+    return Diagram(*(array("q", each.tobytes()) for each in (first_arc, item, arcs)))
 
 
 def _likely_arcs(tables: list[Table]) -> float:
@@ -196,7 +193,7 @@ def _add_arcs(s: Builder, right: int, chosen: int) -> bool:
     while True:
         if (
             s.arc_count + 2 > s.most_arcs
-            or s.cells + s.tables >= CELL
+            or s.cells + s.tables + 2 >= CELL
             or 2 * (s.cells - s.first_cell[t]) > _SLOTS
         ):
             return False

@@ -1,4 +1,4 @@
-"""The engine for bounds and proofs: the linear relaxation, the configuration LP, then branch and price."""
+"""The engine for bounds and proofs: the linear relaxation, the configuration LP, cuts and branching."""
 
 from __future__ import annotations
 
@@ -6,8 +6,10 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
+from cfd_core.model.constraints import Measure
 from cfd_core.solvers.search.column_generation.branching import branch_and_price
-from cfd_core.solvers.search.column_generation.diagram import FEW_ARCS, build_diagram
+from cfd_core.solvers.search.column_generation.cuts import Cuts, room_for_cuts
+from cfd_core.solvers.search.column_generation.diagram import FEW_ARCS, MOST_COUNTED, build_diagram
 from cfd_core.solvers.search.column_generation.master import LOG_MARGIN, MOST_ITEMS, ONE
 from cfd_core.solvers.search.column_generation.relaxation import Relaxation, pool_words
 from cfd_core.solvers.search.column_generation.scaled import ScaledProblem, Vector, scaled_problem
@@ -18,10 +20,12 @@ from cfd_core.solvers.search.problem import ANY_ENVY, NASH, NO_WELFARE
 from cfd_core.solvers.search.turn import Turn, Work
 
 _MOST_POOL_WORDS = 8_000_000
-_LINEAR_PATIENCE, _ROOT_PATIENCE = 30, 12
+_MOST_ARCS_OF_ALL = 20_000_000
+"""Each agent may come to have a diagram of her own."""
+_LINEAR_PATIENCE, _ROOT_PATIENCE, _CUT_PATIENCE = 30, 12, 8
 """Linear rounds are cheap, and the better their prices, the fewer labels the configuration LP needs."""
 _MOST_PROBES = 10
-_FIRST_DROP, _LEAST_DROP = 1 / 16, 1e-5
+_CUT_DROP, _FIRST_DROP, _LEAST_DROP = 1 / 8, 1 / 16, 1e-5
 
 
 class DualSolution(NamedTuple):
@@ -49,12 +53,19 @@ class Cutoff:
         return math.floor((Fraction(self._goal.threshold(self._level)) - self.bonus) * ONE)
 
 
+def _has_unseen_rules(encoding: Encoding) -> bool:
+    """Whether a rule that is likely to bind is left out of the relaxation."""
+    rules = encoding.question.instance.constraints
+    measures = {clause.measure for clause in rules.clauses}
+    return encoding.relaxed and (not measures or Measure.DIAMETER in measures or bool(rules.reserve))
+
+
 class ColumnGeneration:
     def __init__(self, encoding: Encoding, goal: Goal, runner: Runner) -> None:
         self._encoding, self._goal, self._turn = encoding, goal, Turn(runner)
         self._work: Work[bool] | None = self._prove()
         self.dual: DualSolution | None = None
-        self.is_weak = encoding.relaxed or len(set(goal.instance.values)) == 1
+        self.is_weak = _has_unseen_rules(encoding) or len(set(goal.instance.values)) == 1
         """Whether it cannot see some rule or limit on pieces, or all agents agree and branches are alike."""
         self._params, self._is_narrow = runner.budget.params, False
         self._branching: Relaxation | None = None
@@ -95,12 +106,15 @@ class ColumnGeneration:
     def _prove(self) -> Work[bool]:
         goal, scaled = self._goal, scaled_problem(self._encoding)
         most = int(scaled.most_pieces.max())
-        diagram = yield from build_diagram(scaled.neighbours, self._params.most_arcs, self._turn, most)
+        most_arcs = min(self._params.most_arcs, _MOST_ARCS_OF_ALL // len(scaled.weight))
+        diagram = yield from build_diagram(scaled.neighbours, most_arcs, self._turn, most)
         if diagram is None and most > 1:
-            diagram = yield from build_diagram(scaled.neighbours, FEW_ARCS, self._turn, len(scaled.pin))
-        self.is_weak |= diagram is not None and int(scaled.most_pieces.min()) < diagram.most_pieces
+            most = len(scaled.pin)
+            diagram = yield from build_diagram(scaled.neighbours, FEW_ARCS, self._turn, most)
+        self.is_weak |= int(scaled.most_pieces.min()) < (most if most <= MOST_COUNTED else len(scaled.pin))
         self._is_narrow = diagram is not None and len(diagram.arcs) <= FEW_ARCS
-        r = Relaxation(scaled, diagram, self._turn)
+        r = Relaxation(scaled, diagram, self._turn, room_for_cuts(len(scaled.pin)) if self._is_narrow else 0)
+        yield from r.apply_rules()
         assert goal.best is not None
         r.add(goal.best)
         if (yield from self._bound(r, _LINEAR_PATIENCE)):
@@ -155,14 +169,31 @@ class ColumnGeneration:
                     break
         return self._goal.is_reached()
 
+    def _cut(self, r: Relaxation) -> Work[bool]:
+        """Ask for a little less than the bound, and add cuts whenever the relaxation can give that."""
+        cuts = Cuts(r)
+        while True:
+            low, high = self._span()
+            level = max(
+                low, Fraction(float(high) - max(float(high - low) * _CUT_DROP, _LEAST_DROP * float(high)))
+            )
+            if (yield from self._lower(r, level, _CUT_PATIENCE)) < 0:
+                if level == low:
+                    return True
+            elif not (yield from cuts.add()):
+                return False
+
     def _branch(self, r: Relaxation) -> Work[bool]:
-        """Try for a whole proof, and else lower the bound in drops that fit a growing allowance of steps."""
+        """Try for a whole proof. Else lower the bound by cuts, then in drops that fit a growing allowance."""
         goal = self._goal
         # A proof tends to take some twenty times the steps of the relaxation.
         allowance, quick = float(self._turn.used), self._params.quick_proof_steps
         if 20 * allowance < quick and (yield from branch_and_price(r, Cutoff(goal, r.scaled), quick)):
             return True
-        (low, high), self._branching = self._span(), r
+        self._branching = r
+        if self._is_narrow and (yield from self._cut(r)):
+            return True
+        (low, high), allowance = self._span(), float(self._turn.used) / 4
         drop = max(float(high - low) * _FIRST_DROP, _LEAST_DROP * float(high))
         while True:
             level, before = Fraction(float(self._span()[1]) - drop), self._turn.used

@@ -21,6 +21,7 @@ _MOST_PRICE, _MOST_SCALE = 2.0, 512.0
 LOG_MARGIN = 64
 """More than a logarithm is off by, once it is multiplied by ONE."""
 PAUSED, PRICED = 0, 1
+_SWEEPS_PER_LOOK = 8
 
 
 class Master(State):
@@ -41,6 +42,8 @@ class Master(State):
     near: Ints
     allowed: Ints
     pin: Ints
+    regions: Ints  # By agent: a bit for each region that she must meet. By agent and item: those it is in.
+    in_regions: Ints
     weight: Floats
     size: Floats  # By item: its usual price, or 0 if at most one agent may have it.
 
@@ -67,7 +70,8 @@ class Master(State):
 
     # The prices: the centre, plus `stride` times the size for each unit of load above the capacity.
     stride: float
-    sweeps: int
+    sweeps: int  # The most. They end once the regret is at most `roughness` times the promised fall.
+    roughness: float
     capacity: float  # 1 for welfare. For needs, the least that serves all; the prices then add up to 1.
     centre: Floats
     load: Floats
@@ -92,13 +96,16 @@ class Master(State):
 
 @kernel
 def _is_live(s: Master, agent: int, slot: int, pins: int) -> bool:
+    missing = s.regions[agent]
     for place in range(slot * s.items, slot * s.items + s.count[slot]):
-        if not s.allowed[agent * s.items + s.members[place]]:
+        v = s.members[place]
+        if not s.allowed[agent * s.items + v]:
             return False
-        pins -= 1 if s.pin[s.members[place]] == agent else 0
+        pins -= 1 if s.pin[v] == agent else 0
+        missing &= ~s.in_regions[agent * s.items + v]
     s.steps -= 2 * s.count[slot]
     need = s.least[agent * s.rows]
-    return pins == 0 and (
+    return pins + missing == 0 and (
         s.total[slot * s.rows] >= need if s.whole_bundles else s.count[slot] >= min(need, 1)
     )
 
@@ -316,6 +323,18 @@ def _pool_bound(s: Master, prices: Floats, scales: Floats) -> float:
     return bound
 
 
+@kernel
+def _regret(s: Master) -> float:
+    """What the agents would gain by their best columns in place of their mixtures. It is 0 at the optimum."""
+    regret = 0.0
+    for agent in range(s.agents):
+        regret += _surplus(s, agent, _best_column(s, agent, s.raw, s.scale, 0), s.raw, s.scale)
+        for slot in range(agent * s.room, (agent + 1) * s.room):
+            if s.part[slot] > 0:
+                regret -= s.part[slot] * _surplus(s, agent, slot, s.raw, s.scale)
+    return regret
+
+
 @entry
 def propose_prices(s: Master) -> int:
     """Solve the master roughly, and leave its prices in `raw`. Returns 0 if an agent has no column."""
@@ -325,15 +344,17 @@ def propose_prices(s: Master) -> int:
     s.clock += 1
     _mix(s)
     s.estimate = _pool_bound(s, s.centre, s.centre_scale)
-    for sweep in range(s.sweeps):
+    for sweep in range(s.sweeps + 1):
+        if s.welfare == NO_WELFARE:
+            _fit_capacity(s)
+        if sweep and sweep % _SWEEPS_PER_LOOK == 0:
+            regret = _regret(s)
+            s.predicted = s.estimate - _pool_bound(s, s.raw, s.scale) + regret
+            if regret <= s.roughness * s.predicted + 1e-7 or sweep == s.sweeps:
+                break
         for agent in range(s.agents):
-            if s.welfare == NO_WELFARE and agent == 0:
-                _fit_capacity(s)
             # Most sweeps look only at the columns of this round and the last.
             _improve(s, agent, s.clock - 1 if sweep % 4 else 0)
-    if s.welfare == NO_WELFARE:
-        _fit_capacity(s)
-    s.predicted = s.estimate - _pool_bound(s, s.raw, s.scale)
     return 1
 
 

@@ -237,6 +237,12 @@ class PlanSearch:
         if diagram is None or not items:
             return plan, False
         r = Relaxation(aim.scaled, diagram, self._turn)
+        yield from r.apply_rules()
+        for pair in self._scaled.next_to:
+            for agent, other in pair, pair[::-1]:
+                if agent in agents and other not in agents:
+                    theirs = np.isin(np.arange(len(self._scaled.pin)), list(plan[other]))
+                    r.meet(agents.index(agent), self._scaled.beside(theirs)[items])
         r.add(aim.here(plan))
         if (yield from r.solve(aim.needs(), aim.threshold(), 8)) < aim.threshold():
             return plan, True

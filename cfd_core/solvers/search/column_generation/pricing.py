@@ -1,4 +1,4 @@
-"""Exact pricing: each agent's best bundle at given prices, by dynamic programs over the diagram.
+"""Exact pricing: each agent's best bundle at given prices, by dynamic programs over her diagram.
 
 With a linear utility that is a maximum-weight connected subgraph, one number a cell. For the configuration
 LP a cell holds a Pareto list of labels, each a value and a cost. The linear program's inside and outside
@@ -23,42 +23,35 @@ from cfd_core.solvers.search.column_generation.master import (
     set_profits,
     touching_point,
 )
+from cfd_core.solvers.search.column_generation.restriction import Passes, fill_inside, fill_outside
 from cfd_core.solvers.search.jit.dialect import Ints, entry, kernel
-from cfd_core.solvers.search.problem import NASH, NOBODY
+from cfd_core.solvers.search.problem import NASH
 
 BUCKETS = 128
 MOST_DRAFTS = 2**14
-_COLUMNS_PER_PASS = 3
 _CALM_PASSES = 8
 """After a long pass over labels, so many of an agent's next also prune by a lower and a higher scale."""
 
 
-class Pricer(Master):
-    tables: int
-    item: Ints
-    below_left: Ints
-    below_right: Ints
-    first_cell: Ints
-    first_arc: Ints
-    arcs: Ints
-    cell_item: Ints
+class Pricer(Master, Passes):
+    origins: Ints  # By agent: where her diagram starts, and its number of cells.
+    sizes: Ints
+    offset: Ints  # By agent: no bundle's surplus is more than this above its profit.
 
+    columns_per_pass: int
     longest_pass: int  # In steps.
     overflows: int  # How often the labels were too many.
-    slack: int  # For `ban_items`: how far the bound is above what must be reached.
     drift: Ints  # By agent: the last change of her scale, in thousandths, while it only serves to prune.
     wary: Ints  # By agent: for how many more passes her labels are likely to be many.
     spread: float  # The factor between those scales and her own.
     shortfall: Ints  # By agent: how far her last best surplus was below its linear ceiling.
 
-    # By table.
-    pins_below: Ints
-    score: Ints  # The best surplus of a bundle that closes here, and its cell or label.
+    # By arc of the root: the best surplus of a bundle that closes there, and its cell or label.
+    closings: int
+    score: Ints
     source: Ints
 
     # By cell.
-    inside: Ints
-    outside: Ints
     first_label: Ints
     other_outside: Ints  # Two for each cell: `outside` plus `base` at the lower and the higher scale.
 
@@ -76,7 +69,7 @@ class Pricer(Master):
     highest: int
 
     # For the agent in hand.
-    pins: int
+    may_be_empty: int
     cutoff: int  # Labels that cannot exceed this are dropped.
     base: int
     slope: int
@@ -89,73 +82,40 @@ class Pricer(Master):
 
 
 @kernel
-def _fill_inside(s: Pricer, agent: int) -> int:
-    """The greatest profit in each cell, and in `score` that of each closing cell. Returns the greatest."""
-    inside, arcs, best = s.inside, s.arcs, NONE
-    s.pins = count_pins(s, agent)
-    for cell in range(s.first_cell[s.tables]):
-        inside[cell] = NONE
-    inside[EMPTY_CELL], s.score[0] = 0, NONE
-    for t in range(1, s.tables):
-        v, taken, passed = s.item[t], 0, 0
-        s.pins_below[t] = s.pins_below[s.below_left[t]] + s.pins_below[s.below_right[t]]
-        if v >= 0:
-            taken = s.profit[v]
-            if s.pin[v] == agent:
-                passed = NONE
-                s.pins_below[t] += 1
-        closing = s.first_cell[t]
-        for at in range(s.first_arc[closing], s.first_arc[s.first_cell[t + 1]]):
-            arc = arcs[at]
-            total = inside[arc >> LEFT & CELL] + inside[arc >> RIGHT & CELL] + (taken if arc & 1 else passed)
-            inside[arc >> OUT] = max(inside[arc >> OUT], total)
-        s.score[t] = inside[closing] if s.pins_below[t] == s.pins and inside[closing] > NONE // 2 else NONE
-        s.source[t] = closing
-        best = max(best, s.score[t])
-    s.steps -= s.first_arc[s.first_cell[s.tables]] + 10 * s.tables
+def _list_closings(s: Pricer) -> None:
+    """Right after `fill_inside`: the closing cells, with their profits."""
+    first = s.first_arc[s.origin + s.cells - 1]
+    s.closings = s.first_arc[s.origin + s.cells] - first
+    for k in range(s.closings):
+        s.source[k] = s.arcs[first + k] >> LEFT & CELL
+        s.score[k] = s.inside[s.source[k]]
+    s.steps -= 2 * s.closings
+
+
+@kernel
+def _best_closing(s: Pricer) -> int:
+    best = 0
+    for k in range(s.closings):
+        if s.score[k] > s.score[best]:
+            best = k
+    s.steps -= s.closings
     return best
 
 
 @kernel
-def _fill_outside(s: Pricer, agent: int, least: int) -> None:
-    """The greatest profit that the rest of a bundle adds to each cell, if the whole exceeds `least`."""
-    inside, outside, arcs = s.inside, s.outside, s.arcs
-    for cell in range(s.first_cell[s.tables]):
-        outside[cell] = NONE
-    for t in range(s.tables - 1, 0, -1):
-        v = s.item[t]
-        taken = s.profit[v] if v >= 0 else 0
-        passed = NONE if v >= 0 and s.pin[v] == agent else 0
-        if s.pins_below[t] == s.pins:
-            outside[s.first_cell[t]] = 0
-        for cell in range(s.first_cell[t], s.first_cell[t + 1]):
-            rest = outside[cell]
-            if inside[cell] + rest <= least:
-                continue
-            s.steps -= 4 + 2 * (s.first_arc[cell + 1] - s.first_arc[cell])
-            for at in range(s.first_arc[cell], s.first_arc[cell + 1]):
-                arc = arcs[at]
-                left, right, own = arc >> LEFT & CELL, arc >> RIGHT & CELL, taken if arc & 1 else passed
-                outside[left] = max(outside[left], rest + own + inside[right])
-                outside[right] = max(outside[right], rest + own + inside[left])
-    s.steps -= s.first_cell[s.tables]
-
-
-@kernel
-def _trace_cell(s: Pricer, agent: int, cell: int) -> int:
+def _trace_cell(s: Pricer, cell: int) -> int:
     """Put the items behind a cell's inside profit in `bundle`. Returns their number."""
     count, top = 0, 1
     s.stack[0] = cell
     while top:
         top -= 1
         cell = s.stack[top]
-        v = s.cell_item[cell]
-        for at in range(s.first_arc[cell], s.first_arc[cell + 1]):
+        v = s.item[s.origin + cell]
+        for at in range(s.first_arc[s.origin + cell], s.first_arc[s.origin + cell + 1]):
             arc = s.arcs[at]
             left, right = arc >> LEFT & CELL, arc >> RIGHT & CELL
-            own = s.profit[v] if arc & 1 else NONE if v >= 0 and s.pin[v] == agent else 0
             s.steps -= 5
-            if s.inside[left] + s.inside[right] + own == s.inside[cell]:
+            if s.inside[left] + s.inside[right] + s.profit[v] * (arc & 1) == s.inside[cell]:
                 s.bundle[count], s.stack[top], s.stack[top + 1] = v, left, right
                 count, top = count + (arc & 1), top + 2
                 break
@@ -184,14 +144,11 @@ def _trace_label(s: Pricer, label: int) -> int:
 @kernel
 def _add_best(s: Pricer, agent: int, labelled: bool) -> None:
     """Add the best bundles of a few closing cells to the pool."""
-    for _ in range(_COLUMNS_PER_PASS):
-        best = 0
-        for t in range(s.tables):
-            if s.score[t] > s.score[best]:
-                best = t
-        if best:
+    for _ in range(s.columns_per_pass):
+        best = _best_closing(s)
+        if s.score[best] > NONE // 2:
             s.score[best] = NONE
-            count = _trace_label(s, s.source[best]) if labelled else _trace_cell(s, agent, s.source[best])
+            count = _trace_label(s, s.source[best]) if labelled else _trace_cell(s, s.source[best])
             add_column(s, agent, count)
 
 
@@ -293,45 +250,42 @@ def _store(s: Pricer, v: int) -> None:
 @kernel
 def _fill_labels(s: Pricer, agent: int) -> bool:
     """The labels of all cells, and in `score` each closing cell's best. False if they are too many."""
-    end, least, fits = s.steps - s.longest_pass, s.cutoff - s.base, True
-    _fill_outside(s, agent, max(least, NONE // 2))
+    end, least = s.steps - s.longest_pass, max(s.cutoff - s.base, NONE // 2)
+    fill_outside(s, least)
     s.first_label[EMPTY_CELL], s.labels = 0, 1
-    for t in range(1, s.tables):
-        v, closing = s.item[t], s.first_cell[t]
-        s.score[t] = NONE
-        for cell in range(closing, s.first_cell[t + 1] if fits else 0):
-            s.first_label[cell] = s.labels
-            rest = s.outside[cell]
-            if s.inside[cell] + rest <= max(least, NONE // 2):
-                continue
-            if s.lower_slope and min(s.other_outside[2 * cell], s.other_outside[2 * cell + 1]) == NONE:
-                continue
-            s.drafts, s.lowest, s.highest = 0, BUCKETS, 0
-            for at in range(s.first_arc[cell], s.first_arc[cell + 1]):
-                arc = s.arcs[at]
-                own = s.profit[v] if arc & 1 else NONE if v >= 0 and s.pin[v] == agent else 0
-                s.steps -= 3
-                if s.inside[arc >> LEFT & CELL] + s.inside[arc >> RIGHT & CELL] + own + rest > least:
-                    _follow(s, agent, arc, v, end)
-            _store(s, v)
-            fits = s.drafts < MOST_DRAFTS and s.labels + MOST_DRAFTS < s.most_labels and s.steps >= end
-            if not fits:
-                break
-            for label in range(s.first_label[cell], s.labels if cell == closing else 0):
-                surplus = _utility(s, agent, s.points[label]) - s.paid[label]
-                if surplus > max(s.score[t], s.cutoff):
-                    s.score[t], s.source[t] = surplus, label
-            if cell == closing:
-                s.cutoff = max(s.cutoff, s.score[t])
-                least = max(s.cutoff - s.base, NONE // 2)
-        s.first_label[s.first_cell[t + 1]] = s.labels
-    s.steps -= s.first_cell[s.tables]
-    return fits
+    for cell in range(EMPTY_CELL + 1, s.cells - 1):
+        s.first_label[cell] = s.labels
+        rest = s.outside[cell]
+        if s.inside[cell] + rest <= least:
+            continue
+        if s.lower_slope and min(s.other_outside[2 * cell], s.other_outside[2 * cell + 1]) == NONE:
+            continue
+        s.drafts, s.lowest, s.highest, v = 0, BUCKETS, 0, s.item[s.origin + cell]
+        for at in range(s.first_arc[s.origin + cell], s.first_arc[s.origin + cell + 1]):
+            arc = s.arcs[at]
+            below = s.inside[arc >> LEFT & CELL] + s.inside[arc >> RIGHT & CELL]
+            s.steps -= 3
+            if below + s.profit[v] * (arc & 1) > least - rest:
+                _follow(s, agent, arc, v, end)
+        _store(s, v)
+        if s.drafts >= MOST_DRAFTS or s.labels + MOST_DRAFTS >= s.most_labels or s.steps < end:
+            return False
+    s.first_label[s.cells - 1], cutoff = s.labels, s.cutoff
+    _list_closings(s)
+    for k in range(s.closings):
+        cell, s.score[k] = s.source[k], NONE
+        for label in range(s.first_label[cell], s.first_label[cell + 1]):
+            surplus = _utility(s, agent, s.points[label]) - s.paid[label]
+            if surplus > max(s.score[k], cutoff):
+                s.score[k], s.source[k] = surplus, label
+        s.cutoff = max(s.cutoff, s.score[k])
+    s.steps -= s.cells
+    return True
 
 
 @kernel
 def _best_in_pool(s: Pricer, agent: int) -> int:
-    best = 0 if s.least[agent * s.rows] == 0 and s.pins == 0 else NONE // 4
+    best = 0 if s.may_be_empty else NONE // 4
     for slot in range(agent * s.room, (agent + 1) * s.room):
         if s.live[slot]:
             surplus = _utility(s, agent, s.total[slot * s.rows])
@@ -345,11 +299,7 @@ def _best_in_pool(s: Pricer, agent: int) -> int:
 @kernel
 def _steer(s: Pricer, agent: int) -> None:
     """Move her scale towards where her most profitable bundle has the right size. There it prunes best."""
-    best = 0
-    for t in range(s.tables):
-        if s.score[t] > s.score[best]:
-            best = t
-    points, count = 0, _trace_cell(s, agent, s.source[best])
+    points, count = 0, _trace_cell(s, s.source[_best_closing(s)])
     for place in range(count):
         points += s.amount[agent * s.rows * s.items + s.bundle[place]]
     add_column(s, agent, count)
@@ -363,17 +313,17 @@ def _steer(s: Pricer, agent: int) -> None:
 @kernel
 def _fill_other_outside(s: Pricer, agent: int, known: int) -> int:
     """Bound the labels that have too much value or too little. Returns the least of the linear ceilings."""
-    at, ceiling = agent * s.rows, -NONE
+    ceiling = -NONE
     for side in range(3):
         slope = s.slope if side == 2 else 1 + int(s.slope * (s.spread if side else 1 / s.spread))
         set_bids(s, agent, slope)
-        base, best = intercept(s, agent), _fill_inside(s, agent)
-        ceiling = min(ceiling, base + (max(best, 0) if s.least[at] == 0 else best))
+        base, best = intercept(s, agent), fill_inside(s)
+        ceiling = min(ceiling, base + (max(best, 0) if s.may_be_empty else best))
         if side < 2:
             s.lower_slope, s.higher_slope = s.higher_slope, slope
             least = max(known - base, NONE // 2)
-            _fill_outside(s, agent, least)
-            for cell in range(s.first_cell[s.tables]):
+            fill_outside(s, least)
+            for cell in range(s.cells):
                 alive = s.inside[cell] + s.outside[cell] > least
                 s.other_outside[2 * cell + side] = s.outside[cell] + base if alive else NONE
     return ceiling
@@ -400,13 +350,12 @@ def _price_whole_bundles(s: Pricer, agent: int, linear: int) -> int:
     depth = s.shortfall[agent] + s.shortfall[agent] // 4 + ONE // (500 * s.agents)
     while ceiling > known:
         s.cutoff = cutoff = max(known, linear - depth)
-        fits = _fill_labels(s, agent)
-        _add_best(s, agent, True)
-        if not fits:
+        if not _fill_labels(s, agent):
             s.overflows += 1
             break
+        _add_best(s, agent, True)
         ceiling, known, depth = s.cutoff, s.cutoff if s.cutoff > cutoff else known, 3 * depth
-    if before - s.steps > 12 * s.first_arc[s.first_cell[s.tables]]:
+    if before - s.steps > 12 * (s.first_arc[s.origin + s.cells] - s.first_arc[s.origin]):
         s.wary[agent] = _CALM_PASSES
     s.shortfall[agent] = max(0, min(linear - ceiling, ONE // (10 * s.agents)))
     return max(ceiling, known)
@@ -420,45 +369,19 @@ def price_by_diagram(s: Pricer) -> int:
             return PAUSED
         agent = s.agent
         constant = set_profits(s, agent)
-        s.base = intercept(s, agent)
-        best = _fill_inside(s, agent)
-        if s.least[agent * s.rows] == 0 and s.pins == 0:
+        s.base, s.origin, s.cells = intercept(s, agent), s.origins[agent], s.sizes[agent]
+        s.offset[agent], best = s.base + constant, fill_inside(s)
+        _list_closings(s)
+        s.may_be_empty = 0 if s.least[agent * s.rows] or s.regions[agent] or count_pins(s, agent) else 1
+        if s.may_be_empty:
             add_column(s, agent, 0)
-            best = max(best, 0)
+        linear = s.base + (max(best, 0) if s.may_be_empty else best)
         if best == NONE:
-            s.ceiling[agent] = NONE
+            s.ceiling[agent] = s.offset[agent] if s.may_be_empty else NONE
         elif s.whole_bundles:
-            s.ceiling[agent] = _price_whole_bundles(s, agent, best + s.base) + constant
+            s.ceiling[agent] = _price_whole_bundles(s, agent, linear) + constant
         else:
             _add_best(s, agent, False)
-            s.ceiling[agent] = best + s.base + constant
-        s.agent += 1
-    return PRICED
-
-
-@entry
-def ban_items(s: Pricer) -> int:
-    """Reduced-cost fixing: keep from each agent the items with which she would lose more than `slack`."""
-    while s.agent < s.agents:
-        if s.steps <= 0:
-            return PAUSED
-        agent = s.agent
-        least = s.ceiling[agent] - s.slack - set_profits(s, agent)
-        least = max(least - intercept(s, agent) - 1, NONE // 2)
-        _fill_inside(s, agent)
-        _fill_outside(s, agent, least)
-        for t in range(1, s.tables):
-            v, best = s.item[t], NONE
-            if v == NOBODY or s.profit[v] == NONE:
-                continue
-            for cell in range(s.first_cell[t], s.first_cell[t + 1]):
-                if best <= least < s.inside[cell] + s.outside[cell]:
-                    for at in range(s.first_arc[cell], s.first_arc[cell + 1]):
-                        arc = s.arcs[at]
-                        if arc & 1:
-                            below = s.inside[arc >> LEFT & CELL] + s.inside[arc >> RIGHT & CELL]
-                            best = max(best, below + s.profit[v] + s.outside[cell])
-            if best <= least:
-                s.allowed[agent * s.items + v] = 0
+            s.ceiling[agent] = linear + constant
         s.agent += 1
     return PRICED

@@ -229,10 +229,10 @@ class Gestures {
     if (isOld && (this.tool === "draw" || this.tool === "move")) this.board.openName(node);
   }
 
-  // The plain wheel belongs to the page. A pinch on a touchpad arrives with ctrlKey set.
+  // The plain wheel belongs to the page, unless a plan is being mended. A pinch on a touchpad arrives with ctrlKey set.
   #wheel(event) {
     event.stopPropagation();
-    if (!event.ctrlKey && !event.metaKey) return;
+    if (!event.ctrlKey && !event.metaKey && this.board.data.mode !== "mend") return;
     event.preventDefault();
     this.#locate(event);
     this.board.camera.zoomBy(Math.exp(-Math.max(-30, Math.min(30, event.deltaY)) / 120), this.pixel);

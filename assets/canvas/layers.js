@@ -2,6 +2,7 @@
 // words and tags above them. All is drawn in screen pixels, so that lines and letters stay sharp at any zoom.
 const SMALLEST_TEXT_PX = 6;
 const LARGEST_TEXT_PX = 26;
+const LARGEST_ON_A_DRAWING_PX = 15;
 
 class Layers {
   constructor(board) {
@@ -35,7 +36,7 @@ class Layers {
     if (isTint) context.globalCompositeOperation = "multiply";
     for (const node of model.nodes.values()) {
       const edge = isScattered || data.mode === "mend" || !node.color.startsWith("#") ? node.rim : "paper";
-      if (node.outline) this.#area(context, node.outline, colour(node.color), colour(edge), isScattered ? 1.5 : wall);
+      if (node.outline) this.#area(context, node.outline, colour(node.color), colour(edge), isScattered || isTint ? 1.5 : wall);
     }
     context.restore();
   }
@@ -125,7 +126,7 @@ class Layers {
     size = text.item === null ? Math.min(16, Math.max(11, size)) : size;
     const [x, y] = [this.x(text.x), this.y(text.y)];
     if (size < SMALLEST_TEXT_PX || x < -200 || y < -50 || x > stage.clientWidth + 200 || y > stage.clientHeight + 50) return;
-    size = Math.min(size, LARGEST_TEXT_PX / this.scale);
+    size = Math.min(size, this.board.data.mode === "mend" ? LARGEST_ON_A_DRAWING_PX : LARGEST_TEXT_PX / this.scale);
     context.font = `500 ${size.toFixed(1)}px ${this.font}`;
     context.save();
     context.translate(x, y);

@@ -17,14 +17,15 @@ from cfd_core.planning.wishes import kind_of
 from cfd_core.rules.seating import desk_attribute
 
 _TYPE_HEADING = re.compile(
-    r"(?:room |space )?(?:type|category|kind|use|usage|function)|raum(?:art|typ)|nutzung"
+    r"(?:room |space |feature )?(?:type|category|kind|use|usage|function)(?: name| description)?"
+    r"|raum(?:art|typ)|nutzung(?:sart)?"
 )
 _MOST_TYPES = 200
 
 
 def type_attribute(project: Project) -> str | None:
     """The attribute that gives rooms their type: of those called so, the one that tells the most uses."""
-    if project.item_noun not in ("room", "office"):
+    if project.words.subject != "rooms":
         return None
     names = [name for name in _attributes(project) if _TYPE_HEADING.fullmatch(folded(name).replace("_", " "))]
     known = {name: sum(bool(use_of(kind_of(item, name))) for item in project.items) for name in names}
@@ -38,7 +39,7 @@ def read(project: Project, listed: Collection[str], choices: Mapping[str, str]) 
     """
     if stated := _stated_uses(project):
         return Reading(stated)
-    if project.item_noun not in ("room", "office") or not (listed := set(listed)):
+    if project.words.subject != "rooms" or not (listed := set(listed)):
         return Reading(project)
     attribute = choices.get("use", type_attribute(project))
     if attribute is None:

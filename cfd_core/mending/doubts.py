@@ -12,6 +12,7 @@ from cfd_core.drawing.layout.levels import level_title
 from cfd_core.drawing.layout.positions import with_positions
 from cfd_core.errors import counted
 from cfd_core.formats.shapes import kinds
+from cfd_core.formats.shapes.naming import natural_key
 from cfd_core.mending.spaces import grey_spaces, is_plan
 from cfd_core.mending.storeys import side_by_side
 from cfd_core.mending.uses import set_use
@@ -46,7 +47,7 @@ def doubts_of(project: Project) -> list[Doubt]:
     noun = project.item_noun
     found = []
     if boxes := side_by_side(project):
-        found.append(Doubt("storeys", f"By their numbers, {counted(len(boxes), 'storey')} lie side by side"))
+        found.append(Doubt("storeys", f"{counted(len(boxes), 'storey')} seem to lie side by side"))
     if is_plan(project) and (waiting := tuple(item.id for item in unplaced(project))):
         found.append(Doubt("place", f"{counted(len(waiting), noun)} with no place on the plan", waiting))
     noted: dict[str, list[str]] = {}
@@ -115,10 +116,23 @@ def unplaced(project: Project, level: str | None = None) -> list[Item]:
     ]
 
 
+def nearest_by_number(project: Project, room: str) -> str:
+    """`room` if it has a place. Else the placed room beside it in the order of numbers, or ""."""
+    ids = sorted((item.id for item in project.items if item.outline or item.id == room), key=natural_key)
+    if room not in project.item_by_id or project.item_by_id[room].outline:
+        return room
+    at = ids.index(room)
+    beside = ids[max(at - 1, 0) : at] + ids[at + 1 : at + 2]
+    return max(beside, key=lambda other: list(map(str.__eq__, room, other)), default="")
+
+
 def placeholders(project: Project) -> set[str]:
     """The items whose position says nothing of where they lie: nobody has put them anywhere."""
     waiting = [item for item in project.items if not item.outline]
-    if len(waiting) < len(project.items) and (project.pictures or project.words.subject == "rooms"):
+    is_building = project.words.subject == "rooms"
+    if len(waiting) < len(project.items) and (project.pictures or is_building):
+        return {item.id for item in waiting}
+    if project.pictures and is_building and not project.edges:
         return {item.id for item in waiting}
     if project.edges or len(waiting) < max(3, len(project.items)):
         return set()

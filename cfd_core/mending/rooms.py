@@ -19,7 +19,7 @@ from cfd_core.drawing.regions import region
 from cfd_core.errors import InputError, quoted
 from cfd_core.formats import picture
 from cfd_core.formats.attributes import made_distinct
-from cfd_core.formats.shapes.kinds import IN_DOUBT
+from cfd_core.formats.shapes.kinds import IN_DOUBT, UNNAMED
 from cfd_core.formats.tracing.scan import room_at
 from cfd_core.mending import spaces
 from cfd_core.mending.links import relinked
@@ -34,9 +34,6 @@ from cfd_core.rules.total import amount_of
 Point = tuple[float, float]
 Place = Point | Sequence[Point]
 
-_SLIVER = 1 / 12
-"""What is narrower than twice this part of a room's side is a slip of the hand."""
-
 
 def add_room(project: Project, place: Place, level: str | None = None) -> Project:
     """The new room is the last item. A click on a grey space makes a room of it, under its own number."""
@@ -50,6 +47,7 @@ def add_room(project: Project, place: Place, level: str | None = None) -> Projec
 def place_room(project: Project, room: str, place: Place, level: str | None = None) -> Project:
     """Give a room another outline, or its first. Corners cut it out of the spaces that they reach into.
 
+    If it leaves much of its old outline, that stays as a grey space.
     Raises InputError for a point that no walls enclose, or that lies in another room.
     """
     changed, (item,) = _rooms(project, [room])
@@ -58,6 +56,12 @@ def place_room(project: Project, room: str, place: Place, level: str | None = No
     building = item.building or (near.building if near else None)
     levels = item.levels if set(new.levels) <= set(item.levels) else new.levels
     placed = spaces.outlined(changed, replace(item, levels=levels, building=building), new.outline)
+    left = _without_slivers(
+        region(item.outline).difference(region(new.outline)), _sliver(region(new.outline))
+    )
+    if left.area > region(new.outline).area / 3:
+        grey = Shape(spaces.outline_of(left), item.levels, UNNAMED)
+        changed = replace(changed, backdrop=(*changed.backdrop, grey))
     return relinked(project, _with(changed, placed))
 
 
@@ -94,7 +98,7 @@ def merge_rooms(project: Project, first: str, second: str) -> Project:
         project, sorted((first, second), key=lambda v: v not in project.item_by_id)
     )
     one, other = region(kept.outline), region(gone.outline)
-    wall = max(one.area, other.area) ** 0.5 * _SLIVER
+    wall = max(_sliver(one), _sliver(other))
     if first == second or kept.levels != gone.levels or not shapely.dwithin(one, other, 3 * wall):
         raise InputError(f"{quoted(kept.name)} and {quoted(gone.name)} do not lie side by side on one level.")
     wall = one.distance(other) + wall / 4
@@ -152,6 +156,12 @@ def space_at(project: Project, place: Place, level: str | None = None) -> str:
     return max((name for name in fits if fits[name] > 0.3), key=fits.__getitem__, default="")
 
 
+def room_under(project: Project, corners: Sequence[Point], level: str | None = None) -> str:
+    """The space that a polygon is most likely a better outline of, or ""."""
+    middle = _geometry(corners).centroid
+    return space_at(project, corners, level) or space_at(project, (middle.x, middle.y), level)
+
+
 def spaces_within(project: Project, corners: Sequence[Point], level: str | None = None) -> list[str]:
     """The spaces that lie mostly inside a polygon."""
     shape = _geometry(corners)
@@ -206,7 +216,7 @@ def _cleared(project: Project, place: Place, level: str | None) -> tuple[Project
             shape = room_at(behind, shape)
         else:
             raise InputError("no walls are drawn around that point. Drag a box there.")
-    sliver = shape.area**0.5 * _SLIVER
+    sliver = _sliver(shape)
     touched = {name: space for name, space in here.items() if region(space.outline).intersection(shape).area}
     for name, space in list(touched.items()):
         own = region(space.outline)
@@ -230,6 +240,11 @@ def _cleared(project: Project, place: Place, level: str | None) -> tuple[Project
             project = _with(project, replace(cut, doubts=space.doubts))
     backdrop = (*spaces.without_grey(project, touched).backdrop, *rests)
     return replace(project, backdrop=backdrop), Shape(spaces.outline_of(shape), (level,) if level else ())
+
+
+def _sliver(room: shapely.Geometry) -> float:
+    """Half the width of what, beside a room of this size, is a wall or a slip of the hand."""
+    return room.area**0.5 / 12
 
 
 def _without_slivers(shape: shapely.Geometry, reach: float) -> shapely.Geometry:

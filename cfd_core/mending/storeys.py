@@ -30,26 +30,35 @@ _Space = TypeVar("_Space", Item, Shape)
 
 
 def side_by_side(project: Project) -> dict[str, Ring]:
-    """A box for each first digit of the room numbers, if a plan has no levels and these boxes lie apart."""
-    if project.words.subject != "rooms" or any(item.levels or item.building for item in project.items):
-        return {}
+    """A box for each storey of one sheet, if they lie apart. A room's storey is the level that the list gives
+    it, or else the first digit of its number."""
     rooms = [item for item in project.items if item.outline]
-    by_digit: dict[str, list[Item]] = {}
+    if project.words.subject != "rooms" or not _is_one_sheet(project):
+        return {}
+    by_storey: dict[str, list[Item]] = {}
     for room in rooms:
-        if number := re.search(r"(\d)\.?\d\d", room.id):
-            by_digit.setdefault(number[1], []).append(room)
+        number = re.search(r"(\d)\.?\d\d", room.id)
+        for storey in room.levels or (number.groups() if number else ()):
+            by_storey.setdefault(storey, []).append(room)
     boxes = {
-        digit: shapely.box(*shapely.total_bounds(regions(own)))
-        for digit, own in sorted(by_digit.items())
+        storey: shapely.box(*shapely.total_bounds(regions(own)))
+        for storey, own in sorted(by_storey.items())
         if len(own) >= max(FEWEST_ON_A_STOREY, len(rooms) / 10)
     }
     if len(boxes) < 2 or any(a.dwithin(b, THICKEST_WALL) for a, b in combinations(boxes.values(), 2)):
         return {}
-    return {digit: tuple(box.exterior.coords[:-1]) for digit, box in boxes.items()}
+    return {storey: tuple(box.exterior.coords[:-1]) for storey, box in boxes.items()}
+
+
+def _is_one_sheet(project: Project) -> bool:
+    """Whether all levels, if there are any, came from a list, and the drawing knows of none."""
+    if len({item.building for item in project.items}) > 1:
+        return False
+    return not levels_of(project) or any(not one.levels for one in project.pictures)
 
 
 def as_one_storey(project: Project) -> Project:
-    """Say that a plan with no levels is all of one."""
+    """Say that a sheet shows one level."""
     items = (replace(item, levels=("1",)) if item.outline else item for item in project.items)
     return replace(project, items=tuple(items))
 
@@ -58,7 +67,7 @@ def likely_level(
     project: Project, corners: Sequence[Point], level: str | None, taken: Collection[str]
 ) -> str:
     """A name for the storey inside `corners`: the first digit of most room numbers, or the next free one."""
-    taken = {*taken, *levels_of(project)} - ({level} - set(taken))
+    taken = {*taken, *(() if _is_one_sheet(project) else set(levels_of(project)) - {level})}
     rooms = [name for name in spaces_within(project, corners, level) if name in project.item_by_id]
     digits = Counter(next(filter(str.isdigit, name), "") for name in rooms)
     usual = (digit for digit, times in digits.items() if digit and 3 * times > 2 * len(rooms))
@@ -70,10 +79,11 @@ def make_storeys(project: Project, boxes: Mapping[str, Sequence[Point]], level: 
 
     A space outside all boxes goes to the nearest. With `level`, only that level's sheet is divided.
     """
+    level = None if _is_one_sheet(project) else level
     others = set(levels_of(project)) - {level} if level else set()
     if wrong := [name for name in boxes if name in others or not name.strip()]:
         raise InputError(f"{quoted(wrong[0])} cannot be a new level. Give each storey a name of its own.")
-    if not boxes or (not level and len(levels_of(project)) > 1):
+    if not boxes or (not level and len(levels_of(project)) > 1 and not _is_one_sheet(project)):
         raise InputError("choose the level whose sheet shows several storeys, and drag a box around each.")
     names, frames = list(boxes), np.array([shapely.Polygon(corners) for corners in boxes.values()])
     here = spaces.spaces_on(project, level)
@@ -89,11 +99,8 @@ def make_storeys(project: Project, boxes: Mapping[str, Sequence[Point]], level: 
 
     def moved(space: _Space) -> _Space:
         if (storey := storey_of.get(id(space))) is None:
-            return (
-                space
-                if space.outline or not level
-                else replace(space, levels=tuple(set(space.levels) - {level}))
-            )
+            # A room with no place yet may be on any of the new levels.
+            return replace(space, levels=()) if level in space.levels and level not in boxes else space
         outline = spaces.outline_of(region(cleaned(space.outline, *shifts[storey])))
         space = replace(space, levels=(names[storey],), outline=outline)
         if isinstance(space, Item):
@@ -103,8 +110,8 @@ def make_storeys(project: Project, boxes: Mapping[str, Sequence[Point]], level: 
 
     behind = picture.on_level(project, level)
     pictures = [one for one in project.pictures if one is not behind]
-    for name, frame, own, (dx, dy) in zip(names, frames, rooms, shifts, strict=True) if behind else ():
-        if behind and (part := picture.cropped(behind, frame.union(own).bounds)):
+    for name, frame, own, (dx, dy) in zip(names, frames, rooms, shifts, strict=True):
+        if behind and (part := picture.cropped(behind, frame.union(own).buffer(frame.length / 200).bounds)):
             pictures.append(replace(part, x=part.x + dx, y=part.y + dy, levels=(name,)))
     storey = {item.id: storey_of.get(id(item)) for item in project.items}
     across = [(a, b) for a, b in project.edges if len({storey[a], storey[b]} - {None}) > 1]

@@ -44,7 +44,7 @@ def room_types(project: Project, attribute: str | None = None) -> list[RoomType]
     Those in doubt come first, and then the most numerous.
     """
     attribute = attribute or type_attribute(project)
-    names = {item.id: re.sub(r"[\W\d_]+$", "", kind_of(item, "name")) for item in project.items}
+    names = {item.id: _called(item) for item in project.items}
     # Names that hardly repeat are those of people, and no types.
     are_types = 2 * len(set(names.values())) <= len(names)
     scale = spaces.scale_of(project.items)
@@ -64,6 +64,12 @@ def room_types(project: Project, attribute: str | None = None) -> list[RoomType]
         for (_, use), own in rows.items()
     ]
     return sorted(types, key=lambda each: (each.use is not None, -len(each.spaces), each.name))
+
+
+def _called(room: Item) -> str:
+    """Its name without a number at the end, as "Meeting room" for "Meeting room (2)"."""
+    name = kind_of(room, "name") or (room.name if kinds.use_of(room.name) else "")
+    return re.sub(r"[\W\d_]+$", "", re.sub(r"\(level .*", "", name))
 
 
 def set_use(project: Project, ids: Collection[str], use: Use) -> Project:
@@ -103,6 +109,7 @@ def as_rooms(project: Project, ids: Collection[str], use: Use | None = None) -> 
     for shape, name in zip(shapes, names[len(project.items) :], strict=True):
         near = nearest_room(project.items, shape)
         building = near.building if near else None
-        room = Item(name, levels=shape.levels, use=use or shape.use, building=building)
+        own = use or kinds.USES.get(shape.kind, shape.use)
+        room = Item(name, levels=shape.levels, use=own, building=building)
         rooms.append(spaces.outlined(project, room, shape.outline))
     return replace(spaces.without_grey(project, ids), items=(*project.items, *rooms))

@@ -186,7 +186,7 @@ def test_a_scan_is_mended_with_each_tool_and_a_reload_loses_nothing(page, server
     (behind,) = server.saved(page).pictures
     places = [(behind.x + x * behind.width, behind.y + y * behind.height) for x, y in middles.values()]
     canvas.click(*(on_screen(canvas, place) for place in places))
-    expect(page.get_by_text("Nothing is in doubt")).to_be_visible()
+    expect(page.get_by_text("No doubt is left")).to_be_visible()
     for item, place in zip(server.saved(page).items, places, strict=True):
         assert shapely.Polygon(item.outline[0][0]).contains(shapely.Point(place))
 

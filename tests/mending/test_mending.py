@@ -14,7 +14,7 @@ from cfd_core.drawing.regions import region
 from cfd_core.drawing.scene.build import scene
 from cfd_core.formats import picture, project_file
 from cfd_core.mending import rooms, spaces, storeys, uses
-from cfd_core.mending.doubts import doubts_of, placeholders, settle
+from cfd_core.mending.doubts import doubts_of, nearest_by_number, placeholders, settle
 from cfd_core.mending.view import plan_scene
 from cfd_core.model import edits
 from cfd_core.model.project import Agent, Item, Person, Picture, Plan, Project, Shape
@@ -116,6 +116,7 @@ def test_a_box_is_trimmed_by_the_rooms_that_it_grazes_and_cut_out_of_others():
     moved = rooms.place_room(project, "a", corners(*at(12, 0, 16, 5)))
     assert links(moved) == {"b-c", "a-c"}
     assert doubts_of(moved)[0].spaces == ("d",), "a room that is covered waits for another place"
+    assert rooms.add_room(moved, at(1, 1)).items[-1].area == 20, "the place that it left is still a space"
     with pytest.raises(InputError, match='that is "b" already'):
         rooms.place_room(project, "a", at(5, 1))
 
@@ -194,6 +195,13 @@ def test_the_table_has_each_type_and_a_choice_settles_its_doubt():
     ]
     assert (kinds(project), kinds(uses.set_use(project, ["c"], "common"))) == (["use", "grey"], ["grey"])
     assert "c" in [item.id for item in uses.set_use(project, ["c"], "lab").divided]
+    corridor = uses.room_types(project)[-1].spaces[0]
+    assert rooms.rename_room(project, corridor, "Hall").item_by_id["Hall"].use == "corridor"
+
+
+def test_rooms_with_no_number_have_their_names_as_types():
+    project = Project(items=tuple(map(Item, ["Office", "Office (2)", "Lab 1", "Lab 2"])), item_noun="room")
+    assert [each.name for each in uses.room_types(project)] == ["Lab", "Office"]
 
 
 def test_storeys_on_one_sheet_are_stacked_with_their_pictures_and_joined_at_marked_stairs():
@@ -234,6 +242,22 @@ def test_room_numbers_tell_storeys_that_lie_apart_but_not_the_wings_of_one():
     assert all(item.levels == (item.id[0],) for item in stacked.items)
 
 
+def test_levels_that_only_the_list_gives_are_stacked_too():
+    project, at = read([*wing("abcdef"), *wing("ghijkl", x=27)])
+    items = tuple(replace(item, levels=("EG" if item.id < "g" else "OG",)) for item in project.items)
+    sheet = Picture(picture.sheet_of(Image.new("RGB", (60, 10))).data, *at(-4, -2), 60, 10, traced=True)
+    project = replace(project, items=items, pictures=(sheet,))
+    assert ("f-g" in links(project), kinds(project)) == (True, ["storeys"])
+    stacked = storeys.make_storeys(project, storeys.side_by_side(project), "OG")
+    assert ("f-g" in links(stacked), kinds(stacked)) == (False, ["stairs"])
+    assert stacked.item_by_id["a"].outline == stacked.item_by_id["g"].outline
+
+
+def test_a_missing_room_is_sought_beside_the_nearest_number():
+    project = edits.add_item(read(wing(["A9", "A10", "B12", "B20"]))[0], Item("B11"))
+    assert [nearest_by_number(project, room) for room in ("B11", "A9")] == ["B12", "A9"]
+
+
 def test_rooms_that_are_cut_off_are_a_doubt_with_its_links():
     project, _ = read([*wing("ab"), *wing("cd", x=30)])
     (doubt,) = doubts_of(project)
@@ -268,7 +292,9 @@ def test_a_click_on_a_scan_fills_to_the_walls_and_one_length_gives_the_areas(wal
 def test_a_click_invents_no_room_and_a_second_picture_is_a_second_level():
     plan = floor(4, furnished=False)
     project, middles = scanned(plan)
-    assert placeholders(project) == set(middles)
+    assert placeholders(
+        replace(project, items=tuple(Item(v, x=n, y=n * n) for n, v in enumerate(middles)))
+    ) == set(middles)
     (behind,) = project.pictures
     for x in (behind.x + behind.width / 50, behind.x - 1):
         with pytest.raises(InputError, match="no walls"):

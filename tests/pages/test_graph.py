@@ -85,7 +85,7 @@ def test_levels_are_joined_at_their_stairs_and_not_through_a_ceiling(open_page):
     assert page.component("canvas-graph-canvas")["tool"][0] == "stair"
     mend(page, "stair", "s1", at=(10, 2))
     mend(page, "select", "s2").enter("check-use", "stair")
-    assert "Nothing is in doubt" in page.click("Add 1 link, as dashed in red").text()
+    assert "No doubt is left" in page.click("Add 1 link, as dashed in red").text()
     assert pieces_of(page.project) == [("a1", "b1", "a2", "b2")]
     assert [edge for edge in page.project.edges if edge[0][1] != edge[1][1]] == [("s1", "s2")]
 
@@ -105,7 +105,7 @@ def test_doubts_are_stepped_through_and_go_away_when_settled(open_page):
     page.click("It is right")
     mend(page, "place", at=(-1, 0), to=(4, 5))
     assert page.project.item_by_id["a"].area == 25
-    assert "Nothing is in doubt" in page.click("Divide them all").text()
+    assert "No doubt is left" in page.click("Divide them all").text()
     assert len(pieces_of(page.project)[0]) == 5
     assert "1 space that the list lacks" in page.click("Undo").text()
 

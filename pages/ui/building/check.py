@@ -12,7 +12,7 @@ from cfd_core.drawing.edits import Edit
 from cfd_core.drawing.scene.elements import Scene
 from cfd_core.errors import InputError, counted
 from cfd_core.mending import rooms, spaces, storeys
-from cfd_core.mending.doubts import Doubt, doubts_of, settle, unplaced
+from cfd_core.mending.doubts import Doubt, doubts_of, nearest_by_number, settle, unplaced
 from cfd_core.mending.uses import take_spaces, use_of
 from cfd_core.mending.view import NAMES, plan_scene
 from cfd_core.model import edits
@@ -75,7 +75,7 @@ def check_panel(level: str | None) -> tuple[Scene, dict[str, Any]]:
                 plain(each.text), icon=":material/help:", type="tertiary", on_click=progress.go, args=args
             )
     if not doubt and project.items:
-        st.markdown(":green[:material/check_circle:] Nothing is in doubt.")
+        st.markdown(":green[:material/check_circle:] No doubt is left. Look over the plan all the same.")
     if is_building and project.items:
         _card(project, chosen if (space and space.outline) or progress.picked else "")
         uses_table(project, progress.light_up)
@@ -99,7 +99,7 @@ def check_panel(level: str | None) -> tuple[Scene, dict[str, Any]]:
         "tools": tools,
         "tool": progress.tool,
         "hint": _name(project, chosen) and f"Click inside {_name(project, chosen)}, or drag a box around it.",
-        "look": "" if progress.picked else chosen,
+        "look": "" if progress.picked else _look(project, chosen),
     }
 
 
@@ -131,6 +131,12 @@ def _in_hand(project: Project, level: str | None) -> tuple[Doubt | None, str]:
     if doubt and doubt.spaces and progress.step is not None:
         return doubt, doubt.spaces[progress.step % len(doubt.spaces)]
     return doubt, ""
+
+
+def _look(project: Project, chosen: str) -> str:
+    """A room that the reader missed is near those with the next numbers. On a scan, the view stays."""
+    is_scan = project.pictures and not any(one.traced for one in project.pictures)
+    return chosen if is_scan else nearest_by_number(project, chosen)
 
 
 def _tool_for(doubt: Doubt) -> str:
@@ -246,7 +252,7 @@ def _apply(shown: str | None, edit: Edit) -> None:
         case "add":
             state.update(rooms.add_room(project, place, level))
         case "place" if room := _in_hand(project, level)[1] or (
-            edit.corners and rooms.space_at(project, place, level)
+            edit.corners and rooms.room_under(project, edit.corners, level)
         ):
             state.update(rooms.place_room(project, room, place, level))
             progress.picked = ""

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from cfd_core.drawing.edits import Edit
-from cfd_core.drawing.layout.arrangement import Viewport
+from cfd_core.drawing.scene.arrangement import Viewport
 from cfd_core.drawing.scene.build import scene
 from cfd_core.drawing.scene.colouring import WISH_COLOURS, wish_heat
 from cfd_core.drawing.scene.palette import Heat

@@ -8,6 +8,7 @@ from collections import Counter
 from cfd_core.errors import quoted
 from cfd_core.formats import typed
 from cfd_core.formats.cells import Stored, folded
+from cfd_core.formats.names import usual_spellings
 from cfd_core.formats.tables import headings
 from cfd_core.formats.tables.table import Sheet, Table, filled
 
@@ -98,6 +99,12 @@ def place_of(table: Table, row: int) -> tuple[str, str, str]:
 def own_rows(table: Table, rows: list[int], building: str = "") -> list[int]:
     """A row for each room of the chosen building, or else of `building`, or else of all."""
     table.offer("building", "Building")
+    usual = usual_spellings(filled(table.column("building", rows)))
+    if len(set(usual.values())) < len(usual):
+        column, building = table.columns["building"], usual.get(building, building)
+        table.rows = [
+            [usual.get(t, t) if c == column else t for c, t in enumerate(row)] for row in table.rows
+        ]
     if len(sizes := Counter(map(str, filled(table.column("building", rows))))) > 1:
         rival = "" if building else sizes.most_common(1)[0][0]
         if building := table.choose("only", "Only this building", ("", *sizes), building, rival):
@@ -116,7 +123,7 @@ def _merge_shared(table: Table, rows: list[int]) -> list[int]:
     """A room that has a row for each holder gets all their words in its first. Gives the further rows."""
     holders = [column for column in _holders(table) if column != table.key]
     by_room: dict[tuple[str, ...], list[int]] = {}
-    for row in rows if holders else ():
+    for row in sorted(rows, key=lambda row: not table.text(row, "area")) if holders else ():
         by_room.setdefault((table.text(row, table.key), *place_of(table, row)), []).append(row)
 
     def differ(own: list[int], column: int | str) -> bool:
@@ -155,4 +162,4 @@ def _merged_cell(table: Table, rows: list[int], column: int, is_holder: bool) ->
     cells = list(dict.fromkeys(filled(table.column(column, rows)))) or [""]
     is_figure = column == table.columns.get("area") or typed.looks_numeric(cells[0])
     is_listed = len(cells) > 1 and (is_holder or column in table.next_columns or not is_figure)
-    return ", ".join(cells) if is_listed else table.text(rows[0], column) if is_figure else cells[0]
+    return ", ".join(cells) if is_listed else cells[0]

@@ -10,10 +10,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from cfd_core import limits
-from cfd_core.errors import InputError, listing, quoted
+from cfd_core.errors import InputError, listing, plural, quoted
 from cfd_core.formats import typed
 from cfd_core.formats.cells import as_written, folded, is_error, is_typed
-from cfd_core.formats.names import Names, lost_zero_hint
+from cfd_core.formats.names import Names, lost_zero_hint, usual_spellings
 from cfd_core.formats.reading import Reading
 from cfd_core.formats.tables import headings
 from cfd_core.formats.tables.table import HEADER_ROWS, Row, Sheet, Table, filled
@@ -225,18 +225,12 @@ def _by_lines(table: Table, items: Names, agents: Names) -> _Values:
             rows.append(row)
     limits.require_at_most(len(rows), limits.MAX_VALUES, "values")
     table.learn_mark(["value"], rows)
-    values: _Values = {}
-    spelled: dict[str, str] = {}
-    new: dict[str, str] = {}
+    usual = usual_spellings(table.column("agent", rows))
+    limits.require_at_most(len(set(usual.values())), limits.MAX_AGENTS, plural(agents.noun))
+    values, spelled = _Values(), dict[str, str]()
     for row, item in table.names("item", rows, items):
         if (written := as_written(text := table.text(row, "agent"))) not in spelled:
-            is_known = text in agents
-            spelled[written] = (
-                table.parsed(row, "agent", agents.find)
-                if is_known
-                else new.setdefault(folded(text), str(text))
-            )
-            limits.require_at_most(len(new), limits.MAX_AGENTS, f"{agents.noun}s")
+            spelled[written] = table.parsed(row, "agent", agents.find) if text in agents else str(usual[text])
         if item in (own := values.setdefault(spelled[written], {})):
             raise table.error(row, None, f"{quoted(text)} values {quoted(item)} twice. Remove one line.")
         if (number := table.number(row, "value")) is not None:

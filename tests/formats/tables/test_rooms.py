@@ -191,6 +191,11 @@ def test_the_parts_of_a_shared_room_add_up_if_any_of_them_differ():
     assert areas(importing.read(upload(PRORATED).choosing(rivals))) == {"101": 18, "102": 10}
 
 
+def test_neither_the_spelling_of_its_building_nor_an_empty_area_parts_a_shared_room():
+    table = upload(PRORATED.replace("1,NH,", "1,nh.,").replace("60,18", "60,"))
+    assert areas(importing.read(table.choosing({"only": "NH"}))) == {"101": 12, "102": 10}
+
+
 def test_the_building_and_the_way_to_count_are_chosen_on_the_command_line(tmp_path, capsys):
     (path := tmp_path / "inventory.csv").write_text(PRORATED, encoding="utf-8")
     main(["convert", str(path)])

@@ -156,6 +156,7 @@ def test_a_stray_full_stop_makes_no_second_group():
     reading = valued("group,room,value\nLogic.,007,3\nLogic,NA,1", floor(agents=["Logic"]))
     assert values_of(reading) == {"Logic": {"007": 3, "NA": 1}}
     assert says(reading, '"Logic." as "Logic"')
+    assert list(values_of(valued("group,room,value\nLogic.,007,3\nLogic,NA,1\nLogic,1E3,2"))) == ["Logic"]
 
 
 def test_a_letter_typed_for_a_digit_gets_the_room_that_was_meant():

@@ -135,43 +135,29 @@ class Names:
         return spelled | self._index(lambda name: _number(self._labels.get(name, "")))
 
 
-class Key:
+class Key(Names):
     """The items by their names, or by an attribute that tells most of them apart.
 
     `prefix` is what the cells have before the names, such as the code of a building.
     """
 
     def __init__(self, project: Project, by: str, prefix: str = "") -> None:
-        self.by, self.prefix = by, prefix
-        self._project = project
+        self.by, self.prefix, self._ids = by, prefix, dict[str, list[str]]()
+        for item in project.items:
+            if text := item.id if by == NAME else as_name(item.attributes.get(by, "")):
+                self._ids.setdefault(text, []).append(item.id)
+        super().__init__(
+            self._ids, project.item_noun, Names.of_items(project)._labels if by == NAME else None
+        )
 
     @cached_property
-    def _ids(self) -> dict[str, list[str]]:
-        ids: dict[str, list[str]] = {}
-        for item in self._project.items:
-            if text := item.id if self.by == NAME else as_name(item.attributes.get(self.by, "")):
-                ids.setdefault(text, []).append(item.id)
-        return ids
-
-    @cached_property
-    def _names(self) -> Names:
-        return Names.of_items(self._project) if self.by == NAME else Names(self._ids, self._project.item_noun)
-
-    @cached_property
-    def _spellings(self) -> dict[str, list[str]]:
-        spellings: dict[str, list[str]] = {}
-        for text in self._ids:
-            spellings.setdefault(_SIGN_BY_LETTER.sub("", folded(text)), []).append(text)
-        return spellings
+    def _without_signs(self) -> dict[Hashable, list[str]]:
+        return self._index(lambda name: _SIGN_BY_LETTER.sub("", folded(name)))
 
     def items(self, text: str, prefix: str = "") -> list[str]:
         """The ids that a cell may mean. "A-101" is "A 101", and with the prefix "A-" it is "101" too."""
-        prefix = prefix or self.prefix
-        found = (
-            self._names.candidates(text)
-            or self._spellings.get(_SIGN_BY_LETTER.sub("", folded(text)))
-            or (self._names.candidates(text.removeprefix(prefix)) if prefix else [])
-        )
+        found = self.candidates(text) or self._without_signs.get(_SIGN_BY_LETTER.sub("", folded(text)))
+        found = found or self.candidates(text.removeprefix(prefix or self.prefix))
         return [item for name in found for item in self._ids[name]]
 
 

@@ -88,6 +88,16 @@ def test_a_table_is_uploaded_and_bad_pasted_text_stays_in_its_box(open_page):
     assert page.widget("agents-pasted").value == cells
 
 
+def test_a_wrong_guess_of_the_encoding_can_be_changed_though_the_table_is_refused(open_page):
+    rooms = Project(items=(Item("Küche"),), item_noun="room", agent_noun="group")
+    page = open_page("agents", rooms, state={"agents-view": "Upload or paste"})
+    table = "room,A\nKüche,3".encode("mac-roman")
+    assert (
+        "there is no room" in page.enter("agents-upload", [("values.csv", table, "text/csv")]).text().lower()
+    )
+    assert page.enter("Encoding", "Macintosh").project.agents[0].values == {"Küche": 3}
+
+
 def test_workbooks_come_back_in_one_upload(open_page):
     project = floor("A", "B", "C")
 

@@ -71,7 +71,7 @@ def join_sheets(project: Project, sheets: Sequence[Sheet]) -> Join:
         changed, written = _with_rows(joined.project, table, key, rows)
         columns += [name for name in written if name not in columns]
         has_areas |= any(table.column("area", rows.values()))
-        if key.prefix and not all(Key(project, key.by).items(text) for text, _ in matched[-1:]):
+        if any(text not in key and text.removeprefix(key.prefix) in key for text, _ in matched):
             table.notes.append(f"Ignored the {quoted(key.prefix)} that the names start with.")
         by = "" if key.by == NAME else f" with the attribute {quoted(key.by)}"
         joined = joined.then(

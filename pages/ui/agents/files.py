@@ -111,10 +111,10 @@ def _read_again(last: _Read, choices: Mapping[str, str], confirmed: bool = False
     """In place of the last reading, unless the project has been changed since."""
     before = last.before if state.project() is last.after else state.project()
     again = _read(last.name, [upload.choosing(choices) for upload in last.uploads], before, confirmed)
-    if again.found.problems and not again.found.guesses:
+    if again.found.problems:
         # A wrong choice must not take away the means of correcting it.
-        kept = tuple(replace(g, value=choices.get(g.key, g.value)) for g in last.found.guesses)
-        st.session_state[_LAST] = replace(again, found=replace(again.found, guesses=kept))
+        kept = (replace(g, value=choices.get(g.key, g.value)) for g in last.found.guesses)
+        st.session_state[_LAST] = replace(again, found=again.found.adding((), kept))
 
 
 def _report(name: str) -> None:

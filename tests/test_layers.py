@@ -64,7 +64,7 @@ def test_the_pages_load_no_heavy_reader():
         ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
         for path in (ROOT / "pages" / "ui").rglob("*.py")
     )
-    assert not {"ezdxf", "ifcopenshell", "pypdfium2", "numba"} & modules_after(f"import {modules}")
+    assert not {"ezdxf", "ifcopenshell", "pypdfium2", "numba", "z3"} & modules_after(f"import {modules}")
 
 
 def modules_after(script):

@@ -68,51 +68,18 @@ def test_the_link_is_copied_where_the_browser_offers_no_clipboard_as_over_plain_
     expect(box).to_have_value(f"{server.url}/classroom?view=map&topic=mms-cycle")
 
 
-def shared_address(page):
-    button(page, "Share").click()
-    address = page.locator(".st-key-classroom-link code").inner_text()
-    page.keyboard.press("Escape")
-    return address
-
-
-def test_what_was_entered_outlasts_other_views_and_a_reload_and_travels_by_link(server, new_page):
-    page, student = new_page(), new_page()
+def test_what_was_painted_or_left_in_a_field_outlasts_other_views_and_a_reload(server, page):
     server.open(page, "classroom?view=try&topic=maximin")
-    pick(page.get_by_role("combobox", name="You are"), "Ben")
-    expect(sentence(page)).to_contain_text("You are Ben")
     paint(page, Canvas(page, "classroom-try"), "Piece 2", "A", "B")
     expect(page.locator(".board .held")).to_have_count(2)
-    as_ben = shared_address(page)
-    choose(page, "Map")
-    choose(page, "Hardness")
-    pick(page.get_by_role("combobox", name="Reduction"), "Partition", exact=False)
-    page.get_by_role("textbox", name="Whole numbers").fill("20 30 10 40")
     choose(page, "Homework")
     page.get_by_role("spinbutton", name="Seed").fill("77")
     choose(page, "Gallery")
     expect(page).to_have_url(re.compile("view=gallery.*seed=77"))
     page.reload()
-
     choose(page, "Try it")
     pick(page.get_by_role("combobox", name="Task"), "Your own maximin partition")
     expect(page.locator(".board .held")).to_have_count(2)
-    choose(page, "Homework")
-    expect(page.get_by_text("Exercise 1 (seed 77)")).to_be_visible()
-    homework = shared_address(page)
-    choose(page, "Map")
-    choose(page, "Hardness")
-    pick(page.get_by_role("combobox", name="Reduction"), "Partition", exact=False)
-    expect(page.locator(".board tbody tr").first).to_contain_text(re.compile(r"20\s*30\s*10\s*40"))
-
-    student.goto(shared_address(page))
-    expect(student.get_by_role("textbox", name="Whole numbers")).to_have_value("20 30 10 40")
-    button(student, "Share").click()
-    for address, shown in ((homework, "Exercise 1 (seed 77)"), (as_ben, "You are Ben")):
-        box = student.get_by_role("textbox", name="Open a link")
-        box.fill(address)
-        box.press("Enter")
-        expect(student.get_by_text(shown).first).to_be_visible()
-        settle(student)
 
 
 def test_back_and_the_arrow_keys_work_after_any_choice_and_an_example_opens_at_the_top(server, page):

@@ -70,8 +70,10 @@ def test_a_survey_of_a_file_is_still_there_after_another_page(server, page):
 def test_an_experiment_gives_a_plot(server, page):
     server.open(page, "lab")
     view(page, "Experiments", "experiment")
+    enter(page, "to", 4)
+    settle(page)
     enter(page, "Samples", 2)
     expect(page.get_by_text("For each size, 2 instances")).to_be_visible()
     starter(page, "experiment").click()
-    expect(verdict(page)).to_contain_text("14 random instances")
+    expect(verdict(page)).to_contain_text("2 random instances")
     expect(page.get_by_test_id("stVegaLiteChart")).to_contain_text("Undecided")

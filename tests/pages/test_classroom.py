@@ -209,3 +209,22 @@ def test_homework_comes_with_answers_and_opens_for_painting(open_page, download)
     assert download("Answers to print").count(b"Other answers may be right") == 5
     assert "You are Ann. Cut the graph into 3 connected pieces" in shown(page.click("classroom-exercise-3"))
     assert page.project.title == "Exercise 4 (seed 1)"
+
+
+def test_what_was_entered_outlasts_other_views_and_a_reload_and_travels_by_link(open_page):
+    page = open_page("classroom", query={"view": "try", "topic": "maximin"}).enter("You are", "Ben")
+    assert held(paint(page, "A", "B", brush="Piece 2")) == 2
+    as_ben = page.code[0].value
+    page.enter("View", "map").enter("Part of the map", "hardness").enter("Reduction", "partition")
+    page.enter("Whole numbers", "20 30 10 40").enter("View", "homework").enter("Seed", 77)
+
+    page = open_page("classroom", query=address_bar(page.enter("View", "gallery")))
+    assert held(page.enter("View", "try").enter("Task", "maximin")) == 2
+    homework = until(page.enter("View", "homework"), "Exercise 1 (seed 77)").code[0].value
+    page.enter("View", "map").enter("Part of the map", "hardness").enter("Reduction", "partition")
+    assert re.search(r"20\s*30\s*10\s*40", re.sub(r"<.*?>", " ", shown(page)))
+
+    student = open_page("classroom", query=shared(page))
+    assert student.widget("Whole numbers").value == "20 30 10 40"
+    for address, words in ((homework, "Exercise 1 (seed 77)"), (as_ben, "You are Ben")):
+        until(student.enter("classroom-pasted", address), words)

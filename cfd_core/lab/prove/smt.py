@@ -1,4 +1,7 @@
-"""A session with Z3 that heeds the budget. Formulas go in as SMT-LIB text, far quicker than objects."""
+"""A session with Z3 that heeds the budget. Formulas go in as SMT-LIB text, far quicker than objects.
+
+Z3 is slow to load and most of the lab does without it, so it is imported where it is used.
+"""
 
 from __future__ import annotations
 
@@ -6,8 +9,6 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from fractions import Fraction
-
-import z3
 
 from cfd_core.lab.verify import joined
 from cfd_core.model.budget import Budget, GaveUp
@@ -35,6 +36,8 @@ class Session:
     """An incremental solver for linear arithmetic. After GaveUp it must not be asked again."""
 
     def __init__(self, budget: Budget, limit: StepLimit) -> None:
+        import z3
+
         self.budget = budget
         self._limit = limit
         self._thread = ThreadPoolExecutor(1)
@@ -58,6 +61,8 @@ class Session:
 
     def satisfiable(self, *assumed: str) -> bool:
         """Whether the formula can hold with these Boolean constants true. Raises GaveUp if Z3 cannot say."""
+        import z3
+
         self._flush()
         if self._limit.steps is not None:
             if self._limit.steps <= 0:
@@ -85,6 +90,8 @@ class Session:
 
     def numbers(self, rows: Sequence[Sequence[str]]) -> list[list[Fraction]]:
         """After a yes: the exact values of these constants."""
+        import z3
+
         model = self._solver.model()
         return [
             [Fraction(model.eval(z3.Real(name, self._context), True).as_string()) for name in row]
@@ -106,6 +113,8 @@ def minimiser(
     names: Sequence[str], sort: str, formulas: Iterable[str], budget: Budget
 ) -> list[Fraction] | None:
     """Exact values of the constants `names` at which the last is least, or None if that is too hard."""
+    import z3
+
     budget.require_time()
     context = z3.Context()
     program = z3.Optimize(ctx=context)

@@ -246,7 +246,7 @@ class PlanReport:
     @cached_property
     def levels(self) -> list[str]:
         """From the lowest up. An item counts for its first."""
-        from cfd_core.drawing.layout.arrangement import levels_of
+        from cfd_core.drawing.layout.levels import levels_of
 
         used = {level for item in self.project.divided for level in item.levels[:1]}
         return [level for level in levels_of(self.project) if level in used]

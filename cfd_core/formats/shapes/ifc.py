@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -61,7 +62,8 @@ def spaces_in(text: str) -> tuple[list[Feature], list[str]]:
                 why = why or "with no usable shape"
                 left_out.setdefault(why, []).append(quoted(as_name(space.Name or f"#{space.id()}")))
             else:
-                yield feature(number, _properties(space, _storey(space, levels)), outline.__geo_interface__)
+                drawn = feature(number, _properties(space, _storey(space, levels)), outline.__geo_interface__)
+                yield replace(drawn, area=_stated_area(space, outline.area))
         for number, (properties, outline) in enumerate(_stairs(model, levels), len(spaces) + 1):
             yield feature(number, properties, outline.__geo_interface__)
 
@@ -69,6 +71,8 @@ def spaces_in(text: str) -> tuple[list[Feature], list[str]]:
     notes = [
         f"Left out {counted(len(names), 'space')} {why}: {listing(names)}." for why, names in left_out.items()
     ]
+    if stated := sum(one.area is not None for one in found):
+        notes.append(f"The areas of {counted(stated, 'space')} are the floor areas that the model states.")
     return found, notes
 
 
@@ -143,6 +147,17 @@ def _properties(space: Any, storey: _Storey | None) -> dict[str, object]:
         "occupancy": get_pset(space, "Pset_SpaceOccupancyRequirements", "OccupancyNumber"),
         **({key: fact for key, fact in storey._asdict().items() if fact != ""} if storey else {}),
     }
+
+
+def _stated_area(space: Any, measured: float) -> float | None:
+    """The net or else the gross floor area among a space's quantities, in m², unless it is far off."""
+    from ifcopenshell.util.element import get_psets
+    from ifcopenshell.util.unit import calculate_unit_scale
+
+    scale = calculate_unit_scale(space.file, "AREAUNIT")
+    sets = get_psets(space, qtos_only=True).values()
+    areas = (scale * (each.get(name) or 0) for name in ("NetFloorArea", "GrossFloorArea") for each in sets)
+    return next((area for area in areas if measured / 2 < area < 2 * measured), None)
 
 
 def _stairs(model: Any, levels: Mapping[int, _Storey]) -> Iterator[tuple[dict[str, object], Any]]:

@@ -85,6 +85,11 @@ def natural_key(name: str) -> list[str]:
     return [part.rjust(20, "0") if part.isdigit() else part for part in re.split(r"(\d+)", name.casefold())]
 
 
+def id_columns(rows: Sequence[Attributes]) -> list[str]:
+    """The columns by which a room list may name the shapes."""
+    return matching(columns_of(rows), (*_FOR_PEOPLE, *_FOR_PROGRAMS, "GlobalId"))
+
+
 def _id_column(rows: Sequence[Attributes]) -> str:
     columns = columns_of(rows)
     for column in matching(columns, _FOR_PEOPLE):

@@ -76,7 +76,8 @@ def read_plan(source: Source, options: ShapeOptions) -> Preview:
         )
     if options.levels or shown.reading.project.is_land:
         return shown
-    return _with_rooms_not_found(shown, [feature.properties for feature in source.features], options)
+    rows = [feature.properties for feature in source.features if feature.form == "polygon"]
+    return _with_rooms_not_found(shown, rows, options)
 
 
 def _traced(source: Source, options: ShapeOptions) -> Traced:
@@ -88,7 +89,7 @@ def _traced(source: Source, options: ShapeOptions) -> Traced:
     key = replace(options, levels=None, gap=None, keep_strays=False, kinds=unlisted, **columns)
     if key not in source.traces:
         source.traces.clear()
-        source.traces[key] = trace([drawing for _, drawing in source.sheets], key)
+        source.traces[key] = trace(source.sheets, key)
     return source.traces[key]
 
 
@@ -114,7 +115,7 @@ def _with_rooms_not_found(shown: Preview, rows: Sequence[Attributes], options: S
     reading = replace(
         shown.reading, project=project, notes=(headline(project), note, *shown.reading.notes[1:])
     )
-    return replace(shown, reading=reading, doubt=f"{note} {shown.doubt}".strip())
+    return replace(shown, reading=reading)
 
 
 def _of_buildings(source: Source, options: ShapeOptions) -> Preview:

@@ -64,7 +64,7 @@ class Source:
     main_layers: frozenset[str]
     notes: tuple[str, ...]
     unit: str | None = None
-    sheets: tuple[tuple[str, Drawing], ...] = ()
+    sheets: tuple[Drawing, ...] = ()
     guesses: tuple[Guess, ...] = ()
     choices: Mapping[str, str] = field(default_factory=dict)
     buildings: tuple[Source, ...] = ()
@@ -73,7 +73,7 @@ class Source:
     @property
     def drawing_layers(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """The layers of the drawings that have lines, and those that have text."""
-        return layer_names([drawing for _, drawing in self.sheets])
+        return layer_names(self.sheets)
 
 
 def read_source(*uploads: Upload) -> Source:
@@ -158,7 +158,7 @@ def _drawings(uploads: Sequence[Upload]) -> list[Upload]:
     return drawings
 
 
-def _sheets(uploads: Sequence[Upload]) -> tuple[tuple[str, Drawing], ...]:
+def _sheets(uploads: Sequence[Upload]) -> tuple[Drawing, ...]:
     """The sheets of all files, each with the building and the level that its file's name stands for."""
     require_at_most(len(uploads), levels.MAX_LEVELS, "drawings")
     files, stems = read_drawings(uploads), [_stem(upload.name) for upload in uploads]
@@ -170,7 +170,7 @@ def _sheets(uploads: Sequence[Upload]) -> tuple[tuple[str, Drawing], ...]:
         names = levels.of_titles(titles) if len(own) > 1 else [building and levels.in_title(titles[0])]
         for number, level in zip(own, names, strict=True):
             sheets += [replace(sheet, level=level, building=building) for sheet in files[number]]
-    return tuple((sheet.level, sheet) for sheet in sheets)
+    return tuple(sheets)
 
 
 def _buildings(stems: Sequence[str], pages: Sequence[int]) -> list[str]:

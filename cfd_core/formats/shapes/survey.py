@@ -102,12 +102,12 @@ def survey(source: Source, options: ShapeOptions) -> Survey:
     for number, kind in lines.items():
         all_kinds[number] = kind
     uses: list[Use | None] = ["workplace"] * len(rows)
-    doubts = [projected.note] if projected.is_in_doubt else []
-    if indoors and source.unit:
+    space_notes: list[str] = []
+    if indoors:
         on_levels = [levels.levels_of(row, level_column) for row in rows]
-        all_kinds, uses, doubt = listed.decided(rows, shapes, on_levels, all_kinds, options)
-        source = replace(source, notes=(*filter(None, [doubt]), *source.notes))
-        doubts.append(doubt)
+        all_kinds, uses, space_notes = listed.decided(
+            rows, shapes, on_levels, all_kinds, options, is_map=not source.unit
+        )
     main_kinds = {kind for kind, kept in zip(all_kinds, is_main, strict=True) if kept}
     usual = set(filter(kinds.is_item, main_kinds)) if indoors else main_kinds - {kinds.ROAD, *NO_ROADS}
     undrawn = [
@@ -140,7 +140,7 @@ def survey(source: Source, options: ShapeOptions) -> Survey:
         usual_kinds=usual,
         indoors=indoors,
         crs=projected.crs,
-        doubt=" ".join(doubts).strip(),
+        doubt=projected.note if projected.is_in_doubt else "",
         options=replace(
             options,
             level_column=level_column,
@@ -149,6 +149,7 @@ def survey(source: Source, options: ShapeOptions) -> Survey:
         ),
         notes=[
             *([] if source.sheets or (source.unit and not options.unit) else [projected.note]),
+            *space_notes,
             *source.notes,
             *_faults(source.features, is_kept, mended),
         ],

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
@@ -21,16 +21,21 @@ _MEASURE = re.compile(r"\d ?(?:['\"°%]|[x×] ?\d|(?:mm|cm|m|ft)\b)|\d ?: ?\d|[=
 _SQUARE_FOOT = 0.3048**2
 _MOST_WORDS = 4
 _LINE_SPACING = 2.6
+_FEWEST_OF_A_PATTERN = 8
 
 
 class Label(NamedTuple):
-    """A text as a room's `number`, its `name`, or its `area` in m². One line may hold several of these."""
+    """A text as a room's `number`, its `name`, or its `area` in m². One line may hold several of these.
+
+    A number `is_usual` if it has the pattern of the listed numbers, or with no list that of most rooms.
+    """
 
     text: Text
     number: str = ""
     name: str = ""
     area: float | None = None
     is_listed: bool = False
+    is_usual: bool = False
 
 
 class Naming(NamedTuple):
@@ -59,17 +64,43 @@ def labels(texts: Iterable[Text], listed: Collection[str]) -> list[Label]:
     for label in found:
         forms[_form(label)].append(label.number)
     repeating = {form for form, numbers in forms.items() if len(set(numbers)) < 0.5 * len(numbers)}
-    listed_forms = {_form(label)[1] for label in found if label.is_listed}
-    for place, label in enumerate(found):
-        is_foreign = listed_forms and _form(label)[1] not in listed_forms
-        if not label.is_listed and (_form(label) in repeating or is_foreign):
-            found[place] = label._replace(number="")
-    return [label for label in found if label.number or label.name or label.area]
+    found = [
+        label._replace(number="") if _form(label) in repeating and not label.is_listed else label
+        for label in found
+    ]
+    usual = {_pattern(label.number) for label in found if label.is_listed} or _commonest_pattern(found)
+    return [
+        label._replace(is_usual=not usual.isdisjoint(_patterns(label.number)))
+        for label in found
+        if label.number or label.name or label.area
+    ]
+
+
+def _pattern(number: str) -> str:
+    """
+    >>> _pattern("G212A"), _pattern("GS09"), _pattern("PH-B2.113"), _pattern("7")
+    ('a0', 'aa0', 'aa-a0.0', 'short')
+    """
+    if 0 < len(number) < 3:
+        return "short"
+    return re.sub(r"(?<=0)a+$", "", re.sub(r"\d+", "0", re.sub(r"[^\W\d_]", "a", number)))
+
+
+def _patterns(number: str) -> set[str]:
+    """Its own, and that of the room which "209.5" or "127-5" is a part of."""
+    return {_pattern(number), _pattern(re.sub(r"(?<=\w{3})[-._/]\d{1,2}$|(?<=\d)[-_]\d{1,2}$", "", number))}
+
+
+def _commonest_pattern(found: Sequence[Label]) -> set[str]:
+    """The pattern of the most numbers that stand only once, if they are enough to stand for a list."""
+    once = (number for number, count in Counter(label.number for label in found).items() if count == 1)
+    counts = Counter(pattern for number in once for pattern in sorted(_patterns(number) - {"", "short"}))
+    fewest = max(_FEWEST_OF_A_PATTERN, len({label.name for label in found}) / 5)
+    return {pattern for pattern, count in counts.most_common(1) if count >= fewest}
 
 
 def _form(label: Label) -> tuple[str, str, str]:
-    pattern = re.sub(r"\d+", "0", re.sub(r"[^\W\d_]+$", "", label.number))
-    return label.text.layer, pattern, f"{label.text.height:.1g}"
+    return label.text.layer, _pattern(label.number), f"{label.text.height:.1g}"
 
 
 def _label(text: Text, listed: Collection[str]) -> Label:
@@ -94,18 +125,18 @@ def _label(text: Text, listed: Collection[str]) -> Label:
 
 
 def _name(words: str) -> str:
-    return (
-        words if len(words.split()) <= _MOST_WORDS and sum(map(str.isalpha, words)) > words.isascii() else ""
-    )
+    is_code = re.search(r"\d", words) and not re.search(r" |[^\W\d_]{5}", words)
+    has_letters = sum(map(str.isalpha, words)) > words.isascii()
+    return words if has_letters and not is_code and len(words.split()) <= _MOST_WORDS else ""
 
 
 def main(found: Sequence[Label]) -> list[Label]:
-    """One for each room, more or less: the numbers, or the names where those are far more."""
+    """One for each room, more or less: the usual numbers, or all numbers, or names if those are far more."""
     numbers = [label for label in found if label.number]
     names = [label for label in found if label.name]
     # Grid lines and notes have numbers of one or two characters.
     weight = sum(3 if len(label.number) > 2 else 1 for label in numbers)
-    return numbers if weight >= len(names) or any(one.is_listed for one in numbers) else names
+    return [label for label in numbers if label.is_usual] or (numbers if weight >= len(names) else names)
 
 
 def places(found: Sequence[Label]) -> np.ndarray:
@@ -113,8 +144,8 @@ def places(found: Sequence[Label]) -> np.ndarray:
 
 
 def namings(shapes: np.ndarray, found: Sequence[Label]) -> list[Naming]:
-    """A label belongs to the smallest shape around it. Of several, the listed one wins, then the largest,
-    then the one that stands farthest from the walls."""
+    """A label belongs to the smallest shape around it. Of several, the listed one wins, then the usual,
+    the largest, and the one that stands farthest from the walls."""
     points = as_points(places(found))
     shape, label = shapely.STRtree(points).query(shapes, "contains")
     order = np.lexsort((shapely.area(shapes)[shape], label))
@@ -127,7 +158,7 @@ def namings(shapes: np.ndarray, found: Sequence[Label]) -> list[Naming]:
         inside[owner].append((depth, found[place]))
     named = [_naming(some) for some in inside]
     numbers = sum(bool(one.number) for one in named)
-    if 3 * numbers >= sum(bool(one.name) for one in named) or any(label.is_listed for label in found):
+    if 3 * numbers >= sum(bool(one.name) for one in named) or any(label.is_usual for label in found):
         return named
     # Where rooms go by names, a stray number is that of a grid line or a note.
     by_name = (_naming([(depth, label) for depth, label in some if not label.number]) for some in inside)
@@ -135,9 +166,9 @@ def namings(shapes: np.ndarray, found: Sequence[Label]) -> list[Naming]:
 
 
 def _naming(inside: list[tuple[float, Label]]) -> Naming:
-    def rank(entry: tuple[float, Label]) -> tuple[bool, bool, float, float]:
+    def rank(entry: tuple[float, Label]) -> tuple[bool, bool, bool, float, float]:
         depth, label = entry
-        return label.is_listed, bool(label.number), float(f"{label.text.height:.2g}"), depth
+        return label.is_listed, label.is_usual, bool(label.number), float(f"{label.text.height:.2g}"), depth
 
     ranked = [label for _, label in sorted(inside, key=rank, reverse=True)]
     area = next((label.area for label in ranked if label.area), None)

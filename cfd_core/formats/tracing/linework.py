@@ -16,6 +16,7 @@ from cfd_core.limits import require_at_most
 MAX_STROKES = 500_000
 MAX_POINTS = 2_000_000
 MAX_TEXTS = 100_000
+INVISIBLE = "invisible text"
 
 _FARTHEST = 1e12
 # An outline is closed if its ends are this close, as a part of its size.

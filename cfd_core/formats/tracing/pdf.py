@@ -8,7 +8,8 @@ from __future__ import annotations
 import ctypes
 import io
 import logging
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
 from typing import Any
@@ -17,12 +18,15 @@ import numpy as np
 import pypdf
 import pypdfium2
 import shapely
+from PIL import Image, ImageChops
 from pypdfium2 import PdfMatrix, raw
 
 from cfd_core.errors import InputError
 from cfd_core.formats.attributes import as_name
 from cfd_core.formats.reading import Upload
+from cfd_core.formats.tracing import ink
 from cfd_core.formats.tracing.linework import (
+    INVISIBLE,
     MAX_POINTS,
     MAX_STROKES,
     MAX_TEXTS,
@@ -37,7 +41,8 @@ MAX_PAGES = 100
 
 _POINT = 0.0254 / 72
 _TRACED_PIXELS = 4_500
-_COMMENTS, _INVISIBLE, _COMBINED = "comments", "invisible text", "several layers"
+_COMPARED_PIXELS = 2_000
+_COMMENTS, _COMBINED = "comments", "several layers"
 
 # The library would log each flaw that it mends to standard error.
 logging.getLogger("pypdf").addHandler(logging.NullHandler())
@@ -64,7 +69,7 @@ def read(upload: Upload) -> list[Drawing]:
             drawing = Drawing(
                 number + 1 if len(document) > 1 else 0, on_paper=True, paper_metres=unit * _POINT
             )
-            drawing.hidden = {*hidden, _COMMENTS, _INVISIBLE}
+            drawing.hidden = {*hidden, _COMMENTS, INVISIBLE}
             with closing(document[number]) as page:
                 _Page(page, drawing).read()
             drawings.append(drawing)
@@ -128,33 +133,73 @@ def _is_on(switch: Any, off: list[Any]) -> bool:
 
 
 class _Page:
-    """`windows` has the clips by their address, which objects share, and `texts` the layer and the
-    clip of each text object."""
+    """`windows` has the clips by their address, which objects share, and `texts` each text object with its
+    layer, by its address."""
 
     def __init__(self, page: pypdfium2.PdfPage, drawing: Drawing) -> None:
         self.page, self.drawing = page, drawing
         self.upright = PdfMatrix().rotate(page.get_rotation())
-        self.sheet = window([rectangle(*self.upright.on_rect(*page.get_bbox()))], None)
+        self.box = self.upright.on_rect(*page.get_bbox())
         self.windows: dict[tuple[int, int], shapely.Geometry] = {}
-        self.texts: dict[int, tuple[str, shapely.Geometry]] = {}
+        self.texts: dict[int, tuple[Any, str]] = {}
 
     def read(self) -> None:
         objects = [raw.FPDFPage_GetObject(self.page, n) for n in range(raw.FPDFPage_CountObjects(self.page))]
-        self._draw(objects, self.upright, "", self.sheet, 0)
-        for words, box, owner in _runs(self.page, {owner: layer for owner, (layer, _) in self.texts.items()}):
-            self._write(words, box, *self.texts.get(owner, ("text", self.sheet)))
+        sheet = window([rectangle(*self.box)], None)
+        is_scan = self._is_scan()
+        self._draw(objects, self.upright, "", sheet, 0)
+        self.drawing.window = sheet
+        if self.texts:
+            self._read_text()
         for words, box, layer in _comments(self.page):
-            self._write(words, box, layer, self.sheet)
+            self._write(layer, words, [self.upright.on_rect(*box)])
         self.drawing.window = None
-        _trace(self.drawing, self.page, objects, self.upright)
+        if is_scan and self.drawing.texts and not self.drawing.shows_no_floor:
+            self._trace(objects)
 
-    def _write(self, words: str, box: tuple[float, ...], layer: str, clip: shapely.Geometry) -> None:
-        left, bottom, right, top = box
-        middle = complex(*self.upright.on_point((left + right) / 2, (bottom + top) / 2))
-        self.drawing.window = clip
-        self.drawing.write(
-            layer, words, middle, min(right - left, top - bottom) if len(words) > 1 else top - bottom
-        )
+    def _read_text(self) -> None:
+        """Text is seen if the page looks different without it, so not if it is white, covered or clipped."""
+        runs = list(_runs(self.page, {owner: layer for owner, (_, layer) in self.texts.items()}))
+        whole, scale = self._render(_COMPARED_PIXELS)
+        for text, _ in self.texts.values():
+            raw.FPDFPageObj_SetIsActive(text, False)
+        changed = np.asarray(ImageChops.difference(whole, self._render(_COMPARED_PIXELS)[0]).convert("L")) > 4
+        for words, letters, layer in runs:
+            boxes = [self.upright.on_rect(*box) for box in letters]
+            corners = (np.array(boxes) - (self.box[0], self.box[3]) * 2) * (scale, -scale, scale, -scale)
+            pixels = np.nan_to_num(corners).clip(0, _COMPARED_PIXELS).astype(int)
+            seen = sum(
+                changed[top : bottom + 1, left : right + 1].any() for left, bottom, right, top in pixels
+            )
+            self._write(INVISIBLE if layer == "text" and 2 * seen < len(boxes) else layer, words, boxes)
+
+    def _write(self, layer: str, words: str, letters: Sequence[tuple[float, ...]]) -> None:
+        (left, bottom), (right, top) = np.min(letters, axis=0)[:2], np.max(letters, axis=0)[2:]
+        height = min(right - left, top - bottom) if len(words) > 1 else max(right - left, top - bottom)
+        self.drawing.write(layer, words, complex(left + right, bottom + top) / 2, float(height))
+
+    def _render(self, pixels: int) -> tuple[Image.Image, float]:
+        scale = pixels / max(*self.page.get_size(), 1)
+        with closing(self.page.render(scale=scale, draw_annots=False)) as bitmap:
+            return bitmap.to_pil().convert("RGB"), scale
+
+    def _is_scan(self) -> bool:
+        """Some programs print the walls as pictures beneath real text, and so does a scanner that reads."""
+        covered = 0.0
+        for picture in self.page.get_objects([raw.FPDF_PAGEOBJ_IMAGE], max_depth=1):
+            require_at_most(math.prod(picture.get_px_size()), 3 * MAX_PICTURE_PIXELS, "pixels in a picture")
+            covered += shapely.box(*picture.get_bounds()).area
+        return covered > math.prod(self.page.get_size()) / 4
+
+    def _trace(self, objects: list[Any]) -> None:
+        # A scanner lays the text that it has read, unseen, over the picture of that text.
+        if 2 * sum(text.layer == INVISIBLE for text in self.drawing.texts) > len(self.drawing.texts):
+            self.drawing.hidden.remove(INVISIBLE)
+        for one in objects:
+            raw.FPDFPageObj_SetIsActive(one, raw.FPDFPageObj_GetType(one) == raw.FPDF_PAGEOBJ_IMAGE)
+        image, scale = self._render(_TRACED_PIXELS)
+        for line in ink.outlines(ink.ink_of(image)[0]):
+            self.drawing.draw(ink.LAYER, complex(*self.box[:2]) + line / scale)
 
     def _draw(
         self, objects: list[Any], outer: PdfMatrix, outer_layer: str, outer_clip: shapely.Geometry, depth: int
@@ -175,8 +220,8 @@ class _Page:
                     drawing.draw(layer or pen, _moved(line, matrix))
             elif kind == raw.FPDF_PAGEOBJ_TEXT:
                 is_invisible = raw.FPDFTextObj_GetTextRenderMode(one) == raw.FPDF_TEXTRENDERMODE_INVISIBLE
-                shown_on = layer if layer in drawing.hidden else _INVISIBLE if is_invisible else "text"
-                self.texts[_address(one)] = shown_on, clip
+                shown_on = layer if layer in drawing.hidden else INVISIBLE if is_invisible else "text"
+                self.texts[_address(one)] = one, shown_on
             elif kind == raw.FPDF_PAGEOBJ_FORM and depth < MAX_NESTING:
                 inner = [raw.FPDFFormObj_GetObject(one, n) for n in range(raw.FPDFFormObj_CountObjects(one))]
                 self._draw(inner, matrix, layer, clip, depth + 1)
@@ -249,33 +294,11 @@ def _subpaths(segment_at: Callable[[int], Any], count: int, is_filled: bool) -> 
         yield np.array(line + line[:1] * (is_filled and line[0] != line[-1]))
 
 
-def _trace(drawing: Drawing, page: pypdfium2.PdfPage, objects: list[Any], upright: PdfMatrix) -> None:
-    """Some programs print the walls as pictures beneath real text, and so does a scanner that reads text."""
-    width, height = page.get_size()
-    covered = 0.0
-    for picture in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE], max_depth=1):
-        left, bottom, right, top = picture.get_bounds()
-        covered += (right - left) * (top - bottom)
-        pixels = picture.get_px_size()
-        require_at_most(pixels[0] * pixels[1], 3 * MAX_PICTURE_PIXELS, "pixels in a picture")
-    if covered <= width * height / 4 or not drawing.texts or drawing.shows_no_floor:
-        return
-    from cfd_core.formats.tracing import ink
-
-    # A scanner lays the text that it has read, unseen, over the picture of that text.
-    drawing.hidden.remove(_INVISIBLE)
-    for one in objects:
-        raw.FPDFPageObj_SetIsActive(one, raw.FPDFPageObj_GetType(one) == raw.FPDF_PAGEOBJ_IMAGE)
-    scale = _TRACED_PIXELS / max(width, height, 1)
-    corner = complex(*upright.on_rect(*page.get_bbox())[:2])
-    with closing(page.render(scale=scale, grayscale=True, draw_annots=False)) as bitmap:
-        for line in ink.outlines(ink.ink_of(bitmap.to_pil())[0]):
-            drawing.draw(ink.LAYER, corner + line / scale)
-
-
-def _runs(page: pypdfium2.PdfPage, layers: dict[int, str]) -> Iterator[tuple[str, tuple[float, ...], int]]:
-    """Letters that follow each other closely, with their box and the address of the first one's text object.
-    Some programs place each letter by itself."""
+def _runs(
+    page: pypdfium2.PdfPage, layers: dict[int, str]
+) -> Iterator[tuple[str, list[tuple[float, ...]], str]]:
+    """Letters that follow each other closely, with the box of each and their layer. Some programs place each
+    letter by itself. `layers` are those of the text objects, by their addresses."""
     runs: list[tuple[list[str], list[tuple[float, ...]], int]] = []
     with closing(page.get_textpage()) as text:
         require_at_most(text.count_chars(), 10 * MAX_TEXTS, "letters")
@@ -300,9 +323,7 @@ def _runs(page: pypdfium2.PdfPage, layers: dict[int, str]) -> Iterator[tuple[str
             runs[-1][0].append(space + letter)
             runs[-1][1].append(box)
             last, space = middle, ""
-    for letters, boxes, owner in runs:
-        lefts, bottoms, rights, tops = zip(*boxes, strict=True)
-        yield "".join(letters), (min(lefts), min(bottoms), max(rights), max(tops)), owner
+    return (("".join(letters), boxes, layers.get(owner, "text")) for letters, boxes, owner in runs)
 
 
 def _comments(page: pypdfium2.PdfPage) -> Iterator[tuple[str, tuple[float, ...], str]]:
@@ -315,5 +336,8 @@ def _comments(page: pypdfium2.PdfPage) -> Iterator[tuple[str, tuple[float, ...],
         has_place = raw.FPDFAnnot_GetRect(comment, box)
         raw.FPDFPage_CloseAnnot(comment)
         if has_place:
-            (left, right), (bottom, top) = sorted((box.left, box.right)), sorted((box.bottom, box.top))
-            yield words, (left, bottom, right, top), "text" if author == "AutoCAD SHX Text" else _COMMENTS
+            yield (
+                words,
+                (box.left, box.bottom, box.right, box.top),
+                "text" if author == "AutoCAD SHX Text" else _COMMENTS,
+            )

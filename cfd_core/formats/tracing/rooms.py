@@ -39,6 +39,7 @@ def rooms_of(floor: Floor, scale: float) -> Found | None:
     rooms, outline_layers = outlined(floor, scale) if seeks_outlines else ([], ())
     walls = {} if rooms or asked.outline_layers else walls_of(floor, scale)
     rooms = rooms or _between(floor, np.concatenate([segments_of([]), *walls.values()]), scale)
+    rooms = _by_numbers(floor, rooms, are_outlined=not walls)
     namings, doubts = [room.naming for room in rooms], []
     if shared := [f"{quoted(other)} in {quoted(one.number)}" for one in namings for other in one.others]:
         doubts.append(
@@ -79,20 +80,35 @@ def _between(floor: Floor, walls: np.ndarray, scale: float) -> list[Room]:
     found = spaces(walls, labels.places(seeds) * scale)
     shapes = scaled([space.shape for space in found], 1 / scale)
     namings = labels.namings(shapes, floor.labels)
-    # Where rooms go by numbers, a word alone is as likely a street, a yard or a legend.
-    by_numbers = 3 * sum(bool(one.number) for one in namings) > 2 * sum(
-        bool(one.number or one.name) for one in namings
-    )
     rooms = []
     for space, shape, naming in zip(found, shapes, namings, strict=True):
         is_slender = shape.length**2 > _SLENDER * shape.area and space.shape.area > 4
         if naming.number or naming.name:
-            rooms.append(Room(shape, naming, UNNUMBERED if by_numbers and not naming.number else ROOM))
+            rooms.append(Room(shape, naming, ROOM))
         elif (is_slender or space.openings > 2) and len(found) > 2:
             rooms.append(Room(shape, naming, CORRIDOR))
         elif space.shape.area >= SMALLEST_UNNAMED:
             rooms.append(Room(shape, naming, UNNAMED if floor.main_labels else ROOM))
     return _within_the_frame(rooms, scale)
+
+
+def _by_numbers(floor: Floor, rooms: list[Room], *, are_outlined: bool) -> list[Room]:
+    """Where rooms go by numbers, another space is as likely a shaft, a street, a yard or a legend."""
+    usual = {label.number for label in floor.labels if label.is_usual}
+    numbers = [room.naming.number for room in rooms if room.kind == ROOM]
+    is_numbered = [number in usual if usual else bool(number) for number in numbers]
+    # An outline was drawn for a room, so only a pattern of numbers speaks against it.
+    if sum(is_numbered) <= len(numbers) * (1 / 3 if usual else 2 / 3) or (
+        are_outlined and (floor.listed or not usual)
+    ):
+        return rooms
+    kept = {number for number, counts in zip(numbers, is_numbered, strict=True) if counts}
+    return [
+        room._replace(kind=UNNUMBERED if room.naming.number or room.naming.name else UNNAMED)
+        if room.kind == ROOM and room.naming.number not in kept
+        else room
+        for room in rooms
+    ]
 
 
 def _within_the_frame(rooms: list[Room], scale: float) -> list[Room]:

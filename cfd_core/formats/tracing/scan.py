@@ -1,4 +1,4 @@
-"""The room around a point of a scan, a photo or a drawing's picture."""
+"""The rooms of a scan, a photo or a drawing's picture."""
 
 from __future__ import annotations
 
@@ -17,26 +17,29 @@ from cfd_core.model.project import Picture
 _LARGEST_BITES = 3.5
 
 
+def rooms_in(behind: Picture) -> list[shapely.Polygon]:
+    """All spaces that the picture's walls enclose, where the picture lies."""
+    corner, size = np.array([behind.x, behind.y]), np.array([behind.width, behind.height])
+    return shapely.transform(_rooms(behind.data), lambda xy: corner + xy * size).tolist()
+
+
 def room_at(behind: Picture, point: shapely.Point) -> shapely.Polygon:
-    rooms, size = _rooms(behind.data)
-    stretch, corner = np.array([behind.width, behind.height]) / size, np.array([behind.x, behind.y])
-    inside = shapely.transform(point, lambda xy: (xy - corner) / stretch)
+    room = min(rooms_in(behind), key=point.distance, default=None)
     # A click on a letter or a door that touches the wall is still meant for the room.
-    found = rooms.query_nearest(inside, max_distance=0.15)
-    if not len(found):
+    if room is None or room.distance(point) > room.area**0.5 / 25:
         raise InputError("no walls enclose that point. Click inside the room, or drag a box around it.")
-    return shapely.transform(rooms.geometries[found[0]], lambda xy: corner + xy * stretch)
+    return room
 
 
 @lru_cache(maxsize=8)
-def _rooms(data: str) -> tuple[shapely.STRtree, np.ndarray]:
-    """The spaces of a picture, and its width and height, in metres as far as the size of its rooms tells."""
+def _rooms(data: str) -> np.ndarray:
+    """The spaces of a picture, in parts of its width and height."""
     image = picture.pixels(data)
     dark, scale = ink.ink_of(image)
     found = [space.shape for space in spaces(segments_of(ink.outlines(dark)) * scale, np.zeros(0, complex))]
     # What a frame leaves around the building is no room.
     rooms = [_tidied(shape) for shape in found if shapely.Polygon(shape.exterior).area < 1.3 * shape.area]
-    return shapely.STRtree(rooms), np.array(image.size) * scale
+    return shapely.transform(np.array(rooms, dtype=object), lambda xy: xy / scale / image.size)
 
 
 def _tidied(room: shapely.Polygon) -> shapely.Polygon:

@@ -30,6 +30,7 @@ _NO_ROOMS = (
     "name in each room. In the app you can choose its layers, or click on the rooms of a picture of it."
 )
 _PIXELS = 3_000
+_PIXELS_A_METRE = 40
 # In metres.
 _MARGIN = 6
 _BETWEEN_PLANS = 3
@@ -243,7 +244,7 @@ def _picture(storey: _Storey) -> Picture:
     if storey.rooms is found.rooms:
         shown += as_points(labels.places([label for label in floor.labels if label.is_listed])).tolist()
     left, bottom, right, top = shapely.total_bounds(shown) + np.array([-1, -1, 1, 1]) * _MARGIN / scale.metres
-    zoom = _PIXELS / max(right - left, top - bottom)
+    zoom = min(_PIXELS / max(right - left, top - bottom), _PIXELS_A_METRE * scale.metres)
     image = Image.new("L", (round((right - left) * zoom) or 1, round((top - bottom) * zoom) or 1), "white")
     pen, walls = ImageDraw.Draw(image), {*found.wall_layers, *found.outline_layers}
 
@@ -255,7 +256,13 @@ def _picture(storey: _Storey) -> Picture:
         pen.line(pixels(stroke.points), colour, weight)
     for label in floor.main_labels:
         x, y = pixels(np.array([label.text.at]))
-        pen.text((x, y), label.number or label.name, "darkgrey", anchor="mm", font_size=16)
+        pen.text(
+            (x, y),
+            label.number or label.name,
+            "black",
+            anchor="mm",
+            font_size=max(10, 0.45 * zoom / scale.metres),
+        )
     corner = (complex(left, bottom) - storey.origin) * scale.metres
     width, height = (float(side * scale.metres) for side in (right - left, top - bottom))
     on_levels = (storey.level,) if storey.level else ()

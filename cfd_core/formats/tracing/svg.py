@@ -5,8 +5,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+import numpy as np
 import shapely
 import svgelements
 from svgelements import Matrix
@@ -16,7 +18,15 @@ from cfd_core.formats import xml_tree
 from cfd_core.formats.attributes import LONGEST_SHARED_NAME, as_name
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.text import guessed
-from cfd_core.formats.tracing.linework import MAX_POINTS, MAX_STROKES, Drawing, rectangle, window
+from cfd_core.formats.tracing.linework import (
+    INVISIBLE,
+    MAX_POINTS,
+    MAX_STROKES,
+    Drawing,
+    as_points,
+    rectangle,
+    window,
+)
 from cfd_core.limits import MAX_NESTING, require_at_most
 
 _SHAPES = {
@@ -29,13 +39,25 @@ _SHAPES = {
     "ellipse": svgelements.Ellipse,
 }
 _GEOMETRY = re.compile(r"d|points|[cr]?[xy][12]?|r|width|height")
-_INHERITED = ("stroke", "stroke-width", "stroke-dasharray", "fill", "font-size", "text-anchor", "visibility")
+_INHERITED = (
+    "stroke",
+    "stroke-width",
+    "stroke-dasharray",
+    "fill",
+    "font-size",
+    "text-anchor",
+    "visibility",
+    "opacity",
+    "fill-opacity",
+)
 _LABEL = "{http://www.inkscape.org/namespaces/inkscape}label"
 _HREF = "{http://www.w3.org/1999/xlink}href"
 _MADE_UP = re.compile(
     r"#?(?:g|svg|path|rect|circle|ellipse|poly\w+|layer|group|surface|page|shape|vector)[ _-]*[\d_-]*", re.I
 )
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,2})?")
+_WHITE = re.compile(r"white|#fff|#ffffff|rgb\(255, ?255, ?255\)", re.I)
+_SOLID = re.compile(r"#(?:\w{3}){1,2}|rgb\(.*|(?!none|transparent|inherit)[a-z]+", re.I)
 _CURVE_STEPS = 6
 _LETTER = 0.55
 
@@ -44,6 +66,7 @@ def read(upload: Upload) -> list[Drawing]:
     root = xml_tree.parse(upload, "svg")
     walk = _Walk(root)
     walk.visit(root, Matrix.scale(1, -1), {}, "", 0)
+    walk.hide_unseen()
     walk.drawing.notes += guessed(upload)[0]
     if walk.broken:
         walk.drawing.notes.append(f"Left out {counted(walk.broken, 'damaged object')} of the drawing.")
@@ -76,9 +99,18 @@ def _lines(element: Element, matrix: Matrix) -> list[list[complex]]:
     return [[_moved(point, matrix) for point in line] for line in _subpaths(shape)]
 
 
+class _Fill(NamedTuple):
+    """A filled shape, which is painted over the first `texts` texts."""
+
+    shape: shapely.Geometry
+    texts: int
+    is_opaque: bool
+    is_white: bool
+
+
 class _Walk:
     def __init__(self, root: Element) -> None:
-        self.drawing = Drawing(on_paper=True)
+        self.drawing = Drawing(on_paper=True, hidden={INVISIBLE})
         self.by_id = {f"#{element.get('id')}": element for element in root.iter()}
         self.rules: dict[str, dict[str, str]] = {}
         for sheet in root.iter("style"):
@@ -87,6 +119,24 @@ class _Walk:
                 for selector in selectors.split(",")[:100]:
                     self.rules.setdefault(selector.strip(), {}).update(_declarations(body[:2_000]))
         self.visits = self.letters = self.broken = 0
+        self.fills: list[_Fill] = []
+        self.white_texts: set[int] = set()
+        self.has_pictures = root.find(".//image") is not None
+
+    def hide_unseen(self) -> None:
+        """Text under an opaque fill, and white text on white. If that is most of it, the file is evidently
+        styled from outside."""
+        texts = self.drawing.texts
+        middles = as_points(np.array([text.at + text.offset for text in texts], dtype=complex))
+        unseen = set() if self.has_pictures else set(self.white_texts)
+        covered = set()
+        for text, number in shapely.STRtree([fill.shape for fill in self.fills]).query(middles, "within").T:
+            if text < (fill := self.fills[number]).texts and fill.is_opaque and texts[text].height:
+                covered.add(text)
+            elif not fill.is_white:
+                unseen.discard(text)
+        for text in unseen | covered if 2 * len(unseen | covered) <= len(texts) else ():
+            texts[text] = texts[text]._replace(layer=INVISIBLE)
 
     def _style(self, element: Element, outer: dict[str, str]) -> dict[str, str]:
         style = {name: outer[name] for name in _INHERITED if name in outer} | element.attrib
@@ -173,14 +223,23 @@ class _Walk:
             )
             kind = "lines" if style.get("stroke-dasharray", "none") == "none" else "dashes"
             layer = as_name(f"fill {fill}" if stroke == "none" else f"{kind} {width:.2g} px {stroke}")
-        for line in _lines(element, matrix):
+        lines, first = _lines(element, matrix), len(self.drawing.strokes)
+        for line in lines:
             if stroke == "none" and fill != "none" and line[0] != line[-1]:
                 line.append(line[0])
             self.drawing.draw(layer, line, name=_given_name(element))
+        # Several rings may be a wall with holes.
+        is_opaque = len(lines) == 1 and bool(_SOLID.fullmatch(style.get("fill", "")))
+        is_opaque &= min(_number(style.get(name), 1) for name in ("opacity", "fill-opacity")) == 1
+        self.fills += [
+            _Fill(ring.polygon, len(self.drawing.texts), is_opaque, bool(_WHITE.fullmatch(fill)))
+            for ring in self.drawing.strokes[first:]
+            if ring.is_closed and fill != "none"
+        ]
 
     def _write(self, element: Element, matrix: Matrix, style: dict[str, str], layer: str) -> None:
         """A <tspan> with a place of its own starts a line, and any other goes on with the last."""
-        lines: list[tuple[complex, float, str, list[str]]] = []
+        lines: list[tuple[complex, float, dict[str, str], list[str]]] = []
         x = y = 0.0
         for part in element.iter():
             if part.tag not in ("text", "tspan"):
@@ -190,16 +249,19 @@ class _Walk:
             down = _number(part.get("dy")) * (size if "em" in part.get("dy", "") else 1)
             last_y, x, y = y, _number(part.get("x"), x), _number(part.get("y"), y) + down
             if not lines or y != last_y or not "".join(lines[-1][3]).strip():
-                lines.append((complex(x, y), size, own.get("text-anchor", "start"), []))
+                lines.append((complex(x, y), size, own, []))
             if _is_seen(own) and _number(style.get("opacity"), 1):
                 lines[-1][3].append(part.text or "")
             if _is_seen(style) and part is not element:
                 lines[-1][3].append(part.tail or "")
-        for start, size, anchor, parts in lines:
+        for start, size, own, parts in lines:
             words = "".join(parts).strip()
-            across = {"middle": 0, "end": -0.5}.get(anchor, 0.5) * _LETTER * len(words)
+            across = {"middle": 0, "end": -0.5}.get(own.get("text-anchor", ""), 0.5) * _LETTER * len(words)
             at, middle = _moved(start, matrix), _moved(start + size * complex(across, -0.35), matrix)
+            first = len(self.drawing.texts)
             self.drawing.write(layer, words, at, size * abs(matrix.determinant) ** 0.5, middle - at)
+            if _WHITE.fullmatch(own.get("fill", "")) and own.get("stroke", "none") == "none":
+                self.white_texts.update(range(first, len(self.drawing.texts)))
 
 
 def _moved(point: complex, m: Matrix) -> complex:

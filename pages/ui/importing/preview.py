@@ -16,6 +16,7 @@ from cfd_core.drawing.layout.positions import with_positions
 from cfd_core.drawing.scene.build import Scene, scene
 from cfd_core.errors import InputError, counted, plural
 from cfd_core.formats import load, picture
+from cfd_core.formats.confined import one_reading
 from cfd_core.formats.reading import Guess, Reading, Upload
 from cfd_core.formats.tables import importing, joining
 from cfd_core.formats.tables.joining import Join, room_list
@@ -230,7 +231,6 @@ def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, table
     from cfd_core.formats.shapes.plan import headline, read_plan
 
     plans = [upload.choosing(pending.choices("plan")) for upload in plans]
-    source, problem = _attempt(pending, "source", partial(_source, plans), _names(plans))
     listed, table_problem = _attempt(
         pending, "list", lambda: room_list(table) if table else (), _names([table])
     )
@@ -239,10 +239,13 @@ def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, table
     if has_areas:
         options = replace(options, scale=None)
     shown = pending.last("plan")
-    if source and not problem:
-        shown, problem = _attempt(pending, "plan", partial(read_plan, source, options), (id(source), options))
+    with one_reading():
+        source, problem = _attempt(pending, "source", partial(_source, plans), _names(plans))
+        if source and not problem:
+            make_plan = partial(read_plan, source, options)
+            shown, problem = _attempt(pending, "plan", make_plan, (id(source), options))
     if source and all(map(picture.is_picture, plans)):
-        is_scan = not shown and not any(drawing.strokes for _, drawing in source.sheets)
+        is_scan = not shown and not any(drawing.strokes for drawing in source.sheets)
         if is_scan or st.session_state.get(f"{pending.key}.as-picture"):
             _of_pictures(pending, plans, table, in_hand=False)
             return

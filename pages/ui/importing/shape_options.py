@@ -67,7 +67,7 @@ def widgets(pending: Pending, source: Source, shown: Preview | None, *, has_scal
             )
     if source.sheets:
         lines, texts = pending.kept("layers", lambda: source.drawing_layers, id(source))
-        on_paper = any(drawing.on_paper for _, drawing in source.sheets)
+        on_paper = any(drawing.on_paper for drawing in source.sheets)
         with st.expander("Layers and scale", expanded=not shown), st.container(gap="xsmall"):
             field(st.multiselect, "wall_layers", "Layers of the walls", lines, placeholder="None")
             field(st.multiselect, "outline_layers", "Or of the rooms' outlines", lines, placeholder="None")

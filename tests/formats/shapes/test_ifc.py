@@ -63,6 +63,7 @@ class Model:
         shape = self.box(storey, x, width, depth, drawn)
         space = self.rooted("IFCSPACE", f"'{number}',$,$,{shape},'{name}',.ELEMENT.,{kind},$")
         self.rooted("IFCRELAGGREGATES", f"$,$,{storey[0]},({space})")
+        return space
 
     def stair(self, storey, x):
         stair = self.rooted("IFCSTAIR", f"'S',$,$,{self.box(storey, x, 2, 5)},$,$")
@@ -85,6 +86,20 @@ def house():
     model.space(upper, "1.01", 4)
     model.stair(ground, 8)
     return model.text()
+
+
+def test_a_stated_floor_area_wins_unless_it_is_far_off():
+    model = Model()
+    storey = model.storey("Ground", 0)
+    for number, (name, area) in enumerate([("Net", 19.4), ("Gross", 21.5), ("Net", 209.0)]):
+        quantity = model.add(f"IFCQUANTITYAREA('{name}FloorArea',$,$,{area},$)")
+        quantities = model.rooted("IFCELEMENTQUANTITY", f"'BaseQuantities',$,$,({quantity})")
+        model.rooted(
+            "IFCRELDEFINESBYPROPERTIES", f"$,$,({model.space(storey, number, 4 * number)}),{quantities}"
+        )
+    features, notes = ifc.spaces_in(model.text())
+    assert [one.area for one in features] == [19.4, 21.5, None]
+    assert notes == ["The areas of 2 spaces are the floor areas that the model states."]
 
 
 def test_a_zipped_model_gives_rooms_on_storeys_that_its_stair_joins():

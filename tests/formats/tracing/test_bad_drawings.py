@@ -1,13 +1,16 @@
 """A damaged or oversized drawing is refused in words, and none leads to another file."""
 
 import random
+import time
 import zlib
 from contextlib import suppress
+from types import SimpleNamespace
 
 import ezdxf
 import pytest
 
 from cfd_core import InputError, limits
+from cfd_core.formats import confined
 from cfd_core.formats.load import read
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.tracing import dxf, svg
@@ -78,6 +81,18 @@ def test_copies_in_an_svg_are_counted(monkeypatch):
         read(Upload("a.svg", f'<svg><g id="g0"/>{groups}</svg>'.encode()))
     with pytest.raises(InputError, match="copy of itself"):
         read(Upload("a.svg", b'<svg><g id="a"><use href="#a"/></g></svg>'))
+
+
+@pytest.mark.slow
+def test_all_steps_of_a_reading_share_one_limit_and_report_their_progress(monkeypatch):
+    steps = []
+    with confined.one_reading(lambda done, step: steps.append((done, step))):
+        confined.confined(confined.report, 0.5, "Half")
+        later = time.monotonic() + limits.MAX_READER_SECONDS
+        monkeypatch.setattr(confined, "time", SimpleNamespace(monotonic=lambda: later))
+        with pytest.raises(InputError, match="takes over the limit of 120 s"):
+            confined.confined(time.sleep, 60)
+    assert steps == [(0.5, "Half")]
 
 
 def test_a_tangle_of_lines_is_no_wall():

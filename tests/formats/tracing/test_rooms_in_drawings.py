@@ -8,10 +8,13 @@ import pytest
 from PIL import Image
 
 from cfd_core import InputError, load
+from cfd_core.formats import tracing
 from cfd_core.formats.load import read
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes import read_shapes
 from cfd_core.formats.shapes.options import ShapeOptions
+from cfd_core.formats.shapes.plan import read_plan
+from cfd_core.formats.shapes.sources import read_source
 from cfd_core.planning.pieces import pieces_of
 from tests import floors
 from tests.floors import as_dxf, as_pdf, as_svg, floor, saved
@@ -123,6 +126,53 @@ def test_hatching_with_the_pen_of_the_walls_is_no_wall():
     assert_is(read(as_dxf(plan)).project, plan)
 
 
+def test_the_labels_tell_the_walls_from_tiles_and_grid_lines_whatever_their_pens():
+    plan = floor(8)
+    left, bottom, right, top = plan.bounds
+    for step in range(int((right - left) / 0.6)):
+        plan.lines.append(("Tiles", [(left + 0.6 * step, bottom), (left + 0.6 * step, top)]))
+        plan.lines.append(("Tiles", [(left, bottom + 0.3 * step), (right, bottom + 0.3 * step)]))
+    plan.lines += [("Lines", [(left - 2, y), (right + 2, y)]) for y in (1.5, 10.5)]
+    plan.lines = [
+        ({"A-WALL": "L1", "A-FURN": "L2"}.get(layer, layer), points) for layer, points in plan.lines
+    ]
+    reading = read(as_dxf(plan))
+    assert_is(reading.project, plan)
+    assert {guess.key: guess.value for guess in reading.guesses}["walls"] == "L1"
+
+
+def test_a_choice_that_does_not_bear_on_the_rooms_does_not_trace_again(monkeypatch):
+    source, traced = read_source(as_dxf(floor(2))), []
+    monkeypatch.setattr(
+        tracing, "confined", lambda function, *args, what: traced.append(1) or function(*args)
+    )
+    for options in (
+        ShapeOptions(),
+        ShapeOptions(gap=0),
+        ShapeOptions(id_column="", kinds=("room", "stairs")),
+    ):
+        read_plan(source, options)
+    assert len(traced) == 1
+    read_plan(source, ShapeOptions(wall_layers=("A-WALL",)))
+    assert len(traced) == 2
+
+
+@pytest.mark.parametrize(
+    ("names", "places"),
+    [
+        (["North EG", "North 1.OG", "South EG"], [("North", "0"), ("North", "1"), ("South", "0")]),
+        (["Building A", "Building B"], [("Building A",), ("Building B",)]),
+        (["Building A lower", "Building A upper"], [(None, "lower"), (None, "upper")]),
+    ],
+)
+def test_the_names_of_drawings_tell_their_buildings(names, places):
+    files = [as_dxf(floor(2, level=level), name=f"{name}.dxf") for level, name in enumerate(names)]
+    project = read_shapes(files).project
+    place_of = {item.id: (item.building, *item.levels) for item in project.items}
+    assert [place_of[f"{level}.01"] for level in range(len(names))] == places
+    assert all(place_of[a][0] == place_of[b][0] for a, b in project.edges)
+
+
 def test_two_numbers_in_one_room_are_told_of():
     plan = floor(4)
     x, y = plan.rooms["1.01"].centroid.coords[0]
@@ -192,7 +242,8 @@ def test_a_scan_is_refused_with_what_to_do(tmp_path):
         # These areas are stated in its labels.
         ("hal9k.dxf", 9, {"Fællesrum": 60, "Værksted": 25, "Metalværksted": 10, "Kemilab": 4.5}),
         pytest.param("house_floorplan.dxf", 17, {"BEDROOM 2": 13.8, "Pantry": 2.7}, marks=pytest.mark.slow),
-        ("concordia_hall8.svg", 74, {}),
+        # Five more outlines have no label, and are drawn in grey.
+        ("concordia_hall8.svg", 69, {}),
     ],
 )
 def test_real_drawings(name, count, some):

@@ -4,14 +4,16 @@ import shutil
 from pathlib import Path
 
 import pytest
+import shapely
 
 from cfd_core import load
 from cfd_core.drawing.regions import region
-from cfd_core.formats.load import load_with_notes
+from cfd_core.formats.load import load_with_notes, read
 from cfd_core.formats.shapes import ifc
 from cfd_core.mending.rooms import place_room
 from cfd_core.planning.pieces import pieces_of
-from tests.maps import says
+from tests.floors import as_dxf, floor
+from tests.maps import read_map, row_of, says, shape
 
 SAMPLES = Path(__file__).with_name("samples")
 
@@ -132,3 +134,29 @@ def test_a_listed_room_that_is_not_found_stays_unless_the_list_covers_more(tmp_p
     assert {"105", "106"} in map(set, placed.edges)
     reading = with_list(tmp_path, "wc-variants.pdf", ["Room,Area", *(f"{one},20" for one in numbers(12))])
     assert divided(reading.project) == numbers(5)
+
+
+def test_the_list_decides_on_a_map_too():
+    features = [*row_of(["101", "102", "Lift", "104", "105", "106"]), shape(shapely.Point(1, 1), name="107")]
+    listed = tuple((name, None) for name in ("101", "102", "Lift", "104", "105", "107"))
+    reading = read_map(features, room_list=listed)
+    assert divided(reading.project) == ["101", "102", "104", "105", "107"]
+    assert (reading.project.item_by_id["Lift"].use, reading.project.item_by_id["107"].outline) == (
+        "stair",
+        (),
+    )
+    assert [shape.kind for shape in reading.project.backdrop] == ["unlisted space"]
+    assert "106" in divided(read_map(features, room_list=listed, kinds=("room", "unlisted space")).project)
+    assert len(divided(read_map(features, room_list=(("Orchard", None),)).project)) == 5
+
+
+def test_with_no_list_the_commonest_pattern_of_numbers_stands_for_one():
+    plan = floor(10, furnished=False)
+    plan.texts = [("GS01" if words == "1.10" else words, at) for words, at in plan.texts]
+    # Each door's tag stands farther from the walls than the room's number does.
+    middles = [(at, words[2:]) for words, at in plan.texts if words in plan.rooms]
+    plan.texts = [(words, (x, y + 1.2 * (words in plan.rooms))) for words, (x, y) in plan.texts]
+    plan.texts += [(f"D{number}-1", at) for at, number in middles[:6]]
+    project = read(as_dxf(plan)).project
+    assert divided(project) == sorted(set(plan.rooms) - {"1.10"})
+    assert "space with no number" in {shape.kind for shape in project.backdrop}

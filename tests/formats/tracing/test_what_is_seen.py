@@ -91,6 +91,35 @@ def test_an_svg_hides_what_is_clear_clipped_or_beside_the_page():
     assert len(read(sample("nested.svg")).project.items) == 8
 
 
+def test_white_and_covered_text_of_a_pdf_is_not_read():
+    content = """BT /F 8 Tf 10 10 Td (101) Tj ET  1 g BT /F 8 Tf 10 30 Td (White) Tj ET
+        0 g 5 45 60 15 re f 1 g BT /F 8 Tf 10 50 Td (102) Tj ET
+        0 g BT /F 8 Tf 10 70 Td (Covered) Tj ET /X Do 0.8 g 5 65 90 15 re f"""
+    form = "BT /F 8 Tf 60 70 Td (Old) Tj ET BT /F 8 Tf 60 10 Td (103) Tj ET"
+    font = "/Font << /F << /Type /Font /Subtype /Type1 /BaseFont /Helvetica >> >>"
+    objects = [
+        "<< /Type /Catalog /Pages 2 0 R >>",
+        "<< /Type /Pages /Kids [3 0 R] /Count 1 >>",
+        "<< /Type /Page /Parent 2 0 R /MediaBox [-20 -5 100 90] /Rotate 90 /Contents 4 0 R "
+        f"/Resources << {font} /XObject << /X 5 0 R >> >> >>",
+        f"<< /Length {len(content)} >>\nstream\n{content}\nendstream",
+        f"<< /Subtype /Form /BBox [0 0 100 100] /Length {len(form)} >>\nstream\n{form}\nendstream",
+    ]
+    (drawing,) = pdf.read(Upload("a.pdf", pdf_of(objects)))
+    assert {text.words for text in drawing.seen(()).texts} == {"101", "102", "103"}
+    assert len(drawing.seen(["invisible text"]).texts) == 6
+
+
+def test_white_and_covered_text_of_an_svg_is_not_read():
+    text = """<svg><text x="5" y="15">101</text><text x="5" y="45" fill="#FFF">White</text>
+        <rect y="60" width="90" height="30" fill="navy"/><text x="5" y="75" fill="white">102</text>
+        <text x="5" y="105">Covered</text><rect y="90" width="90" height="30" fill="#eee"/>
+        <text x="5" y="135">103</text><g opacity=".3"><rect y="120" width="90" height="30" fill="red"/></g>
+        </svg>"""
+    (drawing,) = svg.read(Upload("a.svg", text.encode()))
+    assert [one.words for one in drawing.seen(()).texts] == ["101", "102", "103"]
+
+
 def switched_pdf(switch, as_form):
     """A page with "101", and "Secret" under `switch`. Layer 5 is on, and layer 6 is off."""
     secret = "BT /F 9 Tf 20 20 Td (Secret) Tj ET"

@@ -119,20 +119,18 @@ def noted(problems: list[str], place: str) -> Iterator[None]:
 
 def agent_lines(project: Project) -> list[Line]:
     """On land a part stays a fraction, and parcels go by their short numbers where those tell them apart."""
+    columns = schema.agent_columns(project)
     if not project.is_land:
-        return lines_of(project.agent_by_name, schema.agent_columns(project))
-    short = _short_names(project).__getitem__
-    agents = (
-        replace(a, pinned=(*map(short, a.pinned),), forbidden=(*map(short, a.forbidden),))
-        for a in project.agents
-    )
-    lines = lines_of({agent.name: agent for agent in agents}, schema.agent_columns(project))
-    return [
-        Line(name, (name, str(part) if part < 1 and part.denominator <= 100 else text, *others))
-        for (name, text, *others), part in zip(
-            (each.cells for each in lines), (a.entitlement for a in project.agents), strict=True
-        )
-    ]
+        return lines_of(project.agent_by_name, columns)
+    short, lines = _short_names(project), []
+    for agent in project.agents:
+        pinned, forbidden = (tuple(short[item] for item in ids) for ids in (agent.pinned, agent.forbidden))
+        shown = replace(agent, pinned=pinned, forbidden=forbidden)
+        name, part, *others = (column.text(shown) for column in columns)
+        if agent.entitlement < 1 and agent.entitlement.denominator <= 100:
+            part = str(agent.entitlement)
+        lines.append(Line(name, (name, part, *others)))
+    return lines
 
 
 def _short_names(project: Project) -> dict[str, str]:

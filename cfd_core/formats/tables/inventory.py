@@ -16,6 +16,7 @@ _HOLDER = re.compile(
     r"org|dep(?:t|artment)|\bd[pv].id|cost ?cent|kostenstelle|faculty|school|college|institut"
     "|nutzer|percent|%|share"
 )
+_USE = re.compile(r"type|use|category|function|nutzung|raumart|desk|seat|capacity")
 _UNPLACED = ("not placed", "redundant room", "nicht platziert", "redundanter raum")
 """What Revit writes as the area of a room that is not in the model, or is there twice."""
 _LEAST_COLUMNS = 5
@@ -47,7 +48,7 @@ def without_known_headings(sheet: Sheet) -> Table | None:
 
 def with_full_key(table: Table) -> Table:
     """Where the names repeat, look for the columns that tell the rows apart: another that names the rooms,
-    and one before it that stands for the building."""
+    and one that stands for the building."""
     columns = table.columns
     linking = {*table.next_columns, *map(columns.get, ("corridor", "side", "order"))}
     facts = [table.column(c) for c in range(min(len(table.header), 200)) if c not in linking]
@@ -62,9 +63,12 @@ def with_full_key(table: Table) -> Table:
     if "building" not in {*columns, *table.choices} and (found := distinct(table.key)) < rooms - 1:
         # A "hall" is a building as often as a corridor.
         taken = {*(c for c in columns.values() if folded(table.header[c]) != "hall"), *_holders(table)}
-        few = [c for c in range(table.key) if c not in taken and 2 * len(set(table.column(c))) <= rooms]
-        best = max(few, key=lambda column: distinct(table.key, column), default=None)
-        if best is not None and distinct(table.key, best) > found + 1:
+        free = (c for c, heading in enumerate(table.header[:200]) if not _USE.search(folded(heading)))
+        few = [c for c in free if c not in {*taken, table.key} and 2 * len(set(table.column(c))) <= rooms]
+        gains = {column: distinct(table.key, column) - found for column in few}
+        # A building mostly stands before its rooms. A later column must tell many more of them apart.
+        fitting = (c for c, gain in gains.items() if gain > 1 and (c < table.key or 5 * gain >= rooms))
+        if (best := max(fitting, key=gains.__getitem__, default=None)) is not None:
             table.assign("building", best)
             table.notes.append(f"The names repeat, so took {quoted(table.header[best])} as the building.")
     table.assign("item", table.key)
@@ -121,7 +125,7 @@ def own_rows(table: Table, rows: list[int], building: str = "") -> list[int]:
 
 def _merge_shared(table: Table, rows: list[int]) -> list[int]:
     """A room that has a row for each holder gets all their words in its first. Gives the further rows."""
-    holders = [column for column in _holders(table) if column != table.key]
+    holders = [column for column in _holders(table) if column not in (table.key, table.columns.get("area"))]
     by_room: dict[tuple[str, ...], list[int]] = {}
     for row in sorted(rows, key=lambda row: not table.text(row, "area")) if holders else ():
         by_room.setdefault((table.text(row, table.key), *place_of(table, row)), []).append(row)
@@ -134,7 +138,8 @@ def _merge_shared(table: Table, rows: list[int]) -> list[int]:
         may_be_two = isinstance(name, Stored) and "." in name and differ(own, "area")
         # Nothing tells whether 2 desks in one row and 1 in another are 3.
         disagree = any(differ(own, c) and typed.looks_numeric(table.text(own[0], c)) for c in counts)
-        return any(differ(own, column) for column in holders) and not (may_be_two or disagree)
+        is_one_room = not (may_be_two or disagree or differ(own, "name"))
+        return is_one_room and any(differ(own, column) for column in holders)
 
     counts = [
         c for c, heading in enumerate(table.header) if headings.is_fact(heading) or headings.is_price(heading)

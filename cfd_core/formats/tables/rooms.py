@@ -49,6 +49,8 @@ def read(tables: Sequence[Table], linked: Collection[str]) -> tuple[Project, lis
     `linked` holds the names that other sheets link, so that a room called "Total" is not lost.
     """
     noun = headings.item_noun(tables[0].heading(tables[0].key), tables[0].name, tables[0].header)
+    if noun == "item" and {"building", "level"} <= tables[0].columns.keys():
+        noun = "room"
     records = [(table, _records(table, noun, linked)) for table in tables]
     _tell_apart(records)
     items: list[Item] = []

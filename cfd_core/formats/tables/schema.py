@@ -110,7 +110,8 @@ _AREAS = (
     "|m2|sqm|qm|sq ?ft|square (?:feet|footage|met(?:re|er)s)|n?asf|hectares|acre(?:s|age)"
 )
 _LEVELS = (
-    "levels?|(?:level|floor|storey|fl)(?: ?(?:name|no|nr|number|id|code|level))?|[eé]tage|stockwerk|geschoss"
+    "levels?|(?:level|floor|storey|fl)(?: ?(?:name|no|nr|number|id|code|key|level))?"
+    "|[eé]tage|stockwerk|geschoss"
 )
 _NEIGHBOURS = (
     "(?:next|adjacent|adjoins|adjoining|borders|linked|connected|neighbou?r(?:s|ing)?|neben|nachbarn?"

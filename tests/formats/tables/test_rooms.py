@@ -233,7 +233,24 @@ def test_a_database_export_is_no_list_of_links_and_its_columns_can_be_chosen():
     reading = importing.read(table)
     assert list(areas(reading)) == ["0@0", "1@0", "0@1", "1@1"] and says(reading, 'so took "r_id"')
     chosen = table.choosing({"item": "r_number", "building": "b_name", "level": "r_level", "only": "B1"})
-    assert [(item.id, item.levels) for item in importing.read(chosen).project.items] == [
+    project = importing.read(chosen).project
+    assert project.item_noun == "room"
+    assert [(item.id, item.levels) for item in project.items] == [
         ("0", ("1",)),
         ("1", ("1",)),
     ]
+
+
+def test_rooms_of_other_departments_in_another_place_or_under_another_name_are_not_shared():
+    rows = [f"{n},{site},{site} team,{len(site)}" for site in ("Mill", "Docks") for n in (101, 102)]
+    reading = graph("\n".join(["Room,Location,Department,Area", *rows]))
+    assert areas(reading) == {"101 (Mill)": 4, "102 (Mill)": 4, "101 (Docks)": 5, "102 (Docks)": 5}
+    assert areas(graph("Room,Name,Department,Area\n1,Pantry,Law,9\n1,Roof,Art,20")) == {
+        "1": 9,
+        "1 (Roof)": 20,
+    }
+
+
+def test_a_column_of_shares_may_be_chosen_as_the_area():
+    table = upload("Room,Dept,Room Share Sq m\n1,Law,9\n1,Art,20").choosing({"area": "Room Share Sq m"})
+    assert areas(importing.read(table)) == {"1": 29}

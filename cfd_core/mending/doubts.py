@@ -13,7 +13,7 @@ from cfd_core.drawing.layout.positions import with_positions
 from cfd_core.errors import counted
 from cfd_core.formats.shapes import kinds
 from cfd_core.formats.shapes.naming import natural_key
-from cfd_core.mending.spaces import grey_spaces, is_plan
+from cfd_core.mending.spaces import doubts_of_use, grey_spaces, is_plan
 from cfd_core.mending.storeys import side_by_side
 from cfd_core.mending.uses import set_use
 from cfd_core.model import edits
@@ -100,9 +100,13 @@ def _of_links(project: Project) -> Iterator[Doubt]:
 
 
 def settle(project: Project, ids: Collection[str]) -> Project:
-    """Take these spaces as they are: rooms keep their outlines and uses, and grey spaces stay undivided."""
+    """Take these spaces as they are: rooms keep their outlines, and grey spaces stay undivided.
+
+    A room's use stays in doubt until one is set.
+    """
     project = set_use(project, [name for name in ids if name not in project.item_by_id], "common")
-    return replace(project, items=tuple(replace(v, doubts=()) if v.id in ids else v for v in project.items))
+    items = (replace(v, doubts=doubts_of_use(v)) if v.id in ids else v for v in project.items)
+    return replace(project, items=tuple(items))
 
 
 def unplaced(project: Project, level: str | None = None) -> list[Item]:

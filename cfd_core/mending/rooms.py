@@ -157,9 +157,14 @@ def space_at(project: Project, place: Place, level: str | None = None) -> str:
 
 
 def room_under(project: Project, corners: Sequence[Point], level: str | None = None) -> str:
-    """The space that a polygon is most likely a better outline of, or ""."""
-    middle = _geometry(corners).centroid
-    return space_at(project, corners, level) or space_at(project, (middle.x, middle.y), level)
+    """The room that a polygon is most likely a better outline of, or else such a grey space, or ""."""
+    shape = _geometry(corners)
+    rooms = {
+        name: region(v.outline) for name, v in spaces.spaces_on(project, level).items() if isinstance(v, Item)
+    }
+    common = {name: own.intersection(shape).area for name, own in rooms.items()}
+    likely = (name for name, own in rooms.items() if 2 * common[name] > min(own.area, shape.area))
+    return max(likely, key=common.__getitem__, default="") or space_at(project, corners, level)
 
 
 def spaces_within(project: Project, corners: Sequence[Point], level: str | None = None) -> list[str]:

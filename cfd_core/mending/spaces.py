@@ -45,7 +45,7 @@ def spaces_on(project: Project, level: str | None) -> dict[str, Item | Shape]:
     return {
         name: space
         for name, space in every.items()
-        if space.outline and (not level or level in (space.levels or (level,)))
+        if region(space.outline).area and (not level or level in (space.levels or (level,)))
     }
 
 
@@ -99,8 +99,13 @@ def outlined(project: Project, room: Item, outline: Outline) -> Item:
         outline=outline,
         area=area_of(outline, scale) if is_measured else room.area,
         geometry=_in_source(others, region(outline)),
-        doubts=(USE_IN_DOUBT,) if USE_IN_DOUBT in room.doubts else (),
+        doubts=doubts_of_use(room),
     )
+
+
+def doubts_of_use(room: Item) -> tuple[str, ...]:
+    """What is left of a room's doubts once its outline is right."""
+    return tuple(doubt for doubt in room.doubts if doubt == USE_IN_DOUBT)
 
 
 def _in_source(others: Sequence[Item], shape: shapely.Geometry) -> dict[str, Any] | None:

@@ -4,7 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from functools import lru_cache
 
+import shapely
+
+from cfd_core.drawing.regions import region
 from cfd_core.drawing.scene import marks, outlines
 from cfd_core.drawing.scene.build import scene
 from cfd_core.drawing.scene.elements import Box, KeyEntry, Scene, Stroke
@@ -12,7 +16,7 @@ from cfd_core.mending.doubts import placeholders
 from cfd_core.mending.spaces import grey_spaces, is_plan, middle
 from cfd_core.mending.uses import use_of
 from cfd_core.model import edits
-from cfd_core.model.project import Item, Project, Ring, Shape, Use
+from cfd_core.model.project import Item, Outline, Project, Ring, Shape, Use
 
 NAMES: dict[Use, str] = {
     "workplace": "Workplace",
@@ -48,6 +52,7 @@ def plan_scene(
         Item(name, None, *middle(s.outline), s.name or " ", s.levels, s.outline) for name, s in grey.items()
     ]
     items += [replace(item, use="workplace", aside=None) for item in project.items if item.id not in hidden]
+    items = [_legible(item) for item in items]
     bare = Project(
         project.title,
         tuple(items),
@@ -92,3 +97,21 @@ def plan_scene(
         key=tuple(key) if is_building else (),
         box=box,
     )
+
+
+def _legible(item: Item) -> Item:
+    """With its number where there is most room, if a column or a wall stands near its middle."""
+    if not region(item.outline).area or item.x is None or item.y is None:
+        return item
+    x, y, radius = _widest_place(item.outline)
+    return (
+        item if outlines.clearance(item.outline, item.x, item.y) > 0.6 * radius else replace(item, x=x, y=y)
+    )
+
+
+@lru_cache(maxsize=12_000)
+def _widest_place(outline: Outline) -> tuple[float, float, float]:
+    shape = region(outline)
+    radius = shapely.maximum_inscribed_circle(shape, shape.area**0.5 / 20)
+    x, y = radius.coords[0]
+    return x, y, radius.length

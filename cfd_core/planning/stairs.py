@@ -17,7 +17,7 @@ def storeys_of(project: Project) -> dict[str | None, dict[str, list[Item]]]:
     """The rooms with an outline, by building and then by level, from the lowest up."""
     found: dict[str | None, dict[str, list[Item]]] = {}
     for item in project.items:
-        for level in (item.levels or ("",)) if item.outline else ():
+        for level in (item.levels or ("",)) if region(item.outline).area else ():
             found.setdefault(item.building, {}).setdefault(level, []).append(item)
     return {
         building: {level: own[level] for level in sorted(own, key=lambda level: (height(level), level))}
@@ -30,7 +30,7 @@ def flights(project: Project) -> Iterator[Edge]:
     buildings = storeys_of(project)
     grey: dict[str | None, list[Item | Shape]] = {}
     for shape in project.backdrop:
-        if shape.kind in (STAIRS, LIFT):
+        if shape.kind in (STAIRS, LIFT) and region(shape.outline).area:
             near = nearest_room(project.items, shape) if len(buildings) > 1 else None
             grey.setdefault(near.building if near else next(iter(buildings), None), []).append(shape)
     for building, storeys in buildings.items():
@@ -51,7 +51,11 @@ def flights(project: Project) -> Iterator[Edge]:
 def nearest_room(rooms: Iterable[Item], space: Item | Shape) -> Item | None:
     """The nearest of the `rooms` with an outline on the levels of `space`, or on any if it has none."""
     levels = set(space.levels)
-    beside = [room for room in rooms if room.outline and (not levels or levels.intersection(room.levels))]
+    beside = [
+        room
+        for room in rooms
+        if region(room.outline).area and (not levels or levels.intersection(room.levels))
+    ]
     return beside[np.argmin(shapely.distance(regions(beside), region(space.outline)))] if beside else None
 
 

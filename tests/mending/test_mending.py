@@ -121,6 +121,23 @@ def test_a_box_is_trimmed_by_the_rooms_that_it_grazes_and_cut_out_of_others():
         rooms.place_room(project, "a", at(5, 1))
 
 
+def test_a_box_is_meant_for_the_room_under_it_before_any_grey_space():
+    project, at = read([box("small", 0, 0, 2, 2), box("big", 10, 0, 9, 9), box("Corridor", 0, 2, 2, 5)])
+    boxes = ((0, 0, 2, 7), (11, 1, 13, 3), (0, 3, 2, 7))
+    under = [rooms.room_under(project, corners(*at(*one))) for one in boxes]
+    assert under == ["small", "big", *spaces.grey_spaces(project)]
+
+
+def test_an_outline_with_no_area_does_not_stop_the_mending():
+    project, at = read(wing(level="1"))
+    flat = ((((0, 0), (1, 1), (0, 0)),),)
+    project = edits.add_item(project, Item("flat", 5, 0, 0, levels=("1",), outline=flat))
+    project = replace(project, backdrop=(*project.backdrop, Shape(flat, ("1",), "stairs"), Shape(flat)))
+    project = rooms.add_room(project, corners(*at(16, 0, 20, 5)))
+    assert "d-new 1" in links(project)
+    assert (kinds(project), len(plan_scene(project).nodes)) == (["pieces"], 7)
+
+
 def test_a_new_outline_has_its_place_in_the_coordinates_of_the_file():
     project, at = read([*wing(x=700), box("e", 700, 7)])
     new = rooms.add_room(project, corners(*at(716, 0, 720, 5))).items[-1]
@@ -194,6 +211,7 @@ def test_the_table_has_each_type_and_a_choice_settles_its_doubt():
         ("corridor", "corridor", 1, 32),
     ]
     assert (kinds(project), kinds(uses.set_use(project, ["c"], "common"))) == (["use", "grey"], ["grey"])
+    assert kinds(settle(project, ["c"])) == ["use", "grey"], "a right outline tells no use"
     assert "c" in [item.id for item in uses.set_use(project, ["c"], "lab").divided]
     corridor = uses.room_types(project)[-1].spaces[0]
     assert rooms.rename_room(project, corridor, "Hall").item_by_id["Hall"].use == "corridor"

@@ -13,7 +13,7 @@ from cfd_core.drawing.scene.elements import Scene
 from cfd_core.errors import InputError, counted
 from cfd_core.mending import rooms, spaces, storeys
 from cfd_core.mending.doubts import Doubt, doubts_of, nearest_by_number, settle, unplaced
-from cfd_core.mending.uses import take_spaces, use_of
+from cfd_core.mending.uses import set_use, take_spaces, use_of
 from cfd_core.mending.view import NAMES, plan_scene
 from cfd_core.model import edits
 from cfd_core.model.project import USES, Item, Project, Ring, Shape
@@ -184,7 +184,7 @@ def _doubt(project: Project, doubt: Doubt, chosen: str) -> None:
             button("It is not on this plan", rooms.remove_rooms, [chosen])
         elif doubt.kind == "use":
             st.caption("Choose their uses below, or")
-            button("Leave them as common rooms", settle, doubt.spaces)
+            button("Leave them as common rooms", set_use, doubt.spaces, "common")
         elif doubt.kind == "shape":
             if chosen:
                 button("It is right", settle, [chosen])

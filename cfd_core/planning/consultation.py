@@ -13,7 +13,7 @@ from cfd_core.errors import InputError, counted, listing, quoted
 from cfd_core.model import edits
 from cfd_core.model.numbers import Number, money_text, percent
 from cfd_core.model.project import Agent, Item, Money, Project, Wishes
-from cfd_core.planning import notices, wishes
+from cfd_core.planning import lots, notices, wishes
 from cfd_core.planning.decision import Decision, held_today, is_decision
 from cfd_core.planning.notices import Notice
 from cfd_core.planning.payments import Account
@@ -133,6 +133,8 @@ def with_answer(
 def offers(report: PlanReport) -> dict[str, Offer]:
     """For each agent, her own items and figures. No sentence states another's values or payment."""
     require_amounts(report.project)
+    if lots.aliases(report.project):
+        raise InputError("some lots are still to be drawn, so it is not known who gets them.")
     if not report.valid:
         raise InputError("the plan in hand is not valid yet. Correct it first.")
     if report.out_of_date and report.settlement and any(a.gain < 0 for a in report.settlement.accounts):

@@ -223,12 +223,13 @@ def test_far_off_shapes_do_not_spoil_the_view():
 def test_land_in_places_far_apart_is_drawn_closer_at_its_true_scale(far):
     near = {name: shapely.box(100 * n, 0, 100 * n + 100, 300) for n, name in enumerate("FGH")}
     parcels = near | {name: translate(near[own], *far) for name, own in ("XF", "YG")}
-    drawn = scene(land(parcels, [(shapely.box(-9e4, -9e4, 9e4, 9e4), 1)], road=None))
+    drawn = scene(land(parcels, [(shapely.box(-9e4, -9e4, 9e4, 9e4), 1)]))
     shapes = {node.spot.id: region(node.spot.outline) for node in drawn.nodes}
     assert max(drawn.box.width, drawn.box.height) < 1000
     assert [shape.area for shape in shapes.values()] == pytest.approx([30_000] * 5, rel=0.01)
     assert shapely.union_all(list(shapes.values())).area == pytest.approx(150_000, rel=0.01)
     assert shapes["X"].distance(shapes["Y"]) < 0.01 and shapes["X"].distance(shapes["F"]) > 30
+    assert any(region(outline).distance(shapes["G"]) < 3 for outline in drawn.backdrop), "the road stays"
     assert any("closer together" in text.text for text in drawn.texts)
 
 

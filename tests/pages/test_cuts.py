@@ -5,11 +5,12 @@ from dataclasses import replace
 import pytest
 import shapely
 
-from cfd_core import recommend
+from cfd_core import InputError, recommend
 from cfd_core.formats.project_file import dumps, loads
 from cfd_core.instances import as_instance
 from cfd_core.model.project import Plan
 from cfd_core.planning.compare import keep
+from cfd_core.planning.consultation import offers
 from cfd_core.planning.cuts.edits import move_line, unmark, worth_cutting
 from cfd_core.planning.lots import with_draw
 from cfd_core.planning.report import PlanReport
@@ -64,7 +65,9 @@ def test_a_lot_that_is_to_be_drawn_bears_no_name_on_the_screen(open_page):
         shown = f"{page.text()} {page.component(f'canvas-{canvas}-canvas')}"
         assert "Heir 1" in shown and "Lot 2" in shown and "Heir 2" not in shown
         assert list(page.dataframe[-1].value["Name"]) == ["Heir 1", "Lot 2", "Lot 3"]
-        assert "Out of date" not in shown
+        assert "is cut at" in page.text("success")
+    with pytest.raises(InputError, match="still to be drawn"):
+        offers(PlanReport(field, field.plan))
 
 
 def test_there_is_no_cutting_without_an_appraisal(open_page):

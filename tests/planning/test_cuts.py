@@ -205,6 +205,11 @@ def test_a_strip_with_little_frontage_stays_whole_until_a_right_of_way_may_serve
     assert "no way from the road to 12a, so a right of way" in export(across, across.plan, ".html").decode()
 
 
+def test_parts_do_not_take_the_number_of_another_parcel():
+    project = evened(land({"12": FIELD, "12b": shapely.box(400, 0, 402, 300)}, shares=(1, 1)), "12")
+    assert sorted(project.item_by_id) == ["12-a", "12-b", "12b"]
+
+
 def test_a_line_along_an_edge_leaves_no_sliver():
     corner = rotate(shapely.box(0, 0, 200, 200) - shapely.box(100, 100, 200, 200), 17, (0, 0))
     project = evened(land({"F": corner}, [(EVERYWHERE, 1)], (1, 2), None), bearing=163)

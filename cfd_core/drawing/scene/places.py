@@ -28,6 +28,8 @@ class Place(NamedTuple):
     shift: tuple[float, float]
 
     def clipped(self, outline: Outline) -> Outline:
+        if not (outline := cleaned(outline)) or not outlines.extent(outline).overlap(self.frame):
+            return ()
         inside = region(outline).intersection(shapely.box(*self.frame))
         return cleaned(outlines.outline_of(inside.buffer(0), 3), *self.shift)
 

@@ -18,7 +18,7 @@ import shapely
 from cfd_core.drawing.coordinates import Frame, frame_of
 from cfd_core.drawing.regions import region
 from cfd_core.drawing.scene.outlines import outline_of
-from cfd_core.errors import InputError, listing, quoted
+from cfd_core.errors import listing
 from cfd_core.model.numbers import Number, as_text, exact, to_json
 from cfd_core.model.project import Cut, Item, Project
 from cfd_core.planning import frontage
@@ -209,18 +209,15 @@ class Parcel:
         if self.is_cut and count == len(self.items):
             yield from ((item.id, item.label) for item in self.items)
             return
-        taken = self.project.item_by_id.keys() - {item.id for item in self.items}
-        for number in range(count):
-            letters = ascii_lowercase[number % 26] * (1 + number // 26)
-            item_id, label = (
-                f"{name}-{letters}" if name[-1].isalpha() else name + letters
-                for name in (self.id, self.whole.name)
-            )
-            if item_id in taken:
-                raise InputError(
-                    f"a part of {self.title} would be called {quoted(item_id)}, as another is. Rename that."
-                )
-            yield item_id, label
+        others = [item for item in self.project.items if self.id not in (item.id, item.part_of)]
+        taken = {name for item in others for name in (item.id, item.name)}
+        endings = [ascii_lowercase[number % 26] * (1 + number // 26) for number in range(count)]
+        stems = self.id, self.whole.name
+        # A register may have a parcel 12a of its own.
+        joint = "-" if self.whole.name[-1].isalpha() else ""
+        while any(stem + joint + end in taken for stem in stems for end in endings):
+            joint += "-"
+        yield from ((self.id + joint + end, self.whole.name + joint + end) for end in endings)
 
     def _inherited(self) -> Iterator[tuple[str, Any]]:
         """A number such as the registered area is true of the whole only, unless it is used as a class."""

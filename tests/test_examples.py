@@ -21,7 +21,7 @@ def test_the_building_is_solved_and_meets_every_guarantee():
     assert verdicts["proportional"].answer == verdicts["envy-free"].answer == "yes"
     assert refreshed(building) == building
     fresh = recommend(building, time_limit=600)
-    assert (fresh.changes, fresh.bound) == ([], report.worst_off.ratio)
+    assert (fresh.changes, fresh.bound) == ([], report.origin.claim.bound)
 
 
 @pytest.mark.slow
@@ -35,7 +35,7 @@ def test_the_storeys_keep_their_rules_and_their_reserve_and_meet_every_guarantee
     )
     assert all(met for met, _ in (*report.checks, *report.rules))
     assert refreshed(storeys) == storeys
-    fresh = recommend(storeys, time_limit=600)
+    fresh = recommend(storeys, min_area=report.origin.area_asked, time_limit=600)
     assert (fresh.changes, fresh.bound) == ([], report.origin.claim.bound)
 
 

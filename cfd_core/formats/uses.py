@@ -20,6 +20,7 @@ _TYPE_HEADING = re.compile(
     r"(?:room |space |feature )?(?:type|category|kind|use|usage|function)(?: name| description)?"
     r"|raum(?:art|typ)|nutzung(?:sart)?"
 )
+_NUMBERED = re.compile(r"[^\W\d_]{4}.* (\S*\d\S*)")
 _MOST_TYPES = 200
 
 
@@ -66,8 +67,21 @@ def read(project: Project, listed: Collection[str], choices: Mapping[str, str]) 
         doubtful += unknown
         rival = "workplace" if unknown else ""
         guesses.append(Guess(key, f"Use of {quoted(name)}", uses[own[0].id], USES, rival))
-    changed = in_doubt(with_uses(project, uses), doubtful)
+    changed = in_doubt(with_uses(_called_by_type(project, uses, attribute), uses), doubtful)
     return Reading(changed, tuple(_notes(project, changed, attribute, doubtful)), tuple(guesses))
+
+
+def _called_by_type(project: Project, uses: Mapping[str, Use], attribute: str) -> Project:
+    """A workplace that the drawing calls "Kitchen 12" is labelled "Office 12", if that is its listed type."""
+    labels = {}
+    for item in project.items:
+        kind, numbered = kind_of(item, attribute), _NUMBERED.fullmatch(item.id)
+        is_drawn_name = numbered and not item.label and item.attributes.get("name") == item.id
+        if numbered and is_drawn_name and uses.get(item.id) == use_of(kind) == "workplace" != use_of(item.id):
+            labels[item.id] = f"{kind} {numbered[1]}"
+    if len(set(labels.values())) < len(labels):
+        return project
+    return replace(project, items=tuple(replace(v, label=labels.get(v.id, v.label)) for v in project.items))
 
 
 def as_use(text: str) -> Use:

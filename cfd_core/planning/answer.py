@@ -25,7 +25,7 @@ from cfd_core.rules.payment import amounts_of
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.methods import SEARCH
 
-_SEATING_TIME, _SECONDS_PER_SEAT = 0.05, 0.0007
+_SEATING_TIME, _SECONDS_PER_SEAT = 0.05, 0.0008
 """A part of the time, and so much more for each person, is kept back for the seats."""
 
 

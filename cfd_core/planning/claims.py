@@ -36,7 +36,7 @@ def reserve_scope(items: Sequence[str]) -> str:
 
 def links_scope(noun: str) -> str:
     """The verdict on a plan that was made by hand also joins pieces that are a few steps apart."""
-    return f"No share skips a door: its {plural(noun)} lie together only where they are linked."
+    return f"{plural(noun).capitalize()} lie together only if they adjoin, with no door skipped."
 
 
 def uncut_scope(noun: str) -> str:

@@ -165,8 +165,8 @@ def test_a_proof_says_that_it_keeps_to_the_links_where_a_plan_by_hand_need_not()
     assert check(project, {"A": ("0", "2"), "B": ("1",)}).valid
     recommended, solved = recommend(project, time_limit=60), solve(project, "egalitarian", time_limit=60)
     assert recommended.status == solved.status == "impossible" and solved.scope == ()
-    assert recommended.scope[0].startswith("No share skips a door") and recommended.scope[0] in solved.reason
-    assert "skips" not in recommend(replace(project, pieces="any"), time_limit=60).reason
+    assert recommended.scope[0].endswith("no door skipped.") and recommended.scope[0] in solved.reason
+    assert "skipped" not in recommend(replace(project, pieces="any"), time_limit=60).reason
 
 
 @pytest.mark.parametrize("seed", range(3))

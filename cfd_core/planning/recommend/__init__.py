@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from cfd_core.model.budget import Budget
 from cfd_core.planning.recommend.buildings import choose_buildings
-from cfd_core.planning.recommend.change.fairness import fewest_moves_first, start_from_today
+from cfd_core.planning.recommend.change.fairness import fewest_moves_first
 from cfd_core.planning.recommend.cost import cheapest
 from cfd_core.planning.recommend.institutes import place_institutes
 from cfd_core.planning.recommend.money import even_payments, greatest_surplus
@@ -25,7 +25,6 @@ def recommend(request: Request, budget: Budget) -> Recommendation:
     request = keep_area(request, budget.part(0.15))
     fairness = _how_fair(request, budget, 0.35)
     if fairness.plan is None and not (fairness.claim.proven or request.today):
-        request = start_from_today(request, budget.part(0.3))
         fairness = _how_fair(request, budget, 0.8)
     if fairness.plan is None:
         return Recommendation(request, fairness, {})

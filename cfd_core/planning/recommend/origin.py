@@ -17,11 +17,13 @@ from cfd_core.planning.leximin import score
 from cfd_core.planning.payments import too_dear_note
 from cfd_core.planning.plan import RECOMMENDED, Choice, Origin, origin_of_result
 from cfd_core.planning.recommend import recommend
+from cfd_core.planning.recommend.change.fairness import start_from_today
 from cfd_core.planning.recommend.money import as_chores
 from cfd_core.planning.recommend.request import Recommendation, Request
 from cfd_core.planning.reserve import divided
 from cfd_core.planning.shortage import desks_lacking, lacks_desks, with_fewer_seats
 from cfd_core.rules.conflicts import Conflict
+from cfd_core.rules.validity import violations
 from cfd_core.solve import solve_within
 from cfd_core.solvers.methods import SEARCH
 from cfd_core.solvers.search import find_conflict, minimal_conflict
@@ -32,7 +34,9 @@ def answer_to(request: Request, budget: Budget) -> Answer:
         # Chores have no tolerance to spend.
         result = solve_within(request.instance, "egalitarian", budget)
         return Answer(replace(origin_of_result(result), goal=RECOMMENDED), result.bundles, result.conflict)
-    if not request.today and (conflict := find_conflict(request.instance, budget)):
+    request = start_from_today(request, budget.part(0.1))
+    has_plan = any(not violations(request.instance, start) for start in request.starts)
+    if not (request.today or has_plan) and (conflict := find_conflict(request.instance, budget)):
         return _refusal(request, conflict, claims.no_plan(request.project, False, conflict), (), budget)
     found = recommend(request, budget)
     if found.plans:

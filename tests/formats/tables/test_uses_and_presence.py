@@ -6,14 +6,14 @@ from fractions import Fraction
 import pytest
 
 from cfd_core.errors import InputError
-from cfd_core.formats import load
+from cfd_core.formats import load, uses
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes import read_shapes
 from cfd_core.formats.tables import joining, staff, template
 from cfd_core.formats.tables.edited import Line
 from cfd_core.instances import usable_edges
 from cfd_core.model.need import needs_of
-from cfd_core.model.project import Role
+from cfd_core.model.project import Item, Project, Role
 from cfd_core.planning.pieces import pieces_of, shortest_joins
 from cfd_core.planning.uses import with_uses
 from cfd_core.rules.seating import desks_of
@@ -159,3 +159,12 @@ def test_the_spellings_of_a_site_are_one_building():
     project = load.read(upload(text)).project
     for each in (project, joining.join(project, upload(text)).project):
         assert [item.building for item in each.items] == ["Main"] * 4 + ["Annex"]
+
+
+def test_a_workplace_that_the_drawing_misnames_is_labelled_by_its_listed_type():
+    listed = {"Kitchen #2 #07": "Office", "Office 8": "Office", "Kitchen 9": "Kitchen", "1.10": "Office"}
+    items = [Item(name, 10, attributes={"name": name, "Type": kind}) for name, kind in listed.items()]
+    items.append(Item("North 11", 10, attributes={"Type": "Office"}))
+    project = Project(items=tuple(items), item_noun="room")
+    names = [item.name for item in uses.read(project, project.item_by_id, {}).project.items]
+    assert names == ["Office #07", "Office 8", "Kitchen 9", "1.10", "North 11"]

@@ -18,6 +18,8 @@ from cfd_core.planning.recommend.change.today import counts_people
 from cfd_core.planning.recommend.request import Fairness, Request
 from cfd_core.planning.reserve import divided
 
+_LARGE = 500
+
 
 def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
     """It is proven if no plan within the limit is fairer and, without a limit, none moves fewer.
@@ -60,8 +62,13 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
 
 
 def start_from_today(request: Request, budget: Budget) -> Request:
-    """Where no fresh plan is found, today's occupancy may be mended into one to start from."""
-    if request.project.today is None:
+    """On a large site a valid plan is hard to find from nothing, so a fresh one starts from today's."""
+    if (
+        request.project.today is None
+        or request.in_hand
+        or request.starts
+        or len(request.instance.items) < _LARGE
+    ):
         return request
     today = occupancy(request.project, request.instance)
     mended = nearest_valid(request.instance, [Counter(own) for own in today], today, budget)

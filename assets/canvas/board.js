@@ -283,7 +283,7 @@ class Board {
   }
 
   #canUndo() {
-    return ["draw", "mend", "measure"].includes(this.data.mode);
+    return ["draw", "mend"].includes(this.data.mode);
   }
 
   // A brush is chosen outside the canvas, and reaches it only after the page has run again.

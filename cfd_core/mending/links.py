@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,8 +12,7 @@ from cfd_core.adjacency.corridors import CORRIDOR_GAP, corridor_links
 from cfd_core.adjacency.neighbours import neighbours, overlaps
 from cfd_core.drawing.regions import region
 from cfd_core.formats.shapes import kinds
-from cfd_core.formats.shapes.units import USUAL_ROOM
-from cfd_core.mending.spaces import scale_of
+from cfd_core.mending.spaces import guessed_scale, scale_of
 from cfd_core.model import edits
 from cfd_core.model.project import LIFT, STAIRS, Outline, Project
 from cfd_core.planning.stairs import flights, regions, storeys_of
@@ -45,14 +43,15 @@ def _storeys(project: Project) -> list[_Storey]:
     found = []
     for level, rooms in (storey for own in storeys_of(project).values() for storey in own.items()):
         ways = [shape for shape in walked if level in (shape.levels or (level,))]
-        usual = np.median(shapely.area(regions(rooms))) or 1
+        scale = scale_of(rooms) or guessed_scale(regions(rooms))
         found.append(
             _Storey(
                 tuple(room.id for room in rooms),
                 tuple(room.outline for room in rooms),
                 tuple(shape.outline for shape in ways),
                 any(shape.kind not in (STAIRS, LIFT) for shape in ways),
-                scale_of(rooms) or math.sqrt(USUAL_ROOM / usual),
+                # A plan is in metres, though its listed areas are a little off its outlines.
+                1 if 0.9 < scale < 1.1 else scale,
             )
         )
     return found

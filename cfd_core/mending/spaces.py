@@ -9,17 +9,19 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import count
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import shapely
 
 from cfd_core.drawing.regions import region
-from cfd_core.errors import InputError
 from cfd_core.formats.shapes import geometry
+from cfd_core.formats.shapes.units import USUAL_ROOM
 from cfd_core.model.numbers import Number, exact
 from cfd_core.model.project import Item, Outline, Project, Shape
 from cfd_core.planning.uses import USE_IN_DOUBT
+
+Space = TypeVar("Space", Item, Shape)
 
 _MOST_FITTED = 50
 
@@ -68,11 +70,18 @@ def outline_of(shape: shapely.Geometry) -> Outline:
 def scale_of(rooms: Iterable[Item]) -> float | None:
     """The metres in a unit of the project, by the rooms whose area is known. A scan has its own unit."""
     sizes = ((room.area, region(room.outline).area) for room in rooms if room.outline)
-    if not (ratios := [float(area) / size for area, size in sizes if area and size]):
-        return None
-    scale = math.sqrt(np.median(ratios))
-    # A plan is in metres, though its listed areas are a little off its outlines.
-    return 1 if 0.9 < scale < 1.1 else scale
+    ratios = [float(area) / size for area, size in sizes if area and size]
+    return math.sqrt(np.median(ratios)) if ratios else None
+
+
+def guessed_scale(shapes: np.ndarray) -> float:
+    """The metres in a unit, if the middle one of these spaces is a usual room."""
+    return math.sqrt(USUAL_ROOM / np.median(shapely.area(shapes)))
+
+
+def is_measured(room: Item, scale: float | None = 1) -> bool:
+    """Whether a room's area is that of its outline, and so was not stated."""
+    return room.area is None or math.isclose(area_of(room.outline, scale) or 0, room.area, rel_tol=0.003)
 
 
 def area_of(outline: Outline, scale: float | None) -> Number | None:
@@ -88,16 +97,14 @@ def beside(project: Project, room: Item) -> list[Item]:
 def outlined(project: Project, room: Item, outline: Outline) -> Item:
     """`room` with another outline, which is not in doubt. A measured area follows, and a stated one stays."""
     others = beside(project, room)
-    scale = scale_of(others)
-    was = area_of(room.outline, scale) if room.outline else None
-    is_measured = room.area is None or math.isclose(was or 0, room.area, rel_tol=0.005)
+    scale = 1 if room.area and is_measured(room) else scale_of(others)
     x, y = middle(outline)
     return replace(
         room,
         x=x,
         y=y,
         outline=outline,
-        area=area_of(outline, scale) if is_measured else room.area,
+        area=area_of(outline, scale) if is_measured(room, scale) else room.area,
         geometry=_in_source(others, region(outline)),
         doubts=doubts_of_use(room),
     )
@@ -125,16 +132,13 @@ def _in_source(others: Sequence[Item], shape: shapely.Geometry) -> dict[str, Any
     return json.loads(shapely.to_geojson(moved)) if rank == 2 else None
 
 
-def measure(project: Project, length: float, metres: float, level: str | None = None) -> Project:
-    """Give an area to the rooms that have none, from a drawn `length` that is `metres` long."""
-    if not (length > 0 and 0 < metres < 1e6):
-        raise InputError("a length must be above 0. Mark it again, and type its metres.")
-    here = spaces_on(project, level)
-    items = (
-        replace(v, area=area_of(v.outline, metres / length)) if v.id in here and v.area is None else v
-        for v in project.items
-    )
-    return replace(project, items=tuple(items))
+def moved(space: Space, dx: float = 0, dy: float = 0, factor: float = 1) -> Space:
+    """Scaled about the origin, and then shifted."""
+    outline = outline_of(shapely.transform(region(space.outline), lambda xy: xy * factor + (dx, dy)))
+    if isinstance(space, Item):
+        x, y = middle(outline)
+        return replace(space, x=x, y=y, outline=outline)
+    return replace(space, outline=outline)
 
 
 def new_ids(project: Project) -> Iterator[str]:

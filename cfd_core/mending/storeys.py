@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, combinations, count
-from typing import TypeVar
 
 import numpy as np
 import shapely
@@ -15,7 +14,6 @@ from shapely.affinity import translate
 
 from cfd_core.adjacency.corridors import FEWEST_ON_A_STOREY, THICKEST_WALL
 from cfd_core.drawing.layout.levels import levels_of
-from cfd_core.drawing.regions import cleaned, region
 from cfd_core.errors import InputError, quoted
 from cfd_core.formats import picture
 from cfd_core.mending import spaces
@@ -23,10 +21,8 @@ from cfd_core.mending.links import relinked
 from cfd_core.mending.rooms import Point, spaces_within
 from cfd_core.mending.uses import use_of
 from cfd_core.model import edits
-from cfd_core.model.project import Item, Project, Ring, Shape
+from cfd_core.model.project import Item, Project, Ring
 from cfd_core.planning.stairs import regions
-
-_Space = TypeVar("_Space", Item, Shape)
 
 
 def side_by_side(project: Project) -> dict[str, Ring]:
@@ -97,16 +93,11 @@ def make_storeys(project: Project, boxes: Mapping[str, Sequence[Point]], level: 
     stairs = [regions(one for one in own if use_of(one) == "stair") for own in members]
     shifts = [_shift(*own, footprints[0], stairs[0]) for own in zip(footprints, stairs, strict=True)]
 
-    def moved(space: _Space) -> _Space:
+    def moved(space: spaces.Space) -> spaces.Space:
         if (storey := storey_of.get(id(space))) is None:
             # A room with no place yet may be on any of the new levels.
             return replace(space, levels=()) if level in space.levels and level not in boxes else space
-        outline = spaces.outline_of(region(cleaned(space.outline, *shifts[storey])))
-        space = replace(space, levels=(names[storey],), outline=outline)
-        if isinstance(space, Item):
-            x, y = spaces.middle(outline)
-            return replace(space, x=x, y=y)
-        return space
+        return replace(spaces.moved(space, *shifts[storey]), levels=(names[storey],))
 
     behind = picture.on_level(project, level)
     pictures = [one for one in project.pictures if one is not behind]

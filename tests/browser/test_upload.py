@@ -1,7 +1,6 @@
 """From a file to a project, and on to a coloured plan."""
 
 import io
-import re
 from dataclasses import replace
 
 import pytest
@@ -148,16 +147,6 @@ def test_walls_and_a_room_list_become_a_linked_project_as_dxf_and_as_pdf(page, s
     graph.step(page, "Draw or upload")
     dialog = upload(page, as_file(floors.as_pdf(plan)))
     expect(dialog).to_contain_text("The drawing has no scale")
-    dialog.get_by_text("Set the scale by a known length").click()
-    settle(page)
-    Canvas(page, "import-preview").click("1.01", "1.06")
-    dialog.get_by_label("type its metres").fill(
-        f"{2 * plan.rooms['1.01'].centroid.distance(plan.rooms['1.06'].centroid):.2f}"
-    )
-    page.keyboard.press("Enter")
-    expect(dialog).to_contain_text("The scale is as you set it")
-    area = float(re.search(r"rooms \(([\d,]+) m²", dialog.inner_text())[1].replace(",", ""))
-    assert area == pytest.approx(4 * sum(plan.areas.values()), rel=0.03)
     dialog.get_by_text("Add the room list").click()
     dialog.locator("input[type=file]").set_input_files(as_payload(rooms))
     expect(dialog).to_contain_text("Matched 12 of 12 rooms")
@@ -190,8 +179,18 @@ def test_a_scan_is_mended_with_each_tool_and_a_reload_loses_nothing(page, server
     for item, place in zip(server.saved(page).items, places, strict=True):
         assert shapely.Polygon(item.outline[0][0]).contains(shapely.Point(place))
 
+    canvas.press("Measure")
+    canvas.click("1.01", "1.02")
+    apart = plan.rooms["1.01"].centroid.distance(plan.rooms["1.02"].centroid)
+    page.get_by_label("The marked length in metres").fill(f"{apart:.2f}")
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("The marked length in metres")).to_have_count(0)
+    first, second = server.saved(page).items[:2]
+    assert second.x - first.x == pytest.approx(apart, rel=0.03)
+    canvas.wait()
+
     canvas.press("Split")
-    x, y = on_screen(canvas, places[0])
+    x, y = on_screen(canvas, (first.x, first.y))
     canvas.drag((x + 0.02, y - 0.05), (x + 0.02, y + 0.05))
     canvas.press("Rename")
     canvas.click("1.01 b")

@@ -13,7 +13,7 @@ from cfd_core.drawing.layout.positions import with_positions
 from cfd_core.drawing.regions import region
 from cfd_core.drawing.scene.build import scene
 from cfd_core.formats import picture, project_file
-from cfd_core.mending import rooms, spaces, storeys, uses
+from cfd_core.mending import rooms, sheet, spaces, storeys, uses
 from cfd_core.mending.doubts import doubts_of, nearest_by_number, placeholders, settle
 from cfd_core.mending.view import plan_scene
 from cfd_core.model import edits
@@ -226,8 +226,8 @@ def test_storeys_on_one_sheet_are_stacked_with_their_pictures_and_joined_at_mark
     project, at = read([*wing(["101", "102", "103"]), *wing(["201", "202", "203"], x=20)])
     image = Image.new("RGB", (400, 100), "red")
     image.paste("blue", (200, 0, 400, 100))
-    sheet = Picture(picture.sheet_of(image).data, *at(-4, -2), 40, 10, traced=True)
-    project = replace(project, pictures=(sheet,))
+    drawing = Picture(picture.sheet_of(image).data, *at(-4, -2), 40, 10, traced=True)
+    project = replace(project, pictures=(drawing,))
     assert (scene(project).pictures, len(plan_scene(project).pictures)) == ((), 1)
     # The second box misses most of room 203.
     boxes = [corners(*at(19, -1, 29, 8)), corners(*at(-2, -2, 13, 7))]
@@ -263,8 +263,8 @@ def test_room_numbers_tell_storeys_that_lie_apart_but_not_the_wings_of_one():
 def test_levels_that_only_the_list_gives_are_stacked_too():
     project, at = read([*wing("abcdef"), *wing("ghijkl", x=27)])
     items = tuple(replace(item, levels=("EG" if item.id < "g" else "OG",)) for item in project.items)
-    sheet = Picture(picture.sheet_of(Image.new("RGB", (60, 10))).data, *at(-4, -2), 60, 10, traced=True)
-    project = replace(project, items=items, pictures=(sheet,))
+    drawing = Picture(picture.sheet_of(Image.new("RGB", (60, 10))).data, *at(-4, -2), 60, 10, traced=True)
+    project = replace(project, items=items, pictures=(drawing,))
     assert ("f-g" in links(project), kinds(project)) == (True, ["storeys"])
     stacked = storeys.make_storeys(project, storeys.side_by_side(project), "OG")
     assert ("f-g" in links(stacked), kinds(stacked)) == (False, ["stairs"])
@@ -301,10 +301,31 @@ def test_a_click_on_a_scan_fills_to_the_walls_and_one_length_gives_the_areas(wal
         assert doubts_of(project)[0].spaces[0] == name
         project = rooms.place_room(project, name, middle)
     apart = plan.rooms["1.01"].centroid.distance(plan.rooms["1.06"].centroid)
-    project = spaces.measure(project, math.dist(middles["1.01"], middles["1.06"]), apart)
+    project = sheet.measure(project, math.dist(middles["1.01"], middles["1.06"]), apart)
     assert {item.id: float(item.area) for item in project.items} == pytest.approx(plan.areas, rel=0.07)
     assert plan.beside < set(map(frozenset, project.edges))
     assert all(plan.rooms[a].distance(plan.rooms[b]) < 3.5 for a, b in project.edges)
+
+
+def test_a_known_length_scales_the_plan_and_its_links_but_no_stated_area():
+    project, at = read([*wing("abc")[:-1], box("d", 0, 7)])
+    behind = Picture(picture.sheet_of(Image.new("RGB", (4, 4))).data, *at(0, 0), 12, 12, traced=True)
+    project = replace(edits.change_item(project, "c", area=70), pictures=(behind,))
+    scaled = sheet.measure(project, 4, 8)
+    assert areas(scaled) == {"a": 80, "b": 80, "c": 70, "d": 80}
+    assert (scaled.pictures[0].width, links(project) - links(scaled)) == (24, {"a-d"})
+    listed = replace(project, items=tuple(replace(v, area=v.area + n) for n, v in enumerate(project.items)))
+    assert areas(sheet.measure(listed, 4, 8)) == areas(listed)
+
+
+def test_all_rooms_of_a_scan_with_no_list_take_two_steps():
+    project, middles = scanned(floor(8, per_row=4, furnished=False), listed=False)
+    project = sheet.find_spaces(project)
+    project = uses.take_spaces(project, doubts_of(project)[0].spaces)
+    assert len({rooms.space_at(project, middle) for middle in middles.values()} & {*project.item_by_id}) == 8
+    assert len(pieces_of(project)) == 1
+    with pytest.raises(InputError, match="no further space"):
+        sheet.find_spaces(project)
 
 
 def test_a_click_invents_no_room_and_a_second_picture_is_a_second_level():
@@ -318,12 +339,12 @@ def test_a_click_invents_no_room_and_a_second_picture_is_a_second_level():
         with pytest.raises(InputError, match="no walls"):
             rooms.place_room(project, "1.01", (x, behind.y + behind.height / 2))
     project = rooms.place_room(project, "1.01", middles["1.01"])
-    sheet = picture.read(as_scan(plan)[0])
-    project = picture.with_picture(project, sheet, picture.next_level(project))
+    second = picture.read(as_scan(plan)[0])
+    project = picture.with_picture(project, second, picture.next_level(project))
     project = rooms.place_room(project, "1.02", middles["1.01"], "2")
     assert [item.levels for item in project.items] == [("1",), ("2",), (), ()]
     assert (project.edges, placeholders(project)) == ((), {"1.03", "1.04"})
-    again = picture.with_picture(project, replace(sheet, aspect=1), "1")
+    again = picture.with_picture(project, replace(second, aspect=1), "1")
     assert sorted(one.levels for one in again.pictures) == [("1",), ("2",)]
 
 

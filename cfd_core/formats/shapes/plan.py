@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -40,8 +40,8 @@ _ROAD_WIDTHS = (0.0, 15.0, 30.0)
 @dataclass(frozen=True, slots=True)
 class Preview:
     """A reading with what the user can change about it. `options` are the ones used, with every choice made.
-    `kinds` counts the shapes of each kind, and `strays` those far from the rest. `scales` has the metres in
-    a unit of a drawing, for each of its levels. `doubt` is the note on a unit or scale that needs a check.
+    `kinds` counts the shapes of each kind, and `strays` those far from the rest.
+    `doubt` is the note on a unit or scale that needs a check.
     `road_gap` is the gap that would link land across its roads, if it has none."""
 
     reading: Reading
@@ -50,7 +50,6 @@ class Preview:
     levels: list[str]
     kinds: Mapping[str, int]
     strays: int
-    scales: Mapping[str, float] = field(default_factory=dict)
     doubt: str = ""
     road_gap: float = 0
 
@@ -71,9 +70,7 @@ def read_plan(source: Source, options: ShapeOptions) -> Preview:
     if drawn:
         project = _with_pictures(shown.reading.project, () if source.buildings else drawn.pictures)
         doubt = f"{drawn.doubt} {shown.doubt}".strip()
-        shown = replace(
-            shown, reading=replace(shown.reading, project=project), scales=drawn.scales, doubt=doubt
-        )
+        shown = replace(shown, reading=replace(shown.reading, project=project), doubt=doubt)
     if options.levels or shown.reading.project.is_land:
         return shown
     rows = [feature.properties for feature in source.features if feature.form == "polygon"]

@@ -20,12 +20,11 @@ from cfd_core.model.project import Picture
 
 class Traced(NamedTuple):
     """The rooms of some drawings, in metres. `used` has the options on layers, unit and scale as they were
-    settled, and `scales` the metres in a unit on each level. `doubt` has the notes that ask for a check."""
+    settled. `doubt` has the notes that ask for a check."""
 
     features: list[Feature]
     notes: tuple[str, ...]
     used: dict[str, Any]
-    scales: dict[str, float]
     doubt: str
     pictures: tuple[Picture, ...]
 

@@ -86,7 +86,7 @@ def _of_model(floor: Floor, areas: np.ndarray) -> Scale:
 
 def _of_paper(floor: Floor, areas: np.ndarray) -> Scale:
     by_doors = floor.scale_by_doors
-    remedy = "Check the total area, and correct it with a room list or one known length."
+    remedy = "Check the total area, and correct it with a room list or with Measure in the step Check."
     words = "\n".join(text.words for text in floor.drawing.texts)
     inches = [12 * int(below) / int(above) for above, below in _INCH_TO_A_FOOT.findall(words) if int(above)]
     for ratio in (*map(float, _RATIO.findall(words)), *inches):

@@ -90,7 +90,6 @@ def traced(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
             "wall_layers": tuple(walls),
             "text_layers": tuple(sorted({name for sheet in sheets for name in sheet.floor.text_layers})),
         },
-        {storey.level: storey.sheet.scale.metres for storey in storeys},
         " ".join(doubts + [sheet.scale.note for sheet in sheets if sheet.scale.is_guess][:1]),
         tuple(map(_picture, storeys)),
     )

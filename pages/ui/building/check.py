@@ -11,7 +11,8 @@ import streamlit as st
 from cfd_core.drawing.edits import Edit
 from cfd_core.drawing.scene.elements import Scene
 from cfd_core.errors import InputError, counted
-from cfd_core.mending import rooms, spaces, storeys
+from cfd_core.formats import picture
+from cfd_core.mending import rooms, sheet, spaces, storeys
 from cfd_core.mending.doubts import Doubt, doubts_of, nearest_by_number, settle, unplaced
 from cfd_core.mending.uses import set_use, take_spaces, use_of
 from cfd_core.mending.view import NAMES, plan_scene
@@ -76,6 +77,14 @@ def check_panel(level: str | None) -> tuple[Scene, dict[str, Any]]:
             )
     if not doubt and project.items:
         st.markdown(":green[:material/check_circle:] No doubt is left. Look over the plan all the same.")
+    behind = picture.on_level(project, level)
+    if (
+        is_building
+        and behind
+        and not behind.traced
+        and not any(s.levels == behind.levels for s in project.backdrop)
+    ):
+        st.button("Find all spaces on the picture", on_click=forms.edit, args=(sheet.find_spaces, level))
     if is_building and project.items:
         _card(project, chosen if (space and space.outline) or progress.picked else "")
         uses_table(project, progress.light_up)
@@ -89,7 +98,8 @@ def check_panel(level: str | None) -> tuple[Scene, dict[str, Any]]:
         project, level, lit=lit, chosen=chosen, proposed=doubt.links if doubt else (), boxes=boxes
     )
     tools = [tool for tool in _TOOLS if is_building or tool not in _OF_BUILDINGS]
-    if all(item.area is not None for item in project.items if item.outline):
+    outlined = [item for item in project.items if item.outline]
+    if not any(item.area is None or (is_building and project.pictures) for item in outlined):
         tools.remove("measure")
     if not spaces.is_plan(project):
         tools = ["select"]
@@ -234,7 +244,7 @@ def _storeys(progress: _Progress, level: str | None) -> None:
 
 def _length(progress: _Progress, marked: Edit) -> None:
     def measure() -> None:
-        if forms.edit(spaces.measure, marked.length, st.session_state["check-metres"] or 0, marked.level):
+        if forms.edit(sheet.measure, marked.length, st.session_state["check-metres"] or 0, marked.level):
             progress.marked = None
             progress.go("", None, "select")
 

@@ -41,7 +41,7 @@ def canvas(
     scene: Scene,
     key: str,
     *,
-    mode: Literal["view", "draw", "paint", "mend", "measure", "slide", "carry"] = "view",
+    mode: Literal["view", "draw", "paint", "mend", "slide", "carry"] = "view",
     height: int = 480,
     on_edit: Callable[[Edit], object] | None = None,
     brush: Brush | None = None,
@@ -55,10 +55,9 @@ def canvas(
     """Draw `scene`. Zoom and pan survive reruns as long as the canvas stays in the same container.
 
     `on_edit` is a widget callback, so it runs before the page does. It gets each gesture once, in order.
-    An InputError that it raises is shown on the canvas. In the mode "measure" two clicks mark a length,
-    and `hint` says what for. In "slide" the `handles`, which
-    are parallel lines, can be dragged and turned. In "carry" a line of a caption can be dragged to another
-    item; `loads` names those lines for each item.
+    An InputError that it raises is shown on the canvas. In the mode "slide" the `handles`, which are parallel
+    lines, can be dragged and turned, as `hint` explains. In "carry" a line of a caption can be dragged to
+    another item; `loads` names those lines for each item.
 
     The mode "mend" offers `tools`, and takes up `tool` whenever that pair changes. `hint` is that of the tool
     "place". The view moves to the item `look`.

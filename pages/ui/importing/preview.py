@@ -235,9 +235,6 @@ def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, table
         pending, "list", lambda: room_list(table) if table else (), _names([table])
     )
     options = replace(shape_options.chosen(pending), room_list=() if table_problem else listed or ())
-    has_areas = any(area for _, area in options.room_list)
-    if has_areas:
-        options = replace(options, scale=None)
     shown = pending.last("plan")
     with one_reading():
         source, problem = _attempt(pending, "source", partial(_source, plans), _names(plans))
@@ -265,7 +262,7 @@ def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, table
             # The room list may set rooms aside, and join storeys at their stairs.
             seen = joined if joined and not table_problem else shown.reading
             drawn = pending.kept("scene", partial(_scene, seen.project), id(seen))
-            canvas(drawn, "import-preview", height=_HEIGHT, **shape_options.measuring(pending, shown))
+            canvas(drawn, "import-preview", height=_HEIGHT)
         if joined and not table_problem and (joined.unmatched or joined.missing):
             with st.expander("Which rows matched"):
                 _matches(joined, 250)
@@ -292,7 +289,7 @@ def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, table
                 if shown.doubt:
                     st.warning(plain(shown.doubt), icon=":material/rule:")
         if source:
-            shape_options.widgets(pending, source, shown, has_scale=has_areas)
+            shape_options.widgets(pending, source, shown)
         with st.container(gap="xsmall"):
             _guesses(pending, joined.guesses if joined else (), "Columns and units of the room list")
             _guesses(pending, priced.guesses if priced else (), "Column and unit of the rates")

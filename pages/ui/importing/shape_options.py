@@ -16,7 +16,6 @@ from pages.ui.importing.pending import Pending
 from pages.ui.text import plain
 
 if TYPE_CHECKING:
-    from cfd_core.drawing.edits import Edit
     from cfd_core.formats.shapes.plan import Preview, Source
 
 # The values of these choices come from a column, so they lapse when another column is chosen.
@@ -25,7 +24,6 @@ _LAPSING: dict[str, dict[str, Any]] = {
     "kind_column": {"kinds": None},
     "wall_layers": {"outline_layers": None},
     "outline_layers": {"wall_layers": None},
-    "unit": {"scale": None},
 }
 
 
@@ -33,8 +31,8 @@ def chosen(pending: Pending) -> ShapeOptions:
     return st.session_state.get(f"{pending.key}.options", ShapeOptions())
 
 
-def widgets(pending: Pending, source: Source, shown: Preview | None, *, has_scale: bool) -> None:
-    """`shown` is the latest preview that could be made, if any. A drawing `has_scale` from a room list."""
+def widgets(pending: Pending, source: Source, shown: Preview | None) -> None:
+    """`shown` is the latest preview that could be made, if any."""
     used = shown.options if shown else ShapeOptions()
     asked = chosen(pending)
 
@@ -68,15 +66,13 @@ def widgets(pending: Pending, source: Source, shown: Preview | None, *, has_scal
     if source.sheets:
         lines, texts = pending.kept("layers", lambda: source.drawing_layers, id(source))
         on_paper = any(drawing.on_paper for drawing in source.sheets)
-        with st.expander("Layers and scale", expanded=not shown), st.container(gap="xsmall"):
+        with st.expander("Layers and unit", expanded=not shown), st.container(gap="xsmall"):
             field(st.multiselect, "wall_layers", "Layers of the walls", lines, placeholder="None")
             field(st.multiselect, "outline_layers", "Or of the rooms' outlines", lines, placeholder="None")
             if len(texts) > 1:
                 field(st.multiselect, "text_layers", "Layers of the room numbers", texts)
             if not on_paper:
                 field(st.selectbox, "unit", "The drawing is in", list(METRES_IN), format_func=UNITS.get)
-        if shown and on_paper and not has_scale:
-            _known_length(pending)
     columns = shown.columns if shown else columns_of(feature.properties for feature in source.features)
     with st.expander("Names and columns", expanded=not shown), st.container(gap="xsmall"):
         with st.container(horizontal=True, gap="xsmall", wrap=False):
@@ -102,40 +98,6 @@ def widgets(pending: Pending, source: Source, shown: Preview | None, *, has_scal
         pending.guesses("plan", source.guesses)
         if shown and shown.strays:
             field(st.checkbox, "keep_strays", plain(f"Keep {counted(shown.strays, 'far-off shape')}"))
-
-
-def measuring(pending: Pending, shown: Preview) -> dict[str, Any]:
-    """The arguments that let the preview's canvas take a length, while one is asked for."""
-
-    def marked(edit: Edit) -> None:
-        if edit.kind == "measure" and edit.length:
-            scale = shown.scales.get(edit.level or "") or next(iter(shown.scales.values()))
-            st.session_state[f"{pending.key}.marked"] = edit.length / scale
-            _rescale(pending)
-
-    if not st.session_state.get(f"{pending.key}-marking") or not shown.scales:
-        return {}
-    return {"mode": "measure", "on_edit": marked, "hint": "Click on both ends of a length that you know."}
-
-
-def _known_length(pending: Pending) -> None:
-    if st.toggle("Set the scale by a known length", key=f"{pending.key}-marking"):
-        st.number_input(
-            "Click on its two ends, and type its metres",
-            0.01,
-            10_000.0,
-            None,
-            format="%g",
-            key=f"{pending.key}-metres",
-            on_change=_rescale,
-            args=(pending,),
-        )
-
-
-def _rescale(pending: Pending) -> None:
-    marked, metres = (st.session_state.get(f"{pending.key}{name}") for name in (".marked", "-metres"))
-    if marked and metres:
-        st.session_state[f"{pending.key}.options"] = replace(chosen(pending), scale=metres / marked)
 
 
 def _choose(pending: Pending, name: str, key: str) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 from cfd_core.model.allocation import Bundles
 from cfd_core.solvers.search.annealing.engine import Annealing
+from cfd_core.solvers.search.annealing.repair import Repair
 from cfd_core.solvers.search.branch_and_bound.engine import BranchAndBound, Descent
 from cfd_core.solvers.search.column_generation.engine import ColumnGeneration, DualSolution
 from cfd_core.solvers.search.column_generation.plans import PlanSearch
@@ -20,6 +21,7 @@ from cfd_core.solvers.search.treewidth.engine import TreewidthSearch
 
 ENGINES: dict[str, type[Engine]] = {
     "annealing": Annealing,
+    "repair": Repair,
     "branch and bound": BranchAndBound,
     "descent": Descent,
     "plans": PlanSearch,
@@ -40,6 +42,8 @@ BRANCHING_SHARE = 1.5
 """For branch and price once a proof is far off, and it only lowers the bound."""
 STALE_ROUNDS = 3
 """After so many rounds with no better allocation, the incumbent is likely a best one."""
+REPAIR_SHARE = 4.0
+"""Until there is an allocation that keeps the rules."""
 DESCENT_SHARE = 0.2
 FAR_SHARE, NEAR_SHARE = 0.1, 6.0
 """The shares of an exact engine whose proof is far off, and of one that has only the proof left to do."""
@@ -107,6 +111,8 @@ class Scheduler:
         match engine:
             case Annealing():
                 return WEAK_SHARE if self._needs_plans else 1.0
+            case Repair() if self._goal.best is None and steps >= params.steps_before_repair:
+                return REPAIR_SHARE
             case BranchAndBound():
                 return self._branching_share()
             case Descent() if steps > params.steps_before_descent and self._goal.span():

@@ -17,7 +17,7 @@ def form(request, monkeypatch):
     return request.param
 
 
-NO_HEURISTICS = frozenset({"annealing", "plans"})
+NO_HEURISTICS = frozenset({"annealing", "repair", "plans"})
 SETTINGS = {
     "with local search": SearchParams(),
     "exact search alone": SearchParams(off=NO_HEURISTICS),

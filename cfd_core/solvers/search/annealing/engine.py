@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 from array import array
+from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -14,13 +15,16 @@ from cfd_core.model.reserve import random_reserve, reserve_of
 from cfd_core.solvers.search.annealing.initial_solution import initial_solution
 from cfd_core.solvers.search.annealing.moves import RUNNING, anneal
 from cfd_core.solvers.search.annealing.state import BEST_RATIO, LEAST_ENVY, MOST_WELFARE, Walker
+from cfd_core.solvers.search.clauses import SUM
 from cfd_core.solvers.search.encoding import Encoding
 from cfd_core.solvers.search.goals import Goal
-from cfd_core.solvers.search.jit.dialect import floats, ints
+from cfd_core.solvers.search.jit.dialect import Ints, floats, ints
 from cfd_core.solvers.search.jit.runner import Runner
 from cfd_core.solvers.search.problem import ANY_ENVY, UNLIMITED
 
 _STAGES = 40
+_TIGHT = 0.95
+"""Where lower limits ask for this part of a total, half of the moves recombine two bundles."""
 _STEPS_BETWEEN_OFFERS = 20_000_000
 
 
@@ -142,4 +146,19 @@ def walker_for(encoding: Encoding, goal: Goal, seed: int) -> Walker:
     s.size, s.pieces, s.fault, s.head, s.tail = (ints(agents) for _ in range(5))
     s.batch, s.edge_items, s.on_edge, s.changed, s.is_changed = (ints(items) for _ in range(5))
     s.saved, s.link = ints(2 * agents), ints(len(p.near))
+    _find_scarce(s)
     return s
+
+
+def _find_scarce(s: Walker) -> None:
+    """Look for the amount of which the lower limits on sums ask the greatest part."""
+    demands: dict[int, Ints] = defaultdict(lambda: ints(s.agents))
+    for c in range(s.clauses):
+        if s.clause_measure[c] == SUM:
+            demand, agent = demands[s.clause_column[c]], s.clause_agent[c]
+            demand[agent] = max(demand[agent], s.clause_low[c])
+    s.scarce, s.demand, most = ints(0), ints(0), _TIGHT
+    for at, demand in demands.items():
+        amounts = s.clause_entry[at : at + s.items]
+        if (part := sum(demand) / max(1, sum(amounts))) > most:
+            s.is_tight, s.scarce, s.demand, most = 1, amounts, demand, part

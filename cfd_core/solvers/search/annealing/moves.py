@@ -4,7 +4,14 @@ from __future__ import annotations
 
 import math
 
-from cfd_core.solvers.search.annealing.penalties import at_stake, keep_trial, raise_weights, try_clauses
+from cfd_core.solvers.search.annealing.penalties import (
+    adapt_weights,
+    at_stake,
+    keep_trial,
+    raise_weights,
+    try_clauses,
+)
+from cfd_core.solvers.search.annealing.recombination import recombine
 from cfd_core.solvers.search.annealing.state import (
     BEST_RATIO,
     LEAST_ENVY,
@@ -350,7 +357,7 @@ def _record(s: Walker) -> bool:
     k = 0
     while k < s.key_size and s.key[k] == s.best_key[k]:
         k += 1
-    if (s.key[k] < s.best_key[k]) if k < s.key_size else (s.cut >= s.best_cut):
+    if (s.key[k] < s.best_key[k]) if k < s.key_size else (s.cut >= s.best_cut and not s.is_repairing):
         return False
     for k in range(s.key_size):
         s.best_key[k] = s.key[k]
@@ -432,6 +439,11 @@ def _jump(s: Walker) -> bool:
 
 
 @kernel
+def _may_recombine(s: Walker, a: int, b: int) -> bool:
+    return a != b and min(a, b) != NOBODY and s.most_pieces[a] == 1 and s.most_pieces[b] == 1
+
+
+@kernel
 def _attempt(s: Walker) -> bool:
     """Draw a move, and make it if the energy allows."""
     if s.scattered and randrange(s, 2):
@@ -455,6 +467,9 @@ def _attempt(s: Walker) -> bool:
         place = randrange(s, s.edge_count)
         v, u = s.edge_items[place], _other_side(s, place)
         taker = s.owner[v if u == NOBODY else u]
+        if s.is_tight and kind % 2 == 0 and _may_recombine(s, s.owner[v], taker):
+            count, home_a, home_b = recombine(s, s.owner[v], taker)
+            return count > 0 and _try_batch(s, s.owner[v], taker, count, home_a, home_b, allowance)
     return taker != s.owner[v] and _shift(s, v, taker, allowance)
 
 
@@ -472,7 +487,10 @@ def anneal(s: Walker) -> int:
             s.stage_left = s.stage_steps
             s.temperature *= s.cooling
             s.width *= s.narrowing
-            raise_weights(s)
+            if not s.is_repairing:
+                raise_weights(s)
+            elif adapt_weights(s):
+                keep_best(s)
             # Priced near the worth of one more move, the limit is crossed and regained with better moves.
             s.move_price *= 1.6 if s.moved > s.most_moves else 0.7
             if s.aim == BEST_RATIO and s.rank < s.key_size:

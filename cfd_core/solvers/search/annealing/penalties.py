@@ -21,6 +21,8 @@ from cfd_core.solvers.search.problem import NOBODY
 
 WEIGHT_GROWTH = 1.25
 """For each stage of a run. A clause that is broken in all 40 ends up outweighing everything else."""
+WEIGHT_STEP, WEIGHT_DECAY = 0.1, 0.98
+"""For each stage of a repair. A clause that stays broken comes to weigh six times as much."""
 MOST_LINKS_SOUGHT = 24
 
 
@@ -119,3 +121,20 @@ def raise_weights(s: Walker) -> None:
     for c in range(s.clauses):
         if s.penalties[c] > 0:
             s.penalty_weight[c] *= WEIGHT_GROWTH
+
+
+@kernel
+def adapt_weights(s: Walker) -> bool:
+    """Raise the weights of broken clauses, and let all decay. True if the penalty is the least so far."""
+    total = 0.0
+    for c in range(s.clauses):
+        total += s.penalties[c]
+        excess = (s.penalty_weight[c] * s.items - 1) * WEIGHT_DECAY
+        s.penalty_weight[c] = (1 + excess + (WEIGHT_STEP if s.penalties[c] > 0 else 0.0)) / s.items
+    for agent in range(s.agents):
+        total += s.term[agent] * s.items
+    s.steps -= 2 * s.clauses + s.agents
+    if total >= s.least_penalty:
+        return False
+    s.least_penalty = total
+    return True

@@ -26,6 +26,11 @@ class Walker(Division):
     capped: int  # Whether a bundle may have to leave an item to nobody.
     complete: int  # Whether all items must be given out, but for `reserved` of them.
     reserved: int
+    is_tight: int  # Whether the `demand` for some `scarce` amount, such as desks, is nearly all of it.
+    scarce: Ints
+    demand: Ints
+    is_repairing: int  # Whether clauses lose weight too, and `best` is what has the `least_penalty`.
+    least_penalty: float
     planting: int  # Whether a run begins by seeding empty bundles.
 
     # The schedule: each number is multiplied by its factor at each of the stages.

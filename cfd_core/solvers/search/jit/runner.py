@@ -15,7 +15,7 @@ from cfd_core.solvers.search.jit.dialect import State
 STEPS_PER_EFFORT = 30
 """Callers count in moves of the local search, and one takes about this many of the kernels' steps."""
 
-NEVER_COMPILE_ITEMS = 12
+_NEVER_COMPILE_ITEMS = 12
 _CLASSROOM_ITEMS = 24
 _LARGE_VALUES = 2_000
 _LEAST_SLICE, _COMPILED_SLICE = 100_000, 5_000_000
@@ -43,8 +43,15 @@ class Runner:
     """
 
     def __init__(
-        self, instance: Instance, budget: Budget, effort: int | None = None, costly: bool = False
+        self,
+        instance: Instance,
+        budget: Budget,
+        effort: int | None = None,
+        costly: bool = False,
+        *,
+        is_long: bool = False,
     ) -> None:
+        """Work that `is_long` takes many steps however few the items are, and so is worth a compile."""
         self.budget = budget.part(1, spare=_seconds_to_finish(instance, costly))
         self.used = 0
         self.wait_for_core: Callable[[], bool] | None = None
@@ -55,7 +62,9 @@ class Runner:
         """After so many steps it waits for the compiler."""
         if items * len(instance.agents) > _LARGE_VALUES:
             self._plain_steps = 0
-        elif items <= NEVER_COMPILE_ITEMS:
+        elif is_long:
+            self._plain_steps = 500_000
+        elif items <= _NEVER_COMPILE_ITEMS:
             self._plain_steps = math.inf
 
     def fork(self) -> Runner:

@@ -294,7 +294,7 @@ def format_of(upload: Upload) -> str:
         if signatures.plan_kind(upload):
             return "shapes"
         if upload.suffix in (".png", ".jpg", ".jpeg"):
-            raise InputError("this is a picture. In the app, put it behind the canvas on the Graph page.")
+            raise InputError("this is a picture. In the app, put it behind the canvas.")
         if preflib.is_preflib(upload):
             raise InputError(
                 "this PrefLib file has rankings, and no graph. Open a graph, then add it as the values."

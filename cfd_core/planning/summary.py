@@ -236,7 +236,7 @@ def _desks(report: PlanReport) -> Iterator[Check]:
 
 def _shape(report: PlanReport) -> Iterator[str]:
     """A piece may still lie on several levels or in several blocks, and that is said."""
-    rows, noun = report.rows, report.project.item_noun
+    rows, noun, share = report.rows, report.project.item_noun, report.project.words.share
 
     def some(count: int, one: str, many: str) -> str:
         return f"{count} of {len(rows)} {one if count == 1 else many}"
@@ -245,7 +245,7 @@ def _shape(report: PlanReport) -> Iterator[str]:
     scattered = sum(row.pieces > 1 for row in rows)
     if over := [row for row in rows if row.pieces > (row.most_pieces or row.pieces)]:
         split = [v for row in over for v in row.items if len(report.project.item_by_id[v].outline) > 1]
-        yield f"Every share hangs together by its links{rules_kept}."
+        yield f"Every {share} hangs together by its links{rules_kept}."
         yield f"But a {noun} that lies in several places ({listing([report.names[v] for v in split])}) leaves"
         yield f"{listing([f'{row.agent} with {row.pieces} pieces' for row in over])}."
     elif report.settlement and any(row.pieces > 1 for row in rows):
@@ -260,10 +260,10 @@ def _shape(report: PlanReport) -> Iterator[str]:
         else:
             yield f"The {plural(noun)} of each {group} lie together."
     elif scattered:
-        yield f"Every share is in no more pieces than allowed{rules_kept}."
+        yield f"Every {share} is in no more pieces than allowed{rules_kept}."
         yield f"{some(scattered, 'has', 'have')} several; the most is {max(row.pieces for row in rows)}."
     else:
-        yield f"Every share is in one piece{rules_kept}."
+        yield f"Every {share} is in one piece{rules_kept}."
     if storeys := sum(len(row.levels) > 1 for row in rows):
         yield f"{some(storeys, 'is', 'are')} on more than one level."
     elif len(report.levels) > 1:

@@ -38,7 +38,8 @@ def divide_and_check_colours(page, server, sizes, least_area):
     for name, size in sizes.items():
         agents.add(page, name, size)
     go(page, "Divide")
-    expect(divide.solve(page, "ef1")).to_contain_text("Every share is in one piece")
+    share = server.saved(page).words.share
+    expect(divide.solve(page, "ef1")).to_contain_text(f"Every {share} is in one piece")
     project = server.saved(page)
     colours = agent_colours(project)
     # Labels and borders cover the few pixels of a small shape.

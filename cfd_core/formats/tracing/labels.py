@@ -59,7 +59,7 @@ def is_number(words: str) -> bool:
 def labels(texts: Iterable[Text], listed: Collection[str]) -> list[Label]:
     """`listed` holds the `key` of each room of a list. Without it, numbers are told from measures and codes
     of doors by their form: among the numbers of one form, size and layer, few repeat."""
-    found = [_label(text, listed) for text in texts]
+    found = [_label(text, listed) for text in _joined(texts, listed)]
     forms: defaultdict[tuple[str, str, str], list[str]] = defaultdict(list)
     for label in found:
         forms[_form(label)].append(label.number)
@@ -74,6 +74,32 @@ def labels(texts: Iterable[Text], listed: Collection[str]) -> list[Label]:
         for label in found
         if label.number or label.name or label.area
     ]
+
+
+def _joined(texts: Iterable[Text], listed: Collection[str]) -> list[Text]:
+    """A number or a listed name that is broken over two lines, as one text."""
+    joined: list[Text] = []
+    for text in texts:
+        last = joined[-1] if joined else None
+        if last and abs(last.at + last.offset - text.at - text.offset) < _LINE_SPACING * text.height:
+            is_broken = last.words[-1] in "-." and is_number(last.words + text.words)
+            words = last.words + text.words if is_broken else f"{last.words} {text.words}"
+            if key(words) in listed or (is_broken and len(last.words) < 4):
+                joined[-1] = last._replace(words=words, at=(last.at + text.at) / 2)
+                continue
+        joined.append(text)
+    return joined
+
+
+def in_name(name: str, listed: Collection[str]) -> str:
+    """The room number in the name of a shape or a layer, or "".
+
+    >>> in_name("map-3-67", {"3-67"}), in_name("424_1", {"424"}), in_name("E14-548", ()), in_name("Lab", ())
+    ('3-67', '424', 'E14-548', '')
+    """
+    tail = re.sub(r"^(?:[^\W\d_]+[-_ ])+(?=\w*\d)", "", name)
+    forms = (name, tail, re.sub(r"_\d$", "", tail))
+    return next((form for form in forms if key(form) in listed), name if is_number(name) else "")
 
 
 def _pattern(number: str) -> str:
@@ -115,7 +141,9 @@ def _label(text: Text, listed: Collection[str]) -> Label:
     parts = _LEAD.sub("", words, count=1).split()
     if not parts or len(parts) > _MOST_WORDS + 1 or _MEASURE.search(words):
         return Label(text, area=area)
-    # "B 204" is a number, "Bedroom 2" a name, and "Office 204" both.
+    # "B 204" and "204 B" are numbers, "Bedroom 2" is a name, and "Office 204" both.
+    if re.fullmatch(r"\S{3,} [^\W\d_]", " ".join(parts)) and is_number(parts[0]):
+        return Label(text, "".join(parts), area=area)
     if len(parts) == 2 and len(parts[0]) == 1 and key(parts[1]) not in listed and is_number(words):
         return Label(text, words, area=area)
     for number, rest in ((parts[0], parts[1:]), (parts[-1], parts[:-1])):

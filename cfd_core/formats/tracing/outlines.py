@@ -50,8 +50,8 @@ def outlined(floor: Floor, scale: float) -> tuple[list[Room], Sequence[str]]:
         # With no labels, a layer such as "Offices" is all that tells what a room is.
         is_telling = layer in single or (len(floor.main_labels) <= 1 and use_of(short(layer)))
         own = strokes[number].name or (short(layer) if is_telling else "")
-        if not naming.number and (labels.is_number(own) or labels.key(own) in floor.listed):
-            naming = naming._replace(number=own)
+        if not naming.number and labels.in_name(own, floor.listed):
+            naming = naming._replace(number=labels.in_name(own, floor.listed))
         elif not naming.number and not naming.name:
             naming = naming._replace(name=own)
         rooms.append(Room(shapes[number], naming, _kind(layer) or ROOM))
@@ -102,10 +102,8 @@ def _by_names(
     """The layers of outlines that are called by numbers. With no labels, all with room-sized ones."""
     single = {name for name in single if not _kind(name)}
     counts = Counter(stroke.layer for stroke in strokes)
-    numbered = {name for name in single if labels.is_number(short(name)) or labels.key(name) in floor.listed}
-    numbered |= {
-        one.layer for one in strokes if labels.is_number(one.name) or labels.key(one.name) in floor.listed
-    }
+    numbered = {name for name in single if labels.in_name(short(name), floor.listed)}
+    numbered |= {stroke.layer for stroke in strokes if labels.in_name(stroke.name, floor.listed)}
     if sum(counts[name] for name in numbered) > max(1, len(floor.main_labels) / 2):
         return sorted(numbered)
     titled = list(filter(_is_of_rooms, counts))

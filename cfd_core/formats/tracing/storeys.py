@@ -17,11 +17,12 @@ from cfd_core.formats.confined import report
 from cfd_core.formats.picture import sheet_of
 from cfd_core.formats.shapes import levels
 from cfd_core.formats.shapes.features import Feature, feature, within_limits
-from cfd_core.formats.shapes.kinds import ROOM, UNLISTED
+from cfd_core.formats.shapes.kinds import ROOM, UNLISTED, UNNUMBERED, use_of
 from cfd_core.formats.shapes.options import ShapeOptions
 from cfd_core.formats.tracing import Traced, labels, scales
 from cfd_core.formats.tracing.floor import Floor, Room
-from cfd_core.formats.tracing.linework import Drawing, Text, as_points, layer_names
+from cfd_core.formats.tracing.labels import Naming
+from cfd_core.formats.tracing.linework import INVISIBLE, Drawing, Text, as_points, layer_names
 from cfd_core.formats.tracing.rooms import Found, rooms_of
 from cfd_core.model.project import Picture
 
@@ -53,11 +54,11 @@ class _Storey(NamedTuple):
 
 def traced(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
     chosen = {*(options.outline_layers or ()), *(options.wall_layers or ()), *(options.text_layers or ())}
-    notes = [note for drawing in drawings for note in drawing.notes]
+    floors = [Floor(_with_covered_numbers(one, options).seen(chosen), options) for one in drawings]
+    notes = [note for floor in floors for note in floor.drawing.notes]
     hidden = {name for one in drawings for names in layer_names([one]) for name in one.hidden & set(names)}
     if unseen := list(map(quoted, sorted(hidden - chosen))):
         notes.append(f"Did not read the hidden layers {listing(unseen)}, unless you choose them.")
-    floors = [Floor(drawing.seen(chosen), options) for drawing in drawings]
     sheets = _at_one_scale(_with_plans(list(_sheets(_own_floors(floors)))))
     if not sheets:
         raise InputError(" ".join([_NO_ROOMS, *notes]))
@@ -68,7 +69,7 @@ def traced(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
     if len(storeys) > len(sheets):
         names = listing([storey.level for storey in storeys], 12)
         notes.append(f"Took the plans that lie side by side for the levels {names}.")
-    rooms = ((storey, room) for storey in storeys for room in storey.rooms)
+    rooms = ((storey, room) for storey in storeys for room in _once_each(storey))
     outlines = sorted({name for sheet in sheets for name in sheet.found.outline_layers})
     walls = sorted({name for sheet in sheets for name in sheet.found.wall_layers})
     sources = [
@@ -93,6 +94,22 @@ def traced(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
         " ".join(doubts + [sheet.scale.note for sheet in sheets if sheet.scale.is_guess][:1]),
         tuple(map(_picture, storeys)),
     )
+
+
+def _with_covered_numbers(drawing: Drawing, options: ShapeOptions) -> Drawing:
+    """Some maps are painted over the architect's plan, and show few of its room numbers. Then the numbers,
+    areas and uses under the paint are read, but no other words, which may be people's names."""
+    covered = [text for text in drawing.texts if text.layer == INVISIBLE]
+    if not covered or options.text_layers is not None:
+        return drawing
+    visible = Floor(drawing.seen(()), options)
+    found = labels.labels(covered, visible.listed)
+    if sum(one.is_usual for one in found) <= 2 * sum(one.is_usual for one in visible.placed_labels):
+        return drawing
+    plain = (one for one in found if not one.name or (" " not in one.name and use_of(one.name)))
+    texts = [one.text._replace(layer="text") for one in plain if one.is_usual or not one.number]
+    note = "Most room numbers are not visible on the sheet. Read them from under what covers them."
+    return replace(drawing, texts=drawing.texts + texts, notes=[*drawing.notes, note])
 
 
 def _own_floors(floors: Sequence[Floor]) -> list[Floor]:
@@ -210,6 +227,30 @@ def _titles(floor: Floor) -> list[Text]:
         return []
     large = (text for text in floor.drawing.texts if text.height > 0.9 * height)
     return [text for text in large if levels.in_title(text.words) or "floor" in text.words.lower()]
+
+
+def _once_each(storey: _Storey) -> list[Room]:
+    """A listed number has one room on a storey, unless the list has it more often. Parts that touch are
+    one room, and of those that do not the largest is."""
+    floor = storey.sheet.floor
+    times = Counter(labels.key(number) for number, _ in floor.options.room_list)
+    by_number: dict[str, list[Room]] = {}
+    for room in storey.rooms:
+        by_number.setdefault(labels.key(room.naming.number), []).append(room)
+    found = []
+    for number, rooms in by_number.items():
+        if len(rooms) > 1 and times[number] == 1:
+            hair = 0.02 / storey.sheet.scale.metres
+            whole = shapely.union_all(
+                shapely.buffer([room.shape for room in rooms], hair, join_style="mitre")
+            )
+            parts = shapely.buffer(shapely.get_parts(whole), -hair, join_style="mitre")
+            largest, *others = sorted(parts, key=lambda part: -part.area)
+            doubts = ("Its number stands in another space too.",) if others else ()
+            rooms = [rooms[0]._replace(shape=largest, doubts=doubts)]
+            rooms += [Room(part, Naming(), UNNUMBERED) for part in others]
+        found += rooms
+    return found
 
 
 def _feature(place: int, storey: _Storey, room: Room) -> Feature:

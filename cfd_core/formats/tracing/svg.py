@@ -225,7 +225,8 @@ class _Walk:
             layer = as_name(f"fill {fill}" if stroke == "none" else f"{kind} {width:.2g} px {stroke}")
         lines, first = _lines(element, matrix), len(self.drawing.strokes)
         for line in lines:
-            if stroke == "none" and fill != "none" and line[0] != line[-1]:
+            # A line with no paint of its own gets it from the page that shows the file.
+            if stroke == "none" and style.get("fill", "none") != "none" and line[0] != line[-1]:
                 line.append(line[0])
             self.drawing.draw(layer, line, name=_given_name(element))
         # Several rings may be a wall with holes.

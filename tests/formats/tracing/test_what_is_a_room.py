@@ -9,7 +9,9 @@ import shapely
 from cfd_core import load
 from cfd_core.drawing.regions import region
 from cfd_core.formats.load import load_with_notes, read
+from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes import ifc
+from cfd_core.formats.shapes.options import ShapeOptions
 from cfd_core.mending.rooms import place_room
 from cfd_core.planning.pieces import pieces_of
 from tests.floors import as_dxf, floor
@@ -160,3 +162,23 @@ def test_with_no_list_the_commonest_pattern_of_numbers_stands_for_one():
     project = read(as_dxf(plan)).project
     assert divided(project) == sorted(set(plan.rooms) - {"1.10"})
     assert "space with no number" in {shape.kind for shape in project.backdrop}
+
+
+def test_a_listed_room_is_found_once_however_a_map_writes_its_number():
+    text = """<svg><rect id="map-1-01" width="40" height="50"/>
+        <rect id="102_0" x="40" width="40" height="25"/>
+        <rect id="102_1" x="40" y="25" width="40" height="25"/>
+        <rect id="103" x="80" width="40" height="50"/><rect id="103_1" x="160" width="20" height="50"/>
+        <rect x="120" width="40" height="50"/>
+        <text x="130" y="20" font-size="5">Blue<tspan x="130" y="26">Room</tspan></text></svg>"""
+    listed = ShapeOptions(
+        room_list=tuple((name, None) for name in ("1-01", "102", "103", "Blue Room")), scale=0.1
+    )
+    project = read(Upload("a.svg", text.encode()), listed).project
+    assert {item.id: item.area for item in project.items} == {
+        "1-01": 20,
+        "102": 20,
+        "103": 20,
+        "Blue Room": 20,
+    }
+    assert [item.id for item in project.items if item.doubts] == ["103"]

@@ -8,7 +8,7 @@ import pytest
 from cfd_core.formats.load import read
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.tracing import dxf, pdf, svg
-from tests.floors import pdf_of, saved
+from tests.floors import as_pdf, floor, pdf_of, saved
 from tests.maps import says
 
 
@@ -108,6 +108,16 @@ def test_white_and_covered_text_of_a_pdf_is_not_read():
     (drawing,) = pdf.read(Upload("a.pdf", pdf_of(objects)))
     assert {text.words for text in drawing.seen(()).texts} == {"101", "102", "103"}
     assert len(drawing.seen(["invisible text"]).texts) == 6
+
+
+def test_of_a_plan_that_is_painted_over_the_numbers_are_read_but_no_names():
+    plan = floor(8, furnished=False)
+    plan.texts += [("Roy", (x, y + 0.5)) for words, (x, y) in plan.texts if words in plan.rooms]
+    reading = read(Upload("a.pdf", as_pdf(plan).data.replace(b"0.7 w", b"1 g  ", 1)))
+    assert {item.id: item.attributes["name"] for item in reading.project.items} == dict.fromkeys(
+        plan.rooms, "Office"
+    )
+    assert says(reading, "Most room numbers are not visible")
 
 
 def test_white_and_covered_text_of_an_svg_is_not_read():

@@ -16,7 +16,8 @@ class Claim:
     `proven` says that no allocation is better or, without bundles, that there is none. Both proofs hold among
     the allocations that keep the project's rules and the `scope`, which has a sentence for each further
     assumption. `met` says that the bundles have what was asked for, such as a high enough value or no envy.
-    `method` names the algorithm, where there was a choice.
+    `method` names the algorithm, where there was a choice. Where no valid allocation was found, `closest` may
+    hold one that breaks few rules.
     """
 
     value: Fraction | float | None = None
@@ -26,6 +27,7 @@ class Claim:
     bundles: Bundles | None = None
     met: bool = False
     method: str = ""
+    closest: Bundles | None = None
 
 
 def confirm_bound(value: Fraction | float, bound: Fraction | float | None, *, minimise: bool = False) -> None:

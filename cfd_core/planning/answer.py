@@ -31,12 +31,16 @@ _SEATING_TIME, _SECONDS_PER_SEAT = 0.05, 0.0008
 
 @dataclass(frozen=True)
 class Answer:
-    """`cut` is the project with its new parts, if the search has cut parcels."""
+    """`cut` is the project with its new parts, if the search has cut parcels.
+
+    Where Recommend has no valid plan, it may show the closest one, which `breaks_rules`.
+    """
 
     origin: Origin
     bundles: Bundles | None = None
     conflict: tuple[Rule, ...] = ()
     cut: Project | None = None
+    breaks_rules: bool = False
 
 
 def impossible(goal: str, *reasons: str, conflict: tuple[Rule, ...], scope: tuple[str, ...] = ()) -> Answer:
@@ -76,7 +80,8 @@ def result_of(project: Project, instance: Instance, answer: Answer, budget: Budg
     )
     if bundles is None:
         return result
-    _confirm(project, instance, bundles, origin)
+    if not answer.breaks_rules:
+        _confirm(project, instance, bundles, origin)
     allocation = to_names(instance, bundles)
     headcounts = {agent.name: agent.entitlement for agent in project.agents} if project.reserve else {}
     plan = make_plan(instance, allocation, replace(origin, locked=bool(on_locks), headcounts=headcounts))
@@ -113,9 +118,7 @@ def _with_links_named(project: Project, instance: Instance, origin: Origin) -> O
 
 
 def _confirm(project: Project, instance: Instance, bundles: Bundles, origin: Origin) -> None:
-    """Raise RuntimeError for a wrong answer. Beside its "impossible", Recommend shows a plan that fails."""
-    if (origin.goal, origin.status) == (RECOMMENDED, "impossible"):
-        return
+    """Raise RuntimeError for a wrong answer."""
     if faults := violations(with_locks(project, instance), bundles):
         raise RuntimeError(f"the search gave an invalid allocation: {faults[0].text}")
     if origin.goal == RECOMMENDED and origin.claim.value is not None:

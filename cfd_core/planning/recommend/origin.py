@@ -23,10 +23,15 @@ from cfd_core.planning.recommend.request import Recommendation, Request
 from cfd_core.planning.reserve import divided
 from cfd_core.planning.shortage import desks_lacking, lacks_desks, with_fewer_seats
 from cfd_core.rules.conflicts import Conflict
+from cfd_core.rules.obstacles import obstacles
 from cfd_core.rules.validity import violations
 from cfd_core.solve import solve_within
 from cfd_core.solvers.methods import SEARCH
-from cfd_core.solvers.search import find_conflict, minimal_conflict
+from cfd_core.solvers.search import any_allocation, find_conflict, minimal_conflict
+
+_FAULTS_NAMED = 5
+_QUICK_TRY = 1_000_000
+"""Moves of the local search. Ordinary rules are kept within so many."""
 
 
 def answer_to(request: Request, budget: Budget) -> Answer:
@@ -35,9 +40,15 @@ def answer_to(request: Request, budget: Budget) -> Answer:
         result = solve_within(request.instance, "egalitarian", budget)
         return Answer(replace(origin_of_result(result), goal=RECOMMENDED), result.bundles, result.conflict)
     request = start_from_today(request, budget.part(0.1))
-    has_plan = any(not violations(request.instance, start) for start in request.starts)
-    if not (request.today or has_plan) and (conflict := find_conflict(request.instance, budget)):
-        return _refusal(request, conflict, claims.no_plan(request.project, False, conflict), (), budget)
+    if _is_hard_to_keep_rules(request, budget):
+        if conflict := find_conflict(request.instance, budget.part(0.5)):
+            return _refusal(request, conflict, claims.no_plan(request.project, False, conflict), (), budget)
+        if request.in_hand is None and request.amounts is None:
+            first = any_allocation(request.instance, budget.part(0.85))
+            if first.bundles:
+                request = replace(request, starts=(*request.starts, first.bundles))
+            elif first.closest and not first.proven:
+                return _closest(request, first.closest)
     found = recommend(request, budget)
     if found.plans:
         return Answer(_origin(request, found), found.plans[RECOMMENDED])
@@ -55,6 +66,19 @@ def answer_to(request: Request, budget: Budget) -> Answer:
     return _refusal(request, conflict, reason, claim.scope, budget)
 
 
+def _is_hard_to_keep_rules(request: Request, budget: Budget) -> bool:
+    instance = request.instance
+    if request.today or not instance.rules or any(not violations(instance, plan) for plan in request.starts):
+        return False
+    return any(obstacles(instance)) or any_allocation(instance, budget.part(0.1), _QUICK_TRY).bundles is None
+
+
+def _closest(request: Request, bundles: Bundles) -> Answer:
+    faults = [fault.text for fault in violations(request.instance, bundles)[:_FAULTS_NAMED]]
+    notes = claims.no_plan_in_time(request.project, False), "This is the closest that it found.", *faults
+    return Answer(Origin(RECOMMENDED, "undecided", SEARCH, notes), bundles, breaks_rules=True)
+
+
 def _refusal(
     request: Request, conflict: Conflict, reason: str, scope: tuple[str, ...], budget: Budget
 ) -> Answer:
@@ -67,7 +91,7 @@ def _refusal(
     fewer, start = found
     plans = recommend(replace(request, instance=fewer, starts=(start,), suitable=()), budget).plans
     answer = impossible(RECOMMENDED, claims.too_few_desks(desks_lacking(instance.rules)), conflict=rules)
-    return replace(answer, bundles=hand_out(fewer, plans.get(RECOMMENDED, start)))
+    return replace(answer, bundles=hand_out(fewer, plans.get(RECOMMENDED, start)), breaks_rules=True)
 
 
 def _origin(asked: Request, found: Recommendation) -> Origin:

@@ -32,6 +32,7 @@ __all__ = [
     "Costs",
     "Keep",
     "MoveLimit",
+    "any_allocation",
     "best_nash",
     "best_ratio",
     "best_utilitarian",
@@ -77,11 +78,12 @@ def best_ratio(
             start=start and reserve.with_bundle(instance, start),
             effort=effort,
         )
-        return replace(found, bundles=found.bundles and found.bundles[:-1])
+        bundles, closest = (each and each[:-1] for each in (found.bundles, found.closest))
+        return replace(found, bundles=bundles, closest=closest)
     goal = RatioGoal(Question(instance, min_shares, moves), budget, targets, enough)
     exhausted = run_portfolio(goal, budget, start, effort)
     if goal.best is None:
-        return Claim(bound=goal.bound, proven=exhausted)
+        return Claim(bound=goal.bound, proven=exhausted, closest=goal.closest[1])
     if goal.bound is None:
         return Claim(proven=True, bundles=goal.best, met=True)
     bound = goal.score if exhausted else goal.bound
@@ -104,7 +106,7 @@ def complete_allocation(
 
 def minimal_conflict(instance: Instance, budget: Budget) -> Conflict:
     """A smallest set of rules that no allocation keeps, given that no allocation keeps them all."""
-    return conflicts.narrow(instance, partial(_any_allocation, budget), budget)
+    return conflicts.narrow(instance, partial(_decide, budget), budget)
 
 
 def find_conflict(instance: Instance, budget: Budget) -> Conflict | None:
@@ -115,23 +117,27 @@ def find_conflict(instance: Instance, budget: Budget) -> Conflict | None:
     if not instance.rules or len(instance.items) <= _FEW_ITEMS:
         return None
     part = budget.part(1 / 3)
-    return conflicts.find(instance, partial(_any_allocation, part), part)
+    return conflicts.find(instance, partial(_decide, part), part)
 
 
 def is_ruled_out(instance: Instance, budget: Budget) -> bool:
     """Whether it is proven, with a bounded effort, that no allocation keeps the rules."""
-    return conflicts.is_ruled_out(instance, partial(_any_allocation, budget))
+    return conflicts.is_ruled_out(instance, partial(_decide, budget))
 
 
-def _any_allocation(budget: Budget, instance: Instance, effort: int) -> tuple[Bundles | None, bool]:
+def any_allocation(instance: Instance, budget: Budget, effort: int | None = None) -> Claim:
+    """Some allocation that keeps the rules. `proven` without one rules it out."""
     with budget.side_question():
         if instance.chores:
             blank = replace(
                 instance, values=((1,) * len(instance.items),) * len(instance.agents), chores=False
             )
-            found = complete_allocation(blank, budget, effort=effort)
-        else:
-            found = best_ratio(instance, [Fraction(0)] * len(instance.agents), budget, effort=effort)
+            return complete_allocation(blank, budget, effort=effort)
+        return best_ratio(instance, [Fraction(0)] * len(instance.agents), budget, effort=effort)
+
+
+def _decide(budget: Budget, instance: Instance, effort: int) -> tuple[Bundles | None, bool]:
+    found = any_allocation(instance, budget, effort)
     return found.bundles, found.proven
 
 

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate, islice
+from operator import itemgetter
 from typing import Any
 
 from cfd_core.model.allocation import Bundles
@@ -39,6 +40,8 @@ class Goal:
         self.best: Bundles | None = None
         self.values: list[int] = []
         self.score: Any = None
+        self.closest: tuple[float, Bundles | None] = math.inf, None
+        """The least penalty for broken rules so far, with its allocation."""
 
     def offer(self, bundles: Bundles) -> bool:
         """Keep and report `bundles` if they are allowed and the best so far."""
@@ -62,6 +65,7 @@ class Goal:
 
     def adopt(self, other: Goal, bound: bool = True) -> bool:
         """Take a fork's allocation if it is better, and its bound if it is lower. True for the former."""
+        self.closest = min(self.closest, other.closest, key=itemgetter(0))
         if (
             other.best is None
             or other.best is self.best

@@ -3,14 +3,19 @@
 import random
 from dataclasses import replace
 from fractions import Fraction
+from itertools import count
+from types import SimpleNamespace
 
 import networkx as nx
 import pytest
 
 from cfd_core.instances import as_instance
+from cfd_core.model import budget
 from cfd_core.model.budget import Budget
 from cfd_core.model.project import Person
 from cfd_core.model.search_params import SearchParams
+from cfd_core.planning import divide
+from cfd_core.planning.report import PlanReport
 from cfd_core.solvers import search
 from cfd_core.solvers.search.scheduler import ENGINES
 from tests import brute_force
@@ -48,7 +53,7 @@ def repaired(instance, effort):
 
 def seats_all(instance, bundles):
     return all(brute_force.connected(instance, bundle) for bundle in bundles) and all(
-        sum(rule.desks[v] for v in bundles[rule.agents[0]]) >= sum(count for _, count in rule.people)
+        sum(rule.desks[v] for v in bundles[rule.agents[0]]) >= sum(heads for _, heads in rule.people)
         for rule in instance.rules
     )
 
@@ -66,3 +71,19 @@ def test_repair_finds_a_plan_just_where_brute_force_does(seed, form):
 def test_a_planted_plan_for_twelve_groups_is_found(seed, form):
     instance = as_instance(full_house(seed, 60, planted))
     assert seats_all(instance, repaired(instance, 20_000_000).bundles)
+
+
+@pytest.mark.parametrize("form", ["compiled"], indirect=True)
+def test_recommend_shows_the_closest_plan_and_what_it_breaks(form, monkeypatch):
+    project = full_house(0, 30, planted)
+    # Rooms of two desks cannot seat groups of odd sizes without waste, which no count sees.
+    items = tuple(replace(item, attributes={"desks": 2}) for item in project.items)
+    sizes = zip(project.agents, (19, 21, 20, 20, 20, 20), strict=True)
+    people = tuple(Person(f"{agent.name}{k}", agent.name) for agent, size in sizes for k in range(size))
+    project = replace(project, items=items, people=people)
+    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=count(step=0.01).__next__))
+    result = divide.recommend(project, budget=Budget(10, params=REPAIR_ALONE))
+    assert result.status == "undecided"
+    assert "This is the closest" in result.reason and "has no seat for" in result.reason
+    assert sum(seat is None for seat in map(result.seats.get, (person.name for person in people))) == 1
+    assert PlanReport(project, result.plan).headline == "Not a valid plan yet"

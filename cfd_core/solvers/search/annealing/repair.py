@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from cfd_core.model.allocation import NOBODY, Bundles, from_owners
+from cfd_core.model.allocation import NOBODY, from_owners
 from cfd_core.solvers.search.annealing.engine import walker_for
 from cfd_core.solvers.search.annealing.initial_solution import initial_solution
 from cfd_core.solvers.search.annealing.moves import ENOUGH, anneal
@@ -27,7 +27,7 @@ _STAGES = 100_000
 
 
 class Repair:
-    """`closest` is the allocation with the least penalty so far. It keeps pins, bans and limits on pieces."""
+    """It tells the goal of its closest allocation, which keeps pins, bans and limits on pieces."""
 
     def __init__(self, encoding: Encoding, goal: Goal, runner: Runner) -> None:
         self._goal, self._runner = goal, runner
@@ -36,7 +36,6 @@ class Repair:
         s.temperature, s.width, s.cooling, s.narrowing = _TEMPERATURE / s.items, 1.0, 1.0, 1.0
         s.is_repairing, s.planting, s.least_penalty = 1, 1, math.inf
         s.stage_steps, self._is_running = _STAGE_STEPS_PER_ITEM * s.items, False
-        self.closest: Bundles | None = None
 
     @staticmethod
     def supports(problem: Encoding) -> bool:
@@ -53,7 +52,9 @@ class Repair:
         status = runner.run(anneal, s, steps)
         self._is_running = not status
         if s.improved:
-            s.improved, self.closest = 0, from_owners(s.best, s.agents)
+            s.improved, bundles = 0, from_owners(s.best, s.agents)
             if status == ENOUGH:
-                self._goal.offer(self.closest)
+                self._goal.offer(bundles)
+            else:
+                self._goal.closest = s.least_penalty, bundles
         return False

@@ -184,6 +184,9 @@ class Decision:
         for items, what in ((empty, "Left empty"), (report.reserve, "Kept as a reserve")):
             if items:
                 yield f"{what}: {self.describe(self.space(items))}."
+        for item, agent in () if self.knows_today else report.owners.items():
+            if project.item_by_id[item].use == "lab":
+                yield f"The lab {report.names[item]} goes to {agent}."
         if labs:
             names = listing([report.names[item] for item in labs], _MOST_LISTED)
             yield f"Not decided here: who gets the {'labs' if labs[1:] else 'lab'} {names}."

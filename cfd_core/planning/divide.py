@@ -22,7 +22,7 @@ from cfd_core.planning.in_hand import parcels_to_cut, starting_points, starts_fr
 from cfd_core.planning.leximin import fairest, score
 from cfd_core.planning.occupancy import best_known, fewest_moves, occupancy, with_today
 from cfd_core.planning.plan import DEFAULT_TOLERANCE, FEW_MOVES, Origin, origin_of_result, settings_of
-from cfd_core.planning.recommend import change
+from cfd_core.planning.recommend.change.fairness import fairness_curve
 from cfd_core.planning.recommend.change.today import Today, today_of
 from cfd_core.planning.recommend.origin import answer_to
 from cfd_core.planning.recommend.request import request_of
@@ -115,7 +115,7 @@ def curve(project: Project, *, budget: Budget) -> dict[int, Claim]:
     """The fairest allocation found for each of several limits on the people who move."""
     instance = as_instance(project)
     needs = request_of(project, instance).needs
-    return change.fairness_curve(_locked(project, instance), _today(project, instance), needs, budget)
+    return fairness_curve(_locked(project, instance), _today(project, instance), needs, budget)
 
 
 def reallocate(

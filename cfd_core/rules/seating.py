@@ -7,14 +7,12 @@ most its desks, and to at most the least `per_room` among their roles.
 from __future__ import annotations
 
 import math
-import operator
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from itertools import product
 from typing import NamedTuple
 
 from cfd_core.errors import counted
@@ -116,9 +114,11 @@ class Seating(Rule):
         bundle = bundles[self.agents[0]]
         if any(self._unseated(bundle, *need) for need in self._needs().items()):
             return False
-        if self.is_whole:
-            return self._all_fit(bundle)
-        rooms = sorted((self.desks[v], self._suits(v)) for v in bundle if self.desks[v])
+        if self.is_whole and len(self._needs()) == 1:
+            return True
+        rooms = [(self.desks[v], self._suits(v)) for v in bundle if self.desks[v]]
+        # The items that meet the most needs are filled first, as those people have the least choice.
+        rooms.sort(key=lambda room: (-sum(room[1]), room))
         return _parts_fit(self.people, tuple(rooms))
 
     @property
@@ -171,37 +171,6 @@ class Seating(Rule):
         """How many of the people with `needs` get no seat even by themselves."""
         return unseated(self.limits(needs), [self.desks[v] for v in bundle if items is None or v in items])
 
-    def _all_fit(self, bundle: frozenset[int]) -> bool:
-        """Fill one item after another, depth first, until only people without needs are left."""
-        kinds = [sitter for sitter, _ in self.people]
-        rooms = sorted(
-            bundle, key=lambda v: (-sum(v in (sitter.items or ()) for sitter in kinds), self.desks[v], v)
-        )
-        stack = [(0, tuple(count for _, count in self.people))]
-        seen = set(stack)
-        while stack:
-            done, left = stack.pop()
-            waiting = [sitter for sitter, count in zip(kinds, left, strict=True) for _ in range(count)]
-            if unseated(
-                [sitter.per_room for sitter in reversed(waiting)], [self.desks[v] for v in rooms[done:]]
-            ):
-                continue
-            needy = {sitter.items for sitter in waiting if sitter.items is not None}
-            if not needy:
-                return True
-            if not any(items.isdisjoint(rooms[done:]) for items in needy):
-                fresh = {
-                    (done + 1, rest) for rest in _fillings(kinds, left, rooms[done], self.desks[rooms[done]])
-                } - seen
-                seen |= fresh
-                stack += sorted(
-                    fresh,
-                    key=lambda state: (
-                        [-n for n, k in zip(state[1], kinds, strict=True) if k.needs] + [-sum(state[1])]
-                    ),
-                )
-        return False
-
 
 def unseated(limits: Sequence[int], desks: Sequence[int]) -> int:
     """How many people without needs get no seat. `limits` are their `per_room`, falling.
@@ -236,11 +205,21 @@ def _desk_limits(parts: Iterable[tuple[int, Number]], unit: int = 1) -> list[int
 def _parts_fit(
     people: tuple[tuple[Sitter, int], ...], rooms: tuple[tuple[int, tuple[bool, ...]], ...]
 ) -> bool:
-    """Bin packing, depth first. `rooms` have their desks, rising, and the kinds of people that they suit."""
+    """Bin packing, depth first. `rooms` have their desks and the kinds of people that they suit."""
     unit = math.lcm(*(sitter.part.denominator for sitter, _ in people))
     parts = [int(sitter.part * unit) for sitter, _ in people]
     limits = [sitter.per_room for sitter, _ in people]
-    desks = [count for count, _ in rooms]
+    order = sorted(range(len(people)), key=lambda k: not people[k][0].needs)
+    by_need: dict[str, list[int]] = {}
+    for k, (sitter, _) in enumerate(people):
+        for needs in {"", sitter.needs}:
+            by_need.setdefault(needs, []).append(k)
+
+    def may_fit(done: int, left: tuple[int, ...], needs: str) -> bool:
+        """Whether those who are left with `needs`, or all, would fit if their parts could be split."""
+        kinds = by_need[needs]
+        suitable = [count for count, suits in rooms[done:] if not needs or suits[kinds[0]]]
+        return not unseated(_desk_limits(((limits[k], parts[k] * left[k]) for k in kinds), unit), suitable)
 
     def fillings(left: tuple[int, ...], able: Sequence[int], free: int) -> Iterator[tuple[int, ...]]:
         """Who is left after each filling that has no space for one more of the last kind."""
@@ -258,7 +237,7 @@ def _parts_fit(
         for size in sorted(
             {min(count, limit) for limit, waiting in zip(limits, left, strict=True) if waiting}
         ):
-            able = [k for k, limit in enumerate(limits) if left[k] and suits[k] and limit >= size]
+            able = [k for k in order if left[k] and suits[k] and limits[k] >= size]
             yield from fillings(left, able, size * unit)
 
     stack, seen = [iter([tuple(count for _, count in people)])], set()
@@ -270,28 +249,10 @@ def _parts_fit(
             return True
         elif (done, left) not in seen:
             seen.add((done, left))
-            waiting = zip(limits, map(operator.mul, parts, left), strict=True)
-            if not unseated(_desk_limits(waiting, unit), desks[done:]):
+            if all(may_fit(done, left, needs) for needs in by_need):
                 stack.append(after(done, left))
     return False
 
 
 def _fewest_rooms(limits: Sequence[int]) -> int:
     return math.ceil(sum(Fraction(count, limit) for limit, count in Counter(limits).items()))
-
-
-def _fillings(
-    kinds: Sequence[Sitter], left: tuple[int, ...], item: int, desks: int
-) -> Iterator[tuple[int, ...]]:
-    """Who is left after each way to fill `item`. Without needs, those who share least go first."""
-    for size in {min(desks, sitter.per_room) for sitter in kinds}:
-        able = [k for k, sitter in enumerate(kinds) if sitter.per_room >= size]
-        needy = [k for k in able if item in (kinds[k].items or ())]
-        for counts in product(*(range(min(size, left[k]) + 1) for k in needy)):
-            rest, free = list(left), size - sum(counts)
-            for k, count in zip(needy, counts, strict=True):
-                rest[k] -= count
-            for k in (k for k in able if kinds[k].items is None and free > 0):
-                rest[k], free = max(0, rest[k] - free), max(0, free - rest[k])
-            if free >= 0:
-                yield tuple(rest)

@@ -181,3 +181,10 @@ def test_a_group_that_has_shrunk_gives_up_the_vacant_rooms_that_it_does_not_need
     assert not cfd_core.recommend(project, time_limit=300).unallocated
     result = cfd_core.recommend(replace(project, roles={"Professor": Role(1, 18)}), time_limit=300)
     assert result.moved == [] and result.allocation == {"Logic": ["r1", "r3"], "Vision": ["r4", "r5"]}
+
+
+def test_stray_rooms_are_given_up_before_those_beside_the_group():
+    project = make_project([(0, 1), (1, 2), (3, 4)], [[1] * 5], [9] * 5)
+    project = replace(project, people=(Person("a", "A", "b", today="v0"),), roles={"b": Role(area=18)})
+    result = cfd_core.recommend(with_today(project, {"A": ["v0", "v1", "v4"]}), time_limit=300)
+    assert result.allocation == {"A": ["v0", "v1"]}

@@ -116,14 +116,17 @@ def without_surplus(
     suffices: Callable[[int, Bundle], bool] = lambda agent, bundle: True,
 ) -> Bundles:
     """`plan` without the rooms that a group can give up and still have its need, pieces and rules, and a
-    bundle that `suffices`. Those beside the most empty rooms go first."""
+    bundle that `suffices`. Stray rooms go first, and then those beside the most empty rooms."""
 
     def spare_room(agent: int) -> int | None:
         own, empty = plan[agent], leftovers(instance, plan)
         spare = max(0, instance.area(own) - needs[agent])
         rules = [rule for rule in instance.rules if agent in rule.bound(len(plan))]
         small = (item for item in own if instance.areas[item] <= spare)
-        for item in sorted(small, key=lambda v: (-len(empty.intersection(instance.neighbours[v])), v)):
+        size = {v: len(piece) for piece in pieces(instance.neighbours, own) for v in piece}
+        for item in sorted(
+            small, key=lambda v: (size[v], -len(empty.intersection(instance.neighbours[v])), v)
+        ):
             trial = (*plan[:agent], own - {item}, *plan[agent + 1 :])
             is_whole = len(pieces(instance.neighbours, trial[agent])) <= instance.most_pieces(agent)
             if (

@@ -1,23 +1,35 @@
-"""A change from today as a stage of Recommend: its plan, and what is known of it."""
+"""Recommend as a change from today: move the fewest people, and among such plans take the fairest.
+
+The band on area is left out, as it would force moves. A minimum area that the user gives is a rule.
+"""
 
 from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from cfd_core.model.budget import Budget
+from cfd_core.model.allocation import Bundles, item_names
+from cfd_core.model.budget import Budget, Progress
 from cfd_core.model.claim import Claim
+from cfd_core.model.instance import Instance
+from cfd_core.model.numbers import Number, whole_numbers
+from cfd_core.model.reserve import Reserved, reserve_of
 from cfd_core.planning import claims
 from cfd_core.planning.leximin import score
 from cfd_core.planning.minimum_area import earned_areas, with_min_area
-from cfd_core.planning.occupancy import nearest_valid, occupancy
-from cfd_core.planning.recommend.change import change_from_today
-from cfd_core.planning.recommend.change.today import counts_people
+from cfd_core.planning.occupancy import fewest_moves, nearest_valid, occupancy
+from cfd_core.planning.recommend.change.search import Scale, Search
+from cfd_core.planning.recommend.change.today import Group, Today, counts_people
 from cfd_core.planning.recommend.request import Fairness, Request
 from cfd_core.planning.reserve import divided
+from cfd_core.rules.validity import violations
+from cfd_core.solvers.search import reserve
 
+_CURVE = (0, 0.005, 0.0125, 0.025, 0.05, 0.1)
+"""The limits on the chart: these parts of everybody may move besides the fewest."""
 _LARGE = 500
 
 
@@ -32,10 +44,18 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
     if request.min_area and any(earned := earned_areas(instance)):
         instance = with_min_area(instance, earned, request.min_area)
         scope += (claims.area_scope(request.min_area, project.agent_noun),)
-    found = change_from_today(instance, today, request.needs, most, hint, budget)
-    moves, fairness = found.moves, found.fairness
-    if moves.value is None and moves.proven:
+    search, reserve_scope = _fewest(instance, today, most or 0, hint, budget, 0.6)
+    if search.best is None and search.bound >= search.moves:
         return Fairness(Claim(proven=True), None, instance)
+    is_within = search.best is not None and (most is None or search.moves <= most)
+    scale, is_fairest = _scale(search.instance, request.needs), False
+    if is_within:
+        budget.report(Progress("Making it fairer with no more moves.", search.best))
+        is_fairest = search.fairest(scale, search.moves if most is None else most, budget.part(0.75))
+        search.fewest_changes(scale, budget)
+        search.leave_surplus_empty(request.needs)
+    plan, is_fewest = search.best, search.bound >= search.moves
+    moves = Claim(Fraction(search.moves) if plan else None, Fraction(search.bound), is_fewest)
 
     what = "person" if counts_people(project) else project.item_noun
     holders = zip(instance.agents, today.groups, strict=True)
@@ -44,21 +64,21 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
         scope += (claims.unlisted_scope(unlisted, project.item_noun),)
     on_moves = claims.fewest_people(moves, most, what)
     within = claims.people_scope(int(moves.value or 0) if most is None else most, what)
-    if fairness.value is None or moves.bundles is None:
-        is_proven = most is not None and (moves.bound or 0) > most
+    if plan is None or not is_within:
+        is_proven = most is not None and search.bound > most
         claim = Claim(proven=is_proven, scope=(*scope, within) if is_proven else scope)
         return Fairness(claim, None, instance, note=on_moves)
 
-    value = score(divided(instance, moves.bundles), moves.bundles)
-    claim = Claim(value, value if fairness.proven and not request.needs else None, scope=scope)
+    value = score(divided(instance, plan), plan)
+    claim = Claim(value, value if is_fairest and not request.needs else None, scope=scope)
     if request.needs:
-        on_fairness = claims.needs_met(Fraction(math.floor(fairness.value * 100), 100), fairness.proven)
+        on_fairness = claims.needs_met(Fraction(math.floor(scale.level(plan) * 100), 100), is_fairest)
     else:
         on_fairness = claims.worst_off(claim, project.agent_noun)
     if on_fairness:
-        claim = replace(claim, scope=(*scope, *fairness.scope, within))
-    claim = replace(claim, proven=fairness.proven and (moves.proven or most is not None))
-    return Fairness(claim, moves.bundles, instance, note=f"{on_moves} {on_fairness}".strip(), is_final=True)
+        claim = replace(claim, scope=(*scope, *reserve_scope, within))
+    claim = replace(claim, proven=is_fairest and (moves.proven or most is not None))
+    return Fairness(claim, plan, instance, note=f"{on_moves} {on_fairness}".strip(), is_final=True)
 
 
 def start_from_today(request: Request, budget: Budget) -> Request:
@@ -73,3 +93,72 @@ def start_from_today(request: Request, budget: Budget) -> Request:
     today = occupancy(request.project, request.instance)
     mended = nearest_valid(request.instance, [Counter(own) for own in today], today, budget)
     return replace(request, starts=(mended,)) if mended else request
+
+
+def fairness_curve(
+    instance: Instance, today: Today, needs: Sequence[Number], budget: Budget
+) -> dict[int, Claim]:
+    """The fairest plan found, with its level, for several limits on the moves."""
+    search, _ = _fewest(instance, today, 0, None, budget, 0.3)
+    if search.best is None:
+        return {}
+    scale, points = _scale(search.instance, needs), {}
+    more = (max(step, round(part * today.most_moves)) for step, part in enumerate(_CURVE))
+    limits = sorted({min(search.moves + extra, today.most_moves) for extra in more})
+    for done, limit in enumerate(limits):
+        proven = search.fairest(scale, limit, budget.part(1 / (len(limits) - done)))
+        points[limit] = Claim(scale.level(search.best), proven=proven, bundles=search.best)
+    return points
+
+
+def _fewest(
+    instance: Instance, today: Today, enough: int, hint: Bundles | None, budget: Budget, time: float
+) -> tuple[Search, tuple[str, ...]]:
+    """The search after its first aim, which gets a part of the `time` unless it has no plan by then.
+
+    The reserve is one more newcomer at first. From then on it stays where it is, as the scope says.
+    """
+    size, has_reserve = len(instance.agents), bool(instance.constraints.reserve)
+
+    def report(bundles: Bundles) -> None:
+        budget.report(Progress("Moving as few as possible.", bundles[:size]))
+
+    if has_reserve:
+        nobody = Group(Counter(), Counter(), 0, False, True)
+        wider = replace(today, bundles=(*today.bundles, frozenset()), groups=(*today.groups, nobody))
+        search = Search(reserve.as_agent(instance), wider, report)
+    else:
+        search = Search(instance, today, report)
+    if hint and not violations(instance, hint):
+        search.take(reserve.with_bundle(instance, hint) if has_reserve else hint)
+    search.fewest_moves(budget.part(time), enough)
+    if search.best is None and search.bound < search.moves:
+        # The general search knows every rule, though it counts items.
+        with budget.side_question():
+            found = fewest_moves(search.instance, search.today.bundles, budget.part(0.4))
+        if found.bundles is not None:
+            search.take(found.bundles)
+        elif found.proven:
+            search.bound = search.moves
+    if search.best is None or (enough and search.moves > enough >= search.bound):
+        search.fewest_moves(budget.part(0.8), enough)
+    if search.best is None or not has_reserve:
+        return search, ()
+    plan = search.best[:size]
+    placed = divided(instance, plan)
+    placed = replace(placed, rules=tuple(rule for rule in placed.rules if not isinstance(rule, Reserved)))
+    around = Search(placed, today, report)
+    around.take(plan)
+    around.bound = search.bound
+    return around, (claims.reserve_scope(item_names(instance, reserve_of(instance, plan))),)
+
+
+def _scale(instance: Instance, needs: Sequence[Number]) -> Scale:
+    if not needs:
+        return Scale(
+            instance.values,
+            [w * total for w, total in zip(instance.entitlements, instance.totals, strict=True)],
+        )
+    areas = whole_numbers(instance.areas)
+    unit = Fraction(sum(areas)) / sum(instance.areas)
+    return Scale([areas] * len(needs), [need * unit for need in needs], Fraction(1))

@@ -61,10 +61,12 @@ def find_spaces(project: Project, level: str | None = None) -> Project:
     if not behind or not found:
         raise InputError("found no further space between the walls. Drag a box around each room instead.")
     shapes = np.array(found, dtype=object)
+    # Hatching and furniture enclose many specks.
+    shapes = shapes[shapely.area(shapes) > np.percentile(shapely.area(shapes), 75) / 6]
     scale = spaces.guessed_scale(shapes)
-    are_ways = are_corridors(shapely.transform(shapes, lambda xy: xy * scale), [()] * len(found))
+    are_ways = are_corridors(shapely.transform(shapes, lambda xy: xy * scale), [()] * len(shapes))
     grey = (
         Shape(spaces.outline_of(shape), behind.levels, CORRIDOR if is_way else UNNAMED)
-        for shape, is_way in zip(found, are_ways, strict=True)
+        for shape, is_way in zip(shapes, are_ways, strict=True)
     )
     return relinked(project, replace(project, backdrop=(*project.backdrop, *grey)))

@@ -68,7 +68,7 @@ def room_types(project: Project, attribute: str | None = None) -> list[RoomType]
 
 def _called(room: Item) -> str:
     """Its name without a number at the end, as "Meeting room" for "Meeting room (2)"."""
-    name = kind_of(room, "name") or (room.name if kinds.use_of(room.name) else "")
+    name = kind_of(room, "name") or (room.name if re.search(r"[^\W\d_]{3}", room.name) else "")
     return re.sub(r"[\W\d_]+$", "", re.sub(r"\(level .*", "", name))
 
 

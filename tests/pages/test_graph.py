@@ -110,6 +110,18 @@ def test_doubts_are_stepped_through_and_go_away_when_settled(open_page):
     assert "1 space that the list lacks" in page.click("Undo").text()
 
 
+def test_the_view_turns_to_the_level_of_a_doubt_and_can_be_turned_away(open_page):
+    items = (room("1", "a", 0), room("1", "b", 4), room("2", "c", 0, doubts=("It is odd.",)))
+    page = open_page("graph", Project("", items, (("a", "b"), ("a", "c")), item_noun="room"))
+
+    def shown():
+        return [node["id"] for node in page.component("canvas-graph-canvas")["nodes"]]
+
+    assert shown() == ["c"]
+    page.enter("Level", "1")
+    assert shown() == ["a", "b"]
+
+
 def test_boxes_on_a_sheet_become_storeys_with_the_names_that_are_typed(open_page):
     items = tuple(room("", name, x) for name, x in {"a": 0, "b": 4, "c": 20, "d": 24}.items())
     page = open_page("graph", Project("", items, (("a", "b"), ("b", "c"), ("c", "d")), item_noun="room"))

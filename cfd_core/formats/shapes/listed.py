@@ -73,13 +73,13 @@ def decided(
         return Spaces(found, uses, [note] if kinds.UNLISTED in set(found).difference(chosen) else [])
     rooms = [space for space, kind in enumerate(found) if kinds.is_item(kind)]
     unknown = [space for space in rooms if named[space] not in ("workplace", "lab", "common")]
-    if not unknown or 2 * sum(named[space] == "workplace" for space in rooms) <= len(rooms):
+    if not unknown or sum(named[space] == "workplace" for space in rooms) <= len(unknown):
         return Spaces(found, uses, [])
     for space in unknown:
         uses[space] = None
     types = listing([quoted(name or "no name") for name in dict.fromkeys(names[space] for space in unknown)])
     note = (
-        f"Most rooms are called offices, so the use of {counted(len(unknown), 'other')} is in doubt: "
+        f"The plan names its offices, so the use of {counted(len(unknown), 'other')} is in doubt: "
         f"{types}. Nobody is seated there until you choose their use, or add a room list."
     )
     return Spaces(found, uses, [note])

@@ -32,12 +32,14 @@ _TOOLS = ("select", "add", "place", "delete", "rename", *_OF_BUILDINGS, "link", 
 @dataclass
 class _Progress:
     """Where the user is. `doubt` is the topic of the open doubt, and `step` the place in its spaces.
+    `seen` is the last topic to whose level the view has turned.
 
     A space that she has `picked` on the plan comes before that. `tool` is the one last handed to her, with a
     count, so that she can put it down. `boxes` are the storeys, and `marked` the length, that she has drawn.
     """
 
     doubt: str = ""
+    seen: str = ""
     step: int | None = None
     picked: str = ""
     lit: tuple[str, ...] = ()
@@ -61,6 +63,9 @@ def check_panel(level: str | None) -> tuple[Scene, dict[str, Any]]:
     space = project.item_by_id.get(chosen) or spaces.grey_spaces(project).get(chosen)
     if space and level and space.levels and level not in space.levels:
         turn_to_level("graph-level", space.levels[0], chosen)
+    if doubt and doubt.topic != progress.seen:
+        progress.seen = doubt.topic
+        _turn_to(project, doubt, level)
     is_building = project.words.subject == "rooms"
     if progress.boxes:
         _storeys(progress, level)
@@ -141,6 +146,13 @@ def _in_hand(project: Project, level: str | None) -> tuple[Doubt | None, str]:
     if doubt and doubt.spaces and progress.step is not None:
         return doubt, doubt.spaces[progress.step % len(doubt.spaces)]
     return doubt, ""
+
+
+def _turn_to(project: Project, doubt: Doubt, level: str | None) -> None:
+    placed = spaces.spaces_on(project, None)
+    levels = [one for name in doubt.spaces if name in placed for one in placed[name].levels]
+    if level and levels and level not in levels:
+        turn_to_level("graph-level", levels[0], doubt.topic)
 
 
 def _look(project: Project, chosen: str) -> str:

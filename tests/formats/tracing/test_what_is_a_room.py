@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 import shapely
 
@@ -10,7 +11,7 @@ from cfd_core import load
 from cfd_core.drawing.regions import region
 from cfd_core.formats.load import load_with_notes, read
 from cfd_core.formats.reading import Upload
-from cfd_core.formats.shapes import ifc
+from cfd_core.formats.shapes import ifc, listed
 from cfd_core.formats.shapes.options import ShapeOptions
 from cfd_core.mending.rooms import place_room
 from cfd_core.planning.pieces import pieces_of
@@ -182,3 +183,11 @@ def test_a_listed_room_is_found_once_however_a_map_writes_its_number():
         "Blue Room": 20,
     }
     assert [item.id for item in project.items if item.doubts] == ["103"]
+
+
+def test_an_unknown_name_among_offices_is_in_doubt_however_many_common_rooms_there_are():
+    names = ["Office", "Office", "Kitchen", "Meeting room", "Store", "Supermarket"]
+    rows = [{"ref": name} for name in names]
+    shapes = np.array([shapely.box(4 * n, 0, 4 * n + 4, 5) for n in range(len(names))])
+    uses = listed.decided(rows, shapes, [()] * 6, ["room"] * 6, ShapeOptions(), is_map=False).uses
+    assert uses == ["workplace", "workplace", "common", "common", "common", None]

@@ -4,12 +4,15 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 
+import networkx as nx
 import pytest
 
 from cfd_core import InputError, recommend
+from cfd_core.instances import as_instance
 from cfd_core.model.claim import Claim
 from cfd_core.model.edits import change_agent
-from cfd_core.model.project import Asset, Money, Reserve, Wishes
+from cfd_core.model.project import Asset, Money, Plan, Reserve, Wishes
+from cfd_core.planning.recommend.starts import even_lots
 from tests import brute_force
 from tests.instances import make_project
 
@@ -166,3 +169,25 @@ def test_even_lots_are_dealt_out_when_the_search_finds_none(monkeypatch):
     agents = tuple(replace(agent, max_payment=0) for agent in project.agents)
     result = recommend(replace(project, agents=agents, money=Money("area"), pieces="any"), time_limit=60)
     assert set(result.payments.values()) == {0}
+
+
+def grid_of_parcels(rows, columns, heirs, **by_agent):
+    size = rows * columns
+    edges = list(nx.convert_node_labels_to_integers(nx.grid_2d_graph(rows, columns)).edges)
+    return replace(make_project(edges, [[1] * size] * heirs, [1] * size, **by_agent), money=Money("area"))
+
+
+def test_a_parcel_refused_deep_in_a_lot_is_reached_by_the_shortest_path():
+    """The parcel is in the third column from B's lot, and the tolerance lets her gain three."""
+    project = replace(grid_of_parcels(7, 10, 2), pieces=1)
+    halves = {name: tuple(f"v{v}" for v in range(70) if (v % 10 < 5) == (name == "A")) for name in "AB"}
+    project = change_agent(replace(project, plan=Plan("Plan", halves)), "A", forbidden=("v32",))
+    result = recommend(project, tolerance=TOLERANCE, time_limit=60)
+    assert [change["item"] for change in result.changes] == ["v32", "v33", "v34"]
+
+
+@pytest.mark.parametrize("pins", [[(), (), (), ()], [("v0",), ("v95",)], [("v95",), ("v0",)]])
+def test_the_first_lots_are_even_and_in_one_piece_on_the_side_of_their_pins(pins):
+    instance = as_instance(replace(grid_of_parcels(8, 12, len(pins), pinned=pins), pieces=1))
+    lots = even_lots(instance, instance.areas)
+    assert {len(lot) for lot in lots} == {96 // len(pins)} and brute_force.is_valid(instance, lots)

@@ -12,6 +12,7 @@ from cfd_core.model.reserve import Reserved
 from cfd_core.planning.plan import FAIREST, MOST_COMPACT, RECOMMENDED
 from cfd_core.planning.recommend.need import least_rooms
 from cfd_core.planning.recommend.request import Fairness, Request
+from cfd_core.planning.recommend.starts import detours, even_lots
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.search import compact
 from cfd_core.solvers.search.portfolio import usable_part
@@ -45,10 +46,12 @@ def _minimise_cost(request: Request, fairness: Fairness, allowed: Instance, budg
         is_valid = not violations(allowed, in_hand) and hand_out(request.instance, in_hand) == in_hand
         if is_valid and sum(map(len, in_hand)) >= sum(map(len, fairness.plan)) and not request.has_bids:
             return in_hand
-        starts.append(in_hand)
+        starts += [in_hand, *detours(allowed, in_hand, bool(request.amounts), budget.seed)]
         if request.amounts is None:
             # A room that is refused may stay empty. To reach it, another bundle might have to cut its way in.
             starts.insert(0, usable_part(allowed, in_hand))
+    elif request.amounts and not request.has_bids:
+        starts.append(even_lots(allowed, request.amounts.rows[0]))
     budget.report(
         Progress("Making the shares compact." if in_hand is None else "Changing little.", fairness.plan)
     )

@@ -23,8 +23,9 @@ from cfd_core.solvers import search
 ENVY_PRICE = Fraction(2, 100)
 """The part of her share that the worst-off agent may give up in the fairest plan so that nobody envies."""
 _MOST_COMPACT_TOLERANCES = 3
-_HELD_BACK = Fraction(1, 4)
-"""While a fairer plan may exist, this part of the tolerance is kept, so that finding it unsettles nothing."""
+_LIKELY_GAIN, _HELD_BACK = Fraction(1, 3), Fraction(1, 4)
+"""While a fairer plan may exist, the tolerance counts from this part of the way to the bound, so that finding
+it unsettles nothing. At most that part of the tolerance is held back."""
 
 
 def fairest_shares(request: Request, budget: Budget) -> Fairness:
@@ -43,7 +44,7 @@ def fairest_shares(request: Request, budget: Budget) -> Fairness:
         # A shortfall that is fair enough must not grow into one that is not.
         least = max(least, 1 - tolerance)
     if in_hand is None and claim.bound is not None:
-        hoped = min(Fraction(claim.bound), best * (1 + tolerance * _HELD_BACK))
+        hoped = best + min((Fraction(claim.bound) - best) * _LIKELY_GAIN, best * tolerance * _HELD_BACK)
         least = max(least, hoped * (1 - tolerance))
     elif in_hand is not None and best * (1 - tolerance) <= score(instance, in_hand) < 1:
         # One objection must not overturn a plan that was fair enough, for the sake of its last percent.

@@ -1,9 +1,10 @@
 """The cheapest allocation that keeps the rules, by simulated annealing. It proves nothing.
 
 Limits on sums and on pieces are penalties whose weight rises during a run, so a run first rearranges freely
-and then mends what it broke. Runs are of three kinds:
+and then mends what it broke. A round makes a fresh allocation and improves it, and then improves the best.
+Its runs are of three kinds:
 
-- on all items, from the best allocation or from a start that may be invalid;
+- on all items;
 - on a few neighbouring bundles (large neighbourhood search);
 - unchecked, from random owners and with no regard to shapes. Few cut links nearly imply connected bundles,
   and on large bundles such a run is many times quicker.
@@ -14,6 +15,7 @@ from __future__ import annotations
 import math
 import random
 from array import array
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, chain, product
@@ -38,23 +40,31 @@ from cfd_core.solvers.search.goals import Goal
 from cfd_core.solvers.search.jit.dialect import floats, ints
 from cfd_core.solvers.search.jit.runner import Runner
 from cfd_core.solvers.search.question import Question
+from cfd_core.solvers.search.rounds import Rounds, Slot
 
 Link = tuple[int, int]
 
 _STAGES = 100
-_STEPS_BETWEEN_OFFERS = 100_000_000
-_STEPS_PER_TRIPLE, _STEPS_PER_PAIR, _STEPS_PER_ITEM = 80, 1_000, 400_000
+_STEPS_PER_TRIPLE, _STEPS_PER_PAIR, _STEPS_PER_ITEM = 80, 300, 100_000
 """A run over m items takes the least of these times m³, m² and m. Longer runs gain less than more of them."""
-_UNCHECKED_STEPS_PER_ITEM = 40_000
-_FIRST_STEPS, _GROWTH = 2_000_000, 1.6
-"""The runs of the first round are cut to about so many steps, so that there is soon an answer."""
-_STALE_ROUNDS, _STALE_ROUNDS_OF_FEW_ITEMS = 16, 4
-"""After so many rounds of full length that find nothing better, more time is unlikely to help."""
+_UNCHECKED_STEPS_PER_ITEM = 15_000
+_STEPS_TO_BEGIN = 50
+"""What it takes, for each item, to set a run up."""
+_RUNS_IN_A_ROUND = 10
+"""A round takes the steps of so many runs over all items."""
+_FIRST_STEPS, _GROWTH, _MOST_STEPS = 20_000_000, 1.6, 600_000_000
+"""The first round is cut to about so many steps, so that there is soon an answer."""
+_STALE_ROUNDS, _STALE_STEPS, _STALE_ROUNDS_OF_FEW_ITEMS = 30, 2_500_000_000, 4
+"""After so many full rounds and steps that find nothing better, more time is unlikely to help."""
+_FOUND_AGAIN = 8
+"""A fresh allocation that is just as cheap as the best counts as so many such rounds."""
 _FEW_ITEMS = 50
-_NEIGHBOURHOOD = (3, 7)
+_MANY_AGENTS = 40
+"""With more, a fresh allocation is seldom as good everywhere as the best."""
+_NEARLY, _TRIES_FOR_AN_AGENT = 1.15, 5
+"""A fresh allocation within this factor of the best gets so many runs that try to improve it."""
+_NEIGHBOURHOOD = (2, 7)
 """The least and the most agents whose bundles one run rearranges, while the others stay."""
-_MOST_UNCHECKED = 60
-"""The unchecked runs of a full round. On few items they take no more steps than eight full runs."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,6 +107,7 @@ class _Schedule:
     reward: tuple[float, float] = (1e-9, 1e-9)
     scatter_weight: float = 1.0
     """With a high one, too many pieces are mended first, whatever that takes from a bundle."""
+    unchecked: bool = False
 
 
 _MENDING = (
@@ -107,9 +118,12 @@ _MENDING = (
 _REARRANGING = (
     _Schedule(temperature=(3.0, 0.6), weight=(6.0, 20.0), reward=(6.0, 1.0)),
     _Schedule(temperature=(5.0, 0.8), weight=(10.0, 20.0), reward=(3.0, 0.5)),
-    _Schedule(temperature=(4.0, 0.8), weight=(4.0, 16.0), reward=(3.0, 0.5)),
-    _Schedule(temperature=(2.5, 0.2), weight=(2.0, 16.0), reward=(3.0, 0.1)),
+    _Schedule(temperature=(4.0, 1.2), weight=(4.0, 8.0), reward=(3.0, 1.0)),
+    _Schedule(temperature=(3.5, 1.2), weight=(4.0, 12.0), reward=(6.0, 3.0)),
+    _Schedule(temperature=(3.0, 1.0), weight=(1.0, 30.0), scatter_weight=0.7),
 )
+_PRESSING = _Schedule(temperature=(1.7, 0.5), weight=(12.0, 300.0), reward=(2.0, 1.0))
+"""For an allocation that is cheap, but breaks some limits by a little."""
 
 
 def compact(
@@ -129,8 +143,35 @@ def compact(
         goal.offer(start)
     runner = Runner(instance, budget, effort)
     if runner.left():
-        _Annealer(goal, runner).search([start for start in starts if start is not goal.best])
+        _search(goal, runner, [start for start in starts if start is not goal.best])
     return goal.best and goal.best[:agents]
+
+
+def _search(goal: _Cheapest, runner: Runner, starts: Sequence[Bundles]) -> None:
+    """Ever longer rounds. On many items, two annealers work side by side after the first."""
+    encoding, items = Encoding(goal.question, goal.envy, goal.welfare), len(goal.instance.items)
+    first = _Annealer(encoding, goal, runner, starts)
+    full = _RUNS_IN_A_ROUND * _full_steps(items)
+    steps = min(full, max(full // 50, _FIRST_STEPS))
+    first.run(steps)
+    annealers, rounds, slots = [first], Rounds(goal, runner), []
+    for number in (1, 2) if items > _FEW_ITEMS and runner.left() else ():
+        own = goal.fork(), runner.fork()
+        annealers.append(_Annealer(encoding, *own, starts, number))
+        slots.append(Slot("compaction", annealers[-1], *own))
+    patience, stale = _STALE_ROUNDS_OF_FEW_ITEMS * full, 0
+    if slots and not first.stays_close:
+        patience = max(_STALE_ROUNDS * full, _STALE_STEPS)
+    while stale < patience and runner.left():
+        before, steps = goal.cost, min(full, _MOST_STEPS, int(steps * _GROWTH))
+        if slots:
+            for slot in slots:
+                rounds.update(slot)
+            rounds.side_by_side((slot, steps) for slot in slots)
+        else:
+            first.run(steps)
+        again = sum(math.isclose(each.fresh_cost, before) for each in annealers[1:])
+        stale = stale + steps * (1 + _FOUND_AGAIN * again) if goal.cost == before else 0
 
 
 class _Cheapest(Goal):
@@ -146,9 +187,10 @@ class _Cheapest(Goal):
         for agent, row in enumerate(costs.gains):
             gains[:, agent + 1] = row
         self.losses = gains.max(axis=1, keepdims=True) - gains
-        self.usual_loss = self.losses[:, 1:].mean()
+        self.usual_loss = float(self.losses[:, 1:].mean())
         for agent, row in enumerate(costs.pulls):
             self.losses[:, agent + 1] += row
+        self.has_losses = bool(self.losses.any())
 
     def rank(self, bundles: Bundles, values: list[int]) -> tuple[float, object] | None:
         if sum(map(len, bundles)) < self.given_out:
@@ -177,11 +219,6 @@ class _Cheapest(Goal):
             + costs.block * (len(pieces(self._near, bundle)) - 1)
         )
 
-    def is_costly(self, agent: int, bundle: Bundle) -> bool:
-        if self.usual_loss:
-            return bool(self.losses[list(bundle), agent + 1].sum() > self.usual_loss / 2)
-        return bool(self.shape(bundle))
-
     def progress(self) -> Progress:
         return Progress("Found a more compact plan.", self.best)
 
@@ -190,90 +227,196 @@ class _Cheapest(Goal):
         return 1e200 if self.best is None else -self.score[0]
 
 
+@dataclass
+class _Incumbent:
+    """The best allocation of some runs, as the kernels judge it. With no `owners` there is none yet."""
+
+    owners: np.ndarray | None = None
+    cost: float = 1e200
+    ratio: float = 0.0
+
+
 class _Annealer:
-    def __init__(self, goal: _Cheapest, runner: Runner) -> None:
-        self._goal, self._runner, self._random = goal, runner, random.Random(runner.budget.seed)
-        self._state = _compactor(goal, runner.budget.seed)
+    """An engine whose turn is one round. Those with different numbers draw different random numbers."""
 
-    def search(self, starts: Sequence[Bundles]) -> None:
-        goal, choice = self._goal, self._random.choice
-        agents, stale = len(goal.instance.agents), 0
-        # Where the gains outweigh the links, a run that rearranges many items does not find its way back.
-        stays_close = goal.usual_loss > 0.75 * self._state.scale and self._state.items > _FEW_ITEMS
-        length = min(1.0, max(0.02, _FIRST_STEPS / _full_steps(self._state.items)))
-        has_many = self._state.items > _FEW_ITEMS and not stays_close
-        while stale < (_STALE_ROUNDS if has_many else _STALE_ROUNDS_OF_FEW_ITEMS) and self._runner.left():
-            before = goal.cost
-            for start, schedule in product(starts, _MENDING):
-                self._run(schedule, length / 2, start)
-            self._unchecked_runs(length)
-            for schedule in (choice(_MENDING), *(() if stays_close and goal.best else _REARRANGING)):
-                self._run(schedule, length, goal.best or starts[0])
-            for _ in range(agents if agents > _NEIGHBOURHOOD[0] else 0):
-                start = goal.best or starts[0]
-                mends = self._random.random() < (0.6 if stays_close else 0.25)
-                self._run(
-                    choice(_MENDING if mends else _REARRANGING), length, start, self._neighbourhood(start)
-                )
-            stale = stale + (length >= 1) if goal.cost == before else 0
-            length = min(1.0, length * _GROWTH)
+    def __init__(
+        self, encoding: Encoding, goal: Goal, runner: Runner, starts: Sequence[Bundles] = (), number: int = 0
+    ) -> None:
+        assert isinstance(goal, _Cheapest)
+        seed = runner.budget.seed + 7919 * number
+        self._goal, self._runner, self._random = goal, runner, random.Random(seed)
+        self._state = s = _compactor(encoding, goal, seed)
+        self._starts = [self._owners(start) for start in starts]
+        self._credit = Counter[str]()
+        self._wins = [2] * len(_REARRANGING)
+        self._most_steps = 0
+        self.fresh_cost = math.inf
+        self.stays_close = goal.usual_loss > 0.75 * s.scale and s.items > _FEW_ITEMS
+        """Where the gains outweigh the links, a run that rearranges many items does not find its way back."""
 
-    def _neighbourhood(self, bundles: Bundles) -> Bundle:
-        """The leftovers, and the items of some bundles that hang together, mostly around a costly one."""
-        instance, agents, rng = self._goal.instance, range(len(bundles)), self._random
-        owners = to_owners(bundles, len(instance.items))
-        chosen = set(
-            rng.choices(agents, [1 + 10 * self._goal.is_costly(*pair) for pair in enumerate(bundles)])
-        )
-        for _ in range(min(rng.randint(*_NEIGHBOURHOOD), len(bundles)) - 1):
-            near = {owners[u] for agent in chosen for v in bundles[agent] for u in instance.neighbours[v]}
-            chosen.add(rng.choice(sorted(near - chosen - {NOBODY} or set(agents) - chosen)))
-        return frozenset(item for item, owner in enumerate(owners) if owner in chosen or owner == NOBODY)
+    @staticmethod
+    def supports(problem: Encoding) -> bool:
+        return True
 
-    def _unchecked_runs(self, length: float) -> None:
-        """They need large bundles, and do not pay where levels, blocks or gains count beside the links."""
-        s, rng, goal = self._state, self._random, self._goal
-        if s.items <= 4 * s.agents + 12 or goal.costs.far or goal.losses.any():
-            return
-        most = min(_MOST_UNCHECKED, 1 + _full_steps(s.items) * 8 // (s.items * _UNCHECKED_STEPS_PER_ITEM))
-        for _ in range(math.ceil(most * math.sqrt(length))):
-            start = from_owners([rng.randrange(s.agents) for _ in range(s.items)], s.agents)
-            self._run(_Schedule(temperature=(1.3, 0.33), weight=(0.15, 33 ** rng.random())), None, start)
+    def run(self, steps: int) -> bool:
+        s, goal, rng = self._state, self._goal, self._random
+        self._most_steps = steps // _RUNS_IN_A_ROUND
+        best = _Incumbent(self._owners(goal.best) if goal.best else None, goal.cost)
+        for start, schedule in product(self._starts, _MENDING):
+            self._begin(start, unchecked=False)
+            if self._present_cost() < best.cost:
+                self._run_and_press(best, schedule, start, part=0.5)
+                self._repair(best)
+        afresh = 0 if best.owners is not None and (self.stays_close or s.agents > _MANY_AGENTS) else 0.8
+        if afresh:
+            fresh = self._fresh(best, round(afresh * steps))
+            self.fresh_cost = math.inf if fresh.owners is None else fresh.cost
+            best = fresh if fresh.cost < best.cost else best
+        if best.owners is not None:
+            self._run_and_press(best, rng.choice(_MENDING), best.owners, part=0.5)
+            self._credit["best"] += round((1 - afresh) * steps)
+            for _ in self._turns("best"):
+                self._improve(best)
+            if not goal.offer(from_owners(best.owners.tolist(), s.agents)) and best.cost < goal.cost - 1e-3:
+                s.careful = 1
+        return False
+
+    def _fresh(self, best: _Incumbent, steps: int) -> _Incumbent:
+        """A new allocation, which is improved if it comes near the best."""
+        s, goal, rng, fresh = self._state, self._goal, self._random, _Incumbent(cost=best.cost * _NEARLY)
+        # Unchecked runs need large bundles, and do not pay where levels, blocks or gains count too.
+        is_plain = s.items > 4 * s.agents + 12 and not (goal.costs.far or goal.has_losses)
+        unchecked = 0.7 * s.items / (s.items + 25 * s.agents) if is_plain else 0
+        shares = {"unchecked": unchecked, "whole": 0.7 - unchecked, "fresh": 0.3}
+        self._credit.update({kind: round(steps * share) for kind, share in shares.items()})
+        for _ in self._turns("unchecked"):
+            start = self._allowed(np.array([rng.randrange(s.agents) for _ in range(s.items)]))
+            weight = 0.1 * 8 ** rng.random(), 2 * 4 ** rng.random()
+            self._run(fresh, _Schedule((1.6, 0.5), weight, unchecked=True), start)
+        for _ in self._turns("whole"):
+            before, (kind,) = fresh.cost, rng.choices(range(len(_REARRANGING)), self._wins)
+            self._run_and_press(
+                fresh, _REARRANGING[kind], self._starts[0] if best.owners is None else best.owners
+            )
+            self._wins[kind] += fresh.cost < before and abs(fresh.cost - best.cost) > 1e-3
+        if fresh.owners is not None:
+            for _ in zip(range(_TRIES_FOR_AN_AGENT * s.agents), self._turns("fresh"), strict=False):
+                self._improve(fresh)
+        return fresh
+
+    def _turns(self, kind: str) -> Iterator[None]:
+        """Turns for runs of one kind, until they have taken its steps. An excess comes off the next round."""
+        while self._credit[kind] > 0 and self._runner.left():
+            before = self._runner.used
+            yield
+            self._credit[kind] -= self._runner.used - before
+
+    def _improve(self, plan: _Incumbent) -> None:
+        s, rng, owners = self._state, self._random, plan.owners
+        assert owners is not None
+        self._begin(owners, unchecked=False)
+        costly = np.asarray(s.shape) > 0
+        if usual := self._goal.usual_loss:
+            losses = self._goal.losses[np.arange(s.items), owners + 1]
+            costly = np.bincount(owners + 1, losses, s.agents + 1)[1:] > usual / 2
+        schedules = _MENDING if rng.random() < (0.6 if self.stays_close else 0.15) else _REARRANGING
+        self._run_and_press(plan, rng.choice(schedules), owners, self._neighbourhood(1 + 10 * costly))
+
+    def _repair(self, plan: _Incumbent) -> None:
+        """Among many bundles, a run leaves a few that break a limit. Rearrange the ones around each."""
+        s = self._state
+        for _ in range(_TRIES_FOR_AN_AGENT * (4 + sum(s.fault)) if s.agents > _MANY_AGENTS else 0):
+            if any(s.fault) and self._present_cost() < plan.cost:
+                owners, faults = np.array(s.owner), s.faults
+                active = self._neighbourhood(np.array(s.fault))
+                self._run_and_press(plan, self._random.choice(_REARRANGING), owners, active)
+                if s.faults > faults:
+                    self._begin(owners, unchecked=False)
+
+    def _neighbourhood(self, weights: np.ndarray) -> np.ndarray:
+        """By item, whether it is left over or in one of some bundles around one that is drawn by weight."""
+        s, rng, neighbours = self._state, self._random, self._goal.instance.neighbours
+        owners, (least, most) = np.asarray(s.owner), _NEIGHBOURHOOD
+        chosen = set(rng.choices(range(s.agents), weights.tolist()))
+        for _ in range(min(s.agents, rng.randint(least, max(least, min(most, s.agents * 3 // 4)))) - 1):
+            near = {s.owner[u] for v in np.flatnonzero(np.isin(owners, [*chosen])) for u in neighbours[v]}
+            chosen.add(rng.choice(sorted(near - chosen - {NOBODY} or set(range(s.agents)) - chosen)))
+        return np.isin(owners, [*chosen, NOBODY])
+
+    def _run_and_press(
+        self,
+        plan: _Incumbent,
+        schedule: _Schedule,
+        start: np.ndarray,
+        active: np.ndarray | bool = True,
+        part: float = 1,
+    ) -> None:
+        """A run that ends on a cheap allocation which is not valid goes on under higher penalties."""
+        s = self._state
+        self._run(plan, schedule, start, active, part)
+        for _ in range(2):
+            if s.faults and self._present_cost() < plan.cost - s.scale:
+                self._run(plan, _PRESSING, np.array(s.owner), active, part / 3)
 
     def _run(
-        self, schedule: _Schedule, length: float | None, start: Bundles, active: Bundle | None = None
+        self,
+        plan: _Incumbent,
+        schedule: _Schedule,
+        start: np.ndarray,
+        active: np.ndarray | bool = True,
+        part: float = 1,
     ) -> None:
-        """One run, unchecked if it has no `length`."""
-        s, goal, runner = self._state, self._goal, self._runner
+        """One run in which the `active` items may move, with a `part` of the usual steps."""
+        s, runner = self._state, self._runner
         if not runner.left():
             return
-        s.best = array("q", self._within_pins_and_bans(start))
-        s.movable = array("q", (v for v in sorted(active or range(s.items)) if s.pin[v] == NOBODY))
-        s.movable_count, s.unchecked = len(s.movable), int(length is None)
-        steps = (
-            s.items * _UNCHECKED_STEPS_PER_ITEM if length is None else length * _full_steps(len(s.movable))
+        s.movable = array("q", np.flatnonzero(active & (np.asarray(s.pin) == NOBODY)).tolist())
+        s.movable_count, steps = len(s.movable), part * min(self._most_steps, _full_steps(len(s.movable)))
+        s.stage_steps = (
+            1 + int(s.items * _UNCHECKED_STEPS_PER_ITEM if schedule.unchecked else steps) // _STAGES
         )
-        s.stages_left, s.stage_steps, s.stage_left = _STAGES if s.movable else 0, 1 + int(steps) // _STAGES, 0
+        s.stages_left, s.stage_left, s.scatter_weight = (
+            _STAGES if s.movable else 0,
+            0,
+            schedule.scatter_weight,
+        )
         s.temperature, s.cooling = _geometric(schedule.temperature, s.scale)
         s.pressure, s.pressing = _geometric(schedule.weight, s.scale)
         s.reward, s.fading = _geometric(schedule.reward, s.scale)
-        s.scatter_weight = schedule.scatter_weight
-        s.best_cost, s.best_ratio = goal.cost, 0.0
-        runner.once(begin_shapes, s)
+        self._begin(start, schedule.unchecked)
+        if active is True and schedule in _REARRANGING:
+            # Nothing counts until the start has melted.
+            s.best_cost = -1.0
+            runner.run(anneal_shapes, s, s.stage_steps * _STAGES // 10)
         status = 0
         while status != FINISHED and runner.left():
-            status = runner.run(anneal_shapes, s, _STEPS_BETWEEN_OFFERS)
-            if s.improved:
-                s.improved = 0
-                if not goal.offer(from_owners(s.best, s.agents)) and s.best_cost < goal.cost - 1e-3:
-                    s.careful, s.best_cost = 1, goal.cost
-                    runner.used += 500 * s.items
+            s.best_cost, s.best_ratio, s.improved = plan.cost, plan.ratio, 0
+            status = runner.run(anneal_shapes, s, _MOST_STEPS)
+            if s.improved and (not s.careful or self._is_valid(from_owners(s.best, s.agents))):
+                plan.owners, plan.cost, plan.ratio = np.array(s.best), s.best_cost, s.best_ratio
 
-    def _within_pins_and_bans(self, bundles: Bundles) -> Iterator[int]:
+    def _begin(self, owners: np.ndarray, unchecked: bool) -> None:
         s = self._state
-        for v, owner in enumerate(to_owners(bundles, s.items)):
-            is_allowed = owner != NOBODY and s.worth[v * s.agents + owner] >= 0
-            yield owner if is_allowed else s.pin[v]
+        s.best, s.unchecked = array("q", owners.tolist()), int(unchecked)
+        self._runner.once(begin_shapes, s)
+        self._runner.used += _STEPS_TO_BEGIN * s.items
+
+    def _present_cost(self) -> float:
+        return self._state.cost + math.fsum(self._state.shape)
+
+    def _is_valid(self, bundles: Bundles) -> bool:
+        question = self._goal.question
+        self._runner.used += 500 * self._state.items
+        return question.allows(bundles, question.values(bundles))
+
+    def _owners(self, bundles: Bundles) -> np.ndarray:
+        return self._allowed(np.array(to_owners(bundles, self._state.items)))
+
+    def _allowed(self, owners: np.ndarray) -> np.ndarray:
+        """`owners` within the pins and bans."""
+        s = self._state
+        is_allowed = np.asarray(s.worth).reshape(s.items, s.agents)[np.arange(s.items), owners] >= 0
+        return np.where(is_allowed & (owners != NOBODY), owners, s.pin)
 
 
 def _full_steps(items: int) -> int:
@@ -285,13 +428,17 @@ def _geometric(ends: tuple[float, float], unit: float) -> tuple[float, float]:
     return ends[0] * unit, (ends[1] / ends[0]) ** (1 / _STAGES)
 
 
-def _compactor(goal: _Cheapest, seed: int) -> Compactor:
+def _compactor(encoding: Encoding, goal: _Cheapest, seed: int) -> Compactor:
     """The kernels' state, with every item unowned."""
     instance, costs = goal.instance, goal.costs
-    s = Compactor(**vars(walker_for(Encoding(goal.question, goal.envy, goal.welfare), goal, seed)))
-    links = [(min(a, b), max(a, b)) for a, near in enumerate(instance.neighbours) for b in near]
+    s = Compactor(**vars(walker_for(encoding, goal, seed)))
+    arcs = [(a, b) for a, near in enumerate(instance.neighbours) for b in near]
+    links = [(min(arc), max(arc)) for arc in arcs]
     s.link_cost = array("d", (costs.links.get(link, 1) for link in links))
-    s.is_far = array("q", (link in costs.far for link in links))
+    s.near_in_block = array(
+        "q", (a if link in costs.far else b for (a, b), link in zip(arcs, links, strict=True))
+    )
+    s.has_far_links = int(bool(costs.far))
     s.level_of = array("q", costs.levels) if costs.levels else ints(s.items, -1)
     s.levels = max(s.level_of) + 1
     s.piece_cost, s.level_cost, s.block_cost = float(costs.piece), float(costs.level), float(costs.block)

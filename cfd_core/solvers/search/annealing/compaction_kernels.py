@@ -10,6 +10,7 @@ import math
 from cfd_core.solvers.search.annealing.moves import cut_off, give, keep_best, may_exchange, note_change
 from cfd_core.solvers.search.annealing.penalties import at_stake, keep_trial, raise_weights, try_clauses
 from cfd_core.solvers.search.annealing.state import Walker, breach, randrange
+from cfd_core.solvers.search.clauses import walk
 from cfd_core.solvers.search.jit.dialect import Floats, Ints, entry, kernel
 from cfd_core.solvers.search.problem import NOBODY
 
@@ -24,7 +25,8 @@ MOST_SMOOTH_COST = 14.0
 
 class Compactor(Walker):
     link_cost: Floats  # By edge, as `near` is.
-    is_far: Ints
+    near_in_block: Ints  # As `near`, but a far link leads back to the item itself.
+    has_far_links: int
     level_of: Ints
     levels: int
     level_cost: float
@@ -52,10 +54,8 @@ class Compactor(Walker):
     previous_member: Ints
     on_level: Ints  # At `agent * levels + level`.
     violation: Floats
-    shape: (
-        Floats  # Each bundle's cost for pieces, levels and blocks, and the same with a slope towards fewer.
-    )
-    smooth_shape: Floats
+    shape: Floats  # Each bundle's cost for pieces, levels and blocks.
+    smooth_shape: Floats  # The same with a slope towards fewer.
     scatter: Floats  # The violation of the limit on pieces.
     cost: float  # Of links and items.
     best_cost: float
@@ -127,31 +127,22 @@ def _part(size: int) -> float:
 
 
 @kernel
-def _collect(s: Compactor, v: int, count: int, across_far: bool) -> int:
-    """Add v's block, or its piece, to the `count` items in the queue. Returns their new count."""
-    owner, at = s.owner[v], count
-    s.queue[count], s.stamp[v] = v, s.clock
-    count += 1
-    while at < count:
-        w = s.queue[at]
-        at += 1
-        s.steps -= 3 + s.first[w + 1] - s.first[w]
-        for edge in range(s.first[w], s.first[w + 1]):
-            u = s.near[edge]
-            if s.owner[u] == owner and s.stamp[u] != s.clock and (across_far or not s.is_far[edge]):
-                s.queue[count], s.stamp[u] = u, s.clock
-                count += 1
-    return count
+def _walk_part(s: Compactor, v: int, across_far: bool) -> int:
+    """Put v's block, or its piece, in the queue. Returns its size."""
+    near = s.near
+    s.near = near if across_far else s.near_in_block
+    size = walk(s, v, s.owner[v])
+    s.near = near
+    return size
 
 
 @kernel
 def _extra_parts(s: Compactor, agent: int, across_far: bool) -> tuple[int, float]:
     """The bundle's blocks, or its pieces, beyond the largest: their number, and the same smoothed."""
-    s.clock += 1
-    v, met, count, smooth, largest = s.first_member[agent], 0, 0, 0.0, 0
+    v, began, met, count, smooth, largest = s.first_member[agent], s.clock, 0, 0, 0.0, 0
     while met < s.size[agent]:
-        if s.stamp[v] != s.clock:
-            size = _collect(s, v, 0, across_far)
+        if s.stamp[v] <= began:
+            size = _walk_part(s, v, across_far)
             met, count, smooth, largest = met + size, count + 1, smooth + _part(size), max(largest, size)
         v = s.next_member[v]
     return (count - 1, smooth - _part(largest)) if count > 1 else (0, 0.0)
@@ -173,7 +164,9 @@ def _shape(s: Compactor, agent: int) -> tuple[float, float, float]:
         return 0.0, 0.0, 0.0
     levels, smooth_levels = _extra_levels(s, agent)
     blocks, smooth_blocks = _extra_parts(s, agent, False)
-    pieces, smooth_pieces = _extra_parts(s, agent, True) if blocks else (0, 0.0)
+    pieces, smooth_pieces = blocks, smooth_blocks
+    if blocks and s.has_far_links:
+        pieces, smooth_pieces = _extra_parts(s, agent, True)
     most = MOST_SMOOTH_COST * s.scale
     exact = s.level_cost * levels + s.block_cost * blocks + s.piece_cost * pieces
     smooth = min(most, s.level_cost) * smooth_levels + min(most, s.block_cost) * smooth_blocks
@@ -287,13 +280,11 @@ def _any_neighbour(s: Compactor, v: int) -> int:
 @kernel
 def _trade_parts(s: Compactor, v: int, w: int, b: int, allowance: float) -> bool:
     """Try to give v's block or piece to b, and half of the time that of b's item w in return."""
-    s.clock += 1
-    across_far = randrange(s, 2) == 0
-    count = _collect(s, v, 0, across_far)
-    if s.owner[w] == b and randrange(s, 2) == 0:
-        count = _collect(s, w, count, across_far)
-    for place in range(count):
-        s.batch[place] = s.queue[place]
+    across_far, count = randrange(s, 2) == 0, 0
+    for side in range(2 if s.owner[w] == b and randrange(s, 2) == 0 else 1):
+        for place in range(_walk_part(s, w if side else v, across_far)):
+            s.batch[count] = s.queue[place]
+            count += 1
     return _try(s, s.owner[v], b, count, allowance)
 
 

@@ -141,7 +141,7 @@ def compact(
     goal = _Cheapest(instance, budget, costs, sum(map(len, starts[0])), agents)
     for start in starts:
         goal.offer(start)
-    runner = Runner(instance, budget, effort)
+    runner = Runner(instance, budget, effort, is_long=True)
     if runner.left():
         _search(goal, runner, [start for start in starts if start is not goal.best])
     return goal.best and goal.best[:agents]

@@ -3,7 +3,7 @@ names and shapes do."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -100,8 +100,10 @@ def matches(rows: Sequence[Attributes], room_list: RoomList) -> list[str]:
     return best
 
 
-def not_found(rows: Sequence[Attributes], room_list: RoomList) -> list[str]:
-    """The listed rooms that have no space. If they are over a fifth, the list covers more than is drawn."""
+def not_found(rows: Sequence[Attributes], room_list: RoomList, written: Collection[str]) -> list[str]:
+    """The listed rooms that have no space. If over a fifth of the list is not even `written` on the plan,
+    the list covers more than is drawn, and those rows do not count."""
     found = set(matches(rows, room_list))
     missing = list(dict.fromkeys(number for number, _ in room_list if number not in found))
-    return missing if 5 * len(missing) <= len(room_list) else []
+    on_the_plan = [number for number in missing if number in written]
+    return missing if 5 * (len(missing) - len(on_the_plan)) <= len(room_list) else on_the_plan

@@ -74,7 +74,9 @@ def read_plan(source: Source, options: ShapeOptions) -> Preview:
     if options.levels or shown.reading.project.is_land:
         return shown
     rows = [feature.properties for feature in source.features if feature.form == "polygon"]
-    return _with_rooms_not_found(shown, rows, options)
+    return _with_rooms_not_found(
+        shown, listed.not_found(rows, options.room_list, drawn.numbers if drawn else ())
+    )
 
 
 def _traced(source: Source, options: ShapeOptions) -> Traced:
@@ -99,9 +101,9 @@ def _with_pictures(project: Project, pictures: Sequence[Picture]) -> Project:
     return replace(project, pictures=tuple(replace(p, x=p.x + x, y=p.y + y, traced=True) for p in behind))
 
 
-def _with_rooms_not_found(shown: Preview, rows: Sequence[Attributes], options: ShapeOptions) -> Preview:
+def _with_rooms_not_found(shown: Preview, names: Sequence[str]) -> Preview:
     project = shown.reading.project
-    missing = [name for name in listed.not_found(rows, options.room_list) if name not in project.item_by_id]
+    missing = [name for name in names if name not in project.item_by_id]
     if not missing:
         return shown
     project = replace(project, items=(*project.items, *map(Item, missing)))

@@ -20,13 +20,15 @@ from cfd_core.model.project import Picture
 
 class Traced(NamedTuple):
     """The rooms of some drawings, in metres. `used` has the options on layers, unit and scale as they were
-    settled. `doubt` has the notes that ask for a check."""
+    settled. `doubt` has the notes that ask for a check. `numbers` are the
+    listed ones that stand on the sheets."""
 
     features: list[Feature]
     notes: tuple[str, ...]
     used: dict[str, Any]
     doubt: str
     pictures: tuple[Picture, ...]
+    numbers: set[str]
 
 
 def reader_of(upload: Upload) -> str | None:

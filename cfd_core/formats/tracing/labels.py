@@ -171,12 +171,12 @@ def places(found: Sequence[Label]) -> np.ndarray:
     return np.array([label.text.at for label in found], dtype=complex)
 
 
-def namings(shapes: np.ndarray, found: Sequence[Label]) -> list[Naming]:
-    """A label belongs to the smallest shape around it. Of several, the listed one wins, then the usual,
-    the largest, and the one that stands farthest from the walls."""
+def namings(shapes: np.ndarray, found: Sequence[Label], reach: float = 0) -> list[Naming]:
+    """A label belongs to the smallest shape around it, or else to the nearest within `reach`. Of several,
+    the listed one wins, then the usual, the largest, and the one that stands farthest from the walls."""
     points = as_points(places(found))
-    shape, label = shapely.STRtree(points).query(shapes, "contains")
-    order = np.lexsort((shapely.area(shapes)[shape], label))
+    shape, label = shapely.STRtree(points).query(shapes, "dwithin", distance=reach)
+    order = np.lexsort((shapely.area(shapes)[shape], shapely.distance(shapes[shape], points[label]), label))
     first = order[np.diff(label[order], prepend=-1) > 0]
     depths = shapely.distance(points[label[first]], shapely.boundary(shapes)[shape[first]])
     inside: list[list[tuple[float, Label]]] = [[] for _ in shapes]

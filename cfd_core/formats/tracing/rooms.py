@@ -15,7 +15,7 @@ from cfd_core.formats.tracing.floor import Floor, Room
 from cfd_core.formats.tracing.labels import Naming
 from cfd_core.formats.tracing.linework import as_points, scaled, segments_of
 from cfd_core.formats.tracing.outlines import outlined
-from cfd_core.formats.tracing.spaces import SMALLEST_UNNAMED, spaces
+from cfd_core.formats.tracing.spaces import SMALLEST_UNNAMED, THICKEST_WALL, spaces
 from cfd_core.formats.tracing.walls import walls_of
 
 _SMALLEST_ROOM = 5
@@ -79,7 +79,7 @@ def _between(floor: Floor, walls: np.ndarray, scale: float) -> list[Room]:
     seeds = [*floor.main_labels, *(label for label in floor.labels if known_name(label.name))]
     found = spaces(walls, labels.places(seeds) * scale)
     shapes = scaled([space.shape for space in found], 1 / scale)
-    namings = labels.namings(shapes, floor.labels)
+    namings = labels.namings(shapes, floor.labels, THICKEST_WALL / 4 / scale)
     rooms = []
     for space, shape, naming in zip(found, shapes, namings, strict=True):
         is_slender = shape.length**2 > _SLENDER * shape.area and space.shape.area > 4

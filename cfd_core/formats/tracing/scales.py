@@ -53,8 +53,13 @@ def of_rooms(floor: Floor, spaces: Sequence[Room]) -> Scale:
         ("the room list", [floor.listed.get(labels.key(room.naming.number)) for room in rooms]),
         ("the labels", [room.naming.area for room in rooms]),
     ):
-        if ratios := [area / drawn for area, drawn in zip(known, areas, strict=True) if area and area > 0]:
-            metres = float(np.median(np.sqrt(ratios)))
+        ratios = np.sqrt(
+            [area / drawn for area, drawn in zip(known, areas, strict=True) if area and area > 0]
+        )
+        metres = float(np.median(ratios)) if len(ratios) else 0
+        # An area in a label may be that of a part of the room, or of a whole flat.
+        agreeing = sum(is_near(ratio, metres, 1.1) for ratio in ratios)
+        if metres and (source == "the room list" or agreeing >= min(3, len(rooms) / 3)):
             if not floor.drawing.on_paper and (unit := _unit_near(metres, floor.drawing.unit, 1.25)):
                 return _in_unit(unit, floor.drawing.unit, f"the areas in {source}")
             return Scale(

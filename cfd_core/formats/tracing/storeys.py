@@ -81,6 +81,7 @@ def traced(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
         if layers
     ]
     doubts = list(dict.fromkeys(doubt for sheet in sheets for doubt in sheet.found.doubts))
+    written = {labels.key(label.number) for sheet in sheets for label in sheet.floor.labels}
     return Traced(
         within_limits(_feature(number, *room) for number, room in enumerate(rooms, 1)),
         tuple(dict.fromkeys([*(sheet.scale.note for sheet in sheets), *sources, *doubts, *notes])),
@@ -93,6 +94,7 @@ def traced(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
         },
         " ".join(doubts + [sheet.scale.note for sheet in sheets if sheet.scale.is_guess][:1]),
         tuple(map(_picture, storeys)),
+        {number for number, _ in options.room_list if labels.key(number) in written},
     )
 
 
@@ -131,7 +133,7 @@ def _without_repeats(pages: Sequence[Floor]) -> list[Floor]:
     nothing, nor does a number that the room list has several times.
     """
     times = Counter(labels.key(number) for number, _ in pages[0].options.room_list)
-    numbered = [[one for one in page.placed_labels if one.number] for page in pages]
+    numbered = [[one for one in labels.main(page.placed_labels) if one.number] for page in pages]
     spread = [
         shapely.multipoints(as_points(labels.places(some))).convex_hull.area if some else 0
         for some in numbered

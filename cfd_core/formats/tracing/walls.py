@@ -97,7 +97,9 @@ def _cuts(probes: np.ndarray, segments: np.ndarray) -> tuple[np.ndarray, np.ndar
 def _without_tags(segments: np.ndarray, labels: np.ndarray, heights: np.ndarray) -> np.ndarray:
     """A box or a circle around a label is no wall. Where few labels have one, it is a small room."""
     lines = as_lines(np.round(segments, 3))
-    near = np.unique(shapely.STRtree(lines).query(as_points(labels), "dwithin", distance=1)[1])
+    near = np.unique(
+        shapely.STRtree(lines).query(as_points(labels), "dwithin", distance=4 * heights + 0.1)[1]
+    )
     rings = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines[near])))
     boxes = shapely.convex_hull(rings[shapely.is_closed(rings)])
     label, box = shapely.STRtree(boxes).query(as_points(labels), "within")

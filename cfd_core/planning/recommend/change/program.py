@@ -193,7 +193,9 @@ class Program(IntegerProgram):
 
     def require_block(self, agent: int, blocks: Blocks, costs: Mapping[int, int]) -> None:
         """She has one of the blocks, or pays what any other place costs."""
-        chosen, _ = self._choose(agent, blocks.found)
+        chosen, _ = self._choose(
+            agent, [block for block in blocks.found if block <= self.holds[agent].keys()]
+        )
         if blocks.beyond < math.inf:
             chosen.append(self.variable())
             paid = {x: float(costs[v]) for v, x in self.holds[agent].items() if costs[v]}

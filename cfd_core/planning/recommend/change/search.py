@@ -278,11 +278,11 @@ class Search:
         If she has one piece and cannot afford to leave all her items, a path leads from one of those to each
         item that she gets, and all others on that path move. So do those whose item is closed.
         """
-        own, allowed = self.today.groups[agent].losses, self._allowed(agent)
+        own, allowed, costs = self.today.groups[agent].losses, self._allowed(agent), self._costs(agent)
         spare = most - (self.today.most_moves - self.today.losses.total())
         if self.instance.most_pieces(agent) > 1 or own.total() <= spare:
-            return allowed
-        reached = self._by_cost(agent, allowed.intersection(own), self._costs(agent), 0)
+            return frozenset(v for v in allowed if costs[v] <= spare)
+        reached = self._by_cost(agent, allowed.intersection(own), costs, 0)
         return frozenset(v for _, v in takewhile(lambda each: each[0] <= spare, reached))
 
     def _regions(self, agent: int, bundle: Bundle) -> Iterator[Bundle]:

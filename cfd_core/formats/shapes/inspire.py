@@ -5,13 +5,11 @@ No schema and no `xlink:href` is followed.
 
 from __future__ import annotations
 
-import cmath
-import math
 import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import count, pairwise
+from itertools import count
 from xml.etree.ElementTree import Element
 
 from pyproj import CRS
@@ -30,15 +28,14 @@ from cfd_core.formats.shapes.features import (
     feature,
     within_limits,
 )
+from cfd_core.formats.shapes.wkb import along_arcs
 from cfd_core.limits import require_at_most
 
 _MEMBERS = frozenset(("member", "featureMember", "featureMembers"))
 _POLYGONS = frozenset(("Polygon", "PolygonPatch"))
 _RINGS = (("exterior", "outerBoundaryIs"), ("interior", "innerBoundaryIs"))
 _POSITIONS = frozenset(("pos", "posList", "coordinates"))
-_ARCS = frozenset(("Arc", "ArcString"))
-_ARC_STEP = math.radians(3)
-_CIRCLE_CORNERS = 720
+_ARCS = frozenset(("Arc", "ArcString", "Circle"))
 _OTHER_CURVES = re.compile(r"(?:Arc|Circle)\w*By\w+|\w*Spline|Bezier|Clothoid|OffsetCurve")
 # The German cadastres refer to their files under names that look like those of parcels.
 _NO_PROPERTIES = frozenset(("boundedBy", "zeigtAufExternes"))
@@ -177,15 +174,9 @@ def _points(
         raise ValueError("a part of the ring is stored elsewhere")
     elif _OTHER_CURVES.fullmatch(element.tag):
         raise ValueError("a curve of this kind is not read")
-    elif element.tag == "Circle" and curved:
-        a, b, c = (complex(x, y) for x, y in _points(element, size, curved=False))
-        centre = _centre(a, b, c)
-        turns = (cmath.rect(1, math.tau * n / _CIRCLE_CORNERS) for n in range(_CIRCLE_CORNERS))
-        yield from ([corner.real, corner.imag] for corner in (centre + (a - centre) * turn for turn in turns))
     elif element.tag in _ARCS and curved:
         points = list(_points(element, size, curved=False))[::step]
-        for start in range(0, len(points) - 2, 2):
-            yield from _arc(points[start : start + 3])
+        yield from _circle(points) if element.tag == "Circle" else along_arcs(points)
     else:
         for child in element[::step]:
             yield from _points(child, size, curved, backwards)
@@ -201,26 +192,9 @@ def _positions(element: Element, size: int) -> Points:
     return [[float(words[at]), float(words[at + 1])] for at in range(0, len(words), size)]
 
 
-def _centre(a: complex, b: complex, c: complex) -> complex:
-    bend = (c - a) / (b - a)
-    return a + (b - a) * (bend - abs(bend) ** 2) / (2j * bend.imag)
-
-
-def _arc(points: Points) -> Points:
-    """Corners along the circle through three points. Neighbours that share an arc get the same ones."""
+def _circle(points: Points) -> Points:
+    """Corners on the circle through three points, so many that its area is right to 1 in 70,000."""
     a, b, c = (complex(x, y) for x, y in points)
-    bend = ((c - a) / (b - a)) if a != b else 0j
-    if abs(bend.imag) < 1e-9:
-        return points
-    centre = _centre(a, b, c)
-    corners = [a]
-    for start, end in pairwise((a, b, c)):
-        turn = (end - centre) / (start - centre)
-        angle = math.copysign(
-            math.copysign(1, bend.imag) * math.atan2(turn.imag, turn.real) % math.tau, bend.imag
-        )
-        steps = math.ceil(abs(angle) / _ARC_STEP)
-        corners += [
-            centre + (start - centre) * math.e ** (1j * angle * n / steps) for n in range(1, steps)
-        ] + [end]
-    return [[corner.real, corner.imag] for corner in corners]
+    bend = (c - a) / (b - a)
+    opposite = a + (b - a) * (bend - abs(bend) ** 2) / (1j * bend.imag)
+    return along_arcs([points[0], [opposite.real, opposite.imag], points[0]], degrees=0.5)

@@ -58,8 +58,8 @@ def select(survey: Survey) -> Selection:
     if skipped := [level for level in all_levels if level not in chosen]:
         notes.append(f"Left out {'level' if len(skipped) == 1 else 'levels'} {listing(skipped, 12)}.")
     far = set(items[geometry.strays(survey.shapes[items])].tolist())
-    # A parcel is worth money, so none is left out on a guess.
-    gone = far if survey.indoors and not survey.options.keep_strays else set()
+    # Neither a parcel nor a listed room is left out on a guess.
+    gone = far if survey.indoors and not (survey.options.keep_strays or survey.options.room_list) else set()
     overlaps, envelopes = _overlaps(
         survey, [[s for s in by_level[level] if s not in gone] for level in chosen]
     )
@@ -90,7 +90,7 @@ def select(survey: Survey) -> Selection:
         kinds=kinds,
         all_kinds=all_kinds,
         all_levels=all_levels,
-        strays=len(far) if survey.indoors else 0,
+        strays=len(far) if survey.indoors and not survey.options.room_list else 0,
         envelopes=envelopes - gone,
         notes=notes,
     )

@@ -17,7 +17,6 @@ from cfd_core.limits import MAX_NESTING
 
 _POINT, _LINE, _POLYGON, _ARCS, _COMPOUND_CURVE, _CURVE_POLYGON = 1, 2, 3, 8, 9, 10
 _COLLECTIONS = (4, 5, 6, 7, 11, 12, 15)
-_STEP_ALONG_ARC = math.radians(4)
 _MAX_ARCS = 10_000
 
 
@@ -50,7 +49,7 @@ class _Reader:
                 self.arcs += len(points) // 2
                 if self.arcs > _MAX_ARCS:
                     raise ValueError("too many arcs")
-                points = _along_arcs(points)
+                points = along_arcs(points)
             return {"type": "LineString", "coordinates": points}
         if kind == _POLYGON:
             rings = [self._points(order, width) for _ in range(self._count(order))]
@@ -77,8 +76,9 @@ class _Reader:
         return values
 
 
-def _along_arcs(points: Points) -> Points:
-    """Points on a chain of circular arcs, each given by its start, a point on it and its end.
+def along_arcs(points: Points, degrees: float = 3) -> Points:
+    """Points on a chain of circular arcs, each given by its start, a point on it and its end, at most
+    `degrees` apart.
 
     An arc gives the same points from either end, so two parcels that share it still touch.
     """
@@ -93,7 +93,7 @@ def _along_arcs(points: Points) -> Points:
         centre = start + (1j * (abs(b) ** 2 * a - abs(a) ** 2 * b) / (2 * turn) if b else a / 2)
         for first, last in pairwise((start, middle, end)):
             sweep = cmath.phase((last - centre) / (first - centre)) % math.tau - math.tau * (turn < 0)
-            steps = math.ceil(abs(sweep) / _STEP_ALONG_ARC)
+            steps = math.ceil(abs(sweep) / math.radians(degrees))
             line += [centre + (first - centre) * cmath.rect(1, sweep * k / steps) for k in range(1, steps)]
             line.append(last)
     return [[point.real, point.imag] for point in line]

@@ -17,7 +17,7 @@ class SearchParams:
     """Most questions are answered sooner than this, and need no better bound on the way."""
     steps_before_repair: float = 3_000_000
     """Annealing keeps all but tight rules sooner than this."""
-    steps_before_threads: float = 10_000_000
+    steps_before_threads: float = 5_000_000
     """In shorter searches threads cost more than they save, and engines gain by sharing results at once."""
     steps_before_plans: float = 200_000_000
     """Annealing alone solves small questions sooner than this."""

@@ -24,7 +24,7 @@ from cfd_core.planning.leximin import score
 from cfd_core.planning.plan import FEW_MOVES, settings_of
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.search import Costs, MoveLimit, best_ratio, compact
-from cfd_core.solvers.search.portfolio import usable_part
+from cfd_core.solvers.search.question import usable_part
 
 _CHANGE = 0.05
 """What an item that changes hands costs beside its moves."""

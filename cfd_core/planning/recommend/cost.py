@@ -15,7 +15,7 @@ from cfd_core.planning.recommend.request import Fairness, Request
 from cfd_core.planning.recommend.starts import detours, even_lots
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.search import compact
-from cfd_core.solvers.search.portfolio import usable_part
+from cfd_core.solvers.search.question import usable_part
 
 
 def cheapest(request: Request, fairness: Fairness, budget: Budget) -> dict[str, Bundles]:

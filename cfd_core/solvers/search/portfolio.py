@@ -5,11 +5,10 @@ from __future__ import annotations
 from cfd_core.model.allocation import Bundles
 from cfd_core.model.budget import Budget
 from cfd_core.model.claim import confirm_bound
-from cfd_core.model.graph import pieces
-from cfd_core.model.instance import Instance
 from cfd_core.solvers.search.encoding import Encoding
 from cfd_core.solvers.search.goals import Goal
 from cfd_core.solvers.search.jit.runner import Runner
+from cfd_core.solvers.search.question import usable_part
 from cfd_core.solvers.search.scheduler import Scheduler
 
 
@@ -32,20 +31,3 @@ def run_portfolio(
     if span := goal.span():
         confirm_bound(*span)
     return exhausted
-
-
-def usable_part(instance: Instance, bundles: Bundles) -> Bundles:
-    """Each bundle with its owner's pins and without her bans, cut down to her largest pieces.
-
-    It is empty if the pins lie in more pieces than she may have.
-    """
-    pins, bans = instance.constraints.pinned, instance.constraints.forbidden
-    taken = set[int]().union(*pins)
-    usable = []
-    for agent, (bundle, pinned, forbidden) in enumerate(zip(bundles, pins, bans, strict=True)):
-        parts = pieces(instance.neighbours, (bundle - taken | pinned) - forbidden)
-        parts.sort(key=lambda part: (pinned.isdisjoint(part), -len(part)))
-        kept = frozenset[int]().union(*parts[: instance.most_pieces(agent)])
-        usable.append(kept if pinned <= kept else frozenset())
-        taken |= usable[-1]
-    return tuple(usable)

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Literal
 
 from cfd_core.model.allocation import Bundles
+from cfd_core.model.graph import pieces
 from cfd_core.model.instance import Instance
 from cfd_core.rules import MoveLimit
 from cfd_core.rules.validity import in_few_pieces
@@ -41,3 +42,20 @@ class Question:
             and sum(map(len, bundles)) == len(frozenset().union(*bundles))
             and in_few_pieces(self.instance, bundles)
         )
+
+
+def usable_part(instance: Instance, bundles: Bundles) -> Bundles:
+    """Each bundle with its owner's pins and without her bans, cut down to her largest pieces.
+
+    It is empty if the pins lie in more pieces than she may have.
+    """
+    pins, bans = instance.constraints.pinned, instance.constraints.forbidden
+    taken = set[int]().union(*pins)
+    usable = []
+    for agent, (bundle, pinned, forbidden) in enumerate(zip(bundles, pins, bans, strict=True)):
+        parts = pieces(instance.neighbours, (bundle - taken | pinned) - forbidden)
+        parts.sort(key=lambda part: (pinned.isdisjoint(part), -len(part)))
+        kept = frozenset[int]().union(*parts[: instance.most_pieces(agent)])
+        usable.append(kept if pinned <= kept else frozenset())
+        taken |= usable[-1]
+    return tuple(usable)

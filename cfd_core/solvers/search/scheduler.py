@@ -44,6 +44,8 @@ STALE_ROUNDS = 3
 """After so many rounds with no better allocation, the incumbent is likely a best one."""
 REPAIR_SHARE = 4.0
 """Until there is an allocation that keeps the rules."""
+PROOF_FACTOR = 1.8
+"""Branch and price takes its steps nearly twice as fast as the others, and should never wait for them."""
 DESCENT_SHARE = 0.2
 FAR_SHARE, NEAR_SHARE = 0.1, 6.0
 """The shares of an exact engine whose proof is far off, and of one that has only the proof left to do."""
@@ -115,7 +117,9 @@ class Scheduler:
                 return REPAIR_SHARE
             case BranchAndBound():
                 return self._branching_share()
-            case Descent() if steps > params.steps_before_descent and self._goal.span():
+            case Descent() if (
+                steps > params.steps_before_descent and self._goal.span() and not self._needs_plans
+            ):
                 return DESCENT_SHARE
             case PlanSearch() if dual and steps > params.steps_before_plans:
                 return PLANS_SHARE if dual.is_narrow else WIDE_PLANS_SHARE
@@ -128,7 +132,7 @@ class Scheduler:
     def _branching_share(self) -> float:
         if self._descent is None or self._steps <= self._params.steps_before_descent or not self._goal.span():
             return 1.0
-        if self._descent.rungs_done < FAR_BOUNDS:
+        if self._descent.rungs_done < FAR_BOUNDS or self._needs_plans:
             return FAR_SHARE
         is_near = self._descent.rungs_done > FAR_BOUNDS and self._stale_rounds >= STALE_ROUNDS
         return NEAR_SHARE if is_near else 1.0
@@ -140,7 +144,7 @@ class Scheduler:
             return 1.0
         if self._has_tables and self._steps < EARLY_STEPS:
             return EARLY_COLUMNS_SHARE
-        return BRANCHING_SHARE if columns.is_far else second_core
+        return BRANCHING_SHARE if columns.is_far else PROOF_FACTOR * second_core
 
     @property
     def _dual(self) -> DualSolution | None:

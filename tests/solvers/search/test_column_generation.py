@@ -143,7 +143,10 @@ def test_restricted_diagrams_against_all_sets(form):
         diagram = finished(build_diagram(instance.neighbours, 10**5, turn, most), turn)
         subsets = (frozenset(each) for count in items for each in combinations(items, count + 1))
         sets = {each for each in subsets if brute_force.piece_count(instance, each) <= most}
-        for cut in range(size, size + 3):
+        region = np.array(rng.choices([False, True], k=size))
+        diagram = restrictor.with_charge(diagram, region, size)
+        sets = {each if region[list(each)].any() else each | {size} for each in sets}
+        for cut in size + 1, size + 2:
             three = rng.sample(items, 3)
             diagram = restrictor.with_cut(diagram, three, cut)
             sets = {each | {cut} if len(each.intersection(three)) > 1 else each for each in sets}
@@ -249,7 +252,12 @@ def test_cuts_and_branches_on_rules_agree_with_the_search_over_bundles(form, rul
     def counted(method):
         return lambda *arguments: calls.update([method.__name__]) or method(*arguments)
 
-    for kind, name in (Relaxation, "touch"), (Relaxation, "meet"), (Restrictor, "with_cut"):
+    for kind, name in (
+        (Relaxation, "touch"),
+        (Relaxation, "meet"),
+        (Restrictor, "with_cut"),
+        (Restrictor, "with_charge"),
+    ):
         monkeypatch.setattr(kind, name, counted(getattr(kind, name)))
     for seed in range(SEEDS // 24):
         levels = tuple(v // 6 for v in range(18))
@@ -263,7 +271,9 @@ def test_cuts_and_branches_on_rules_agree_with_the_search_over_bundles(form, rul
             goal.offer(rough.best)
             proven, bounds = levels_on_the_way(goal, quick_proof_steps=quick)
             assert proven and min(bounds) >= goal.score == expected.score, seed
-    assert calls["with_cut"] and calls["meet"] and (calls["touch"] or rules != "office")
+    assert (
+        calls["with_cut"] and calls["meet"] and (calls["touch"] * calls["with_charge"] or rules != "office")
+    )
 
 
 def test_with_too_many_labels_the_linear_ceiling_stands(monkeypatch):

@@ -24,12 +24,15 @@ _MOST_ARCS_OF_ALL = 20_000_000
 """Each agent may come to have a diagram of her own."""
 _LINEAR_PATIENCE, _ROOT_PATIENCE, _CUT_PATIENCE = 30, 12, 8
 """Linear rounds are cheap, and the better their prices, the fewer labels the configuration LP needs."""
-_MOST_PROBES = 10
+_MOST_MIXTURES, _STEPS_PER_MIXTURE = 8, 200_000_000
+_FEW_AGENTS = 9
+"""With more, branching rarely ends before there are cuts."""
+_LINEAR_PROBES, _ROOT_PROBES = 10, 1
 _CUT_DROP, _FIRST_DROP, _LEAST_DROP = 1 / 8, 1 / 16, 1e-5
 
 
 class DualSolution(NamedTuple):
-    """For other engines: how much of each item each agent has, at the root and a node, and her scale."""
+    """For other engines: how much of each item each agent has, at the root and some nodes, and her scale."""
 
     mixtures: tuple[Vector, ...]
     scales: Vector
@@ -89,14 +92,16 @@ class ColumnGeneration:
     def run(self, steps: int) -> bool:
         """Work on for about `steps` steps. True once nothing better is left."""
         assert self._work is not None
-        if (proven := self._turn.advance(self._work, steps)) is not None:
-            self._work = None
-        elif self._branching and self.dual:
-            # A node that is still open at a high level is a good place to look for plans.
-            self.dual = self.dual._replace(
-                mixtures=(self.dual.mixtures[0], self._branching.mixture()[0].copy())
-            )
-        return bool(proven)
+        looks = 1 + min(_MOST_MIXTURES, steps // _STEPS_PER_MIXTURE)
+        for _ in range(looks):
+            if (proven := self._turn.advance(self._work, steps // looks)) is not None:
+                self._work = None
+                return proven
+            if self._branching and self.dual:
+                # A node that is still open at a high level is a good place to look for plans.
+                (root, *nodes), node = self.dual.mixtures, self._branching.mixture()[0].copy()
+                self.dual = self.dual._replace(mixtures=(root, node, *nodes[:_MOST_MIXTURES]))
+        return False
 
     def _span(self) -> tuple[Fraction, Fraction]:
         span = self._goal.span()
@@ -113,13 +118,13 @@ class ColumnGeneration:
             diagram = yield from build_diagram(scaled.neighbours, FEW_ARCS, self._turn, most)
         self.is_weak |= int(scaled.most_pieces.min()) < (most if most <= MOST_COUNTED else len(scaled.pin))
         self._is_narrow = diagram is not None and len(diagram.arcs) <= FEW_ARCS
-        r = Relaxation(scaled, diagram, self._turn, room_for_cuts(len(scaled.pin)) if self._is_narrow else 0)
+        r = Relaxation(scaled, diagram, self._turn, room_for_cuts(len(scaled.pin), diagram))
         yield from r.apply_rules()
         assert goal.best is not None
         r.add(goal.best)
-        if (yield from self._bound(r, _LINEAR_PATIENCE)):
+        if (yield from self._bound(r, _LINEAR_PATIENCE, _LINEAR_PROBES)):
             return True
-        if r.use_whole_bundles() and (yield from self._bound(r, _ROOT_PATIENCE)):
+        if r.use_whole_bundles() and (yield from self._bound(r, _ROOT_PATIENCE, _ROOT_PROBES)):
             return True
         if not r.is_exact:
             # Relaxed pricing gives uneven ceilings, so further rounds still find lower ones.
@@ -148,13 +153,13 @@ class ColumnGeneration:
             goal.rule_out(level)
         return ceiling - threshold
 
-    def _bound(self, r: Relaxation, patience: int) -> Work[bool]:
+    def _bound(self, r: Relaxation, patience: int, probes: int) -> Work[bool]:
         """Bring the bound down to the relaxation's. True if that leaves nothing better."""
         if self._goal.welfare != NO_WELFARE:
             return (yield from self._lower(r, None, 3 * patience)) < 0
         # A ratio is asked for from above. Far below the bound, a rule could be tighter, and set the prices.
         part, has_failed = 1 / 8, False
-        for _ in range(_MOST_PROBES):
+        for _ in range(probes):
             low, high = self._span()
             level = high - Fraction(part) * (high - low)
             if (excess := (yield from self._lower(r, level, patience))) < 0:
@@ -186,12 +191,13 @@ class ColumnGeneration:
     def _branch(self, r: Relaxation) -> Work[bool]:
         """Try for a whole proof. Else lower the bound by cuts, then in drops that fit a growing allowance."""
         goal = self._goal
-        # A proof tends to take some twenty times the steps of the relaxation.
+        # A proof tends to take up to forty times the steps of the relaxation.
         allowance, quick = float(self._turn.used), self._params.quick_proof_steps
-        if 20 * allowance < quick and (yield from branch_and_price(r, Cutoff(goal, r.scaled), quick)):
+        is_small = 40 * allowance < quick and len(r.allowed) <= _FEW_AGENTS
+        if is_small and (yield from branch_and_price(r, Cutoff(goal, r.scaled), quick)):
             return True
         self._branching = r
-        if self._is_narrow and (yield from self._cut(r)):
+        if (yield from self._cut(r)):
             return True
         (low, high), allowance = self._span(), float(self._turn.used) / 4
         drop = max(float(high - low) * _FIRST_DROP, _LEAST_DROP * float(high))

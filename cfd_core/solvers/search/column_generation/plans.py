@@ -28,11 +28,12 @@ from cfd_core.solvers.search.encoding import Encoding
 from cfd_core.solvers.search.goals import Goal, RatioGoal
 from cfd_core.solvers.search.jit.runner import Runner
 from cfd_core.solvers.search.problem import NASH, UNLIMITED
+from cfd_core.solvers.search.question import usable_part
 from cfd_core.solvers.search.turn import Turn, Work
 
 _STEPS_PER_ITEM = 9_000
 """The length of a short run. Many of these in a row do better on buildings than one long run."""
-_FIRST_RUN = Schedule(temperature=(1.0, 0.1), width=(15.0, 5.0))
+_FIRST_RUN = Schedule(temperature=(0.4, 0.1), width=(15.0, 5.0))
 _REHEATS = (
     Schedule(temperature=(0.25, 0.05), width=(10.0, 2.0)),
     Schedule(temperature=(0.4, 0.06), width=(8.0, 2.0)),
@@ -42,7 +43,8 @@ _STALE_RUNS = 16
 """A chain ends after so many runs that found nothing better, or after half as many if it lags."""
 _STEPS_PER_RUN = 300_000
 """What Python adds to a run."""
-_GUIDANCE = 0.75
+_LEAST_CLAIM = 0.25
+_GUIDANCE = 0.8
 """The part of its value that an item loses, in a chain's first run, for an agent who has none of it."""
 _ELITE, _PARENTS = 6, 3
 _EXACT_STEPS_PER_ITEM = 300_000
@@ -138,9 +140,10 @@ class PlanSearch:
         """Fresh chains, and after every few of them more work on one of the best plans."""
         chain, elite, rng = self._chain, list[Goal](), self._rng
         while True:
-            for root_or_node, parents in (0, 0), (-1, 0), (-1, 2):
+            for is_root, parents in (True, 0), (False, 0), (False, 2):
                 plans = [each.best for each in rng.sample(elite, min(len(elite), parents)) if each.best]
-                mixture = (self.mixtures[root_or_node] + self._owners(plans)) / (1 + len(plans))
+                relaxed = self.mixtures[0] if is_root else rng.choice(self.mixtures)
+                mixture = (relaxed + self._owners(plans)) / (1 + len(plans))
                 chain.best = None
                 yield from self._anneal(self._first_run(mixture))
                 if self._is_promising():
@@ -159,26 +162,21 @@ class PlanSearch:
         own, best = self._chain.span(), self._goal.span()
         return bool(own and best and 3 * (best[0] - own[0]) <= best[1] - best[0])
 
-    def _seeds(self, mixture: Vector) -> Bundles:
-        """For each agent without pins, one item of which she has much."""
-        owners, agents = self._scaled.pin.copy(), list(range(len(mixture)))
-        self._rng.shuffle(agents)
-        for agent in agents:
-            odds = mixture[agent] * (owners == NOBODY) * [1 + self._rng.random() for _ in owners]
-            if agent not in self._scaled.pin and odds.any():
-                owners[odds.argmax()] = agent
-        owners[self._scaled.pin != NOBODY] = NOBODY
-        return from_owners(owners.tolist(), len(agents))
+    def _rounded(self, mixture: Vector) -> Bundles:
+        """Each item goes to one who has much of it, and each agent keeps her largest pieces."""
+        claims = mixture * [[1 + self._rng.random()] for _ in mixture]
+        owners = np.where(claims.max(axis=0) > _LEAST_CLAIM, claims.argmax(axis=0), NOBODY)
+        return usable_part(self._goal.instance, from_owners(owners.tolist(), len(mixture)))
 
     def _first_run(self, mixture: Vector) -> Bundles | None:
-        """A hot run, in which each agent undervalues the items that the mixture does not give her."""
+        """A run from the mixture, in which each agent undervalues the items that it does not give her."""
         s = self._annealing.walker
         true = s.value, s.rate, s.unit
         finer = 16 if max(true[0]) < UNLIMITED // (16 * s.items) else 1
         liking = finer * (1 - _GUIDANCE + _GUIDANCE * np.sqrt(np.minimum(1, mixture.T)))
         s.value = array("q", (np.asarray(s.value) * liking.ravel()).astype(np.int64).tobytes())
         s.rate, s.unit = (array("d", np.asarray(each) / finer / (1 - _GUIDANCE / 3)) for each in true[1:])
-        self._annealing.run(6 * _STEPS_PER_ITEM * s.items, _FIRST_RUN, self._seeds(mixture))
+        self._annealing.run(6 * _STEPS_PER_ITEM * s.items, _FIRST_RUN, self._rounded(mixture))
         s.value, s.rate, s.unit = true
         return self._where_it_ended()
 

@@ -30,7 +30,7 @@ _FIRST_STRIDE, _LEAST_STRIDE, _MOST_STRIDE = 0.12, 0.06, 2.0
 """The part by which a price rises if an item is wanted twice. It grows while the master's promises hold."""
 _SWEEPS, _ROUGHNESS = 64, 0.3
 """A master that is solved more roughly promises too little, and so nodes are branched on too early."""
-_SPREAD = 1.08
+_SPREAD, _COLUMNS_PER_PASS = 1.08, 3
 _STEPS_PER_ROUND = 100_000
 """What Python adds to a round."""
 _ROUNDS_PER_PATIENCE = 4
@@ -104,7 +104,7 @@ class Relaxation:
 
     def apply_rules(self) -> Work[None]:
         """Restrict the diagrams. Agents with the same limit on levels start from one that is `shared`."""
-        scaled, kinds = self._wide, dict[tuple[bytes, int], int]()
+        scaled, kinds = self.scaled, dict[tuple[bytes, int], int]()
         for whole, levels, most in zip(
             self.diagrams, scaled.levels, scaled.most_levels.tolist(), strict=False
         ):
@@ -118,7 +118,7 @@ class Relaxation:
 
     def _apply_own_rules(self) -> Work[None]:
         """Each agent's pins, and the rare items of which she needs one."""
-        scaled = self._wide
+        scaled = self.scaled
         self._node.regions[:] = self._node.in_regions[:] = 0
         for agent, kind in enumerate(self._kinds):
             self.diagrams[agent] = self.shared[kind]
@@ -126,23 +126,26 @@ class Relaxation:
                 self._keep_pins(agent)
             for amounts, least in zip(scaled.amount[agent, 1:], scaled.least[agent, 1:], strict=True):
                 if least and 4 * np.count_nonzero(amounts) < self.items:
-                    self.meet(agent, amounts[: self.items] > 0)
+                    self.meet(agent, amounts > 0)
             yield from self.turn.spend(0)
 
-    def set_cuts(self, cuts: Sequence[Sequence[int]], prices: Sequence[float]) -> Work[None]:
-        """At the root: take up the cuts that the `shared` diagrams now have, in the order of their items."""
-        s, first, end = self.state, self.items, self.items + len(cuts)
+    def set_cuts(self, prices: Sequence[float], takes: Callable[[Numbers, Region], Region]) -> Work[None]:
+        """At the root: start again from the `shared` diagrams, with a cut for each of the prices.
+
+        Given the agent and the items of each column in the pool, `takes` says which cuts each of them takes.
+        """
+        s, first, end = self.state, self.items, self.items + len(prices)
         self.prices[first:], self.allowed[:, first:] = 0, 0
         self.prices[first:end], self.allowed[:, first:end] = prices, 1
         self.shared[:] = [self.restrictor.above(each, 0, -1) for each in self.shared]
         yield from self._apply_own_rules()
         count, members = np.asarray(s.count), np.asarray(s.members).reshape(-1, s.items)
-        has = np.zeros(members.shape, dtype=np.int8)
+        has = np.zeros(members.shape, dtype=bool)
         slots, places = np.nonzero(np.arange(s.items) < count[:, None])
         has[slots, members[slots, places]] = 1
         has[:, first:] = 0
-        has[:, first:end] = has[:, np.array(cuts, dtype=int).reshape(-1, 3)].sum(axis=2) >= 2
-        members[:] = np.argsort(-has, axis=1, kind="stable")
+        has[:, first:end] = takes(np.arange(len(has)) // s.room, has[:, :first])
+        members[:] = np.argsort(~has, axis=1, kind="stable")
         count[:] = np.where(count < 0, -1, has.sum(axis=1))
         yield from self.turn.spend(10 * has.size)
 
@@ -263,9 +266,8 @@ class Relaxation:
         if self.may_meet()[agent]:
             bit = int(node.regions[agent]) + 1
             node.regions[agent] += bit
-            bits = np.append(region, np.zeros(len(self.pin) - self.items, dtype=np.int64))
-            node.in_regions[agent] += bit * bits
-            self.diagrams[agent] = self.restrictor.with_bits(self.diagrams[agent], bits, 1, 1)
+            node.in_regions[agent, : self.items] += bit * region
+            self.diagrams[agent] = self.restrictor.with_bits(self.diagrams[agent], region, 1, 1)
 
     def may_meet(self) -> Region:
         """Which agents have a bit left for one more region."""
@@ -323,7 +325,9 @@ def _room(items: int, agents: int) -> int:
 
 
 def _pricer(agents: int, items: int, params: SearchParams) -> master.Master:
-    s = pricing.Pricer(spread=_SPREAD, columns_per_pass=3, longest_pass=params.longest_pricing_pass)
+    s = pricing.Pricer(
+        spread=_SPREAD, columns_per_pass=_COLUMNS_PER_PASS, longest_pass=params.longest_pricing_pass
+    )
     s.origins, s.sizes, s.offset, s.drift, s.shortfall = (ints(agents) for _ in range(5))
     s.bucket, s.draft = ints(pricing.BUCKETS), ints(4 * pricing.MOST_DRAFTS + 4)
     s.wary, s.stack = ints(agents, 2), ints(4 * items + 4)

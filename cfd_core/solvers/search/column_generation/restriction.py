@@ -5,6 +5,7 @@ Rules, branches and cuts all reach pricing in this way, and pricing itself knows
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from cfd_core.solvers.search.column_generation.diagram import CELL, EMPTY_CELL, LEFT, OUT, RIGHT, Diagram
 from cfd_core.solvers.search.column_generation.master import NONE
+from cfd_core.solvers.search.column_generation.scaled import Numbers, Region
 from cfd_core.solvers.search.jit.dialect import Ints, State, entry, ints, kernel
 from cfd_core.solvers.search.turn import Turn
 
@@ -71,10 +73,10 @@ class Restrictor:
         self._turn.once(trim, s)
         return self._result()
 
-    def with_bits(self, diagram: Diagram, bits: ArrayLike, fewest: int, most: int) -> Diagram:
+    def with_bits(self, diagram: Diagram, bits: Numbers | Region, fewest: int, most: int) -> Diagram:
         """The sets whose items have from `fewest` to `most` different bits between them."""
         s = self._take(diagram, _MOST_GROWTH * len(diagram.arcs) + min(_SPARE_ARCS, 8 * len(diagram.arcs)))
-        self._bits[:], s.fewest_bits, s.most_bits = bits, fewest, most
+        self._bits[: len(bits)], s.fewest_bits, s.most_bits = bits, fewest, most
         return self.above(self._result(), 0, -1) if self._turn.once(split, s) else diagram
 
     def with_cut(self, diagram: Diagram, three: Sequence[int], cut: int) -> Diagram:
@@ -84,6 +86,24 @@ class Restrictor:
         self._profit[list(three)] = 1
         self._turn.once(add_cut, s)
         return self._result() if diagram.arcs else diagram
+
+    def with_charge(self, diagram: Diagram, region: Region, cut: int) -> Diagram:
+        """The same sets, of which those with no item in the region also have the item `cut`."""
+        s = self._take(diagram, 3 * len(diagram.arcs))
+        self._bits[: len(region)], s.fewest_bits, s.most_bits = region, 0, 1
+        if not self._turn.once(split, s):
+            return diagram
+        # The old root becomes a cell that takes the item, for the closing cells that are outside.
+        (first_arc, item, arcs), root = self._result(), s.new_cells - 1
+        closings = [arc >> LEFT & CELL for arc in arcs[first_arc[root] :]]
+        outside = [
+            root << OUT | cell << LEFT | EMPTY_CELL << RIGHT | 1 for cell in closings if not s.new_bits[cell]
+        ]
+        inside = [cell for cell in closings if s.new_bits[cell]]
+        to_root = [root + 1 << OUT | cell << LEFT | EMPTY_CELL << RIGHT for cell in (*inside, root)]
+        arcs[first_arc[root] :] = array("q", outside + to_root)
+        first_arc[-1:], item[-2:] = array("q", [len(arcs) - len(to_root), len(arcs)]), array("q", [cut, 0, 0])
+        return self.above(Diagram(first_arc, item, arcs), 0, -1)
 
     def _take(self, diagram: Diagram, most_arcs: int) -> Editor:
         s = self._state

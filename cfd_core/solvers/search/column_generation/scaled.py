@@ -83,12 +83,12 @@ class ScaledProblem:
 
     def widened(self, more: int) -> ScaledProblem:
         """With `more` items that count for nothing and are allowed to nobody."""
-        amount, allowed, levels = (
+        amount, allowed = (
             np.concatenate([table, np.zeros((*table.shape[:-1], more), dtype=np.int64)], axis=-1)
-            for table in (self.amount, self.allowed, self.levels)
+            for table in (self.amount, self.allowed)
         )
         pin = np.append(self.pin, np.full(more, NOBODY))
-        return replace(self, pin=pin, amount=amount, allowed=allowed, levels=levels)
+        return replace(self, pin=pin, amount=amount, allowed=allowed)
 
     def part(self, agents: Sequence[int], items: Sequence[int]) -> ScaledProblem:
         """The problem of some agents and items, numbered anew. The items hold those agents' pins only."""

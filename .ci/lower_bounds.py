@@ -6,5 +6,5 @@ from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 for requirement in project["dependencies"]:
-    name, lowest = re.split("[>=]=", requirement.partition(",")[0])
-    print(f"{name}=={lowest}")
+    if bound := re.match(r"([\w-]+)[>=]=([\w.]+)", requirement):
+        print(f"{bound[1]}=={bound[2]}")

@@ -49,6 +49,7 @@ class Result:
     `conflict` is a minimal set of rules that no allocation keeps. A question to a `project` also gives the
     `plan` to store in it, and the `changes` from its plan in hand or from today's occupancy; with people
     each one's item in `seats` and who has `moved`, and with money what each agent pays in `payments`.
+    A recommendation's `spread` has a claim on its extras for "level" and for "piece", where it can have any.
     """
 
     concept: str
@@ -69,6 +70,7 @@ class Result:
     seats: Mapping[str, str] | None = field(default=None, repr=False, compare=False)
     moved: list[Move] | None = field(default=None, repr=False, compare=False)
     payments: Mapping[str, Decimal] | None = field(default=None, repr=False, compare=False)
+    spread: Mapping[str, Claim] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def objective(self) -> Fraction | float | None:
@@ -127,6 +129,14 @@ class Result:
             "reserve": self.reserve,
             "conflict": conflict,
             "replay": self.replay,
+            **{
+                f"extra_{unit}s": {
+                    "value": int(c.value or 0),
+                    "bound": int(c.bound or 0),
+                    "scope": list(c.scope),
+                }
+                for unit, c in self.spread.items()
+            },
             "cuts": self._cuts() or None,
             "seats": self.seats and dict(self.seats),
             "moved": self.moved,

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from cfd_core.errors import listing
 from cfd_core.model.allocation import Bundles, to_names
@@ -40,6 +41,7 @@ class Answer:
     bundles: Bundles | None = None
     conflict: tuple[Rule, ...] = ()
     cut: Project | None = None
+    spread: Mapping[str, Claim] = field(default_factory=dict)
     breaks_rules: bool = False
 
 
@@ -76,6 +78,7 @@ def result_of(project: Project, instance: Instance, answer: Answer, budget: Budg
         claim=origin.claim,
         replay=origin.replay or None,
         conflict=answer.conflict,
+        spread=answer.spread,
         project=project,
     )
     if bundles is None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from cfd_core.errors import counted, listing, plural
@@ -77,6 +77,49 @@ def envy(calm: Claim, best: Fraction, price: Fraction) -> str:
     if calm.value >= best:
         return ""
     return f"The worst-off gives up {_rounded_up(1 - Fraction(calm.value) / best)} so that nobody envies."
+
+
+# Levels and pieces.
+
+
+def share_terms(level: Fraction, noun: str) -> str:
+    return f"every {noun} gets at least {percent(level)} of what is due"
+
+
+def need_terms(level: Fraction, noun: str) -> str:
+    return f"every {noun} has {'' if level == 1 else f'{percent(level)} of '}the area needed"
+
+
+def payment_terms(tolerance: Fraction, is_consolidation: bool) -> str:
+    if is_consolidation:
+        return f"every lot is within {percent(tolerance)} of its owner's part of the land"
+    return f"every payment is within {percent(tolerance)} of what is due"
+
+
+def excess_terms(tolerance: Fraction, is_met: bool, is_consolidation: bool) -> str:
+    most = f"more than {percent(tolerance)}"
+    clause = f"gets {most} over their part of the land" if is_consolidation else f"pays {most} of what is due"
+    return f"nobody {clause}" if is_met else f"nobody {clause}, except as far as in this plan"
+
+
+def terms_scope(clause: str, is_complete: bool, noun: str) -> str:
+    return f"Every {noun} is given out, and {clause}." if is_complete else f"{clause[0].upper()}{clause[1:]}."
+
+
+def spread(found: Mapping[str, Claim], noun: str) -> str:
+    """The levels and pieces beyond each share's first, with their bounds. A scope ends with its terms."""
+    sentences, terms = [], ""
+    for unit, claim in found.items():
+        if claim.value:
+            has = f"It has {counted(int(claim.value), f'extra {unit}')}, beyond one for each {noun}"
+            if claim.proven:
+                sentences.append(f"{has}, and no plan that is fair enough has fewer (proven).")
+            else:
+                least = f", but not fewer than {claim.bound} (proven)" if claim.bound else ""
+                sentences.append(f"{has}. Fewer might do{least}.")
+            if claim.bound:
+                terms = f"Fair enough means that {claim.scope[-1][0].lower()}{claim.scope[-1][1:]}"
+    return " ".join(filter(None, (*sentences, terms)))
 
 
 # The minimum area.

@@ -1,12 +1,14 @@
 """The plan that we would defend, by the ε-constraint method.
 
 Restrict the question, find how fair a plan can be, then minimise one cost among the plans that are fair
-enough. Only the second stage proves anything, and its claim holds within the scope that the first one names.
+enough. What is proven of fairness, levels and pieces holds within the scope that the first stage names.
 """
 
 from __future__ import annotations
 
 from cfd_core.model.budget import Budget
+from cfd_core.planning.plan import RECOMMENDED
+from cfd_core.planning.recommend.bounds import spread_claims
 from cfd_core.planning.recommend.buildings import choose_buildings
 from cfd_core.planning.recommend.change.fairness import fewest_moves_first
 from cfd_core.planning.recommend.cost import cheapest
@@ -29,7 +31,9 @@ def recommend(request: Request, budget: Budget) -> Recommendation:
     if fairness.plan is None:
         return Recommendation(request, fairness, {})
     request = place_institutes(request, fairness, budget.part(0.2))
-    return Recommendation(request, fairness, cheapest(request, fairness, budget))
+    plans = cheapest(request, fairness, budget.part(0.95))
+    spread = spread_claims(request, fairness, plans[RECOMMENDED], budget)
+    return Recommendation(request, fairness, plans, spread)
 
 
 def _how_fair(request: Request, budget: Budget, time: float) -> Fairness:

@@ -18,7 +18,7 @@ from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import Number, whole_numbers
 from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
-from cfd_core.planning.recommend.request import Fairness, Request
+from cfd_core.planning.recommend.request import Fairness, Request, Terms
 from cfd_core.rules import AtLeast, AtMost
 from cfd_core.rules.payment import Amounts, LeastSurplus, MostPaid
 from cfd_core.rules.validity import violations
@@ -67,7 +67,7 @@ def _even_payments(request: Request, budget: Budget) -> Fairness:
         [due * (1 + sign * tolerance) - advance for due, advance in zip(dues, amounts.advances, strict=True)]
         for sign in (-1, 1)
     )
-    enough, even = _between(instance, prices, () if has_cash else lows, highs), Claim(proven=True)
+    enough, even = instance.with_rules(*_limits(prices, () if has_cash else lows, highs)), Claim(proven=True)
     if min(highs) >= 0:
         even = _complete(
             enough, [request.in_hand or whole.bundles, *request.starts], budget.part(0.6), amounts
@@ -79,7 +79,8 @@ def _even_payments(request: Request, budget: Budget) -> Fairness:
     claim = replace(claim, scope=request.scope)
     note = claims.payments(claim, tolerance, even, has_cash, is_consolidation)
     if claim.met and not has_cash:
-        return Fairness(claim, plan, enough, note=note)
+        terms = Terms(_limits(prices, lows, highs), claims.payment_terms(tolerance, is_consolidation))
+        return Fairness(claim, plan, enough, note=note, terms=terms)
 
     worths = amounts.worths(plan)
     # The cash, and what some must pay beyond the tolerance, may go to any of the others.
@@ -87,9 +88,10 @@ def _even_payments(request: Request, budget: Budget) -> Fairness:
     spare = max(amounts.cash, 0) + sum(payment for payment, worth, high in rows if worth > high)
     lows = [low - spare for low in lows]
     highs = [max(high, Fraction(worth)) for high, worth in zip(highs, worths, strict=True)]
-    plan = _complete(_between(instance, prices, lows, highs), [plan], budget).bundles or plan
-    enough = _between(instance, prices, list(map(min, lows, amounts.worths(plan))), highs)
-    return Fairness(claim, plan, enough, note=note)
+    plan = _complete(instance.with_rules(*_limits(prices, lows, highs)), [plan], budget).bundles or plan
+    enough = instance.with_rules(*_limits(prices, list(map(min, lows, amounts.worths(plan))), highs))
+    terms = Terms(_limits(prices, (), highs), claims.excess_terms(tolerance, claim.met, is_consolidation))
+    return Fairness(claim, plan, enough, note=note, terms=terms)
 
 
 def _with_plain_limits(instance: Instance) -> Instance:
@@ -133,10 +135,8 @@ def _dealt(instance: Instance, amounts: Amounts) -> Bundles:
     return from_owners(owners, len(room))
 
 
-def _between(
-    instance: Instance, prices: tuple[Number, ...], lows: Sequence[Number], highs: Sequence[Number]
-) -> Instance:
-    return instance.with_rules(
+def _limits(prices: tuple[Number, ...], lows: Sequence[Number], highs: Sequence[Number]) -> tuple[Rule, ...]:
+    return (
         *(AtLeast((agent,), low, prices) for agent, low in enumerate(lows) if low > 0),
         *(AtMost((agent,), high, prices) for agent, high in enumerate(highs)),
     )

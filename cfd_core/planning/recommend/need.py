@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -20,8 +21,8 @@ from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
 from cfd_core.planning.leximin import score
 from cfd_core.planning.minimum_area import area_kept, most_area, with_min_area
-from cfd_core.planning.recommend.request import Fairness, Request
-from cfd_core.rules import AtMost
+from cfd_core.planning.recommend.request import Fairness, Request, Terms
+from cfd_core.rules import AtLeast, AtMost
 from cfd_core.rules.levels import Levels
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.search import Costs, compact, reserve
@@ -53,8 +54,11 @@ def meet_needs(request: Request, budget: Budget) -> Fairness:
     # Where every need is met, nothing is claimed of other plans.
     scope, note = request.scope if level < 1 else (), claims.needs_met(level, found.proven)
     claim = Claim(score(instance, plan), proven=level == 1 or found.proven, scope=scope)
-    enough = with_min_area(instance, needs, level if level == 1 else level * (1 - request.tolerance))
-    return Fairness(claim, plan, enough, note=note)
+    least = level if level == 1 else level * (1 - request.tolerance)
+    stated = Fraction(math.floor(least * 1000), 1000)
+    rules = tuple(AtLeast((agent,), stated * need) for agent, need in enumerate(needs))
+    terms = Terms(rules, claims.need_terms(stated, request.project.agent_noun))
+    return Fairness(claim, plan, with_min_area(instance, needs, least), note=note, terms=terms)
 
 
 def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles:

@@ -51,7 +51,7 @@ def answer_to(request: Request, budget: Budget) -> Answer:
                 return _closest(request, first.closest)
     found = recommend(request, budget)
     if found.plans:
-        return Answer(_origin(request, found), found.plans[RECOMMENDED])
+        return Answer(_origin(request, found), found.plans[RECOMMENDED], spread=found.spread)
 
     claim, ruled, with_money = found.fairness.claim, found.request.instance, bool(request.amounts)
     if found.fairness.note or not claim.proven:
@@ -116,7 +116,11 @@ def _origin(asked: Request, found: Recommendation) -> Origin:
         steady = name == RECOMMENDED and request.in_hand is not None
         notes = [_changes(request, plan) if steady else ""]
         notes += _fairness(found, claim, plan, "fewer changes" if steady else "compact shares")
+        if name == RECOMMENDED:
+            notes.append(claims.spread(found.spread, request.project.agent_noun))
         choices[name] = Choice(plan, tuple(filter(None, (*notes, *request.notes))))
+    if any(each.bound for each in found.spread.values()):
+        claim = replace(claim, scope=tuple(dict.fromkeys((*claim.scope, *request.scope))))
     # With money, the claim is about payments. The stored figure is always the worst-off agent's score.
     claim = replace(claim, bound=None) if request.amounts else claim
     return with_choice(instance, replace(origin, claim=claim, choices=choices), RECOMMENDED)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -138,6 +138,13 @@ def _suitable(project: Project) -> Iterator[Rule]:
     return (rule for rule in seating_rules(project, kinds) if rule not in stated)
 
 
+class Terms(NamedTuple):
+    """What every plan keeps that is fair enough, as rules and as a clause that follows "in which"."""
+
+    rules: tuple[Rule, ...]
+    clause: str
+
+
 @dataclass(frozen=True)
 class Fairness:
     """How fair a plan can be. `plan` is the fairest that we would hand over, or None if none was found.
@@ -153,12 +160,14 @@ class Fairness:
     looser: Instance | None = None
     note: str = ""
     is_final: bool = False
+    terms: Terms | None = None
 
 
 @dataclass(frozen=True)
 class Recommendation:
-    """`request` is the restricted one, and `plans` has the choices by name."""
+    """`request` is the restricted one, `plans` has the choices, and `spread` is of the recommended plan."""
 
     request: Request
     fairness: Fairness
     plans: Mapping[str, Bundles]
+    spread: Mapping[str, Claim] = field(default_factory=dict)

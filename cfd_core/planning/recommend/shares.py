@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
@@ -16,7 +17,7 @@ from cfd_core.model.instance import Instance
 from cfd_core.model.leftovers import undivided
 from cfd_core.planning import claims
 from cfd_core.planning.leximin import at_least, fairest, score
-from cfd_core.planning.recommend.request import Fairness, Request
+from cfd_core.planning.recommend.request import Fairness, Request, Terms
 from cfd_core.rules.validity import violations
 from cfd_core.solvers import search
 
@@ -49,13 +50,17 @@ def fairest_shares(request: Request, budget: Budget) -> Fairness:
     elif in_hand is not None and best * (1 - tolerance) <= score(instance, in_hand) < 1:
         # One objection must not overturn a plan that was fair enough, for the sake of its last percent.
         least = best * (1 - tolerance)
+    least = min(least, score(instance, plan))
+    stated = Fraction(math.floor(least * 1000), 1000)
+    rules = at_least(instance, stated).rules[len(instance.rules) :]
     return Fairness(
         claim,
         plan,
-        at_least(instance, min(least, score(instance, plan))),
+        at_least(instance, least),
         at_least(instance, _least(instance, best, _MOST_COMPACT_TOLERANCES * tolerance)),
         # Where all value the items alike, envy says no more than the shares do.
         claims.envy(calm, best, price) if calm.bundles or len(set(instance.values)) > 1 else "",
+        terms=Terms(rules, claims.share_terms(stated, request.project.agent_noun)),
     )
 
 

@@ -1,0 +1,161 @@
+"""Lower bounds on the extra levels and the extra pieces of all plans that are fair enough.
+
+An integer program assigns agents to zones, which are levels or the components of the graph, as if items could
+be split. On small questions an exact search then tries every way to share out so many extras.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from cfd_core.model.allocation import NOBODY, Bundles, to_owners
+from cfd_core.model.budget import Budget
+from cfd_core.model.claim import Claim, confirm_bound
+from cfd_core.model.constraints import Measure
+from cfd_core.model.graph import pieces
+from cfd_core.model.instance import Instance
+from cfd_core.planning import claims
+from cfd_core.planning.recommend.request import Fairness, Request
+from cfd_core.planning.walks import may_skip_doors
+from cfd_core.rules.levels import Levels
+from cfd_core.solvers.search import best_ratio, complete_allocation
+
+_FEW_ITEMS, _MOST_ITEMS = 12, 150
+"""Up to the first, the exact search does without the program. Beyond the second, it is not tried."""
+_MOST_SEARCHES, _EFFORT = 130, 300_000
+_MOST_CHOICES, _MOST_NODES = 300, 200
+_SLACK = 1e-6
+"""The program is solved in floating point, so each limit is loosened by this part of its whole."""
+
+
+def spread_claims(request: Request, fairness: Fairness, plan: Bundles, budget: Budget) -> dict[str, Claim]:
+    """By "level" and "piece", where a share can have several: those of `plan` beyond each share's first."""
+    if fairness.terms is None:
+        return {}
+    instance, levels = request.instance.with_rules(*fairness.terms.rules), request.site.levels
+    size, project = len(instance.items), request.project
+    is_complete = sum(map(len, plan)) == size
+    scope = [*request.scope, claims.terms_scope(fairness.terms.clause, is_complete, project.item_noun)]
+    if may_skip_doors(project, instance):
+        scope.insert(-1, claims.links_scope(project.item_noun))
+    measures = *(request.amounts.rows[:1] if request.amounts else ()), instance.areas, instance.values[0]
+    sizes = np.array(next(filter(any, measures)), float)
+
+    def claim(counts: list[int], zones: Sequence[int], limited: Callable[[list[int]], Instance]) -> Claim:
+        value, bound = sum(max(0, count - 1) for count in counts), 0
+        if value and size > _FEW_ITEMS and not budget.expired():
+            bound = _by_assignment(instance, zones, sizes, is_complete)
+        while bound < value and _is_too_few(bound, instance, limited, is_complete, budget):
+            bound += 1
+        confirm_bound(value, bound, minimise=True)
+        return Claim(Fraction(value), Fraction(bound), value == bound, tuple(scope))
+
+    def on_levels(most: list[int]) -> Instance:
+        return instance.with_rules(*(Levels((agent,), count, levels) for agent, count in enumerate(most)))
+
+    def in_pieces(most: list[int]) -> Instance:
+        allowed = tuple(map(min, most, instance.pieces))
+        return replace(instance, pieces=allowed if max(allowed) > 1 else ())
+
+    found = {}
+    if instance.pieces:
+        components = to_owners(tuple(pieces(instance.neighbours, range(size))), size)
+        found["piece"] = claim([len(pieces(instance.neighbours, own)) for own in plan], components, in_pieces)
+    if max(levels) > 0:
+        found["level"] = claim([len({levels[v] for v in own} - {-1}) for own in plan], levels, on_levels)
+    return found
+
+
+def _is_too_few(
+    extras: int,
+    instance: Instance,
+    limited: Callable[[list[int]], Instance],
+    is_complete: bool,
+    budget: Budget,
+) -> bool:
+    """Whether it is proven that there is no plan, whoever gets the `extras`."""
+    agents = range(len(instance.agents))
+    if len(instance.items) > _MOST_ITEMS or math.comb(len(agents) + extras - 1, extras) > _MOST_SEARCHES:
+        return False
+    for takers in combinations_with_replacement(agents, extras):
+        question = limited([1 + takers.count(agent) for agent in agents])
+        with budget.side_question():
+            if is_complete:
+                found = complete_allocation(question, budget, effort=_EFFORT)
+            else:
+                found = best_ratio(question, [Fraction(0)] * len(agents), budget, effort=_EFFORT)
+        if found.bundles is not None or not found.proven:
+            return False
+    return True
+
+
+def _by_assignment(instance: Instance, zones: Sequence[int], sizes: np.ndarray, is_complete: bool) -> int:
+    """The program's bound. For each agent and zone it has whether she is there, and how much she takes.
+
+    At any price for a unit of size, a bundle's sum over a column is at most the price of its size, and what
+    the items in its zones have above their price. Items in zone -1 are free to take.
+    """
+    count, names = len(instance.agents), np.unique(zones)
+    if not 1 < len(names) <= _MOST_CHOICES / count:
+        return 0
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    known, member, sizes = instance.constraints, names[:, None] == np.array(zones), sizes / sizes.sum()
+    pins, is_counted = np.array(to_owners(tuple(known.pinned), len(sizes))), names >= 0
+    least = np.zeros((2, count, len(names)))
+    rows: list[np.ndarray] = []
+    lows: list[float] = []
+
+    def require(where: int | tuple[slice, int], present: object, taken: object, low: float) -> None:
+        rows.append(np.zeros_like(least))
+        rows[-1][0][where], rows[-1][1][where] = present, taken
+        lows.append(low - _SLACK)
+
+    for agent in range(count):
+        limits, allowed = list(_lower_limits(instance, agent)), np.isin(pins, (NOBODY, agent))
+        allowed[list(known.forbidden[agent])] = False
+        for column, low in limits:
+            allowed &= column >= min(low, 0) - _SLACK
+        least[:, agent] = member @ (pins == agent), member @ (sizes * (pins == agent)) - _SLACK
+        require(agent, is_counted, 0, 1)
+        for own, most in zip(np.eye(len(names)), member @ (sizes * allowed), strict=True):
+            require(agent, own * most, -own, 0)
+        for column, low in limits:
+            rates = np.quantile(column[sizes > 0] / sizes[sizes > 0], np.linspace(0, 1, 9), method="nearest")
+            for price in {0.0, *rates.round(9)}:
+                require(agent, member @ (np.maximum(column - price * sizes, 0) * allowed), price, low)
+    for zone, whole in enumerate(member @ sizes):
+        require((slice(None), zone), 0, -1, -whole)
+        if is_complete:
+            require((slice(None), zone), 0, 1, whole)
+    integrality = np.repeat([1, 0], least[0].size)
+    found = milp(
+        integrality * np.tile(is_counted, 2 * count),
+        integrality=integrality,
+        bounds=Bounds(least.ravel().clip(0), 1),
+        constraints=LinearConstraint(np.reshape(rows, (len(rows), -1)), lows),
+        options={"node_limit": _MOST_NODES},
+    )
+    return math.ceil(max(found.mip_dual_bound or 0, count) - 0.01) - count
+
+
+def _lower_limits(instance: Instance, agent: int) -> Iterator[tuple[np.ndarray, float]]:
+    """Columns, each with the least sum of her bundle, as parts of the whole. An upper limit is negated."""
+    known = instance.constraints
+    limits = [(instance.areas, known.min_area[agent], known.max_area[agent])]
+    for clause in known.clauses:
+        if clause.agent == agent and clause.measure == Measure.SUM:
+            limits.append((clause.column, clause.low, clause.high))
+    for column, low, high in limits:
+        if whole := sum(column):
+            parts = np.array([float(entry / whole) for entry in column])
+            if low > 0:
+                yield parts, float(low / whole)
+            if high is not None:
+                yield -parts, -float(high / whole)

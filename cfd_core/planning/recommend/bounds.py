@@ -28,7 +28,8 @@ from cfd_core.solvers.search import best_ratio, complete_allocation
 
 _FEW_ITEMS, _MOST_ITEMS = 12, 150
 """Up to the first, the exact search does without the program. Beyond the second, it is not tried."""
-_MOST_SEARCHES, _EFFORT = 130, 300_000
+_MOST_SEARCHES, _EFFORT = 130, 20_000_000
+"""The searches for one number of extras share the effort."""
 _MOST_CHOICES, _MOST_NODES = 300, 200
 _SLACK = 1e-6
 """The program is solved in floating point, so each limit is loosened by this part of its whole."""
@@ -81,15 +82,18 @@ def _is_too_few(
 ) -> bool:
     """Whether it is proven that there is no plan, whoever gets the `extras`."""
     agents = range(len(instance.agents))
-    if len(instance.items) > _MOST_ITEMS or math.comb(len(agents) + extras - 1, extras) > _MOST_SEARCHES:
+    searches = math.comb(len(agents) + extras - 1, extras)
+    if len(instance.items) > _MOST_ITEMS or searches > _MOST_SEARCHES:
         return False
     for takers in combinations_with_replacement(agents, extras):
         question = limited([1 + takers.count(agent) for agent in agents])
         with budget.side_question():
             if is_complete:
-                found = complete_allocation(question, budget, effort=_EFFORT)
+                found = complete_allocation(question, budget, effort=_EFFORT // (searches + 2))
             else:
-                found = best_ratio(question, [Fraction(0)] * len(agents), budget, effort=_EFFORT)
+                found = best_ratio(
+                    question, [Fraction(0)] * len(agents), budget, effort=_EFFORT // (searches + 2)
+                )
         if found.bundles is not None or not found.proven:
             return False
     return True

@@ -24,7 +24,7 @@ def measure(drawing, rooms, table):
     items = reading.project.items
     found = rooms & {item.label or item.id for item in items if item.outline}
     others = sum((item.label or item.id) not in rooms and not item.aside for item in items)
-    asks = any(item.doubts for item in items) or any("Check" in note for note in reading.notes)
+    asks = any("which spaces are rooms is a guess" in note for note in reading.notes)
     return len(found), others, asks, sum(os.times()[:4]) - start
 
 

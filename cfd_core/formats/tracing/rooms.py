@@ -41,7 +41,8 @@ def rooms_of(floor: Floor, scale: float) -> Found | None:
     rooms = rooms or _between(floor, np.concatenate([segments_of([]), *walls.values()]), scale)
     rooms = _by_numbers(floor, rooms, are_outlined=not walls)
     namings, doubts = [room.naming for room in rooms], []
-    if shared := [f"{quoted(other)} in {quoted(one.number)}" for one in namings for other in one.others]:
+    several = [room.naming for room in rooms if room.kind == ROOM]
+    if shared := [f"{quoted(other)} in {quoted(one.number)}" for one in several for other in one.others]:
         doubts.append(
             f"No wall parts {counted(len(shared), 'number')} from another room's: {listing(shared, 3)}."
         )
@@ -59,7 +60,8 @@ def rooms_of(floor: Floor, scale: float) -> Found | None:
             for n, room in enumerate(rooms)
             if room.kind == UNNAMED and room.shape.area * scale**2 > _SMALLEST_ROOM
         ]
-        if len(bare) > sum(room.kind == ROOM for room in rooms):
+        has_pattern = any(label.is_usual for label in floor.labels)
+        if len(bare) > sum(room.kind == ROOM for room in rooms) and not has_pattern:
             doubts.append(
                 f"Most spaces have no label. Check that the {len(bare):,} taken for rooms are rooms."
             )

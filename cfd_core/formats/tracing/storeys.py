@@ -142,9 +142,12 @@ def _without_repeats(pages: Sequence[Floor]) -> list[Floor]:
     kept: list[int] = []
     for page in sorted(range(len(pages)), key=lambda page: spread[page] < max(spread) / 2):
         level = _stated_level(pages[page])
-        alike = [one for one in kept if not level or _stated_level(pages[one]) in ("", level)]
-        repeated = [number for number in numbers[page] if times[number] < 2]
-        if 2 * sum(any(number in numbers[one] for one in alike) for number in repeated) <= len(numbers[page]):
+        written = {labels.key(one.number) for one in pages[page].placed_labels}
+        alike = [numbers[one] for one in kept if not level or _stated_level(pages[one]) in ("", level)]
+        if not any(
+            2 * sum(times[number] < 2 for number in other & written) > min(len(other), len(numbers[page]))
+            for other in alike
+        ):
             kept.append(page)
     return [pages[page] for page in sorted(kept)]
 

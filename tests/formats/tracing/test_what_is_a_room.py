@@ -165,6 +165,12 @@ def test_with_no_list_the_commonest_pattern_of_numbers_stands_for_one():
     assert "space with no number" in {shape.kind for shape in project.backdrop}
 
 
+def test_beside_a_pattern_of_numbers_no_space_without_a_label_is_divided():
+    plan = floor(18, furnished=False)
+    plan.texts = [(words, at) for words, at in plan.texts if words <= "1.08"]
+    assert divided(read(as_dxf(plan)).project) == sorted(plan.rooms)[:8]
+
+
 def test_a_listed_room_is_found_once_however_a_map_writes_its_number():
     text = """<svg><rect id="map-1-01" width="40" height="50"/>
         <rect id="102_0" x="40" width="40" height="25"/>

@@ -21,18 +21,19 @@ from cfd_core.model.constraints import Measure
 from cfd_core.model.graph import pieces
 from cfd_core.model.instance import Instance
 from cfd_core.planning import claims
+from cfd_core.planning.integer_program import IntegerProgram
 from cfd_core.planning.recommend.request import Fairness, Request
 from cfd_core.planning.walks import may_skip_doors
 from cfd_core.rules.levels import Levels
 from cfd_core.solvers.search import best_ratio, complete_allocation
 
 _FEW_ITEMS, _MOST_ITEMS = 12, 150
-"""Up to the first, the exact search does without the program. Beyond the second, it is not tried."""
+"""Up to the first, the exact search mostly needs no program. Beyond the second, it is not tried."""
 _MOST_SEARCHES, _EFFORT = 130, 20_000_000
 """The searches for one number of extras share the effort."""
 _MOST_CHOICES, _MOST_NODES = 300, 200
-_SLACK = 1e-6
-"""The program is solved in floating point, so each limit is loosened by this part of its whole."""
+_WHOLE, _SLACK = 1000, 1e-3
+"""The program is solved in floating point, so every column is scaled to this sum and its limits loosened."""
 
 
 def spread_claims(request: Request, fairness: Fairness, plan: Bundles, budget: Budget) -> dict[str, Claim]:
@@ -50,8 +51,9 @@ def spread_claims(request: Request, fairness: Fairness, plan: Bundles, budget: B
 
     def claim(counts: list[int], zones: Sequence[int], limited: Callable[[list[int]], Instance]) -> Claim:
         value, bound = sum(max(0, count - 1) for count in counts), 0
-        if value and size > _FEW_ITEMS and not budget.expired():
-            bound = _by_assignment(instance, zones, sizes, is_complete)
+        is_small = size <= _FEW_ITEMS and math.comb(len(plan) + value - 1, value) <= _MOST_SEARCHES
+        if value and not is_small and not budget.expired():
+            bound = _by_assignment(instance, zones, sizes, is_complete, budget)
         while bound < value and _is_too_few(bound, instance, limited, is_complete, budget):
             bound += 1
         confirm_bound(value, bound, minimise=True)
@@ -99,7 +101,9 @@ def _is_too_few(
     return True
 
 
-def _by_assignment(instance: Instance, zones: Sequence[int], sizes: np.ndarray, is_complete: bool) -> int:
+def _by_assignment(
+    instance: Instance, zones: Sequence[int], sizes: np.ndarray, is_complete: bool, budget: Budget
+) -> int:
     """The program's bound. For each agent and zone it has whether she is there, and how much she takes.
 
     At any price for a unit of size, a bundle's sum over a column is at most the price of its size, and what
@@ -108,49 +112,34 @@ def _by_assignment(instance: Instance, zones: Sequence[int], sizes: np.ndarray, 
     count, names = len(instance.agents), np.unique(zones)
     if not 1 < len(names) <= _MOST_CHOICES / count:
         return 0
-    from scipy.optimize import Bounds, LinearConstraint, milp
-
-    known, member, sizes = instance.constraints, names[:, None] == np.array(zones), sizes / sizes.sum()
-    pins, is_counted = np.array(to_owners(tuple(known.pinned), len(sizes))), names >= 0
-    least = np.zeros((2, count, len(names)))
-    rows: list[np.ndarray] = []
-    lows: list[float] = []
-
-    def require(where: int | tuple[slice, int], present: object, taken: object, low: float) -> None:
-        rows.append(np.zeros_like(least))
-        rows[-1][0][where], rows[-1][1][where] = present, taken
-        lows.append(low - _SLACK)
-
-    for agent in range(count):
+    program, known, sizes = IntegerProgram(), instance.constraints, sizes * (_WHOLE / sizes.sum())
+    member, pins = names[:, None] == np.array(zones), np.array(to_owners(tuple(known.pinned), len(sizes)))
+    present = np.array([[program.variable() for _ in names] for _ in range(count)])
+    taken = np.array([[program.variable(_WHOLE, whole=False) for _ in names] for _ in range(count)])
+    for agent, (there, amounts) in enumerate(zip(present, taken, strict=True)):
         limits, allowed = list(_lower_limits(instance, agent)), np.isin(pins, (NOBODY, agent))
         allowed[list(known.forbidden[agent])] = False
         for column, low in limits:
-            allowed &= column >= min(low, 0) - _SLACK
-        least[:, agent] = member @ (pins == agent), member @ (sizes * (pins == agent)) - _SLACK
-        require(agent, is_counted, 0, 1)
-        for own, most in zip(np.eye(len(names)), member @ (sizes * allowed), strict=True):
-            require(agent, own * most, -own, 0)
+            allowed &= column >= min(low, 0)
+        program.require(dict.fromkeys(there[names >= 0], 1), low=1)
+        for is_there, amount, items in zip(there, amounts, member, strict=True):
+            program.require({is_there: sizes[items & allowed].sum() + _SLACK, amount: -1}, low=0)
+            if (own := items & (pins == agent)).any():
+                program.require({is_there: 1}, low=1)
+                program.require({amount: 1}, low=sizes[own].sum() - _SLACK)
         for column, low in limits:
             rates = np.quantile(column[sizes > 0] / sizes[sizes > 0], np.linspace(0, 1, 9), method="nearest")
             for price in {0.0, *rates.round(9)}:
-                require(agent, member @ (np.maximum(column - price * sizes, 0) * allowed), price, low)
-    for zone, whole in enumerate(member @ sizes):
-        require((slice(None), zone), 0, -1, -whole)
-        if is_complete:
-            require((slice(None), zone), 0, 1, whole)
-    integrality = np.repeat([1, 0], least[0].size)
-    found = milp(
-        integrality * np.tile(is_counted, 2 * count),
-        integrality=integrality,
-        bounds=Bounds(least.ravel().clip(0), 1),
-        constraints=LinearConstraint(np.reshape(rows, (len(rows), -1)), lows),
-        options={"node_limit": _MOST_NODES},
-    )
-    return math.ceil(max(found.mip_dual_bound or 0, count) - 0.01) - count
+                above = member @ (np.maximum(column - price * sizes, 0) * allowed)
+                program.require(dict(zip(there, above, strict=True)) | dict.fromkeys(amounts, price), low)
+    for amounts, whole in zip(taken.T, member @ sizes, strict=True):
+        program.require(dict.fromkeys(amounts, 1), whole - _SLACK if is_complete else 0, whole + _SLACK)
+    bound = program.minimise(dict.fromkeys(present[:, names >= 0].flat, 1), _MOST_NODES, budget).bound
+    return math.ceil(bound - 0.01) - count if count < bound < math.inf else 0
 
 
 def _lower_limits(instance: Instance, agent: int) -> Iterator[tuple[np.ndarray, float]]:
-    """Columns, each with the least sum of her bundle, as parts of the whole. An upper limit is negated."""
+    """Columns, each with the least sum of her bundle, scaled and loosened. An upper limit is negated."""
     known = instance.constraints
     limits = [(instance.areas, known.min_area[agent], known.max_area[agent])]
     for clause in known.clauses:
@@ -158,8 +147,8 @@ def _lower_limits(instance: Instance, agent: int) -> Iterator[tuple[np.ndarray, 
             limits.append((clause.column, clause.low, clause.high))
     for column, low, high in limits:
         if whole := sum(column):
-            parts = np.array([float(entry / whole) for entry in column])
+            parts = np.array([float(_WHOLE * entry / whole) for entry in column])
             if low > 0:
-                yield parts, float(low / whole)
+                yield parts, float(_WHOLE * low / whole) - _SLACK
             if high is not None:
-                yield -parts, -float(high / whole)
+                yield -parts, -float(_WHOLE * high / whole) - _SLACK

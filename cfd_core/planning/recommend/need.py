@@ -87,11 +87,14 @@ def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles
         return min(plan, trimmed(enough, cheapest_with_empty(limited, [plan], costs, budget)), key=rank)
 
     # Whether the empty rooms come together is settled early in a run, so several short ones do better.
+    # It depends most on the start, so each has its own.
     attempts = 1 if in_hand else max(1, min(_MOST_ATTEMPTS, _ATTEMPTED_ITEMS // len(enough.items)))
     starts = [plan, *filter(None, [in_hand])]
     for number in range(attempts):
         part = budget.part(1 / (attempts + 0.7 - number))
-        part.seed += number
+        if number:
+            part.seed += number
+            starts = [most_area(enough, needs, Fraction(0), part.part(0.3), ()).bundles or plan]
         free = trimmed(enough, cheapest_with_empty(enough, starts, _costs(request, None), part.part(0.45)))
         plan = min(plan, improved(free, None, part), key=rank)
         if rank(plan)[:2] <= (False, 1) or budget.expired():

@@ -1,6 +1,6 @@
 """What is known: the definitions, the works that are cited, and the map of results by class of graph.
 
-docs/classroom.md says how much of each work was read.
+docs/teacher.md says how much of each work was read.
 """
 
 from __future__ import annotations

@@ -44,12 +44,13 @@ def pictures(draw: Draw, overview_height: int, numbered: bool) -> tuple[Scene, l
     whole = draw(None, Viewport(_PAGE.width, overview_height, numbered=numbered))
     if _is_legible(_sizes(whole), whole.pixel):
         return draw(None, Viewport(_PAGE.width, overview_height, LEAST_TEXT)), []
-    levels = [(panel.level, draw(panel.level, replace(_PAGE, least_text=0))) for panel in whole.panels]
+    page = replace(_PAGE, least_text=0)
+    levels = [(panel.level, draw(panel.level, replace(page, draft=True))) for panel in whole.panels]
     parts = {
         level: list(_parts([n.spot for n in drawn.nodes], _sizes(drawn), _PAGE)) for level, drawn in levels
     }
     if sum(map(len, parts.values())) > MOST_PICTURES:
-        details = [Detail(_caption(level, 1, 1), drawn) for level, drawn in levels[:MOST_PICTURES]]
+        details = [Detail(_caption(level, 1, 1), draw(level, page)) for level, _ in levels[:MOST_PICTURES]]
     else:
         details = [
             Detail(
@@ -67,7 +68,7 @@ def close_ups(draw: Draw, items: Sequence[Item], levels: Sequence[str]) -> list[
     on: list[str | None] = [*levels]
     for level in on or [None]:
         own = frozenset(item.id for item in items if item.levels[:1] in ((), (level,)))
-        drawn = draw(level, replace(_HALF_PAGE, least_text=0, part=own))
+        drawn = draw(level, replace(_HALF_PAGE, least_text=0, part=own, draft=True))
         parts = list(_parts([node.spot for node in drawn.nodes], _sizes(drawn), _HALF_PAGE))[:MOST_PICTURES]
         details += [
             Detail(_caption(level, number, len(parts)), draw(level, replace(_HALF_PAGE, part=part)))
@@ -80,10 +81,10 @@ def poster(draw: Draw) -> Scene:
     """All levels in one picture, enlarged up to three times until the names can be read."""
     for zoom in (1, 1.5, 2, 3):
         viewport = Viewport(zoom * Viewport().width, zoom * Viewport().height)
-        whole = draw(None, viewport)
+        whole = draw(None, replace(viewport, draft=True))
         if _is_legible(_sizes(whole), whole.pixel):
             return draw(None, replace(viewport, least_text=LEAST_TEXT))
-    return whole
+    return draw(None, viewport)
 
 
 def blank_png(project: Project) -> bytes | None:

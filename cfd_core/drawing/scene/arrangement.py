@@ -31,8 +31,9 @@ class Viewport:
     """The pixels for which lines and names are sized; by default those of a usual canvas.
 
     A label that would be smaller than `least_text` stands beside its item. With a `part`, only those items
-    are shown, and the others are a backdrop. If `numbered`, a bundle
-    bears its agent's number for her name, and unless `tagged` it bears neither.
+    are shown, and the others are a backdrop. If `numbered`, a bundle bears its agent's number for her name,
+    and unless `tagged` it bears neither. A `draft` leaves the bundles out, to tell quickly how large the
+    labels will be.
     """
 
     width: float = 760
@@ -41,6 +42,7 @@ class Viewport:
     part: frozenset[str] | None = None
     numbered: bool = False
     tagged: bool = True
+    draft: bool = False
 
 
 @dataclass(frozen=True)

@@ -57,6 +57,8 @@ def scene(
     if any(picture.traced for picture in project.pictures):
         project = replace(project, pictures=tuple(p for p in project.pictures if p.shared or not p.traced))
     project, viewport = positions.with_positions(project), viewport or Viewport()
+    if viewport.draft:
+        allocation, reserve = None, ()
     part = viewport.part
     shown = {item.id: item for item in items_on(project, level) if part is None or item.id in part}
     edges = [(a, b) for a, b in project.edges if a in shown and b in shown]

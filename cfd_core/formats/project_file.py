@@ -22,6 +22,8 @@ from cfd_core.model.project import Agent, Outline, Picture, Project
 FORMAT = "cfd-project"
 VERSION = 3
 
+LineCache = dict[int, tuple[object, str]]
+"""By `id`, a part of a project and its line. Holding the part keeps its `id` from being used again."""
 _Reader = Callable[[Any], Any]
 
 
@@ -34,15 +36,29 @@ def read(text: str) -> tuple[Project, tuple[str, ...]]:
     return _read(exact_json.parse(text))
 
 
-def dumps(project: Project) -> str:
-    """The project file, with one item, link or agent a line."""
+def dumps(project: Project, cached: LineCache | None = None) -> str:
+    """The project file, with one item, link or agent a line.
+
+    With the `cached` lines of the last call, which this one replaces, only what has changed is encoded again.
+    """
+    before: LineCache = cached or {}
+    now: LineCache = {}
+
+    def line(part: object) -> str:
+        known = before.get(id(part))
+        now[id(part)] = known or (part, exact_json.write(_entry(part) if is_dataclass(part) else part))
+        return now[id(part)][1]
+
     lines = []
-    for key, value in to_dict(project).items():
+    for key, value in {"format": FORMAT, "version": VERSION, **_entry(project, nested=False)}.items():
         if isinstance(value, list | tuple) and value:
-            written = "[\n  " + ",\n  ".join(map(exact_json.write, value)) + "\n ]"
+            written = "[\n  " + ",\n  ".join(map(line, value)) + "\n ]"
         else:
             written = exact_json.write(value)
         lines.append(f" {exact_json.write(key)}: {written}")
+    if cached is not None:
+        cached.clear()
+        cached.update(now)
     text = "{\n" + ",\n".join(lines) + "\n}\n"
     # Half a surrogate pair has no UTF-8 form, but this escape of it is valid JSON.
     return text.encode("utf-8", "backslashreplace").decode("utf-8")
@@ -247,13 +263,14 @@ def _defaults(kind: Any) -> Mapping[str, Any]:
     }
 
 
-def _entry(record: Any) -> dict[str, Any]:
+def _entry(record: Any, nested: bool = True) -> dict[str, Any]:
+    """Unless `nested`, its tuples stay as they are."""
     entry = {}
     kind: Any = type(record)
     for key, default in _defaults(kind).items():
         value = getattr(record, key)
         if value != default or key in _ALWAYS_WRITTEN.get(kind, ()):
-            entry[key] = _written(key, value)
+            entry[key] = _written(key, value) if nested or not isinstance(value, tuple) else value
     return entry | {key: value for key, value in record.extra.items() if key not in entry}
 
 

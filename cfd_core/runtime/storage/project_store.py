@@ -69,13 +69,15 @@ class ProjectStore:
         """The number of the newest revision, or 0 if there is none."""
         return max(self._revisions(key), default=0)
 
-    def save(self, key: str, project: Project, after: int) -> int:
+    def save(
+        self, key: str, project: Project, after: int, cached: project_file.LineCache | None = None
+    ) -> int:
         """Store the revision that follows `after`, and return its number. Raises WriteConflict or OSError."""
         if (newest := self.revision(key)) > after:
             raise WriteConflict
         if after and not newest and not self._is_out_of_reach(key):
             raise Deleted
-        content = project_file.dumps(project).encode()
+        content = project_file.dumps(project, cached).encode()
         self._require_room(len(content) - _size(self._path(key, after + 1 - KEPT_REVISIONS)))
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         (self.folder / key).mkdir(exist_ok=True)

@@ -42,16 +42,17 @@ _GONE = "this link does not work. It may be cut short or withdrawn. Ask the orga
 class Link:
     """One agent's link, with her reply to its `question`. `secret` is None once it is revoked.
 
-    `known` is what the project holds of her, `answer` has the entries that she has sent, and `draft` those
-    that she has changed since. `sent` is the stamp of her last answer, and `stamps` say in which answer each
-    entry came. `objections` are her reasons by item.
+    `known` is what the project holds of her. It stays JSON, as it is long and only her own page reads it.
+    `answer` has the entries that she has sent, and `draft` those that she has changed since. `sent` is the
+    stamp of her last answer, and `stamps` say in which answer each entry came. `objections` are her reasons
+    by item.
     """
 
     id: str
     secret: str | None
     agent: str
     question: Question
-    known: Mapping[str, Number]
+    known: str
     draft: Mapping[str, Number]
     answer: Mapping[str, Number]
     sent: int | None
@@ -62,7 +63,7 @@ class Link:
 
     @property
     def entries(self) -> dict[str, Number]:
-        return {**self.known, **self.answer, **self.draft}
+        return {**_read(self.known), **self.answer, **self.draft}
 
     @property
     def receipt(self) -> str:
@@ -359,17 +360,14 @@ def _building(text: str) -> Project:
 
 
 def _link(row: sqlite3.Row) -> Link:
-    def read(column: str) -> dict[str, Number]:
-        return {item: numbers.exact(entry) for item, entry in json.loads(row[column]).items()}
-
     return Link(
         row["link"],
         row["secret"],
         row["agent"],
         row["question"],
-        read("known"),
-        read("draft"),
-        read("answer"),
+        row["known"],
+        _read(row["draft"]),
+        _read(row["answer"]),
         row["sent"],
         json.loads(row["stamps"]),
         row["offer"] and _offer(json.loads(row["offer"])),
@@ -383,6 +381,10 @@ def _offer(stored: Mapping[str, Any]) -> Offer:
     notice = Notice(**stored.get("notice", {}))
     notice = replace(notice, moves=tuple(notice.moves))
     return Offer(tuple(stored["items"]), tuple(stored["sentences"]), stored["payment"], notice)
+
+
+def _read(text: str) -> dict[str, Number]:
+    return {item: numbers.exact(entry) for item, entry in json.loads(text).items()}
 
 
 def _written(entries: Mapping[str, Number]) -> str:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from cfd_core.errors import InputError
+from cfd_core.formats.project_file import LineCache
 from cfd_core.model.project import Project
 from cfd_core.runtime.storage import rounds
 from cfd_core.runtime.storage.project_store import Deleted, ProjectStore, WriteConflict, new_key
@@ -37,6 +38,7 @@ class Session:
         self.stranded: list[Project] = []
         self.past: deque[Project] = deque(maxlen=UNDO_STEPS)
         self.future: list[Project] = []
+        self._lines: LineCache = {}
 
     def update(self, project: Project, *, undoable: bool = True) -> None:
         if project == self.project:
@@ -95,7 +97,7 @@ class Session:
     def save(self) -> None:
         try:
             try:
-                self.revision = self.store.save(self.key, self.project, self.revision)
+                self.revision = self.store.save(self.key, self.project, self.revision, self._lines)
             except Deleted:
                 self._save_anew(
                     "This project was deleted in another tab. As you went on with it here, it is saved again."

@@ -1,6 +1,11 @@
+from dataclasses import replace
+
+from cfd_core.formats import exact_json, project_file
+from cfd_core.model import edits
 from cfd_core.model.project import Project
 from cfd_core.runtime.storage.project_store import ProjectStore
 from cfd_core.runtime.storage.session import Session
+from tests.buildings import arrival
 
 
 def titles(store):
@@ -20,6 +25,21 @@ def test_undo_and_redo_are_saved_like_any_change(tmp_path):
     session.update(Project("d"))
     session.redo()
     assert session.project.title == "d"
+
+
+def test_an_autosave_encodes_only_the_lines_that_changed_and_holds_the_whole_project(tmp_path, monkeypatch):
+    session, encoded, write = Session(ProjectStore(tmp_path)), [], exact_json.write
+    session.open(arrival())
+    monkeypatch.setattr(exact_json, "write", lambda value: encoded.append(value) or write(value))
+    session.update(edits.change_agent(session.project, "Vision", entitlement=7))
+    assert [value["name"] for value in encoded if isinstance(value, dict) and "values" in value] == ["Vision"]
+    for area in range(1, 20):
+        changed = edits.change_item(session.project, "r1", area=area)
+        session.update(replace(changed, people=changed.people[1:]), undoable=False)
+        (newest,) = tmp_path.glob(f"*/{session.revision}.json")
+        assert exact_json.parse(newest.read_text()) == exact_json.parse(
+            write(project_file.to_dict(session.project))
+        )
 
 
 def test_opening_keeps_the_project_in_hand(tmp_path):

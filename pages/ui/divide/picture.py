@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
@@ -25,6 +25,7 @@ from pages.ui.divide import adjust, ask, charts
 from pages.ui.text import plain
 
 _KEY = "divide-canvas"
+_REPORTS, _MOST_REPORTS = "divide.reports", 12
 _HEIGHT, _SMALL_HEIGHT = 520, 400
 _MOST_WITH_NAMES = 40
 # Leaves room for two rows of brushes.
@@ -44,7 +45,19 @@ def show(
 
 
 def report(plan: Plan) -> PlanReport:
-    """A plan as it is shown. A kept one has its own cuts, and a lot that is to be drawn has no name."""
+    """The last few reports are kept until the project changes, so a click does not work them out again."""
+    project = state.project()
+    if st.session_state.get(_REPORTS, (None,))[0] is not project:
+        st.session_state[_REPORTS] = project, deque(maxlen=_MOST_REPORTS)
+    known, key = st.session_state[_REPORTS][1], (plan, plan is project.today, charts.is_exact())
+    found = next((kept for asked, kept in known if asked == key), None)
+    if found is None:
+        known.append((key, found := _as_shown(plan)))
+    return found
+
+
+def _as_shown(plan: Plan) -> PlanReport:
+    """A kept plan has its own cuts, and a lot that is to be drawn has no name."""
     project, plan = as_kept(state.project(), plan)
     if plan is not project.today:
         project, plan, _ = lots.unnamed(project, plan)

@@ -18,9 +18,8 @@ from cfd_core.planning.occupancy import changes as changes_between
 from cfd_core.planning.occupancy import sharing_notes, with_today
 from cfd_core.planning.plan import settings_of
 from cfd_core.planning.recommend.change.today import counts_people
-from cfd_core.planning.report import PlanReport
 from pages.ui import choice, forms, jobs, state
-from pages.ui.divide import ask, charts, compare, goal
+from pages.ui.divide import ask, charts, compare, goal, picture
 from pages.ui.text import plain
 
 _TODAY, _PLAN = "Today", "Plan in hand"
@@ -71,7 +70,7 @@ def details(instance: Instance) -> None:
         return
     listed, curve = st.columns(2, gap="medium")
     with listed:
-        _move_list(instance)
+        _move_list()
     with curve:
         _curve(instance)
 
@@ -145,13 +144,13 @@ def _solve(limit_key: str) -> None:
     goal.recommend(from_today=True, max_people=most, start=within[-1] if within else None)
 
 
-def _move_list(instance: Instance) -> None:
+def _move_list() -> None:
     project, found = state.project(), changes()
     if project.plan is None or (ask.found_no_plan() and choice.chosen(_SHOWN) == _TODAY):
         st.subheader("Moves", anchor=False)
         st.caption("There is no new plan yet.")
         return
-    report = PlanReport(project, project.plan, instance)
+    report = picture.report(project.plan)
     if moved := report.moved:
         st.subheader(f"{counted(len(moved), 'person')} to move, in this order", anchor=False)
         table: dict[str, list[object]] = {

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from itertools import groupby
 
 from cfd_core.concepts.concept import ForChores
@@ -22,13 +22,11 @@ from cfd_core.model.numbers import whole_numbers
 from cfd_core.solvers.conditions import Fault, Faults
 
 
-def _tiers(instance: Instance) -> list[list[Bundle]]:
-    """Each agent's items from the highest value or cost down, with ties together."""
-    orders = (sorted(range(len(row)), key=row.__getitem__, reverse=True) for row in instance.values)
-    return [
-        [frozenset(tier) for _, tier in groupby(order, row.__getitem__)]
-        for order, row in zip(orders, instance.values, strict=True)
-    ]
+def _tiers(instance: Instance, agent: int) -> list[tuple[int, ...]]:
+    """Her items from the highest value or cost down, with ties together."""
+    row = instance.values[agent]
+    order = sorted(range(len(row)), key=row.__getitem__, reverse=True)
+    return [tuple(tier) for _, tier in groupby(order, row.__getitem__)]
 
 
 def _top_words(instance: Instance, count: int) -> str:
@@ -38,14 +36,14 @@ def _top_words(instance: Instance, count: int) -> str:
 
 
 def _shortfalls(instance: Instance, budget: Budget) -> Faults:
-    ranked, sign = _tiers(instance), -1 if instance.chores else 1
+    ranked, sign = cache(partial(_tiers, instance)), -1 if instance.chores else 1
 
     def faults(bundles: Bundles, among: Collection[int]) -> Iterator[Fault]:
         for agent in among:
             top = held = 0
             due, worst = instance.entitlements[agent], (0, 0, 0)
-            for tier in ranked[agent]:
-                top, held = top + len(tier), held + len(tier & bundles[agent])
+            for tier in ranked(agent):
+                top, held = top + len(tier), held + len(bundles[agent].intersection(tier))
                 if (gap := sign * (due.numerator * top - due.denominator * held)) > worst[0]:
                     worst = (gap, top, held)
             if worst[0]:
@@ -79,7 +77,7 @@ SD_PROPORTIONAL = Condition("it is proportional for all values that fit the rank
 
 
 def _envies(instance: Instance, budget: Budget) -> Faults:
-    ranked, weights = _tiers(instance), whole_numbers(instance.entitlements)
+    ranked, weights = cache(partial(_tiers, instance)), whole_numbers(instance.entitlements)
     sign = -1 if instance.chores else 1
 
     def faults(bundles: Bundles, among: Collection[int]) -> Iterator[Fault]:
@@ -87,7 +85,7 @@ def _envies(instance: Instance, budget: Budget) -> Faults:
         for agent in among:
             top, held = 0, [0] * len(bundles)
             worst: dict[int, tuple[int, int, int, int]] = {}
-            for tier in ranked[agent]:
+            for tier in ranked(agent):
                 top += len(tier)
                 holders = [owners[item] for item in tier if owners[item] != NOBODY]
                 for holder in holders:

@@ -31,6 +31,8 @@ def exact(raw: object) -> Number:
     """
     if type(raw) is int and -_LARGEST <= raw <= _LARGEST:
         return raw
+    if type(raw) is float:
+        return _from_text(repr(raw))
     if isinstance(raw, bool) or not isinstance(raw, str | Decimal | numbers.Real):
         raise _not_a_number(raw)
     if isinstance(raw, numbers.Rational):

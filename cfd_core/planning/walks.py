@@ -31,23 +31,30 @@ class Walks:
 
         ends = np.array(links, np.int32).reshape(-1, 2).T
         lengths = [max(0.1, _length(items[a], items[b])) for a, b in links]
-        self._graph = coo_array((lengths, tuple(ends)), shape=(len(items), len(items))).tocsr()
+        one_way = coo_array((lengths, tuple(ends)), shape=(len(items), len(items))).tocsr()
+        self._graph = one_way.maximum(one_way.T)
 
-    def starting_at(self, items: Sequence[int]) -> np.ndarray:
-        """A row for each of `items`, with the walk to every item."""
+    def among(self, items: Sequence[int]) -> np.ndarray:
+        """The walks from each of `items` to each, at a cost that grows with how far apart they lie."""
         from scipy.sparse.csgraph import dijkstra
 
-        return dijkstra(self._graph, directed=False, indices=list(items)).round(1)
+        # No walk is longer than that by way of the first item. One metre more allows for rounding.
+        longest = 2 * self._starting_at(items[0])[items].max() + 1
+        return dijkstra(self._graph, indices=items, limit=longest)[:, items].round(1)
 
     def farthest(self, bundle: Bundle) -> float:
         own = sorted(bundle)
-        return float(self.starting_at(own)[:, own].max()) if own else 0.0
+        return float(self.among(own).max()) if own else 0.0
 
     def from_middle(self, bundle: Bundle) -> np.ndarray:
         """The walks from the item of `bundle` that is nearest to the others."""
         own = sorted(bundle)
-        rows = self.starting_at(own)
-        return rows[np.argmin(np.minimum(rows[:, own], 1e6).sum(axis=1))]
+        return self._starting_at(own[np.argmin(np.minimum(self.among(own), 1e6).sum(axis=1))])
+
+    def _starting_at(self, item: int) -> np.ndarray:
+        from scipy.sparse.csgraph import dijkstra
+
+        return dijkstra(self._graph, indices=item).round(1)
 
 
 def _length(a: Item, b: Item) -> float:
@@ -87,9 +94,9 @@ def with_short_walks(project: Project, instance: Instance, bundles: Bundles) -> 
     links = []
     for parts in split:
         own = sorted(frozenset().union(*parts))
-        rows = dict(zip(own, walks.starting_at(own), strict=True))
+        apart, at = walks.among(own), {item: number for number, item in enumerate(own)}
         for one, other in combinations(parts, 2):
-            pairs = ((rows[a][b], a, b) for a in one for b in other if levels[a] == levels[b])
+            pairs = ((apart[at[a], at[b]], a, b) for a in one for b in other if levels[a] == levels[b])
             if (nearest := min(pairs, default=None)) and nearest[0] <= FEW_STEPS:
                 links.append(nearest[1:])
     return replace(instance, neighbours=neighbours_from_edges(len(levels), (*instance.edges, *links)))

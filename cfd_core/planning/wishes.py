@@ -61,6 +61,8 @@ def liking(wishes: Wishes, item: Item) -> int:
 
 
 def _by_attributes(wishes: Wishes, item: Item) -> int:
+    if not wishes.attributes:
+        return 0
     total = sum(likings.get(kind_of(item, attribute), 0) for attribute, likings in wishes.attributes.items())
     return max(-2, min(2, total))
 
@@ -73,8 +75,9 @@ def values_from(
     if is_plain(wishes):
         return dict(base)
     sign = -1 if project.kind == "chores" else 1
-    scaled = {item.id: _scaled(base[item.id], sign * liking(wishes, item)) for item in project.items}
-    return scaled | dict(wishes.typed)
+    likings = ((item.id, liking(wishes, item)) for item in project.items)
+    scaled = {item: _scaled(base[item], sign * level) for item, level in likings if level}
+    return {**base, **scaled, **wishes.typed}
 
 
 @lru_cache(maxsize=65_536)

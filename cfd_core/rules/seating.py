@@ -144,12 +144,12 @@ class Seating(Rule):
         agent = self.agents[0]
         for needs, items in self._needs().items():
             limits = self.limits(needs)
-            column = tuple(count if items is None or v in items else 0 for v, count in enumerate(self.desks))
+            column, has_desks = _columns(self.desks, items)
             constraints.clauses += [
                 Clause(Measure.SEATS, agent, len(limits), column=column, per_room=tuple(limits)),
                 # These follow from it. They are sums, so they can be added up over all agents.
                 Clause(Measure.SUM, agent, len(limits), column=column),
-                Clause(Measure.SUM, agent, _fewest_rooms(limits), column=tuple(min(1, n) for n in column)),
+                Clause(Measure.SUM, agent, _fewest_rooms(limits), column=has_desks),
             ]
 
     def _needs(self) -> dict[str, frozenset[int] | None]:
@@ -170,6 +170,13 @@ class Seating(Rule):
     def _unseated(self, bundle: frozenset[int], needs: str, items: frozenset[int] | None) -> int:
         """How many of the people with `needs` get no seat even by themselves."""
         return unseated(self.limits(needs), [self.desks[v] for v in bundle if items is None or v in items])
+
+
+@lru_cache(maxsize=16)
+def _columns(desks: tuple[int, ...], items: frozenset[int] | None) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The desks of `items`, and 1 for each that has any. Most agents ask for the same."""
+    column = tuple(count if items is None or v in items else 0 for v, count in enumerate(desks))
+    return column, tuple(min(1, count) for count in column)
 
 
 def unseated(limits: Sequence[int], desks: Sequence[int]) -> int:

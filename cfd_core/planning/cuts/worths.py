@@ -117,14 +117,15 @@ class Sharing:
 
     def _gaining_chain(self, worths: Mapping[Taker, int], step: int) -> list[tuple[Taker, Taker]]:
         """Pairs of parts of one parcel, by which `step` passes from one agent to another with a gain."""
-        over = [got - room for got, room in zip(self._totals(worths), self.rooms, strict=True)]
+        totals = self._totals(worths)
+        over = {agent: totals[agent] - self.rooms[agent] for agent, _ in worths}
         saved, added = (
-            [(2 * each + sign * step) / weight for each, weight in zip(over, self.weights, strict=True)]
+            {agent: (2 * each + sign * step) / self.weights[agent] for agent, each in over.items()}
             for sign in (-1, 1)
         )
         # An agent whom a higher one reaches can reach nobody new, so each is visited once.
         chains: dict[int, list[tuple[Taker, Taker]]] = {}
-        for first in sorted({agent for agent, _ in worths}, key=lambda agent: (-saved[agent], agent)):
+        for first in sorted(over, key=lambda agent: (-saved[agent], agent)):
             reached = [] if first in chains else [first]
             chains.setdefault(first, [])
             for agent in reached:

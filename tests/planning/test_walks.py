@@ -1,0 +1,27 @@
+"""Walks within a bundle, beside all shortest paths of the whole graph."""
+
+import math
+import random
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from cfd_core.model.project import Item
+from cfd_core.planning.walks import Walks
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_walks_among_some_rooms_may_lead_through_any_others(seed):
+    rng, graph = random.Random(seed), nx.empty_graph(14)
+    rooms = [Item(str(v), x=rng.uniform(0, 90), y=9 * v) for v in graph]
+    links = rng.sample(list(combinations(graph, 2)), rng.randint(0, 25))
+    for a, b in links:
+        graph.add_edge(a, b, weight=math.hypot(rooms[a].x - rooms[b].x, rooms[a].y - rooms[b].y))
+    expected, own = nx.floyd_warshall_numpy(graph).round(1), sorted(rng.sample(range(14), rng.randint(1, 5)))
+    walks, among = Walks(rooms, links), expected[np.ix_(own, own)]
+    assert walks.among(own) == pytest.approx(among)
+    assert walks.farthest(frozenset(own)) == pytest.approx(among.max())
+    middle = own[np.minimum(among, 1e6).sum(axis=1).argmin()]
+    assert walks.from_middle(frozenset(own)) == pytest.approx(expected[middle])

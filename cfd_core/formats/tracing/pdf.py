@@ -42,6 +42,8 @@ MAX_PAGES = 100
 _POINT = 0.0254 / 72
 _TRACED_PIXELS = 4_500
 _COMPARED_PIXELS = 2_000
+# Smaller letters may leave no trace in a rendering, so they count as seen.
+_LEAST_PIXELS = 1.2
 _COMMENTS, _COMBINED = "comments", "several layers"
 
 # The library would log each flaw that it mends to standard error.
@@ -171,7 +173,9 @@ class _Page:
             seen = sum(
                 changed[top : bottom + 1, left : right + 1].any() for left, bottom, right, top in pixels
             )
-            self._write(INVISIBLE if layer == "text" and 2 * seen < len(boxes) else layer, words, boxes)
+            is_large = np.abs(corners[:, 2:] - corners[:, :2]).max() >= _LEAST_PIXELS
+            is_unseen = layer == "text" and is_large and 2 * seen < len(boxes)
+            self._write(INVISIBLE if is_unseen else layer, words, boxes)
 
     def _write(self, layer: str, words: str, letters: Sequence[tuple[float, ...]]) -> None:
         (left, bottom), (right, top) = np.min(letters, axis=0)[:2], np.max(letters, axis=0)[2:]

@@ -110,6 +110,19 @@ def test_white_and_covered_text_of_a_pdf_is_not_read():
     assert len(drawing.seen(["invisible text"]).texts) == 6
 
 
+@pytest.mark.parametrize("size", [1, 2, 4, 8])
+def test_small_text_on_a_large_page_is_seen(size):
+    content = " ".join(f"BT /F {size} Tf {97.3 * n} {41.7 * n + 9} Td (1.{n}1) Tj ET" for n in range(1, 31))
+    objects = [
+        "<< /Type /Catalog /Pages 2 0 R >>",
+        "<< /Type /Pages /Kids [3 0 R] /Count 1 >>",
+        "<< /Type /Page /Parent 2 0 R /MediaBox [0 0 9000 1400] /Contents 4 0 R "
+        "/Resources << /Font << /F << /Type /Font /Subtype /Type1 /BaseFont /Helvetica >> >> >> >>",
+        f"<< /Length {len(content)} >>\nstream\n{content}\nendstream",
+    ]
+    assert len(pdf.read(Upload("a.pdf", pdf_of(objects)))[0].seen(()).texts) == 30
+
+
 def test_of_a_plan_that_is_painted_over_the_numbers_are_read_but_no_names():
     plan = floor(8, furnished=False)
     plan.texts += [("Roy", (x, y + 0.5)) for words, (x, y) in plan.texts if words in plan.rooms]

@@ -47,7 +47,7 @@ Link = tuple[int, int]
 _STAGES = 100
 _STEPS_PER_TRIPLE, _STEPS_PER_PAIR, _STEPS_PER_ITEM = 80, 300, 100_000
 """A run over m items takes the least of these times m³, m² and m. Longer runs gain less than more of them."""
-_UNCHECKED_STEPS_PER_ITEM = 15_000
+_UNCHECKED_STEPS_PER_ITEM = 42_000
 _STEPS_TO_BEGIN = 50
 """What it takes, for each item, to set a run up."""
 _RUNS_IN_A_ROUND = 10
@@ -56,8 +56,8 @@ _FIRST_STEPS, _GROWTH, _MOST_STEPS = 20_000_000, 1.6, 600_000_000
 """The first round is cut to about so many steps, so that there is soon an answer."""
 _STALE_ROUNDS, _STALE_STEPS, _STALE_ROUNDS_OF_FEW_ITEMS = 30, 2_500_000_000, 4
 """After so many full rounds and steps that find nothing better, more time is unlikely to help."""
-_FOUND_AGAIN = 8
-"""A fresh allocation that is just as cheap as the best counts as so many such rounds."""
+_FOUND_AGAIN = 20
+"""A round in which both fresh allocations are just as cheap as the best counts as so many more."""
 _FEW_ITEMS = 50
 _MANY_AGENTS = 40
 """With more, a fresh allocation is seldom as good everywhere as the best."""
@@ -170,7 +170,7 @@ def _search(goal: _Cheapest, runner: Runner, starts: Sequence[Bundles]) -> None:
             rounds.side_by_side((slot, steps) for slot in slots)
         else:
             first.run(steps)
-        again = sum(math.isclose(each.fresh_cost, before) for each in annealers[1:])
+        again = bool(slots) and all(math.isclose(each.fresh_cost, before) for each in annealers[1:])
         stale = stale + steps * (1 + _FOUND_AGAIN * again) if goal.cost == before else 0
 
 
@@ -286,13 +286,14 @@ class _Annealer:
         s, goal, rng, fresh = self._state, self._goal, self._random, _Incumbent(cost=best.cost * _NEARLY)
         # Unchecked runs need large bundles, and do not pay where levels, blocks or gains count too.
         is_plain = s.items > 4 * s.agents + 12 and not (goal.costs.far or goal.has_losses)
-        unchecked = 0.7 * s.items / (s.items + 25 * s.agents) if is_plain else 0
-        shares = {"unchecked": unchecked, "whole": 0.7 - unchecked, "fresh": 0.3}
+        large = (s.items / (s.items + 25 * s.agents)) ** 2 if is_plain else 0
+        shares = {"unchecked": 0.9 * large, "whole": 0.7 * (1 - large), "fresh": 0.3 - 0.2 * large}
         self._credit.update({kind: round(steps * share) for kind, share in shares.items()})
         for _ in self._turns("unchecked"):
             start = self._allowed(np.array([rng.randrange(s.agents) for _ in range(s.items)]))
             weight = 0.1 * 8 ** rng.random(), 2 * 4 ** rng.random()
-            self._run(fresh, _Schedule((1.6, 0.5), weight, unchecked=True), start)
+            temperature, part = rng.choice((((1.6, 0.5), 1 / 3), ((1.3, 0.36), 1)))
+            self._run(fresh, _Schedule(temperature, weight, unchecked=True), start, part=part)
         for _ in self._turns("whole"):
             before, (kind,) = fresh.cost, rng.choices(range(len(_REARRANGING)), self._wins)
             self._run_and_press(
@@ -371,15 +372,11 @@ class _Annealer:
         if not runner.left():
             return
         s.movable = array("q", np.flatnonzero(active & (np.asarray(s.pin) == NOBODY)).tolist())
-        s.movable_count, steps = len(s.movable), part * min(self._most_steps, _full_steps(len(s.movable)))
-        s.stage_steps = (
-            1 + int(s.items * _UNCHECKED_STEPS_PER_ITEM if schedule.unchecked else steps) // _STAGES
-        )
-        s.stages_left, s.stage_left, s.scatter_weight = (
-            _STAGES if s.movable else 0,
-            0,
-            schedule.scatter_weight,
-        )
+        s.movable_count, steps = len(s.movable), min(self._most_steps, _full_steps(len(s.movable)))
+        if schedule.unchecked:
+            steps = s.items * _UNCHECKED_STEPS_PER_ITEM
+        s.stages_left, s.stage_left = _STAGES if s.movable else 0, 0
+        s.stage_steps, s.scatter_weight = 1 + int(part * steps) // _STAGES, schedule.scatter_weight
         s.temperature, s.cooling = _geometric(schedule.temperature, s.scale)
         s.pressure, s.pressing = _geometric(schedule.weight, s.scale)
         s.reward, s.fading = _geometric(schedule.reward, s.scale)

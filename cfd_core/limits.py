@@ -1,4 +1,4 @@
-"""The largest input that is accepted. docs/limits.md lists these for users."""
+"""The largest input that is accepted. docs/reference.md lists these for users."""
 
 from __future__ import annotations
 

@@ -32,6 +32,7 @@ _NEW_KEYS: Mapping[int, Sequence[str]] = {
             "picture/shared",
             "pictures/*/shared",
             "agents/*/receipt",
+            "agents/*/debt",
             "plan/seats",
             "plans/*/seats",
             "today/seats",

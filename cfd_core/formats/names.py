@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from cfd_core.errors import InputError, did_you_mean, listing, quoted
 from cfd_core.formats.attributes import as_name
 from cfd_core.formats.cells import Dated, Stored, as_written, folded, is_typed
 from cfd_core.formats.typed import is_nothing
-from cfd_core.model.project import Project
+from cfd_core.model.project import Item, Project
 
 NAME = "name"
 """Rows are matched with the items' ids and labels, and not with an attribute."""
@@ -28,16 +28,16 @@ _LIST_ENTRY = re.compile(r' *+"((?:[^"]|"")*+)"|([^,;|\n]+)')
 class Names:
     """The known names of one kind. A look-up takes constant time, and `notes` tells of each guess."""
 
-    def __init__(self, names: Iterable[str], noun: str, labels: Mapping[str, str] | None = None) -> None:
+    def __init__(self, names: Iterable[str], noun: str, items: Sequence[Item] = ()) -> None:
+        """`items` are also found by their labels, their references in the land register, or as in "ZH 82"."""
         self.noun = noun
         self._names = dict.fromkeys(names)
-        self._labels = labels or {}
+        self._items = items
         self._guessed: dict[str, str] = {}
 
     @classmethod
     def of_items(cls, project: Project) -> Names:
-        labels = {item.id: item.label for item in project.items if item.label}
-        return cls(project.item_by_id, project.item_noun, labels)
+        return cls(project.item_by_id, project.item_noun, project.items)
 
     @classmethod
     def of_agents(cls, project: Project) -> Names:
@@ -131,8 +131,15 @@ class Names:
 
     @cached_property
     def _by_label(self) -> dict[Hashable, list[str]]:
-        spelled = self._index(lambda name: folded(self._labels.get(name, "")) or None)
-        return spelled | self._index(lambda name: _number(self._labels.get(name, "")))
+        index: dict[Hashable, list[str]] = {}
+        for item in self._items:
+            label = item.label or ""
+            keys = {folded(label), _number(label), folded(item.reference)}
+            if section := folded(as_name(item.attributes.get("section", ""))).lstrip("0"):
+                keys |= {section + gap + folded(item.name).lstrip("0") for gap in (" ", "")}
+            for key in keys - {"", None}:
+                index.setdefault(key, []).append(item.id)
+        return index
 
 
 class Key(Names):
@@ -146,9 +153,7 @@ class Key(Names):
         for item in project.items:
             if text := item.id if by == NAME else as_name(item.attributes.get(by, "")):
                 self._ids.setdefault(text, []).append(item.id)
-        super().__init__(
-            self._ids, project.item_noun, Names.of_items(project)._labels if by == NAME else None
-        )
+        super().__init__(self._ids, project.item_noun, project.items if by == NAME else ())
 
     @cached_property
     def _without_signs(self) -> dict[Hashable, list[str]]:

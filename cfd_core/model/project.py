@@ -7,6 +7,7 @@ Each `extra` holds the keys of a project file that this release does not know.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -41,6 +42,12 @@ LIKINGS = {-2: "avoid", -1: "dislike", 0: "neutral", 1: "like", 2: "love"}
 
 ROAD = "road"
 """The kind of a shape in the backdrop that gives frontage."""
+
+NEIGHBOUR = "neighbour"
+"""The kind of a shape in the backdrop that is somebody else's parcel."""
+
+REFERENCES = "nationalCadastralReference|flurst(?:ue|ü)ckskennzeichen|flstkennz|idDzialki|refcat|idu"
+"""The names of the attribute that identifies a parcel in the land register."""
 
 STAIRS, LIFT = "stairs", "lift"
 """The kinds of shapes in the backdrop that join levels."""
@@ -127,6 +134,12 @@ class Item:
         """What people call it: its label, or else its id."""
         return self.label or self.id
 
+    @property
+    def reference(self) -> str:
+        """What the land register calls it, or the parcel from which it was cut."""
+        cells = (cell for name, cell in self.attributes.items() if re.fullmatch(REFERENCES, name, re.I))
+        return str(next(filter(None, cells), self.part_of or self.id))
+
 
 @dataclass(frozen=True, slots=True)
 class Wishes:
@@ -152,6 +165,7 @@ class Agent:
     values are the points of a ranking, and only their order is known. Her `pieces` overrule the project's.
     `receipt` names the last answer that was taken from her private link. `parent` is her institute.
     `advance` is money or a gift that she has received already, and that counts towards her due.
+    So does her `debt` to the estate.
     """
 
     name: str
@@ -169,6 +183,7 @@ class Agent:
     receipt: str | None = None
     parent: str | None = None
     advance: Number = 0
+    debt: Number = 0
     extra: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

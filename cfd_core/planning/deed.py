@@ -10,10 +10,11 @@ from functools import cached_property
 from cfd_core.drawing.scene.outlines import region
 from cfd_core.model.graph import pieces
 from cfd_core.model.numbers import Number
-from cfd_core.model.project import Asset, Item
+from cfd_core.model.project import Asset
 from cfd_core.planning import consolidation, wishes
 from cfd_core.planning.report import PlanReport
 from cfd_core.rules.payment import assets_of
+from cfd_core.rules.total import FRONTAGE, amount_of
 
 NOT_GIVEN_OUT = {
     "sold": "Sold",
@@ -34,14 +35,20 @@ class Deed:
     def __init__(self, report: PlanReport) -> None:
         self._report, self._project = report, report.project
 
-    @cached_property
-    def account(self) -> list[Asset]:
-        """The lines that add up to the mass. Under bids the items have no common worth, and are left out."""
+    def account(self, reader: str | None = None) -> list[Asset]:
+        """The lines that add up to the mass. Under bids the items have no common worth, and are left out.
+
+        For one `reader`, nobody else is named.
+        """
         project, settlement = self._project, self._report.settlement
         if settlement is None or project.is_consolidation:
             return []
         lines = assets_of(project)
-        lines += [Asset(f"Received in advance by {a.name}", a.advance) for a in project.agents if a.advance]
+        named = [a for a in project.agents if reader in (None, a.name)]
+        lines += [Asset(f"Received in advance by {a.name}", a.advance) for a in named if a.advance]
+        lines += [Asset(f"Owed to the estate by {a.name}", a.debt) for a in named if a.debt]
+        if others := sum(a.advance + a.debt for a in project.agents if reader not in (None, a.name)):
+            lines.append(Asset("Gifts and debts of the others", others))
         if settlement.bids:
             return lines
         worth = sum(Fraction(account.worth) for account in settlement.accounts)
@@ -65,13 +72,23 @@ class Deed:
         for heading, words in _FACTS.items():
             if column := next((name for name in columns if re.fullmatch(words, name.strip(), re.I)), None):
                 found[heading] = {item.id: wishes.kind_of(item, column) for item in items}
+        if FRONTAGE in columns:
+            metres = {item.id: float(amount_of(item, FRONTAGE)) for item in items}
+            found["Road"] = {item: f"{m:,.0f}\u00a0m" if m else "none" for item, m in metres.items()}
         return found
 
     @cached_property
     def measured(self) -> frozenset[str]:
         """The parcels whose area is taken from the map. No register knows the parts of a cut one."""
         items = self._project.items if self._project.is_land else ()
-        return frozenset(item.id for item in items if item.part_of or _is_measured(item))
+        drawn = [item for item in items if item.outline and item.area and not item.part_of]
+        misses = {item.id: abs(region(item.outline).area - float(item.area or 0)) for item in drawn}
+        # A register states whole square metres, and may have taken them from the same map.
+        whole = {item.id for item in drawn if (item.area or 0) % 1 == 0}
+        registered = whole if 2 * sum(misses[item] > 0.005 for item in whole) > len(drawn) else set()
+        # Outlines are stored to the millimetre, and measured areas to the square decimetre.
+        alike = {item.id for item in drawn if misses[item.id] < 0.005 + region(item.outline).length / 2000}
+        return frozenset({item.id for item in items if item.part_of} | (alike - registered))
 
     @cached_property
     def has_registered_areas(self) -> bool:
@@ -111,10 +128,3 @@ class Deed:
         """All who sign."""
         names = (self.draws.get(name, (name,)) for name in self._project.agent_by_name)
         return list(dict.fromkeys(name for group in names for name in group))
-
-
-def _is_measured(item: Item) -> bool:
-    """Whether the item's area is that of its outline, and so not taken from a register."""
-    shape = region(item.outline)
-    # Outlines are stored to the millimetre, and measured areas to the square decimetre.
-    return bool(item.outline and item.area and abs(shape.area - item.area) < 0.005 + shape.length / 2000)

@@ -10,11 +10,12 @@ import shapely
 
 from cfd_core.adjacency.neighbours import neighbours, with_barriers
 from cfd_core.adjacency.walls import Sights, sights
-from cfd_core.drawing.scene.outlines import region
+from cfd_core.drawing.scene.outlines import outline_of, region
 from cfd_core.errors import InputError
 from cfd_core.model import graph
+from cfd_core.model.edits import remove_items
 from cfd_core.model.numbers import Number
-from cfd_core.model.project import NO_ROADS, ROAD, Item, Project, StatedRule
+from cfd_core.model.project import NEIGHBOUR, NO_ROADS, ROAD, Item, Project, Shape, StatedRule
 from cfd_core.planning.pieces import Piece, pieces_of
 from cfd_core.rules.total import FRONTAGE, amount_of
 
@@ -23,6 +24,7 @@ ROAD_WIDTHS = (2.5, 30)
 WIDEST_VERGE = 8
 
 _FACING = 0.5
+_SURROUNDINGS = 2 * ROAD_WIDTHS[1]
 
 
 def is_land(project: Project) -> bool:
@@ -41,6 +43,41 @@ def on_a_road(item: Item) -> bool:
     return amount_of(item, FRONTAGE) > 0
 
 
+def among_neighbours(project: Project, own: Collection[str]) -> Project:
+    """`project` with only these parcels. Of the others it keeps the nearby outlines, which show the roads."""
+    others = [item for item in project.items if item.id not in own]
+    estate = shapely.union_all([region(project.item_by_id[item].outline) for item in own])
+    around = estate.buffer(_SURROUNDINGS, quad_segs=3)
+    shapely.prepare(around)
+    backdrop = []
+    for shape in (*project.backdrop, *(Shape(v.outline, kind=NEIGHBOUR, name=v.reference) for v in others)):
+        if around.intersects(region(shape.outline)):
+            parts = shapely.get_parts(around & region(shape.outline))
+            near = shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
+            backdrop.append(replace(shape, outline=outline_of(near, 3)))
+    return replace(remove_items(project, (item.id for item in others)), backdrop=tuple(backdrop))
+
+
+def adjoining(project: Project) -> dict[str, float]:
+    """The mean width of each neighbouring parcel that touches the land, the narrowest first."""
+    land = shapely.union_all([region(item.outline) for item in project.items])
+    named = {s.name: region(s.outline) for s in project.backdrop if s.name and s.kind in (NEIGHBOUR, ROAD)}
+    widths = {name: 2 * s.area / s.length for name, s in named.items() if s.area and land.dwithin(s, 1)}
+    return dict(sorted(widths.items(), key=lambda pair: pair[1]))
+
+
+def with_road_parcels(project: Project, names: Collection[str]) -> Project:
+    """These neighbouring parcels are roads, as are the gaps between parcels. The frontage follows."""
+    known = adjoining(project)
+    backdrop = (
+        replace(s, kind=ROAD if s.name in names else NEIGHBOUR) if s.name in known else s
+        for s in project.backdrop
+    )
+    project = from_gaps(replace(project, backdrop=tuple(backdrop)))
+    found = from_roads(project).items if has_roads(project) else ()
+    return _set(project, {item.id: item.attributes[FRONTAGE] for item in found if on_a_road(item)})
+
+
 def from_roads(project: Project) -> Project:
     """Frontage is the boundary that faces a road across at most a verge, with no parcel between."""
     items, shapes = _outlined(project)
@@ -48,7 +85,7 @@ def from_roads(project: Project) -> Project:
     if roads.is_empty:
         raise InputError("the map has no roads. Take the gaps between the parcels as roads, or paint them.")
     seen, widths = _facing_roads(shapes, roads)
-    return _with(project, items, np.bincount(seen.viewer, widths, len(items) + 1)[:-1])
+    return _with(project, items, np.bincount(seen.viewer, widths, len(items)))
 
 
 def stretches(project: Project, item: Item, others: Iterable[Item]) -> np.ndarray:
@@ -58,7 +95,7 @@ def stretches(project: Project, item: Item, others: Iterable[Item]) -> np.ndarra
     or else wherever it adjoins none of the `others`.
     """
     own, roads = region(item.outline), _roads(project)
-    near = np.array([own, *(region(other.outline) for other in others)])
+    near = np.array([own, *(region(other.outline) for other in others), *_neighbours(project)])
     near = near[shapely.dwithin(near, own, ROAD_WIDTHS[1])]
     found = np.empty((0, 2), complex)
     if FRONTAGE in item.attributes and not on_a_road(item):
@@ -130,10 +167,15 @@ def cut_off(project: Project) -> list[Piece]:
 
 
 def _outlined(project: Project) -> tuple[list[Item], np.ndarray]:
+    """The items that have an outline, and their shapes followed by those of the neighbours."""
     items = [item for item in project.items if item.outline]
     if not items:
         raise InputError(f"the {project.words.items} have no outlines. Paint those that lie on a road.")
-    return items, np.array([region(item.outline) for item in items])
+    return items, np.array([*(region(item.outline) for item in items), *_neighbours(project)])
+
+
+def _neighbours(project: Project) -> list[shapely.Geometry]:
+    return [region(shape.outline) for shape in project.backdrop if shape.kind == NEIGHBOUR]
 
 
 def _open_boundaries(shapes: np.ndarray, barriers: np.ndarray, outer_edge: bool) -> np.ndarray:
@@ -176,7 +218,7 @@ def _of_first(seen: Sights, start: np.ndarray, end: np.ndarray) -> np.ndarray:
 
 def _with(project: Project, items: list[Item], metres: np.ndarray) -> Project:
     """To the decimetre. Under a metre is a corner, and no way in."""
-    tenths = np.where(metres < 1, 0, np.rint(10 * metres)).astype(int).tolist()
+    tenths = np.where(metres < 1, 0, np.rint(10 * metres)).astype(int).tolist()[: len(items)]
     return _set(
         project, {item.id: n / 10 if n % 10 else n // 10 for item, n in zip(items, tenths, strict=True)}
     )

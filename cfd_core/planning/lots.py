@@ -34,7 +34,7 @@ def equals(project: Project) -> list[list[str]]:
     for a in project.agents:
         if not (a.pinned or a.locked or a.name in named):
             limits = (a.min_area, a.max_area, a.max_payment, a.pieces, frozenset(a.forbidden))
-            groups.setdefault((a.entitlement, a.advance, limits), []).append(a.name)
+            groups.setdefault((a.entitlement, a.advance, a.debt, limits), []).append(a.name)
     return [names for names in groups.values() if len(names) > 1]
 
 

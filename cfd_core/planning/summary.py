@@ -207,7 +207,7 @@ def checks(report: PlanReport) -> Iterator[Check]:
     if report.settlement and left:
         goes = f"{counted(len(left), project.item_noun)} {'goes' if len(left) == 1 else 'go'}"
         yield False, f"{goes} to nobody: {listing(left)}. No payment makes up for that."
-    has_account = any(agent.advance for agent in project.agents) or (project.money and project.money.assets)
+    has_account = any(a.advance or a.debt for a in project.agents) or (project.money and project.money.assets)
     if has_account and not (report.settlement or why_no_payments(project)):
         yield False, f"Gifts, cash and debts do not count, as the {plural(project.item_noun)} have no prices."
     yield from _maximin(report)

@@ -31,7 +31,7 @@ _DECIMALS_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 class Amounts:
     """What each item is worth to each agent in money: by one appraisal, or by her own `bids`.
 
-    `cash` is the assets less the debts, and `advances` has what each agent has received already.
+    `cash` is the assets less the debts, and `advances` has what each agent has received already or owes.
     In a consolidation, `claimed` is the sum of the claims, and a fund takes or gives what is left over.
     """
 
@@ -194,7 +194,7 @@ def amounts_of(project: Project) -> Amounts | None:
         return None
     total = sum(agent.entitlement for agent in project.agents)
     weights = tuple(Fraction(agent.entitlement) / total for agent in project.agents)
-    advances = tuple(agent.advance for agent in project.agents)
+    advances = tuple(agent.advance + agent.debt for agent in project.agents)
     cash = sum(asset.amount for asset in assets_of(project))
     if money.bids:
         rows = tuple(bids_of(project, agent) for agent in project.agents)

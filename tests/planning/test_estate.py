@@ -9,6 +9,7 @@ from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from cfd_core import InputError, load, recommend
@@ -21,13 +22,14 @@ from cfd_core.instances import as_instance
 from cfd_core.model import edits
 from cfd_core.model.allocation import bundles_of
 from cfd_core.model.project import Agent, Asset, Item, Money, Plan, Project
-from cfd_core.planning import appraisal, consolidation, lots
+from cfd_core.planning import appraisal, consolidation, frontage, lots
 from cfd_core.planning.building import set_aside
+from cfd_core.planning.deed import Deed
 from cfd_core.planning.payments import FUND, settle, too_dear
 from cfd_core.planning.report import PlanReport
 from tests import brute_force
 from tests.formats.export.test_export import Page
-from tests.maps import box, geojson
+from tests.maps import box, geojson, read_map
 
 JOBS = Path(__file__).parents[3] / "shared" / "jobs"
 
@@ -193,3 +195,72 @@ def test_each_lot_lies_at_its_farmstead(tmp_path):
     result = recommend(load(path, homes, prices="price", owners="holder", deduction="4%"), time_limit=60)
     assert result.allocation["B"] == ["p0", "p1", "p2", "p3"]
     assert set(result.payments.values()) == {16}
+
+
+def commune(tmp_path):
+    """Two rows of 20 parcels with a road parcel between them, in a register's own words."""
+    fields = [(f"{row}{n}", 50 * n, y, 50, 100) for row, y in (("S", 0), ("N", 106)) for n in range(20)]
+    features = [
+        box(name, *place, nationalCadastralReference=f"45155A{name}", owner="Somebody Else")
+        for name, *place in (*fields, ("R", 0, 100, 1000, 6))
+    ]
+    (tmp_path / "commune.geojson").write_bytes(geojson(features))
+    return load(tmp_path / "commune.geojson")
+
+
+INVENTORY = "Reference,Class,Rate (€/ha),Value (€)\n45155AS3,Olives,8000,4000\n45155A{},Wood,2000,1000\n"
+
+
+def test_a_price_list_picks_the_estate_out_of_a_commune_and_the_neighbours_show_its_roads(tmp_path):
+    project = table(commune(tmp_path), INVENTORY.format("S4"))
+    assert {item.id: item.attributes["price"] for item in project.items} == {"S3": 4000, "S4": 1000}
+    assert next(iter(frontage.adjoining(project))) == "45155AR"
+    assert not any(map(frontage.on_a_road, frontage.from_gaps(project, outer_edge=False).items))
+    project = frontage.with_road_parcels(project, ["45155AR"])
+    assert [item.attributes["frontage"] for item in project.items] == [50, 50]
+    assert not any(map(frontage.on_a_road, frontage.with_road_parcels(project, []).items))
+    with pytest.raises(InputError, match='the map has no parcel "45155AS44"'):
+        table(commune(tmp_path), INVENTORY.format("S44"))
+
+
+def test_gifts_debts_and_references_go_from_an_offices_list_to_the_papers(tmp_path):
+    heirs = "Heirs of Joe\nName,Share,Gift (€),Debt to the estate (€),Must keep\n"
+    heirs += "Ann,1/2,600,,45155AS3\nBen,1/2,,400"
+    project = table(table(commune(tmp_path), INVENTORY.format("S4")), heirs)
+    assert (project.agent_noun, project.agents[0].pinned) == ("heir", ("S3",))
+    schedule, (ann, ben) = papers(project, Plan("", {"Ann": ("S3",), "Ben": ("S4",)}))
+    # Each is due half of 5,000 + 600 + 400.
+    assert "Ann pays 1,600.00 EUR to Ben" in schedule and "Owed to the estate by Ben 400.00" in schedule
+    assert "S3 45155AS3 Olives" in schedule
+    assert "by Ben" not in ann and "by Ann" not in ben and "Your debt to the estate is set off 400.00" in ben
+
+
+def test_a_sheet_of_parcels_by_section_and_number_is_priced_by_the_sheet_of_rates():
+    def workbook(number):
+        book, data = openpyxl.Workbook(), io.BytesIO()
+        rates, parcels = book.active, book.create_sheet()
+        for row in (("Nature", "Prix à l'hectare (€)"), ("Terre", 9000), ("Pré", 6000)):
+            rates.append(row)
+        parcels.append(("Section", "N°", "Nature", "Contenance"))
+        parcels.append(("ZH", 3, "Terre", "1 ha 00 a 20 ca"))
+        parcels.append(("A", number, "Pré", "99a90ca"))
+        book.save(data)
+        return Upload("biens.xlsx", data.getvalue())
+
+    rows = [(section, n, y) for section, y in (("A", 0), ("ZH", 100)) for n in range(1, 20)]
+    fields = (box(None, 100 * n, y, 100, 100, id=f"27{s}{n:04}", section=s, numero=n) for s, n, y in rows)
+    cadastre = read_map(list(fields)).project
+    project = table(read_values(cadastre, workbook(4)).project, "Héritier;Quote-part;Keeps\nAnn;1;ZH 3")
+    assert project.agents[0].values == {"27ZH0003": 9018, "27A0004": 5994}
+    assert project.agents[0].pinned == ("27ZH0003",)
+    with pytest.raises(InputError, match="no such parcel"):
+        read_values(cadastre, workbook(44))
+
+
+def test_a_registered_area_that_agrees_with_the_map_is_not_called_measured():
+    def measured(**columns):
+        features = [box(str(n), 200 * n, 0, 100, 100.001, **columns) for n in range(3)]
+        project = replace(read_map(features).project, agents=(Agent("Ann"),))
+        return Deed(PlanReport(project, Plan("", {}))).measured
+
+    assert (measured(areaValue=10_000), measured()) == (set(), {"0", "1", "2"})

@@ -42,7 +42,7 @@ def workbook(report: PlanReport) -> bytes:
     if settlement and not settlement.bids:
         paid = [(each.payer, each.payee, each.amount) for each in settlement.transfers]
         sheets["Transfers"] = [("From", "To", _in(settlement, "Amount")), *paid]
-    if settlement and len(account := Deed(report).account) > (not settlement.bids):
+    if settlement and len(account := Deed(report).account()) > (not settlement.bids):
         sheets["The estate"] = [("Entry", _in(settlement, "Sum")), *((a.name, a.amount) for a in account)]
     if changes is not None:
         rows = [(item, each["from"], each["to"], kind_of(each)) for item, each in changes.items()]
@@ -104,6 +104,7 @@ def _by_item(report: PlanReport) -> Table:
         {
             "Label": [item.label if item.label != item.id else None for item in items],
             "Level": [", ".join(item.levels) or None for item in items],
+            "Reference": [item.reference if item.reference != item.id else None for item in items],
             "Area (m²)": [item.area for item in items],
             "Appraised at": [report.prices.get(item.id) for item in items],
             "Set aside": [item.aside for item in items],
@@ -155,7 +156,7 @@ def _accounts(settlement: Settlement) -> Columns:
         return {}
     return {
         _in(settlement, "Worth"): [account.worth for account in settlement.accounts],
-        _in(settlement, "Gift received"): [account.advance or None for account in settlement.accounts],
+        _in(settlement, "Gift or debt"): [account.advance or None for account in settlement.accounts],
         _in(settlement, "Due"): [account.due for account in settlement.accounts],
         **_paid(settlement),
     }

@@ -16,6 +16,7 @@ from cfd_core.formats.attributes import (
     matching,
     names_in,
 )
+from cfd_core.model.project import REFERENCES
 
 _FOR_PEOPLE = (
     "ref",
@@ -25,9 +26,9 @@ _FOR_PEOPLE = (
     "label",
 )
 _FOR_PROGRAMS = (
-    "flurst(?:ue|ü)ckskennzeichen|idDzialki",
+    REFERENCES,
     "@?id",
-    "idu|apn|pin|geoid\\d*",
+    "apn|pin|geoid\\d*",
     "code",
     "number|numero|nummer|num|nr|no",
 )
@@ -92,7 +93,7 @@ def id_columns(rows: Sequence[Attributes]) -> list[str]:
 
 def _id_column(rows: Sequence[Attributes]) -> str:
     columns = columns_of(rows)
-    for column in matching(columns, _FOR_PEOPLE):
+    for column in matching(columns, (*_FOR_PEOPLE, REFERENCES)):
         if len(set(names_in(rows, column)) - {""}) >= _ENOUGH_DISTINCT * len(rows):
             return column
     for column in matching(columns, (*_FOR_PROGRAMS, *_LAST_RESORT)):

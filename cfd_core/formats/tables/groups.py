@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
@@ -21,7 +22,8 @@ from cfd_core.planning import wishes
 
 UNLISTED, REMOVE, KEEP = "unlisted", "remove", "keep"
 """The choice of what becomes of the agents that a newer list no longer has, and its options."""
-_FIELDS = (*schema.AGENTS[1:], schema.PARENT, schema.MAX_PAYMENT, schema.ADVANCE)
+_FIELDS = (*schema.AGENTS[1:], schema.PARENT, schema.MAX_PAYMENT, schema.ADVANCE, schema.DEBT)
+_OF_HEIRS = re.compile(r"\b(?:heirs?|erben?|héritiers?)\b")
 _FACTS = frozenset((*(column.role for column in _FIELDS), "values_from"))
 
 
@@ -39,7 +41,7 @@ def find(sheet: Sheet, project: Project) -> Table | None:
             table.columns.setdefault("entitlement", table.columns["area"])
         if len(filled(table.header)) == 1 or any(map(rule_columns.is_rule, table.header)):
             return table
-    return table if sheet.about == "agent" or _FACTS & table.columns.keys() - {"parent"} else None
+    return table if sheet.about == "agent" or _FACTS & table.columns.keys() - {"parent", "debt"} else None
 
 
 def _counts_items(table: Table, project: Project) -> bool:
@@ -52,7 +54,8 @@ def _counts_items(table: Table, project: Project) -> bool:
 
 def read(project: Project, table: Table) -> Reading:
     """`project` with the table's agents added or changed. New ones value by area."""
-    if project.is_land and not project.agents and headings.words(table.heading(table.key)).startswith("heir"):
+    titles = (table.name, *(text for row in table.rows[: table.top + 1] for text in row))
+    if project.is_land and not project.agents and any(_OF_HEIRS.search(folded(t or "")) for t in titles):
         project = replace(project, agent_noun="heir")
     noun, known, items = project.agent_noun, Names.of_agents(project), Names.of_items(project)
     limits.require_at_most(len(table.body) - 2, limits.MAX_AGENTS, f"{noun}s")
@@ -61,14 +64,18 @@ def read(project: Project, table: Table) -> Reading:
         raise InputError(f"the table has a header but no {noun}s. Add one {noun} a row.")
     table.columns["agent"] = table.key
     table.offer("agent", f"Column that names the {noun}", required=True)
-    table.offer("entitlement", "Entitlement")
+    table.offer("entitlement", schema.agent_columns(project)[1].heading)
+    for column in (schema.AGENTS[2], schema.ADVANCE, schema.DEBT) if project.is_land else ():
+        table.offer(column.role, column.heading)
     areas = {role: table.areas(role, rows) for role in ("min_area", "max_area") if role in table.columns}
     limited = (
         c
         for c, heading in enumerate(table.header)
         if rule_columns.is_rule(heading) and not headings.role(heading)
     )
-    table.learn_mark(["entitlement", "min_area", "max_area", "max_payment", "advance", *limited], rows)
+    table.learn_mark(
+        ["entitlement", "min_area", "max_area", "max_payment", "advance", "debt", *limited], rows
+    )
     agents, seen, base = dict(project.agent_by_name), dict[str, int](), wishes.base_worth(project)
     for index, row in enumerate(rows):
         name = table.parsed(row, table.key, known.find if table.text(row, table.key) in known else str)

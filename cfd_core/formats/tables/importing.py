@@ -103,9 +103,18 @@ def describes_items(project: Project, upload: Upload) -> bool:
     """Whether a file holds prices or other data on the project's items, and not agents, values or wishes."""
     try:
         sheets = source.sheets_of(upload)[0]
-        return bool(_item_data(project, sheets)) or all(prices.recognised(s, project) for s in sheets)
+        about_prices = all(
+            _has_prices(project, s, sheets) or joining.is_room_data(s, project) for s in sheets
+        )
+        return about_prices or bool(_item_data(project, sheets))
     except InputError:
         return False
+
+
+def _has_prices(project: Project, sheet: Sheet, sheets: Sequence[Sheet]) -> bool:
+    """A sheet of rates may name classes of land that only another sheet gives to the parcels."""
+    is_beside = project.is_land and len(sheets) > 1 and not project.has_bids
+    return bool(prices.recognised(sheet, project) or (is_beside and prices.find(sheet)))
 
 
 def _item_data(project: Project, sheets: Sequence[Sheet]) -> list[Sheet]:
@@ -114,7 +123,7 @@ def _item_data(project: Project, sheets: Sequence[Sheet]) -> list[Sheet]:
         sheet.about in _ABOUT_AGENTS
         or groups.find(sheet, project)
         or staff.recognised(sheet)
-        or prices.recognised(sheet, project)
+        or _has_prices(project, sheet, sheets)
         or account.find(sheet)
         for sheet in sheets
     )
@@ -228,7 +237,7 @@ def _agents(before: Project, sheets: Sequence[Sheet], beside_graph: bool = False
             reading, found = reading.then(groups.read(project, table)), True
         else:
             others.append(sheet)
-    for sheet in others:
+    for sheet in sorted(others, key=lambda sheet: before.is_land and bool(prices.find(sheet))):
         try:
             step = _sheet_of_values(reading.project, sheet, valued, alone=len(sheets) == 1)
         except InputError as error:
@@ -264,7 +273,14 @@ def _sheet_of_values(project: Project, sheet: Sheet, valued: dict[str, str], alo
     if not alone and max(map(len, sheet.rows)) < 2:
         return None
     if joining.is_room_data(sheet, project):
-        return joining.join_sheets(project, [sheet])
+        join = joining.join_sheets(project, [sheet])
+        if not prices.picks_estate(project, len(join.matched)):
+            return join
+        for place, text, why in join.unmatched[:1]:
+            raise InputError(f"{place} ({quoted(text)}): {why}. Correct or delete the row.")
+        return prices.estate_of(join.project, {item for _, item in join.matched}).adding(
+            join.notes, join.guesses
+        )
     sheet, found_by = joining.by_names(sheet, project)
     return (
         values.read(project, table, valued).adding(found_by)

@@ -6,7 +6,7 @@ A price is read right or refused with its cell. None is guessed, and a missing o
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -38,6 +38,8 @@ from cfd_core.rules.total import amount_of, attribute_of
 
 _AMOUNT = re.compile(r"value|\brates?\b|amount|\bcosts?\b|wert|betrag|valeur|montant")
 _BARE_AMOUNT = re.compile(rf"(?:(?:total|land|parcel|estimated|assessed) )?\w*(?:{_AMOUNT.pattern})\b.*")
+_FEW = 20
+"""So many parcels without a price are taken for rows that were forgotten."""
 _USUAL_CURRENCIES = ("", "EUR", "GBP", "USD", "CHF")
 
 
@@ -73,7 +75,7 @@ def from_attribute(project: Project, attribute: str, currency: str | None = None
 def recognised(sheet: Sheet, project: Project) -> Table | None:
     """The price list on a sheet that might as well hold values, bids or data on rooms."""
     table = None if sheet.choices.get("about") in ("agents", "items") else find(sheet)
-    if table is None:
+    if table is None or table.columns.keys() & {"pinned", "advance", "max_payment"}:
         return None
     agents, owners = Names.of_agents(project), filled(table.column("agent"))
     names = table.column(headings.first_of(table.columns, "item", "id"))
@@ -183,7 +185,10 @@ def _read_rows(project: Project, table: Table) -> Reading:
         raise table.error(table.top, rivals[0], f'{both} Delete one, or add a column "total price".')
     table.offer("price", "Price", required=True)
     found, classes = joining.find(table, project), _classes(table, project)
-    if classes and (found is None or found[0].key == classes[0]) and _is_per_area(table):
+    are_classes = classes and (
+        found is None or (found[0].key == classes[0] and _repeats(project, classes[1]))
+    )
+    if classes and are_classes and _is_per_area(table):
         table.key = classes[0]
         priced, currency = _by_class(project, table, classes[1])
     elif found:
@@ -202,8 +207,13 @@ def _read_rows(project: Project, table: Table) -> Reading:
     return table.reading(appraised, *appraisal.notes(appraised))
 
 
+def _repeats(project: Project, attribute: str) -> bool:
+    """Whether the attribute sorts the items into classes, and is no reference that tells them apart."""
+    return len(set(map(folded, appraisal.classes(project, attribute)))) < 0.95 * len(project.divided)
+
+
 def _is_per_area(table: Table) -> bool:
-    cells = (text for row in table.rows[:200] for text in row if unit_in(text))
+    cells = (text for row in table.rows[:200] if row != table.header for text in row if unit_in(text))
     heading = table.heading("price").replace("preis", " ")
     return any(map(headings.area_unit, (heading, *cells))) or bool(unit_columns(table))
 
@@ -244,8 +254,13 @@ def _by_item(project: Project, table: Table, key: Key) -> tuple[Project, str]:
             raise table.error(row, "item", f"{text} fits {fits}. Type the one that you mean, as text.")
         if found:
             table.once(rows, found[0], row, f"{noun} {text}")
+        elif picks_estate(project, len(records)):
+            raise table.error(row, "item", f"the map has no {noun} {text}. Correct or delete the row.")
         else:
             table.leave_out(row, f"there is no such {noun}")
+    if rows and picks_estate(project, len(rows)):
+        estate = estate_of(project, rows)
+        project, table.notes[:0] = estate.project, estate.notes
     divided = {item.id for item in project.divided}
     wanted = {item: row for item, row in rows.items() if item in divided or table.text(row, "price")}
     said, currency = figures(table, wanted, records, price_in)
@@ -265,6 +280,20 @@ def _by_item(project: Project, table: Table, key: Key) -> tuple[Project, str]:
     }
     whole = {item: price for item, price in (earlier | prices).items() if item not in rates}
     return appraisal.with_prices(project, whole, rates), currency
+
+
+def picks_estate(project: Project, listed: int) -> bool:
+    """Whether a first price list names so small a part of a cadastre that the rest is other people's land."""
+    is_priced = project.money and project.money.price
+    return project.is_land and not is_priced and len(project.divided) - listed > max(_FEW, listed)
+
+
+def estate_of(project: Project, listed: Collection[str]) -> Reading:
+    from cfd_core.planning.frontage import among_neighbours
+
+    others = len(project.items) - len(listed)
+    note = f"Only the {len(listed):,} listed are divided. The other {others:,} count as neighbours."
+    return Reading(among_neighbours(project, listed), (note,))
 
 
 def _require_total(table: Table, records: Sequence[int], prices: Sequence[Number]) -> None:

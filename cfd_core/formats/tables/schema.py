@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from cfd_core.errors import InputError, quoted
@@ -102,11 +102,11 @@ TOTAL = "(?:(?:grand |sub ?)?totals?|sum|(?:zwischen|gesamt)?summe|gesamt|gesamt
 _ITEM = f"(?:{ROOM}|office|büro|bureau|item|parcel|parcelle|flurstück|plot|lot|node|vertex|field|unit|space)"
 _AGENT = (
     "(?:(?:research |working )?group|agent|team|owner|person|occupant|heir|erben?|chair|department|player"
-    "|(?:arbeits)?gruppe|lehrstuhl|professur|abteilung|groupe|équipe)"
+    "|(?:arbeits)?gruppe|lehrstuhl|professur|abteilung|groupe|équipe|héritier)"
 )
 _AREAS = (
     rf"(?:(?:{_ITEM}|floor|total|(?:net|gross)(?: floor| internal)?|usable|assignable|rentable|nutz|grund)"
-    " ?)?(?:area|size|fläche|flaeche|grösse|surface|superficie)(?: net| gross)?"
+    " ?)?(?:area|size|fläche|flaeche|grösse|surface|superficie|contenance)(?: net| gross)?"
     "|m2|sqm|qm|sq ?ft|square (?:feet|footage|met(?:re|er)s)|n?asf|hectares|acre(?:s|age)"
 )
 _LEVELS = (
@@ -119,7 +119,7 @@ _NEIGHBOURS = (
 )
 _ENTITLEMENTS = (
     "entitlements?|(?:total )?head ?count(?: total)?|(?:group|team) size|ftes?|weight|share"
-    "|anteil|erbteil|effectif"
+    "|anteil|erbteil|erbquote|effectif|fraction|quote part|share (?:of|in) (?:the )?estate"
     "|(?:(?:number|no) of |anzahl )?(?:people|persons|staff|members|employees|personen|mitarbeiter)"
 )
 _BUILDINGS = (
@@ -145,18 +145,23 @@ LINKS = (
 )
 
 ENTITLEMENT = Column("entitlement", _ENTITLEMENTS, "Entitlement", "entitlement", 108)
+_SHARE = replace(ENTITLEMENT, heading="Share", width=72)
 PIECES = Column("pieces", f"(?:{_MOST} )?pieces", "Pieces", "pieces", 72)
 PARENT = Column("parent", "parent|institute", "Institute", width=110)
 MAX_PAYMENT = Column("max_payment", f"{_MOST} payment|can pay(?: at most)?", "Can pay at most", "money", 128)
 _ADVANCES = (
     "(?:gifts?|advances?)(?: already)?(?: received)?(?: in advance)?|received (?:in advance|already|before)"
-    "|already received|vorempfang|vorempfänge|schenkung(?:en)?|donations?(?: reçues?)?|avancement d.hoirie"
+    "|(?:lifetime|earlier|prior|previous) gifts?|already received"
+    "|vorempfang|vorempfänge|schenkung(?:en)?|donations?(?: reçues?)?|avancement d.hoirie"
 )
 ADVANCE = Column("advance", _ADVANCES, "Gift received", "money", 112, empty=0)
+_DEBTS = "(?:debts?(?: owed)?|owe[sd])(?:(?: to)?(?: the)? estate)?|schulden|darlehen|dettes?(?: envers.*)?"
+DEBT = Column("debt", _DEBTS, "Owes the estate", "money", 124, empty=0)
+_PINNED = "pinned|must (?:have|get|keep|receive)|(?:is )?to keep|keeps|behält|attribution préférentielle"
 AGENTS = (
     Column("agent", rf"{_AGENT}(?:s| ?name)?|assigned to|allocated to|occupied by", "Name", stored_as="name"),
     ENTITLEMENT,
-    Column("pinned", "pinned|must have|must get", "Must have", "items", 98),
+    Column("pinned", _PINNED, "Must have", "items", 98),
     Column("forbidden", "forbidden|must not have|must not get", "Must not have", "items", 122),
     Column("min_area", "(?:min|minimum|least) area", "Min area", "area"),
     Column("max_area", f"{_MOST} area", "Max area", "area", 94),
@@ -238,6 +243,7 @@ OTHER_TABLES = (
     PARENT,
     MAX_PAYMENT,
     ADVANCE,
+    DEBT,
     Column("id", "id|no|nr|number|nummer|code|ref"),
     Column("next", _NEIGHBOURS),
     Column("corridor", "corridor|hallway|hall|street|flur|gang|couloir"),
@@ -261,6 +267,8 @@ WISH_LIST = (
 
 _HELP = {
     "Entitlement": "The headcount, or the part of an estate. Only the proportions matter.",
+    "Share": "The part of the whole that is due, such as 1/4. Only the proportions matter.",
+    "Owes the estate": "A debt that is not repaid, but taken off what the {agent} gets.",
     "Must have": "The {items} that it gets in any case (pinned), with commas between them.",
     "Must not have": "The {items} that it never gets (forbidden), with commas between them.",
     "Min area": "The least area that it gets, in m².",
@@ -288,9 +296,13 @@ def agent_columns(project: Project) -> Schema:
 
     With money it has their gifts and payments, and limits on area and pieces only if an agent has one.
     """
-    stated = {column for column in (*AGENTS, ADVANCE, PARENT) if any(map(column.text, project.agents))}
+    stated = {column for column in (*AGENTS, ADVANCE, DEBT, PARENT) if any(map(column.text, project.agents))}
     if project.money:
-        shown = {*AGENTS[:4], MAX_PAYMENT, *(() if project.is_consolidation else (ADVANCE,))}
+        shown = {*AGENTS[:4], MAX_PAYMENT, *(() if project.is_consolidation else (ADVANCE, DEBT))}
     else:
         shown = {column for column in AGENTS if project.pieces is not None or column is not PIECES}
-    return tuple(column for column in (*AGENTS, ADVANCE, MAX_PAYMENT, PARENT) if column in shown | stated)
+    return tuple(
+        _SHARE if column is ENTITLEMENT and project.is_land else column
+        for column in (*AGENTS, ADVANCE, DEBT, MAX_PAYMENT, PARENT)
+        if column in shown | stated
+    )

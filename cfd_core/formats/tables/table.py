@@ -34,6 +34,7 @@ HEADER_ROWS = 40
 _MOST_NOTES = 12
 _LEAST_PARCEL = 50
 _WITH_UNIT = re.compile(r"(.{0,60}?\d) ?([^\W\d].{0,20})")
+_HA_A_CA = re.compile(r"(?:(\d{1,9}) ?ha ?)?(?:(\d{1,9}) ?a ?)?(?:(\d\d?) ?(?:ca|m2))?")
 _Value = TypeVar("_Value")
 
 
@@ -360,6 +361,9 @@ class Table(Sheet):
     def area(self, row: int, column: Where, unit: str) -> Number | None:
         """In m². The cell's own unit counts before `unit`."""
         text = self.text(row, column)
+        if text[-1:] in ("a", "²", "2") and "a" in text and (units := _HA_A_CA.fullmatch(folded(text))):
+            hectares, ares, metres = map(int, units.groups("0"))
+            return 10_000 * hectares + 100 * ares + metres
         match = None if text[-1:] in "013456789" else _WITH_UNIT.fullmatch(text)
         if match and (own := headings.area_unit(match[2])):
             size = self.parsed(row, column, lambda _: typed.amount(match[1], self._mark, self.trust_point))

@@ -9,6 +9,9 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
+from pyproj import CRS, Transformer
+from pyproj.crs import ProjectedCRS
+from pyproj.crs.coordinate_operation import UTMConversion
 
 from cfd_core.drawing.coordinates import as_complex, known_system
 from cfd_core.drawing.regions import region
@@ -66,12 +69,19 @@ class Survey:
         self.parcel, self.strips = parcel, parcel.strips()
         self._shapes = self.strips.parts(parcel.cut.lines)
         system = known_system(parcel.project.crs) if parcel.project.crs and parcel.frame else None
-        self.in_degrees = bool(system and system.is_geographic)
+        self._to_grid = None
+        if system and system.is_geographic and parcel.frame:
+            grid = _utm_zone(system, *parcel.frame.on_map.centroid.coords[0])
+            self._to_grid, system = Transformer.from_crs(system, grid, always_xy=True), grid
         self.system = "the map's own coordinates" if parcel.frame else "metres on the drawing"
         if system:
             self.system = (
                 f"{system.name} ({':'.join(code)})" if (code := system.to_authority("EPSG")) else system.name
             )
+
+    def on_grid(self, corner: Corner) -> tuple[float, float]:
+        """Its easting and northing in `system`, which for a map in degrees is the UTM zone."""
+        return self._to_grid.transform(corner.x, corner.y) if self._to_grid else (corner.x, corner.y)
 
     @cached_property
     def old(self) -> list[Corner]:
@@ -147,6 +157,13 @@ class Survey:
     def _zones(self, shape: shapely.Geometry) -> tuple[tuple[Zone, float], ...]:
         areas = ((zone, shape.intersection(region(zone.outline)).area) for zone in self.parcel.whole.rates)
         return tuple((zone, area) for zone, area in areas if area >= 0.005)
+
+
+def _utm_zone(system: CRS, longitude: float, latitude: float) -> CRS:
+    """On the map's own datum, so that no shift between datums is guessed."""
+    zone, side = int((longitude + 180) // 6) % 60 + 1, "N" if latitude >= 0 else "S"
+    name = f"{system.name.removesuffix(' (CRS84)')} / UTM zone {zone}{side}"
+    return ProjectedCRS(UTMConversion(str(zone), side), name, geodetic_crs=system)
 
 
 def _edges(ring: tuple[str, ...]) -> Iterator[tuple[str, str]]:

@@ -38,7 +38,9 @@ def agents(project: Project) -> None:
     with form.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
         st.text_input(f"New {noun}", key="agents-new-name", placeholder="Name")
         size = {"room": "Headcount, or 1", "parcel": "A part, such as 1/4"}.get(project.item_noun, "1")
-        st.text_input("Entitlement", key="agents-new-size", placeholder=size, width=160)
+        st.text_input(
+            schema.agent_columns(project)[1].heading, key="agents-new-size", placeholder=size, width=160
+        )
         st.form_submit_button("Add", on_click=_add, type="secondary" if project.agents else "primary")
     forms.show_error("agents-add")
     hint = "Or type in the table, or paste rows from a spreadsheet."

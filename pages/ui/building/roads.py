@@ -11,7 +11,7 @@ import streamlit as st
 from cfd_core.drawing.edits import Edit
 from cfd_core.errors import counted, listing, plural, quoted
 from cfd_core.model.numbers import as_text
-from cfd_core.model.project import Project
+from cfd_core.model.project import ROAD, Project
 from cfd_core.planning import frontage
 from pages.ui import forms, state
 from pages.ui.building.aside import shown_name
@@ -33,6 +33,7 @@ def roads_panel() -> tuple[Project, dict[str, Any]]:
     reached = sum(map(frontage.on_a_road, project.items))
     if any(item.outline for item in project.items):
         _finders(project, primary=not reached)
+        _road_parcels(project)
     brush = st.segmented_control(
         plain(f"Or paint the {nouns} on the canvas"),
         (_ON, _OFF),
@@ -94,6 +95,19 @@ def _finders(project: Project, primary: bool) -> None:
                 on_click=forms.edit,
                 args=(find,),
             )
+
+
+def _road_parcels(project: Project) -> None:
+    if widths := frontage.adjoining(project):
+        roads = [name for name in widths if any((s.name, s.kind) == (name, ROAD) for s in project.backdrop)]
+        st.multiselect(
+            "Neighbouring parcels that are roads",
+            list(widths),
+            roads,
+            format_func=lambda name: f"{name}, about {widths[name]:.0f} m wide",
+            **forms.bound("roads-parcels", tuple(roads), frontage.with_road_parcels),
+        )
+        forms.show_error("roads-parcels")
 
 
 def _cut_off(project: Project) -> None:

@@ -76,7 +76,7 @@ def accounts(settlement: Settlement, key: str = "divide") -> None:
     rows, unit = settlement.accounts, f", {settlement.currency}" if settlement.currency else ""
     amounts = {
         f"Worth{unit}": [account.worth for account in rows],
-        "Gift": [account.advance for account in rows],
+        "Gift or debt": [account.advance for account in rows],
         "Due": [account.due for account in rows],
         "Pays": [max(account.payment, Decimal(0)) for account in rows],
         "Receives": [max(-account.payment, Decimal(0)) for account in rows],

@@ -23,6 +23,7 @@ from cfd_core.formats.tables.joining import Join, room_list
 from cfd_core.mending.spaces import is_plan
 from cfd_core.mending.view import plan_scene
 from cfd_core.model.project import Project
+from cfd_core.planning import appraisal
 from cfd_core.planning.building import with_agents_of
 from cfd_core.planning.frontage import is_land
 from cfd_core.planning.pieces import pieces_of
@@ -226,6 +227,12 @@ def _source(plans: list[Upload]) -> Source:
     return source_of(plans)
 
 
+def _with_table(project: Project, table: Upload) -> Reading:
+    """Beside a cadastre the table may be the price list."""
+    is_known = project.is_land and importing.describes_items(project, table)
+    return (importing.read_into if is_known else joining.join)(project, table)
+
+
 def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, table: Upload | None) -> None:
     # Shapefiles and coordinate systems take a while to import, and most visits need neither.
     from cfd_core.formats.shapes.plan import headline, read_plan
@@ -248,9 +255,10 @@ def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, table
             return
     joined = None
     if shown and table:
-        make = partial(joining.join, shown.reading.project, table)
+        make = partial(_with_table, shown.reading.project, table)
         joined, table_problem = _attempt(pending, "join", make, (id(shown), _names([table])))
     project = shown and (joined if joined and not table_problem else shown.reading).project
+    list_name = "table" if project and project.is_land else "room list"
     priced, rates_problem = None, ""
     if project and rates:
         appraise = partial(importing.read_into, project, rates)
@@ -263,7 +271,7 @@ def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, table
             seen = joined if joined and not table_problem else shown.reading
             drawn = pending.kept("scene", partial(_scene, seen.project), id(seen))
             canvas(drawn, "import-preview", height=_HEIGHT)
-        if joined and not table_problem and (joined.unmatched or joined.missing):
+        if isinstance(joined, Join) and not table_problem and (joined.unmatched or joined.missing):
             with st.expander("Which rows matched"):
                 _matches(joined, 250)
     with side.container(gap="xsmall"):
@@ -282,16 +290,18 @@ def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, table
                     st.markdown(plain(" ".join(priced.notes)))
                 if table_problem:
                     st.warning(
-                        plain(f"The room list is left out. {table_problem}"), icon=":material/warning:"
+                        plain(f"The {list_name} is left out. {table_problem}"), icon=":material/warning:"
                     )
                 elif joined:
                     st.markdown(plain(joined.notes[0]))
+                    if project.money and joined.notes[0] != (worth := appraisal.notes(project)[0]):
+                        st.markdown(plain(worth))
                 if shown.doubt:
                     st.warning(plain(shown.doubt), icon=":material/rule:")
         if source:
             shape_options.widgets(pending, source, shown)
         with st.container(gap="xsmall"):
-            _guesses(pending, joined.guesses if joined else (), "Columns and units of the room list")
+            _guesses(pending, joined.guesses if joined else (), f"Columns and units of the {list_name}")
             _guesses(pending, priced.guesses if priced else (), "Column and unit of the rates")
         _more_files(pending, of_land=bool(shown) and shown.reading.project.item_noun != "room")
         if source and all(map(picture.is_picture, plans)):
@@ -304,7 +314,7 @@ def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, table
             )
         if not problem:
             notes = [*(joined.notes[1:] if joined and not table_problem else ()), *shown.reading.notes[1:]]
-            _notes(shown.reading.project, [note for note in notes if note not in shown.doubt])
+            _notes(project, [note for note in notes if note not in shown.doubt])
 
 
 def _more_files(pending: Pending, of_land: bool = False) -> None:
@@ -402,7 +412,7 @@ def _opener(pending: Pending, project: Project, summary: str) -> None:
 
 def _notes(project: Project, notes: Sequence[str]) -> None:
     # The numbers that rooms carry are mostly door numbers and the like.
-    if not project.agents and project.item_noun != "room" and set(numeric_attributes(project)) - {AREA}:
+    if not project.agents and project.words.subject == "graph" and set(numeric_attributes(project)) - {AREA}:
         notes = [*notes, "On the Agents page, a numeric attribute can serve as the values."]
     with st.container(key="import-notes"):
         st.caption("\n".join(f"- {plain(note)}" for note in notes))

@@ -5,7 +5,7 @@ import os
 import random
 from collections import Counter
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
@@ -13,6 +13,8 @@ import pytest
 from cfd_core.instances import as_instance
 from cfd_core.model.budget import Budget
 from cfd_core.model.search_params import SearchParams
+from cfd_core.rules import AtLeast
+from cfd_core.rules.levels import Levels
 from cfd_core.solvers.search.column_generation.diagram import (
     CELL,
     EMPTY_CELL,
@@ -103,7 +105,7 @@ def test_pricing_against_all_sets(form, way):
         np.asarray(s.raw)[:] = [rng.uniform(-0.2, 2) / size for _ in range(size)]
         np.asarray(s.scale)[:] = 1 if welfare == UTILITARIAN else rng.uniform(0.5, 2)
         if whole and seed & 4:
-            np.asarray(s.wary)[:] = 1
+            np.asarray(s.costly_passes)[:] = 1
         finished(r.price(), turn)
         for agent, need in enumerate(needs):
             rate, weight, best = s.multiplier[agent], scaled.weight[agent], -math.inf
@@ -161,6 +163,25 @@ def test_restricted_diagrams_against_all_sets(form):
         above = {each for each in sets if sum(profits[v] for v in each) > least}
         assert above <= kept <= sets, seed
         assert set(np.flatnonzero(restrictor.taken)) == set().union(*above), seed
+
+
+@pytest.mark.parametrize(
+    ("rules", "is_refuted"),
+    [
+        ([], False),
+        ([Levels((i,), 1, (0, 0, 0, 0, 1, 1)) for i in (0, 1)], True),
+        ([Levels((i,), 2, (0, 0, 0, 0, 1, 1)) for i in (0, 1)], False),
+        ([AtLeast((i,), 1, (1, 0, 0, 0, 0, 0)) for i in (0, 1)], True),
+    ],
+)
+def test_the_root_sees_that_rules_keep_two_agents_from_half_a_path_each(rules, is_refuted):
+    instance = make_instance(list(pairwise(range(6))), [[1] * 6] * 2).with_rules(*rules)
+    turn = Turn(Runner(instance, Budget(60)))
+    diagram = finished(build_diagram(instance.neighbours, 10**5, turn), turn)
+    r = Relaxation(scaled_problem(Encoding(Question(instance), 0, NO_WELFARE)), diagram, turn)
+    finished(r.apply_rules(), turn)
+    r.use_whole_bundles()
+    assert (finished(r.solve([3, 3], 0, 30), turn) < 0) == is_refuted
 
 
 def small_instances():

@@ -175,7 +175,7 @@ def take_plan(s: Master) -> int:
 
 
 @entry
-def sift_pool(s: Master) -> int:
+def refresh_pool(s: Master) -> int:
     """Bring the pool up to date with the bans, pins and needs."""
     for agent in range(s.agents):
         pins = count_pins(s, agent)

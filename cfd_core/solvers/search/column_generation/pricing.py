@@ -29,7 +29,7 @@ from cfd_core.solvers.search.problem import NASH
 
 BUCKETS = 128
 MOST_DRAFTS = 2**14
-_CALM_PASSES = 8
+_COSTLY_PASSES = 8
 """After a long pass over labels, so many of an agent's next also prune by a lower and a higher scale."""
 
 
@@ -41,8 +41,8 @@ class Pricer(Master, Passes):
     columns_per_pass: int
     longest_pass: int  # In steps.
     overflows: int  # How often the labels were too many.
-    drift: Ints  # By agent: the last change of her scale, in thousandths, while it only serves to prune.
-    wary: Ints  # By agent: for how many more passes her labels are likely to be many.
+    scale_step: Ints  # By agent: the last change of her scale, in thousandths, while it only serves to prune.
+    costly_passes: Ints  # By agent: for how many more passes her labels are likely to be many.
     spread: float  # The factor between those scales and her own.
     shortfall: Ints  # By agent: how far her last best surplus was below its linear ceiling.
 
@@ -153,7 +153,7 @@ def _add_best(s: Pricer, agent: int, labelled: bool) -> None:
 
 
 @kernel
-def _hope(s: Pricer, agent: int, points: int) -> int:
+def _utility_ceiling(s: Pricer, agent: int, points: int) -> int:
     """Her utility from the touching point on, and its linear ceiling before that."""
     if points < s.touch:
         return s.base + s.slope * points
@@ -168,7 +168,7 @@ def _utility(s: Pricer, agent: int, points: int) -> int:
 
 
 @kernel
-def _file(s: Pricer, points: int, paid: int, made_of: int) -> None:
+def _add_draft(s: Pricer, points: int, paid: int, made_of: int) -> None:
     """Draft a label, unless one of its bucket dominates it. A bucket is a chain by falling value."""
     draft = s.draft
     b = min(BUCKETS - 2, points >> s.shift)
@@ -196,13 +196,13 @@ def _file(s: Pricer, points: int, paid: int, made_of: int) -> None:
 
 
 @kernel
-def _follow(s: Pricer, agent: int, arc: int, v: int, end: int) -> None:
+def _draft_along(s: Pricer, agent: int, arc: int, v: int, end: int) -> None:
     """Draft each pair of labels below the arc that may exceed the cutoff, while steps are above `end`."""
     left, right, taken = arc >> LEFT & CELL, arc >> RIGHT & CELL, arc & 1
     own_points = s.amount[agent * s.rows * s.items + v] if taken else 0
     own_cost = s.cost[v] if taken else 0
     # No label that costs this much, or more than its bid less this, can get there.
-    dearest = -s.cutoff - s.cheapest_rest if s.welfare != NASH else -NONE
+    cost_limit = -s.cutoff - s.cheapest_rest if s.welfare != NASH else -NONE
     rest = s.outside[arc >> OUT]
     needed, lower, higher = s.cutoff - rest - s.base, NONE, NONE
     if s.lower_slope:
@@ -218,15 +218,15 @@ def _follow(s: Pricer, agent: int, arc: int, v: int, end: int) -> None:
         for a in range(s.first_label[left + 1] - 1, s.first_label[left] - 1, -1):
             points, paid = min(cap, s.points[a] + more_points), s.paid[a] + more_cost
             s.steps -= 2
-            if paid >= dearest:
+            if paid >= cost_limit:
                 break
             margin = min(s.lower_slope * points - lower, s.higher_slope * points - higher)
             if (
                 min(margin, s.slope * points - needed) > paid
-                and _hope(s, agent, points) - paid + rest > s.cutoff
+                and _utility_ceiling(s, agent, points) - paid + rest > s.cutoff
             ):
                 s.steps -= 6
-                _file(s, points, paid, a << 31 | b << 1 | taken)
+                _add_draft(s, points, paid, a << 31 | b << 1 | taken)
             if points == cap:
                 break
 
@@ -266,7 +266,7 @@ def _fill_labels(s: Pricer, agent: int) -> bool:
             below = s.inside[arc >> LEFT & CELL] + s.inside[arc >> RIGHT & CELL]
             s.steps -= 3
             if below + s.profit[v] * (arc & 1) > least - rest:
-                _follow(s, agent, arc, v, end)
+                _draft_along(s, agent, arc, v, end)
         _store(s, v)
         if s.drafts >= MOST_DRAFTS or s.labels + MOST_DRAFTS >= s.most_labels or s.steps < end:
             return False
@@ -297,17 +297,17 @@ def _best_in_pool(s: Pricer, agent: int) -> int:
 
 
 @kernel
-def _steer(s: Pricer, agent: int) -> None:
+def _adjust_scale(s: Pricer, agent: int) -> None:
     """Move her scale towards where her most profitable bundle has the right size. There it prunes best."""
     points, count = 0, _trace_cell(s, s.source[_best_closing(s)])
     for place in range(count):
         points += s.amount[agent * s.rows * s.items + s.bundle[place]]
     add_column(s, agent, count)
     sign = 1 if points < s.touch else -1
-    last = s.drift[agent] * sign
-    s.drift[agent] = sign * (min(100, last + last // 2 + 1) if last > 0 else max(2, -last // 2))
+    last = s.scale_step[agent] * sign
+    s.scale_step[agent] = sign * (min(100, last + last // 2 + 1) if last > 0 else max(2, -last // 2))
     at = agent * s.rows
-    s.scale[at] = max(1e-3, s.scale[at] * (1 + s.drift[agent] / 1000))
+    s.scale[at] = max(1e-3, s.scale[at] * (1 + s.scale_step[agent] / 1000))
 
 
 @kernel
@@ -340,11 +340,11 @@ def _price_whole_bundles(s: Pricer, agent: int, linear: int) -> int:
         s.shift += 1
     for v in range(s.items):
         s.cheapest_rest += min(0, s.cost[v])
-    _steer(s, agent)
+    _adjust_scale(s, agent)
     known, s.lower_slope, s.higher_slope = _best_in_pool(s, agent), 0, 0
     ceiling, before = linear, s.steps
-    if s.wary[agent] and linear > known:
-        s.wary[agent] -= 1
+    if s.costly_passes[agent] and linear > known:
+        s.costly_passes[agent] -= 1
         ceiling = linear = _fill_other_outside(s, agent, known)
     # A high cutoff leaves few labels, so it starts near the last answer and drops until one is above it.
     depth = s.shortfall[agent] + s.shortfall[agent] // 4 + ONE // (500 * s.agents)
@@ -356,7 +356,7 @@ def _price_whole_bundles(s: Pricer, agent: int, linear: int) -> int:
         _add_best(s, agent, True)
         ceiling, known, depth = s.cutoff, s.cutoff if s.cutoff > cutoff else known, 3 * depth
     if before - s.steps > 12 * (s.first_arc[s.origin + s.cells] - s.first_arc[s.origin]):
-        s.wary[agent] = _CALM_PASSES
+        s.costly_passes[agent] = _COSTLY_PASSES
     s.shortfall[agent] = max(0, min(linear - ceiling, ONE // (10 * s.agents)))
     return max(ceiling, known)
 

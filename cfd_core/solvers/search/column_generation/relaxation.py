@@ -195,9 +195,9 @@ class Relaxation:
             self.prices /= total
             self.scales /= total
         s.scale[:] = s.centre_scale
-        self.turn.once(master.sift_pool, s)
+        self.turn.once(master.refresh_pool, s)
         if isinstance(s, pricing.Pricer):
-            _hand_over(self.diagrams, s)
+            _load_diagrams(self.diagrams, s)
 
     def step(self) -> Work[float | None]:
         """One round, which sets `ceiling`. Returns the fall that the master promised, if it had columns."""
@@ -328,13 +328,13 @@ def _pricer(agents: int, items: int, params: SearchParams) -> master.Master:
     s = pricing.Pricer(
         spread=_SPREAD, columns_per_pass=_COLUMNS_PER_PASS, longest_pass=params.longest_pricing_pass
     )
-    s.origins, s.sizes, s.offset, s.drift, s.shortfall = (ints(agents) for _ in range(5))
+    s.origins, s.sizes, s.offset, s.scale_step, s.shortfall = (ints(agents) for _ in range(5))
     s.bucket, s.draft = ints(pricing.BUCKETS), ints(4 * pricing.MOST_DRAFTS + 4)
-    s.wary, s.stack = ints(agents, 2), ints(4 * items + 4)
+    s.costly_passes, s.stack = ints(agents, 2), ints(4 * items + 4)
     return s
 
 
-def _hand_over(diagrams: Sequence[Diagram], s: pricing.Pricer) -> None:
+def _load_diagrams(diagrams: Sequence[Diagram], s: pricing.Pricer) -> None:
     """Put the agents' diagrams end to end, each once, and make room for the largest."""
     s.first_arc, s.item, s.arcs, origins = ints(0), ints(0), ints(0), dict[int, int]()
     for agent, diagram in enumerate(diagrams):
@@ -350,7 +350,7 @@ def _hand_over(diagrams: Sequence[Diagram], s: pricing.Pricer) -> None:
         s.inside, s.outside, s.first_label = ints(cells), ints(cells), ints(cells)
         s.other_outside, s.most_labels = (
             ints(2 * cells),
-            min(_MOST_LABELS, 2 * pricing.MOST_DRAFTS + 80 * cells),
+            min(_MOST_LABELS, 2 * pricing.MOST_DRAFTS + 40 * cells),
         )
         s.points, s.paid, s.made_of, s.of_item = (ints(s.most_labels) for _ in range(4))
 

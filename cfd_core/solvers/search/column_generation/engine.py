@@ -25,6 +25,8 @@ _MOST_ARCS_OF_ALL = 20_000_000
 _LINEAR_PATIENCE, _ROOT_PATIENCE, _CUT_PATIENCE = 30, 12, 8
 """Linear rounds are cheap, and the better their prices, the fewer labels the configuration LP needs."""
 _MOST_MIXTURES, _STEPS_PER_MIXTURE = 8, 200_000_000
+_MOST_IDLE_ROUNDS = 8
+"""Rounds of cuts in a row that leave the bound where it is. Cuts could be dropped and found again forever."""
 _FEW_AGENTS = 9
 """With more, branching rarely ends before there are cuts."""
 _LINEAR_PROBES, _ROOT_PROBES = 10, 1
@@ -176,17 +178,20 @@ class ColumnGeneration:
 
     def _cut(self, r: Relaxation) -> Work[bool]:
         """Ask for a little less than the bound, and add cuts whenever the relaxation can give that."""
-        cuts = Cuts(r)
-        while True:
+        cuts, idle_rounds = Cuts(r), 0
+        while idle_rounds < _MOST_IDLE_ROUNDS:
             low, high = self._span()
-            level = max(
-                low, Fraction(float(high) - max(float(high - low) * _CUT_DROP, _LEAST_DROP * float(high)))
-            )
+            drop = max(float(high - low) * _CUT_DROP, _LEAST_DROP * float(high))
+            level = max(low, Fraction(float(high) - drop))
             if (yield from self._lower(r, level, _CUT_PATIENCE)) < 0:
                 if level == low:
                     return True
-            elif not (yield from cuts.add()):
-                return False
+                idle_rounds = 0
+            elif (yield from cuts.add()):
+                idle_rounds += 1
+            else:
+                break
+        return False
 
     def _branch(self, r: Relaxation) -> Work[bool]:
         """Try for a whole proof. Else lower the bound by cuts, then in drops that fit a growing allowance."""

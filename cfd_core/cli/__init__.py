@@ -25,6 +25,10 @@ _COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    if argv is None and words and words[0] in _COMMANDS:
+        # HiGHS prints debugging lines from C, which must not end up in a result.
+        sys.stdout = os.fdopen(os.dup(1), "w", encoding="utf-8")
+        os.dup2(2, 1)
     for stream in (sys.stdout, sys.stderr):
         # A pipe on Windows would otherwise get the system's code page, which lacks most names' letters.
         if isinstance(stream, io.TextIOWrapper):

@@ -124,3 +124,12 @@ def test_the_states_are_divided_proportionally(cfd):
     assert result["status"] == "solved"
     assert brute_force.is_valid(instance, bundles)
     assert brute_force.meets(instance, "proportional", bundles)
+
+
+def test_what_a_library_prints_from_c_stays_out_of_the_result():
+    program = "import os; from cfd_core.cli import main; main(); os.write(1, b'debugging')"
+    file = ROOT / "assets" / "examples" / "cycle8.json"
+    words = [sys.executable, "-c", program, "solve", file, "--concept", "proportional", "--json"]
+    done = subprocess.run(words, capture_output=True, text=True, cwd=ROOT, check=True)
+    assert json.loads(done.stdout)["concept"] == "proportional"
+    assert done.stderr.endswith("debugging")

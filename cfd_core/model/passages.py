@@ -12,6 +12,8 @@ from cfd_core.model.project import Item, Project
 
 _REACH = 8
 """In metres, from middle to middle: across a corridor, or two doors along it."""
+_PAST_COMMON = 15
+"""Likewise, past several common rooms in a row."""
 
 _Pair = tuple[int, int]
 
@@ -21,6 +23,7 @@ def links_through_passages(project: Project) -> list[tuple[str, str]]:
 
     Along corridors that are drawn, that would make a whole building one room. There, only rooms that are
     near each other are linked, with as few further links as keep the rooms of a run in one piece.
+    Nor does a core of stores and kitchens link the far sides of a floor, unless nothing else joins them.
     """
     items = project.items
     passages = {v for v, item in enumerate(items) if item.aside == "passage"}
@@ -30,15 +33,49 @@ def links_through_passages(project: Project) -> list[tuple[str, str]]:
     neighbours = neighbours_from_edges(len(items), ((index[a], index[b]) for a, b in project.edges))
     common = {v for v in passages if items[v].use == "common"}
     links: list[_Pair] = []
+    far: list[_Pair] = []
     for run in (*pieces(neighbours, passages - common), *pieces(neighbours, common)):
         doors = _doors(items, neighbours, run)
         is_way = any(items[v].use in ("corridor", "stair") for v in run)
-        if is_way and all(items[v].outline and items[v].x is not None for v in (*run, *doors)):
+        is_drawn = all(items[v].outline and items[v].x is not None for v in (*run, *doors))
+        if is_way and is_drawn:
             links += _along(items, neighbours, run, doors)
-        else:
-            _require_few(len(project.edges) + len(links), doors)
-            links += combinations(doors, 2)
+            continue
+        _require_few(len(project.edges) + len(links) + len(far), doors)
+        for a, b in combinations(doors, 2):
+            is_far = is_drawn and run <= common and metres(items[a], items[b]) > _PAST_COMMON
+            if is_far and run.intersection(neighbours[a]).isdisjoint(neighbours[b]):
+                far.append((a, b))
+            else:
+                links.append((a, b))
+    if far:
+        links += _needed(items, neighbours, links, far)
     return [(items[a].id, items[b].id) for a, b in links]
+
+
+def _needed(
+    items: Sequence[Item], neighbours: Neighbours, links: list[_Pair], far: list[_Pair]
+) -> list[_Pair]:
+    """The shortest of the `far` pairs that join what the other links leave apart."""
+    rooms = {v for v, item in enumerate(items) if not item.aside}
+    root = {v: v for v in rooms}
+    for a, b in (*links, *((v, u) for v in rooms for u in neighbours[v] if u in rooms)):
+        _join(root, a, b)
+    return [
+        (a, b) for _, a, b in sorted((metres(items[a], items[b]), a, b) for a, b in far) if _join(root, a, b)
+    ]
+
+
+def _join(root: dict[int, int], a: int, b: int) -> bool:
+    """Union-find: whether `a` and `b` were apart."""
+    ends = []
+    for v in (a, b):
+        while root[v] != v:
+            root[v] = root[root[v]]
+            v = root[v]
+        ends.append(v)
+    root[ends[0]] = ends[1]
+    return ends[0] != ends[1]
 
 
 def metres(a: Item, b: Item) -> float:
@@ -61,16 +98,6 @@ def _along(
     """Kruskal's method, after the near pairs on each level and the nearest rooms to each flight of stairs."""
     root = {v: v for v in doors}
 
-    def join(a: int, b: int) -> bool:
-        ends = []
-        for v in (a, b):
-            while root[v] != v:
-                root[v] = root[root[v]]
-                v = root[v]
-            ends.append(v)
-        root[ends[0]] = ends[1]
-        return ends[0] != ends[1]
-
     def nearest(v: int, level: tuple[str, ...]) -> int:
         return min(on_level.get(level, doors), key=lambda door: metres(items[door], items[v]))
 
@@ -80,14 +107,14 @@ def _along(
     for own in on_level.values():
         _require_few(0, own)
         for length, a, b in sorted((metres(items[a], items[b]), a, b) for a, b in combinations(own, 2)):
-            if join(a, b) or length <= _REACH:
+            if _join(root, a, b) or length <= _REACH:
                 yield a, b
     for v in sorted(run) if doors else ():
         for u in neighbours[v]:
             if u in run and u > v and items[u].levels[:1] != items[v].levels[:1]:
                 a, b = nearest(v, items[v].levels[:1]), nearest(u, items[u].levels[:1])
                 if a != b:
-                    join(a, b)
+                    _join(root, a, b)
                     yield a, b
     for level in on_level:
         # A stair that is one item on several levels has no flights.
@@ -96,5 +123,5 @@ def _along(
         ]
         a = nearest(ways[0], level) if ways else on_level[level][0]
         for other in on_level:
-            if other != level and join(a, b := nearest(a, other)):
+            if other != level and _join(root, a, b := nearest(a, other)):
                 yield a, b

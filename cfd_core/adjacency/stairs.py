@@ -13,7 +13,7 @@ from cfd_core.adjacency.neighbours import Pair
 from cfd_core.adjacency.walls import SLACK
 
 _GROUND = re.compile(r"g|gf|eg|rdc|ground(?: floor)?|erdgeschoss", re.I)
-_BELOW = re.compile(r"b ?\d|(?:\d\.? ?)?(?:ug|kg)|lg|basement|keller|sous-sol", re.I)
+_BELOW = re.compile(r"b ?\d|(?:\d\.? ?)?(?:ug|kg|untergeschoss)|lg|basement|keller|tiefgarage|sous-sol", re.I)
 ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 _FARTHEST_FROM_STAIRS = 50
 

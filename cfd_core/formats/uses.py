@@ -36,7 +36,8 @@ def type_attribute(project: Project) -> str | None:
 def read(project: Project, listed: Collection[str], choices: Mapping[str, str]) -> Reading:
     """`project` with uses for the `listed` rooms, by their types.
 
-    Where a list names its offices, a room of an unknown type with no desks is in doubt, and is not divided.
+    A room of an unknown type is a workplace if it has desks, and else what its name on the drawing says.
+    Failing both, it is in doubt and is not divided, if the list tells its offices by type or by desks.
     """
     if stated := _stated_uses(project):
         return Reading(stated)
@@ -51,7 +52,9 @@ def read(project: Project, listed: Collection[str], choices: Mapping[str, str]) 
     types: dict[str, list[Item]] = {}
     for item in project.items:
         types.setdefault(folded(kind_of(item, attribute)), []).append(item)
-    names_offices, desks = "workplace" in map(use_of, types), desk_attribute(project) or ""
+    desks = desk_attribute(project) or ""
+    with_desks = {item.id for item in project.items if kind_of(item, desks) not in ("", "0")}
+    tells_offices = with_desks or "workplace" in map(use_of, types)
     uses: dict[str, Use] = {}
     doubtful: list[str] = []
     for _, rooms in sorted(types.items())[:_MOST_TYPES]:
@@ -60,15 +63,24 @@ def read(project: Project, listed: Collection[str], choices: Mapping[str, str]) 
         name = kind_of(rooms[0], attribute) or "no type"
         key = f"use of {name}"
         known = as_use(choices[key]) if key in choices else use_of(name)
+        unknown = []
         for item in own:
-            has_desks = kind_of(item, desks) not in ("", "0")
-            uses[item.id] = known or ("common" if names_offices and not has_desks else "workplace")
-        unknown = [] if known else [item.id for item in own if uses[item.id] == "common"]
+            use = known or ("workplace" if item.id in with_desks else _use_by_name(item))
+            if use is None and tells_offices:
+                use = "common"
+                unknown.append(item.id)
+            uses[item.id] = use or "workplace"
         doubtful += unknown
         rival = "workplace" if unknown else ""
         guesses.append(Guess(key, f"Use of {quoted(name)}", uses[own[0].id], USES, rival))
     changed = in_doubt(with_uses(_called_by_type(project, uses, attribute), uses), doubtful)
     return Reading(changed, tuple(_notes(project, changed, attribute, doubtful)), tuple(guesses))
+
+
+def _use_by_name(item: Item) -> Use | None:
+    """A name such as "Gang Li" may be a person's, so it makes no corridor or stair."""
+    use = use_of(kind_of(item, "name"))
+    return None if use in ("corridor", "stair") else use
 
 
 def _called_by_type(project: Project, uses: Mapping[str, Use], attribute: str) -> Project:

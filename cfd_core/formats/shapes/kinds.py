@@ -47,8 +47,10 @@ _WORDS = {
     r"|conference|seminar|teaching|lecture|classroom|auditorium|library|stores?|storage|storeroom|archives?"
     r"|closet|plant|server|service|utility|mechanical|electrical|janitor|cleaners?|cleaning|copy|copier"
     r"|print(?:er|ing)?|mail|bathrooms?|showers?|balcony|terrace"
+    r"|mtg|boardroom|breakout|social|training|lockers?|changing|cloakroom|parking|garage"
     r"|\w*(?:küche|kueche|lager|archiv|technik|saal)(?:raum)?|(?:besprechung|konferenz|seminar|abstell|server"
-    r"|kopier|drucker|putzmittel|aufenthalt|sozial|unterricht)\w*|bibliothek|dusche|balkon"
+    r"|kopier|drucker|putzmittel|aufenthalt|sozial|unterricht|schulung|umkleide)\w*"
+    r"|bibliothek|dusche|balkon|parken|tiefgarage|dachboden"
     r"|cuisine|réunion|stockage|sanitaires?|local technique",
 }
 # Beside another word these may be anything, as in "Hall A", "Ramp Team" or "Gang Li".

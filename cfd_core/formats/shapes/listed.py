@@ -67,8 +67,7 @@ def decided(
                 found[space] = kinds.UNLISTED
         note = (
             f"{counted(found.count(kinds.UNLISTED), 'space')} that the room list lacks will not be divided. "
-            "If the list is partial, take them in the step Check, "
-            f'or with --choose "divide=room,{kinds.UNLISTED}".'
+            "If the list is partial, take them in the step Check."
         )
         return Spaces(found, uses, [note] if kinds.UNLISTED in set(found).difference(chosen) else [])
     rooms = [space for space, kind in enumerate(found) if kinds.is_item(kind)]

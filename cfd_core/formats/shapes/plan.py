@@ -393,7 +393,7 @@ def _backdrop(found: Survey, chosen: Selection, id_column: str) -> tuple[tuple[S
     )
     notes = []
     for some, lead in (
-        (drawn, "Drawn in grey, not divided"),
+        (drawn, "Drawn, but not divided"),
         (set(chosen.others) - set(drawn), "Left out"),
     ):
         if counts := Counter(found.kinds[shape] for shape in sorted(some)).most_common():
@@ -445,7 +445,7 @@ def _warnings(project: Project, overlaps: list[tuple[str, str]]) -> list[str]:
             "If they are on different floors, the file needs a column for the level."
         )
     if uses := Counter(item.use for item in project.items if item.aside).most_common():
-        counts = listing([f"{count:,} × {use}" for use, count in uses])
+        counts = listing([counted(count, "common room" if use == "common" else use) for use, count in uses])
         notes.append(f"Not divided by their names or shapes, unless a room list gives a type: {counts}.")
     if undrawn := [quoted(item.id) for item in project.items if not item.outline]:
         notes.append(f"Kept with no outline, area or links, as the file has none: {listing(undrawn)}.")

@@ -25,7 +25,7 @@ from cfd_core.formats.tables.edited import Edit, Line, Taken, lines_of, parser
 from cfd_core.formats.tables.table import Sheet, Table, filled
 from cfd_core.model import edits, need
 from cfd_core.model.numbers import Number, as_text, exact
-from cfd_core.model.project import Agent, Person, Plan, Project, Role, Wishes
+from cfd_core.model.project import LIFT, Agent, Person, Plan, Project, Role, Wishes
 from cfd_core.planning import occupancy, wishes
 from cfd_core.planning.provision import shared_today
 from cfd_core.rules.seating import desk_attribute
@@ -39,6 +39,7 @@ _OWN_DESK = frozenset(("own", "fixed", "assigned", "dedicated", "personal", "fes
 _STEP_FREE = re.compile(
     r"step ?free(?: access)?|wheelchair(?: user| access)?|accessible|barrierefrei|rollstuhl"
 )
+_GROUND_FLOOR = re.compile(r"ground (?:floor|level)|erdgeschoss|ebenerdig")
 _YES = frozenset(("yes", "y", "x", "true", "1", "ja", "oui"))
 _NO = frozenset(("no", "n", "false", "0", "nein", "non"))
 Needs = dict[str, tuple[str, ...]]
@@ -112,8 +113,10 @@ def read_tables(project: Project, tables: Sequence[Table]) -> Reading:
     A list with several groups, and at least half of the earlier ones, is taken for the whole staff.
     """
     first, earlier = tables[0], project.people
-    if not (entries := _each_once([entry for table in tables for entry in _entries(table, project)])):
+    if not (entries := [entry for table in tables for entry in _entries(table, project)]):
         raise InputError("the staff list has a header but no people. Add one person a row.")
+    _correct_misspelt_groups(project, entries)
+    entries = _each_once(entries)
     sizes = Counter(entry.group for entry in entries)
     project, renamed = _with_new_group_names(project, {entry.name: entry.group for entry in entries})
     first.tell("Renamed {}.", (f"{quoted(old)} to {quoted(new)}" for old, new in renamed.items()))
@@ -184,6 +187,42 @@ def _entries(table: Table, project: Project) -> list[_Entry]:
     return entries
 
 
+def _correct_misspelt_groups(project: Project, entries: Sequence[_Entry]) -> None:
+    """A new group of one or two with no head is taken for a larger one whose name differs by a slip."""
+    sizes, table = Counter(entry.group for entry in entries), entries[0].table
+    headed = {entry.group for entry in entries if need.usual_role(entry.text("role")) == need.HEAD}
+    small = [name for name, size in sizes.items() if size <= 2 and name not in headed]
+    larger = sizes.most_common(200)
+    meant = {}
+    for name in [name for name in small if name not in project.agent_by_name][:200]:
+        near = [other for other, size in larger if size > 2 * sizes[name] and _is_slip(name, other)]
+        if len(near) == 1:
+            key, label = f"{project.agent_noun} {name}", f"Meaning of {quoted(name)}"
+            meant[name] = table.choose(key, label, (near[0], name), near[0], name)
+    slips = (f"{quoted(name)} for {quoted(other)}" for name, other in meant.items() if name != other)
+    table.tell("Took as misspelt: {}.", slips)
+    for entry in entries:
+        entry.group = meant.get(entry.group, entry.group)
+
+
+def _is_slip(name: str, other: str) -> bool:
+    """Whether one letter of a long word is missing, added or wrong, or two are swapped.
+
+    >>> _is_slip("Sytems", "Systems"), _is_slip("Physics II", "Physics I"), _is_slip("Group1", "Group2")
+    (True, False, False)
+    """
+    words = folded(name).split(), folded(other).split()
+    pairs = [(a, b) for a, b in zip(*words, strict=False) if a != b]
+    if len(words[0]) != len(words[1]) or len(pairs) != 1:
+        return False
+    a, b = pairs[0]
+    if len(b) < 5 or re.search(r"\d", a + b):
+        return False
+    while a[:1] == b[:1]:
+        a, b = a[1:], b[1:]
+    return a[1:] in (b, b[1:]) or a == b[1:] or a == b[1::-1] + b[2:]
+
+
 def _offer_own_desks(table: Table) -> None:
     """The days on site say what is needed. Who is promised a desk alone is the user's choice to make."""
     if "own-desk" in table.choices or not table.columns.keys() & {"days", "fte"}:
@@ -224,6 +263,7 @@ def _desk_parts(entries: Sequence[_Entry]) -> list[Number | None]:
     """Each one's part of a desk: as stated, else by her days on site, else by her FTE, else None.
 
     Whoever has a room alone has a whole desk, unless she is a guest. An FTE of 0 says who pays, and no more.
+    Nor does one above a half count: two such people cannot take turns at a desk.
     """
 
     def as_parts(figures: Sequence[Number | None]) -> list[Number | None]:
@@ -241,7 +281,8 @@ def _desk_parts(entries: Sequence[_Entry]) -> list[Number | None]:
         if part is None and folded(entry.text("own-desk")) in _OWN_DESK | _YES:
             part = 1
         elif part is None and need.usual_role(entry.text("role")) != need.HEAD:
-            part = (fte or None) if days is None else Fraction(days, _WORKING_DAYS)
+            by_contract = fte if fte and 2 * fte <= 1 else None
+            part = by_contract if days is None else Fraction(days, _WORKING_DAYS)
         parts.append(None if part is None else exact(min(1, Fraction(part).limit_denominator(100))))
     return parts
 
@@ -254,18 +295,29 @@ def _desks_asked(project: Project, table: Table) -> str:
 
 
 def _each_once(entries: Sequence[_Entry]) -> list[_Entry]:
-    """Somebody with two contracts has two rows under one personnel number, and needs one desk."""
-    firsts: dict[object, _Entry] = {}
+    """Somebody with two contracts has two rows, and needs one desk.
+
+    Rows with one name are one person if their personnel number is the same. Without numbers, they are taken
+    for one if their FTEs add up to one post at most.
+    """
+    table = entries[0].table
+    alike: dict[tuple[str, str], list[_Entry]] = {}
     for entry in entries:
-        if (
-            first := firsts.setdefault((entry.text("number") or entry, folded(entry.name)), entry)
-        ) is not entry:
-            first.further.append(entry)
-    if again := [quoted(entry.name) for entry in firsts.values() if entry.further]:
-        entries[0].table.tell(
-            "These have several rows under one number, and count once, by the first: {}.", again
-        )
-    return list(firsts.values())
+        alike.setdefault((entry.text("number"), folded(entry.name)), []).append(entry)
+    one_post = 100 if any((entry.figure("fte") or 0) > _WORKING_DAYS for entry in entries) else 1
+    for (number, _), (first, *further) in alike.items():
+        is_one = bool(number)
+        if further and not number:
+            ftes = [entry.figure("fte") or one_post for entry in (first, *further)]
+            options = ("one person", "namesakes")
+            guess, rival = options if sum(ftes) <= one_post else options[::-1]
+            key, label = f"rows of {first.name}", f"The rows of {quoted(first.name)}"
+            is_one = table.choose(key, label, options, guess, rival) == "one person"
+        first.further = further if is_one else []
+    again = [quoted(entry.name) for entry in entries if entry.further]
+    table.tell("These have several contracts, and count once, by the first: {}.", again)
+    later = {each for entry in entries for each in entry.further}
+    return [entry for entry in entries if entry not in later]
 
 
 def _with_new_group_names(project: Project, group_of: Mapping[str, str]) -> tuple[Project, dict[str, str]]:
@@ -319,15 +371,7 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
         if table.columns.keys() & {*_PRESENCE, "own-desk"}:
             fields["desk"] = desk
         ticks = [table.header[c] for c in ticked[table.name] if folded(table.text(entry.row, c)) in _YES]
-        if _STEP_FREE.search(headings.words(entry.text("remark")[:200])):
-            remark = f"the remark on {quoted(entry.name)}"
-            if reader.has("step_free"):
-                ticks.append("step_free")
-                table.notes.append(f"Took {remark} as the need for a step-free {noun}.")
-            else:
-                table.notes.append(
-                    f"Left out {remark}, as no step-free {noun} is known. Add a room list that says so."
-                )
+        ticks += _need_in_remark(project, entry, reader)
         if ticks or ticked[table.name] or "needs" in table.columns:
             fields["needs"] = reader.read([*split_list(entry.text("needs")), *ticks])
         for what in lost.keys() & table.columns:
@@ -346,6 +390,28 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
     entries[0].table.tell(f'Left out under "Room today", as it fits no one {noun}: {{}}.', lost["today"])
     entries[0].table.tell('Left out under "Near", as it fits no one person: {}.', lost["near"])
     return people
+
+
+def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader) -> list[str]:
+    """A wheelchair needs a step-free room. If none is listed and no lift is drawn, take the ground floor."""
+    words, noun = headings.words(entry.text("remark")[:200]), project.item_noun
+    if not _STEP_FREE.search(words):
+        return []
+    remark, notes = f"the remark on {quoted(entry.name)}", entry.table.notes
+    if reader.has("step_free"):
+        notes.append(f"Took {remark} as the need for a step-free {noun}.")
+        return ["step_free"]
+    # That module imports Shapely, which takes a while.
+    from cfd_core.adjacency.stairs import height
+
+    levels = {item.levels[0] for item in project.divided if item.levels and item.use == "workplace"}
+    ground = sorted(level for level in levels if height(level) == 0)
+    has_lift = any(shape.kind == LIFT for shape in project.backdrop)
+    if ground and (_GROUND_FLOOR.search(words) or not has_lift):
+        notes.append(f"Took {remark} as the need for a {noun} on the ground floor.")
+        return [f"level={' or '.join(ground)}"]
+    notes.append(f"Left out {remark}, as no step-free {noun} is known. Add a room list that says so.")
+    return []
 
 
 def _tick_columns(table: Table, reader: _NeedReader) -> list[int]:

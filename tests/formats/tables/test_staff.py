@@ -95,8 +95,8 @@ def test_the_export_of_a_personnel_office(rooms):
     reading = valued(xlsx(rows), rooms)
     assert reading.project.people == (
         Person("Anna Berg", "Logik", "Univ.-Professorin", today="007"),
-        Person("Wei Li", "Logik", "Post-Doc", {"Step-free": ("ja",)}, today="2.10", desk=1),
-        Person("Wei Li (2)", "Netze", "Post-Doc", desk=1),
+        Person("Wei Li", "Logik", "Post-Doc", {"Step-free": ("ja",)}, today="2.10"),
+        Person("Wei Li (2)", "Netze", "Post-Doc"),
     )
     assert reading.project.roles == {"Univ.-Professorin": Role(1, 18), "Post-Doc": Role(2, 12)}
     assert all(says(reading, words) for words in ('"APB-9.99"', "count once", "namesakes", '"Gehalt"'))

@@ -1,6 +1,7 @@
 """Uses and buildings from room lists and plans; days on site, FTE and institutes from staff lists."""
 
 import json
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -13,7 +14,7 @@ from cfd_core.formats.tables import joining, staff, template
 from cfd_core.formats.tables.edited import Line
 from cfd_core.instances import usable_edges
 from cfd_core.model.need import needs_of
-from cfd_core.model.project import Item, Project, Role
+from cfd_core.model.project import LIFT, Item, Project, Role, Shape
 from cfd_core.planning.pieces import pieces_of, shortest_joins
 from cfd_core.planning.uses import with_uses
 from cfd_core.rules.seating import desks_of
@@ -41,6 +42,18 @@ def test_types_give_uses_and_a_room_in_doubt_seats_nobody():
     assert uses_of(reading.project) == ["workplace", "common", "lab", "common", "common", "workplace"]
     assert any('"Raum X" is in doubt, so nobody is seated in 5' in note for note in reading.notes)
     assert [item.id for item in reading.project.items if item.doubts] == ["5"]
+
+
+def test_an_unknown_type_goes_by_its_desks_then_by_the_drawing_and_is_else_in_doubt():
+    rooms = [("Cellular", "Küche", 1), ("Cellular", "Büro", ""), ("MR", "Besprechung", ""), ("FD", "X", "")]
+    items = tuple(
+        Item(str(n), 10, attributes={"Type": kind, "name": name, "Desks": desks})
+        for n, (kind, name, desks) in enumerate([*rooms, ("Store", "Büro", "")])
+    )
+    project = Project(items=items, item_noun="room")
+    project = uses.read(project, project.item_by_id, {}).project
+    assert uses_of(project) == ["workplace", "workplace", "common", "common", "common"]
+    assert [item.id for item in project.items if item.doubts] == ["3"]
 
 
 def test_a_use_can_be_chosen_or_all_turned_off():
@@ -86,6 +99,16 @@ def test_listed_stairs_join_the_storeys_and_a_corridor_links_only_near_rooms():
     assert len(pieces_of(with_uses(joined, {"0.0": "workplace"}))) == 2
 
 
+def test_a_run_of_common_rooms_links_its_far_ends_only_if_nothing_else_does():
+    project = read_shapes(plan("a.geojson")).project
+    row = replace(project, edges=tuple((f"0.{n}", f"0.{n + 1}") for n in range(7)))
+    parted = with_uses(row, dict.fromkeys(("0.1", "0.2", "0.3", "0.4"), "common"))
+    assert ("0.0", "0.5") in usable_edges(parted)
+    ring = replace(parted, edges=(*parted.edges, ("0.0", "0.7")))
+    assert ("0.0", "0.5") not in usable_edges(ring)
+    assert ("0.0", "0.3") in usable_edges(with_uses(ring, {"0.3": "workplace"}))
+
+
 def test_files_with_storeys_of_their_own_are_buildings_with_no_link_between():
     project = read_shapes([plan("North.geojson"), plan("South.geojson", 6)]).project
     building = {item.id: item.building for item in project.items}
@@ -108,7 +131,7 @@ Ed;Physics;Light and Matter;Visitor;0;;;
 def test_a_staff_list_gives_parts_of_desks_norms_and_institutes():
     reading = staff.read(load.read(upload(ROOMS)).project, upload(STAFF))
     project = reading.project
-    assert [p.desk for p in project.people] == [None, Fraction(2, 5), Fraction(13, 20), Fraction(1, 4), None]
+    assert [p.desk for p in project.people] == [None, Fraction(2, 5), None, Fraction(1, 4), None]
     assert [(a.name, a.parent) for a in project.agents] == [
         ("Algebra", "Maths"),
         ("Logic", "Maths"),
@@ -121,10 +144,43 @@ def test_a_staff_list_gives_parts_of_desks_norms_and_institutes():
 
 def test_fte_in_percent_and_days_that_fit_no_week():
     project = load.read(upload(ROOMS)).project
-    people = staff.read(project, upload("Name,Group,FTE\nA,G,50\nB,G,100\n")).project.people
-    assert [person.desk for person in people] == [Fraction(1, 2), 1]
+    people = staff.read(project, upload("Name,Group,FTE\nA,G,50\nB,G,65\n")).project.people
+    assert [person.desk for person in people] == [Fraction(1, 2), None]
     with pytest.raises(InputError, match="do not fit into a week"):
         staff.read(project, upload("Name,Group,Days on site\nA,G,20\n"))
+
+
+@pytest.mark.parametrize(
+    ("name", "role", "group"),
+    [
+        *((slip, "Postdoc", "Optics I") for slip in ("Optcs I", "Opitcs I", "Opticks I", "Optiks I")),
+        ("Optiks I", "Professor", "Optiks I"),
+        ("Optics II", "Postdoc", "Optics II"),
+        ("Options I", "Postdoc", "Options I"),
+    ],
+)
+def test_a_misspelt_group_is_no_new_group(name, role, group):
+    project = load.read(upload(ROOMS)).project
+    text = upload(f"Name,Group,Role\nA,{name},{role}\nB,Optics I,\nC,Optics I,\nD,Optics I,\n")
+    assert staff.read(project, text).project.people[0].agent == group
+    assert staff.read(project, text.choosing({f"group {name}": name})).project.people[0].agent == name
+
+
+def test_two_part_time_rows_of_one_name_are_one_person():
+    project = load.read(upload(ROOMS)).project
+    text = upload("Name,Group,FTE\nA,G,50\nB,G,100\nA,H,50\nB,H,25\n")
+    people = staff.read(project, text).project.people
+    assert [(p.name, p.desk) for p in people] == [("A", None), ("B", None), ("B (2)", Fraction(1, 4))]
+    assert len(staff.read(project, text.choosing({"rows of A": "namesakes"})).project.people) == 4
+
+
+def test_with_no_lift_and_no_step_free_rooms_a_wheelchair_needs_the_ground_floor():
+    project = read_shapes(plan("a.geojson")).project
+    text = upload("Name,Group,Notes\nA,G,wheelchair user\nB,G,wheelchair; ground floor\nC,G,on leave\n")
+    ground = {"level": ("0",)}
+    assert [p.needs for p in staff.read(project, text).project.people] == [ground, ground, {}]
+    with_lift = replace(project, backdrop=(Shape(project.items[0].outline, ("0", "1"), LIFT),))
+    assert [p.needs for p in staff.read(with_lift, text).project.people] == [{}, ground, {}]
 
 
 def test_the_table_of_roles_holds_the_norms():

@@ -203,7 +203,7 @@ class Agent:
 class StatedRule:
     """A rule as a person states it. With no `agents` it binds them all.
 
-    docs/wishes-and-rules.md defines the kinds.
+    docs/project-file.md defines the kinds.
     """
 
     kind: str

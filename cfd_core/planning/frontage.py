@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -16,7 +17,7 @@ from cfd_core.model import graph
 from cfd_core.model.edits import remove_items
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import NEIGHBOUR, NO_ROADS, ROAD, Item, Project, Shape, StatedRule
-from cfd_core.planning.pieces import Piece, pieces_of
+from cfd_core.planning.pieces import Piece
 from cfd_core.rules.total import FRONTAGE, amount_of
 
 USUAL_MINIMUM = 4
@@ -37,6 +38,11 @@ def has_roads(project: Project) -> bool:
 
 def has_frontage(project: Project) -> bool:
     return any(FRONTAGE in item.attributes for item in project.items)
+
+
+def is_checkable(project: Project) -> bool:
+    """Whether the frontage is known, or the map shows enough to find it."""
+    return has_frontage(project) or any(shape.kind in (ROAD, NEIGHBOUR) for shape in project.backdrop)
 
 
 def on_a_road(item: Item) -> bool:
@@ -135,6 +141,13 @@ def painted(project: Project, ids: Collection[str], on_road: bool) -> Project:
     return _set(project, metres)
 
 
+def with_access(project: Project, find: Callable[..., Project], *details: Any) -> Project:
+    """`project` with the frontage by `find`. The first that is found brings the rule on access."""
+    found = find(project, *details)
+    is_first = not any(map(on_a_road, project.items)) and any(map(on_a_road, found.items))
+    return with_rule(found) if is_first and not rule_of(found) else found
+
+
 def rule_of(project: Project) -> StatedRule | None:
     """The rule that every lot reaches a road, if the project has it."""
     found = (
@@ -155,14 +168,19 @@ def with_rule(project: Project, metres: Number | None = USUAL_MINIMUM) -> Projec
     return replace(project, rules=tuple(rules))
 
 
-def cut_off(project: Project) -> list[Piece]:
-    """The blocks with no frontage. A block is parcels that touch, or without outlines that are linked."""
-    items = [item for item in project.items if item.aside is None]
-    blocks = pieces_of(project)
+def cut_off(project: Project, lot: Iterable[str] | None = None) -> list[Piece]:
+    """The blocks with no frontage, in all the land or in one `lot`.
+
+    A block is parcels that touch, or without outlines that are linked.
+    """
+    items = project.divided if lot is None else [project.item_by_id[item] for item in lot]
     if items and all(item.outline for item in items):
         touching = neighbours(np.array([region(item.outline) for item in items]), 0)
-        found = graph.pieces(graph.neighbours_from_edges(len(items), touching), range(len(items)))
-        blocks = [tuple(items[place].id for place in sorted(block)) for block in found]
+    else:
+        place = {item.id: number for number, item in enumerate(items)}
+        touching = {(place[a], place[b]) for a, b in project.edges if a in place and b in place}
+    found = graph.pieces(graph.neighbours_from_edges(len(items), touching), range(len(items)))
+    blocks = [tuple(items[number].id for number in sorted(block)) for block in found]
     return [block for block in blocks if not any(on_a_road(project.item_by_id[item]) for item in block)]
 
 

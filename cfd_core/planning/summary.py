@@ -13,7 +13,7 @@ from cfd_core.errors import counted, listing, plural
 from cfd_core.model.allocation import item_names
 from cfd_core.model.budget import Budget
 from cfd_core.model.numbers import Number, money_text, percent, percents_apart
-from cfd_core.planning import claims, provision
+from cfd_core.planning import claims, frontage, provision
 from cfd_core.planning.adjust import lock_note
 from cfd_core.planning.payments import Account, Settlement, too_dear_note
 from cfd_core.planning.plan import FEW_MOVES, RECOMMENDED
@@ -210,6 +210,8 @@ def checks(report: PlanReport) -> Iterator[Check]:
     has_account = any(a.advance or a.debt for a in project.agents) or (project.money and project.money.assets)
     if has_account and not (report.settlement or why_no_payments(project)):
         yield False, f"Gifts, cash and debts do not count, as the {plural(project.item_noun)} have no prices."
+    if project.is_land and frontage.is_checkable(project):
+        yield access(report)
     yield from _maximin(report)
     if report.settlement:
         yield from _payments(report, report.settlement)
@@ -224,6 +226,21 @@ def checks(report: PlanReport) -> Iterator[Check]:
         met = concept.check(report.instance, report.bundles, Budget()).answer == "yes"
         yield met, f"{concept.label}." if met else f"Not met: {concept.label}."
     yield from _area(report)
+
+
+def access(report: PlanReport) -> Check:
+    """Whether each lot's parcels are reached from a road over that lot alone."""
+    project = report.project
+    if not frontage.has_frontage(project):
+        return False, "Access to roads has not been checked."
+    closed = [
+        f"{listing([report.names[item] for item in block])} ({row.agent})"
+        for row in report.rows
+        for block in frontage.cut_off(project, row.items)
+    ]
+    if closed:
+        return False, f"No road reaches {'; '.join(closed)}, so a right of way is needed."
+    return True, "Every piece of every lot lies on a road."
 
 
 def _desks(report: PlanReport) -> Iterator[Check]:

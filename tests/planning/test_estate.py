@@ -24,9 +24,11 @@ from cfd_core.model.allocation import bundles_of
 from cfd_core.model.project import Agent, Asset, Item, Money, Plan, Project
 from cfd_core.planning import appraisal, consolidation, frontage, lots
 from cfd_core.planning.building import set_aside
+from cfd_core.planning.cuts.edits import worth_cutting
 from cfd_core.planning.deed import Deed
 from cfd_core.planning.payments import FUND, settle, too_dear
 from cfd_core.planning.report import PlanReport
+from cfd_core.planning.summary import access
 from tests import brute_force
 from tests.formats.export.test_export import Page
 from tests.maps import box, geojson, read_map
@@ -255,6 +257,29 @@ def test_a_sheet_of_parcels_by_section_and_number_is_priced_by_the_sheet_of_rate
     assert project.agents[0].pinned == ("27ZH0003",)
     with pytest.raises(InputError, match="no such parcel"):
         read_values(cadastre, workbook(44))
+
+
+def test_the_verdict_and_the_schedule_name_land_that_no_road_reaches():
+    project = land([5, 5, 5], agents=(Agent("Ann"), Agent("Ben")))
+    plan = Plan("", {"Ann": ids(0, 2), "Ben": ids(1)})
+    assert "Access to roads has not been checked" in papers(project, plan)[0]
+    project = frontage.with_access(project, frontage.painted, ids(0, 1), True)
+    sentence = "No road reaches 2 (Ann), so a right of way is needed."
+    assert (False, sentence) in PlanReport(project, plan).checks and sentence in papers(project, plan)[0]
+    assert frontage.rule_of(project)
+    assert access(PlanReport(project, Plan("", {"Ann": ids(0), "Ben": ids(1, 2)})))[0]
+
+
+def test_a_cut_is_offered_when_each_field_suits_somebody_but_not_all_of_them_do():
+    project = land(
+        [230, 85, 80, 90], agents=(Agent("Ann", entitlement=3, pinned=ids(0)), Agent("Ben"), Agent("Cy"))
+    )
+    items = (replace(item, outline=((((0, 0), (9, 0), (9, 9)),),)) for item in project.items)
+    plan = Plan("", {"Ann": ids(0, 2), "Ben": ids(1), "Cy": ids(3)})
+    project = replace(project, items=tuple(items), plan=plan)
+    facts = project, as_instance(project), Fraction(1, 20)
+    assert not worth_cutting(*facts)
+    assert [item.name for item in worth_cutting(*facts, PlanReport(project, plan).settlement)] == ["2"]
 
 
 def test_a_registered_area_that_agrees_with_the_map_is_not_called_measured():

@@ -34,7 +34,7 @@ from cfd_core.planning.decision import Decision, is_decision
 from cfd_core.planning.deed import Deed
 from cfd_core.planning.plan import replay_command
 from cfd_core.planning.report import PlanReport
-from cfd_core.planning.summary import area_text
+from cfd_core.planning.summary import access, area_text
 from cfd_core.resources import ASSETS
 from cfd_core.rules.payment import bids_of
 
@@ -70,7 +70,11 @@ _TEMPLATES.filters.update(
     svg=lambda scene: Markup(to_svg(scene)),
 )
 _TEMPLATES.globals.update(
-    surveys=surveys, findings=findings, maximin_shares=maximin_shares, percents_apart=percents_apart
+    access=access,
+    surveys=surveys,
+    findings=findings,
+    maximin_shares=maximin_shares,
+    percents_apart=percents_apart,
 )
 
 

@@ -29,7 +29,7 @@ from cfd_core.planning.adjust import locked_items
 from cfd_core.planning.appraisal import appraise
 from cfd_core.planning.cuts.parcel import Parcel, apportioned
 from cfd_core.planning.cuts.strips import Strips
-from cfd_core.planning.payments import too_dear
+from cfd_core.planning.payments import Settlement, too_dear
 from cfd_core.planning.plan import make_plan, settings_of
 from cfd_core.rules.payment import least_bids
 from cfd_core.rules.total import amount_of
@@ -64,10 +64,13 @@ def likeliest(project: Project) -> str:
     return max(parcels(project), key=lambda item: (item.cut is not None, item.area or 0)).id
 
 
-def worth_cutting(project: Project, instance: Instance, tolerance: Fraction | None) -> list[Item]:
+def worth_cutting(
+    project: Project, instance: Instance, tolerance: Fraction | None, settlement: Settlement | None = None
+) -> list[Item]:
     """The unmarked parcels that nobody can take within her limit or the `tolerance`, the dearest first.
 
-    Without a tolerance, the limits are known to fail. If no one parcel is the cause, the dearest is given.
+    Without a tolerance, the limits are known to fail. If no one parcel is the cause, the dearest is given,
+    or else the dearest of those who pay too much in the plan's `settlement`.
     """
     if not is_appraised(project):
         return []
@@ -75,7 +78,12 @@ def worth_cutting(project: Project, instance: Instance, tolerance: Fraction | No
     free = (item for item in parcels(project) if item.id in prices and item.id not in held and not item.cut)
     by_price = sorted(free, key=lambda item: -prices[item.id])
     has_limits = tolerance is None and any(agent.max_payment is not None for agent in project.agents)
-    return [item for item in by_price if item.id in dear] or (by_price[:1] if has_limits else [])
+    if not has_limits:
+        accounts = settlement.accounts if settlement and project.plan and not project.is_consolidation else ()
+        payers = [a.agent for a in accounts if Fraction(a.payment) > (tolerance or 0) * Fraction(a.due)]
+        theirs = {item for name in payers if project.plan for item in project.plan.allocation.get(name, ())}
+        by_price = [item for item in by_price if item.id in dear or item.id in theirs]
+    return [item for item in by_price if item.id in dear] or by_price[:1]
 
 
 def open_to_cuts(project: Project) -> list[str]:

@@ -93,7 +93,7 @@ def _finders(project: Project, primary: bool) -> None:
                 help=purpose,
                 type="primary" if is_first else "secondary",
                 on_click=forms.edit,
-                args=(find,),
+                args=(frontage.with_access, find),
             )
 
 
@@ -105,9 +105,13 @@ def _road_parcels(project: Project) -> None:
             list(widths),
             roads,
             format_func=lambda name: f"{name}, about {widths[name]:.0f} m wide",
-            **forms.bound("roads-parcels", tuple(roads), frontage.with_road_parcels),
+            **forms.bound("roads-parcels", tuple(roads), _with_roads),
         )
         forms.show_error("roads-parcels")
+
+
+def _with_roads(project: Project, names: list[str]) -> Project:
+    return frontage.with_access(project, frontage.with_road_parcels, names)
 
 
 def _cut_off(project: Project) -> None:

@@ -112,7 +112,8 @@ def offer(instance: Instance, report: PlanReport | None = None) -> None:
     project = state.project()
     if not project.is_land:
         return
-    for item in edits.worth_cutting(project, instance, report.tolerance if report else None)[:_MOST_OFFERS]:
+    tolerance, settlement = (report.tolerance, report.settlement) if report else (None, None)
+    for item in edits.worth_cutting(project, instance, tolerance, settlement)[:_MOST_OFFERS]:
         button(item)
     if report and claims.uncut_scope(project.item_noun) in report.origin.claim.scope:
         for item in edits.parcels(project):

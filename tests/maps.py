@@ -10,7 +10,7 @@ import shapely
 
 from cfd_core.formats.load import read
 from cfd_core.formats.reading import Upload
-from cfd_core.formats.shapes.options import ShapeOptions
+from cfd_core.formats.spatial.options import ShapeOptions
 
 
 def shape(geometry, **properties):

@@ -15,8 +15,6 @@ CORE = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8").split("\n
 PARTS = [
     name for cell in re.findall(r"^\| (`.*?) \|", CORE, re.MULTILINE) for name in re.findall(r"\w+", cell)
 ]
-READERS = {f"cfd_core/formats/{name}" for name in ("shapes", "tables", "tracing")}
-"""The one circle that is allowed."""
 HEIGHT = {name: height for height, name in enumerate([*PARTS, "__init__", "__main__"])}
 
 
@@ -51,7 +49,7 @@ def test_no_import_runs_in_a_circle_between_the_folders_of_a_part():
             graph.add_edge("/".join(own[:depth]), "/".join(name[:depth]))
     for circle in nx.strongly_connected_components(graph):
         folders = {node for node in circle if (ROOT / node).is_dir()}
-        assert len(folders) < 2 or folders <= READERS, f"{sorted(circle)} import each other"
+        assert len(folders) < 2, f"{sorted(circle)} import each other"
 
 
 def test_every_part_has_a_layer():

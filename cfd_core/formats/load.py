@@ -19,7 +19,7 @@ from cfd_core.formats.attributes import columns_of
 from cfd_core.formats.cells import folded
 from cfd_core.formats.reading import Guess, Reading, Upload, distinct
 from cfd_core.formats.shapes import read_shapes
-from cfd_core.formats.shapes.options import ShapeOptions
+from cfd_core.formats.spatial.options import ShapeOptions
 from cfd_core.formats.tables import (
     account,
     batch,
@@ -166,7 +166,7 @@ def map_of_rates(uploads: Sequence[Upload]) -> Upload | None:
     """The one among several maps that prices the parcels of the others, and is no further storey."""
     if len(uploads) < 2 or not all(map(signatures.is_map, uploads)):
         return None
-    from cfd_core.formats.shapes import rates
+    from cfd_core.formats.tables import rates
 
     return rates.find(uploads)
 

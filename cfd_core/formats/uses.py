@@ -10,7 +10,7 @@ from cfd_core.errors import InputError, counted, listing, quoted
 from cfd_core.formats.attributes import columns_of
 from cfd_core.formats.cells import folded
 from cfd_core.formats.reading import Guess, Reading
-from cfd_core.formats.shapes.kinds import use_of
+from cfd_core.formats.spatial.kinds import use_of
 from cfd_core.model.project import USES, Item, Project, Use
 from cfd_core.planning.uses import in_doubt, with_uses
 from cfd_core.planning.wishes import kind_of

@@ -11,8 +11,8 @@ from typing import Literal
 from cfd_core.drawing.layout.levels import level_title
 from cfd_core.drawing.layout.positions import with_positions
 from cfd_core.errors import counted
-from cfd_core.formats.shapes import kinds
 from cfd_core.formats.shapes.naming import natural_key
+from cfd_core.formats.spatial import kinds
 from cfd_core.mending.spaces import doubts_of_use, grey_spaces, is_plan
 from cfd_core.mending.storeys import side_by_side
 from cfd_core.mending.uses import set_use

@@ -11,7 +11,7 @@ import shapely
 from cfd_core.adjacency.corridors import CORRIDOR_GAP, corridor_links
 from cfd_core.adjacency.neighbours import neighbours, overlaps
 from cfd_core.drawing.regions import region
-from cfd_core.formats.shapes import kinds
+from cfd_core.formats.spatial import kinds
 from cfd_core.mending.spaces import guessed_scale, scale_of
 from cfd_core.model import edits
 from cfd_core.model.project import LIFT, STAIRS, Outline, Project

@@ -19,7 +19,7 @@ from cfd_core.drawing.regions import region
 from cfd_core.errors import InputError, quoted
 from cfd_core.formats import picture
 from cfd_core.formats.attributes import made_distinct
-from cfd_core.formats.shapes.kinds import IN_DOUBT, UNNAMED
+from cfd_core.formats.spatial.kinds import IN_DOUBT, UNNAMED
 from cfd_core.formats.tracing.scan import room_at
 from cfd_core.mending import spaces
 from cfd_core.mending.links import relinked

@@ -10,7 +10,7 @@ import shapely
 from cfd_core.adjacency.corridors import are_corridors
 from cfd_core.errors import InputError
 from cfd_core.formats import picture
-from cfd_core.formats.shapes.kinds import CORRIDOR, UNNAMED
+from cfd_core.formats.spatial.kinds import CORRIDOR, UNNAMED
 from cfd_core.formats.tracing.scan import rooms_in
 from cfd_core.mending import spaces
 from cfd_core.mending.links import relinked

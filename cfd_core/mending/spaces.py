@@ -15,8 +15,8 @@ import numpy as np
 import shapely
 
 from cfd_core.drawing.regions import region
-from cfd_core.formats.shapes import geometry
-from cfd_core.formats.shapes.units import USUAL_ROOM
+from cfd_core.formats.spatial import geometry
+from cfd_core.formats.spatial.units import USUAL_ROOM
 from cfd_core.model.numbers import Number, exact
 from cfd_core.model.project import Item, Outline, Project, Shape
 from cfd_core.planning.uses import USE_IN_DOUBT

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from cfd_core.formats.attributes import made_distinct
-from cfd_core.formats.shapes import kinds
+from cfd_core.formats.spatial import kinds
 from cfd_core.formats.uses import as_use, type_attribute
 from cfd_core.mending import spaces
 from cfd_core.mending.links import relinked

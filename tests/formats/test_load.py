@@ -7,7 +7,7 @@ from cfd_core import InputError, limits
 from cfd_core.formats import exact_json, xml_tree
 from cfd_core.formats.load import read
 from cfd_core.formats.reading import Upload
-from cfd_core.formats.shapes.features import MAX_POLYGONS
+from cfd_core.formats.spatial.features import MAX_POLYGONS
 from tests.maps import geojson, row_of, says
 
 

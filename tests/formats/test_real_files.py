@@ -12,7 +12,7 @@ import shapely
 from cfd_core.formats import project_file
 from cfd_core.formats.load import load, read
 from cfd_core.formats.reading import Upload
-from cfd_core.formats.shapes.options import ShapeOptions
+from cfd_core.formats.spatial.options import ShapeOptions
 from cfd_core.model.edits import with_agents
 from cfd_core.planning import wishes
 from cfd_core.planning.wishes import new_agent

@@ -11,7 +11,7 @@ from cfd_core import InputError, limits
 from cfd_core.drawing import coordinates
 from cfd_core.formats.load import read
 from cfd_core.formats.reading import Upload
-from cfd_core.formats.shapes import features
+from cfd_core.formats.spatial import features
 from tests.maps import box, estate, geojson, read_map, row_of, says, written_by_gdal, zipped
 
 KML_ROOM = (

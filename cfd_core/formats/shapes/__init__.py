@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from cfd_core.formats.confined import one_reading
 from cfd_core.formats.reading import Reading, Upload
-from cfd_core.formats.shapes.options import ShapeOptions
+from cfd_core.formats.spatial.options import ShapeOptions
 
 
 def read_shapes(upload: Upload | Sequence[Upload], options: ShapeOptions | None = None) -> Reading:

@@ -8,7 +8,7 @@ from cfd_core.errors import InputError
 from cfd_core.formats import exact_json
 from cfd_core.formats.attributes import as_name
 from cfd_core.formats.reading import Upload
-from cfd_core.formats.shapes.features import (
+from cfd_core.formats.spatial.features import (
     MAX_FEATURES,
     MAX_POLYGONS,
     Feature,

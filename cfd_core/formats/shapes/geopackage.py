@@ -9,7 +9,7 @@ from cfd_core.errors import InputError, listing, quoted
 from cfd_core.formats.attributes import LONGEST_SHARED_NAME, as_name
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes import wkb
-from cfd_core.formats.shapes.features import MAX_FEATURES, MAX_POINTS, Layer, feature, within_limits
+from cfd_core.formats.spatial.features import MAX_FEATURES, MAX_POINTS, Layer, feature, within_limits
 from cfd_core.limits import MAX_FILE_BYTES, require_at_most
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)

@@ -16,7 +16,7 @@ from cfd_core.errors import InputError, counted, listing, quoted
 from cfd_core.formats.attributes import LONGEST_SHARED_NAME, as_name, made_distinct
 from cfd_core.formats.confined import confined
 from cfd_core.formats.reading import Upload
-from cfd_core.formats.shapes.features import Feature, Layer, feature, within_limits
+from cfd_core.formats.spatial.features import Feature, Layer, feature, within_limits
 from cfd_core.formats.text import decode
 
 _SCHEMA = re.compile(r"FILE_SCHEMA\s*\(\s*\(\s*'([^']{0,40})'")

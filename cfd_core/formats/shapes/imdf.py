@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from cfd_core.errors import counted
 from cfd_core.formats.attributes import as_float, as_name
-from cfd_core.formats.shapes.features import DEGREES, Feature, Layer
-from cfd_core.formats.shapes.kinds import known_name
+from cfd_core.formats.spatial.features import DEGREES, Feature, Layer
+from cfd_core.formats.spatial.kinds import known_name
 
 
 def units(layers: list[Layer]) -> Layer | None:

@@ -19,7 +19,8 @@ from cfd_core.errors import InputError, counted
 from cfd_core.formats import signatures, xml_tree
 from cfd_core.formats.attributes import LONGEST_SHARED_NAME, as_name, as_number, typed
 from cfd_core.formats.reading import Upload
-from cfd_core.formats.shapes.features import (
+from cfd_core.formats.shapes.wkb import along_arcs
+from cfd_core.formats.spatial.features import (
     DEGREES,
     MAX_POINTS,
     Feature,
@@ -28,7 +29,6 @@ from cfd_core.formats.shapes.features import (
     feature,
     within_limits,
 )
-from cfd_core.formats.shapes.wkb import along_arcs
 from cfd_core.limits import require_at_most
 
 _MEMBERS = frozenset(("member", "featureMember", "featureMembers"))

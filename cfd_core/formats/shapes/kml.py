@@ -11,7 +11,7 @@ from cfd_core.errors import counted
 from cfd_core.formats import xml_tree
 from cfd_core.formats.attributes import LONGEST_SHARED_NAME, as_number, typed
 from cfd_core.formats.reading import Upload
-from cfd_core.formats.shapes.features import DEGREES, MAX_POINTS, Layer, feature, within_limits
+from cfd_core.formats.spatial.features import DEGREES, MAX_POINTS, Layer, feature, within_limits
 from cfd_core.limits import require_at_most
 
 _TEXT_TYPES = ("string", "wstring", "xsd:string")

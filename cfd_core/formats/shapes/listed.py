@@ -13,8 +13,9 @@ from cfd_core.adjacency import corridors
 from cfd_core.errors import counted, listing, quoted
 from cfd_core.formats.attributes import Attributes, names_in
 from cfd_core.formats.names import NAME, Key, common_prefix
-from cfd_core.formats.shapes import kinds, naming
-from cfd_core.formats.shapes.options import RoomList, ShapeOptions
+from cfd_core.formats.shapes import naming
+from cfd_core.formats.spatial import kinds
+from cfd_core.formats.spatial.options import RoomList, ShapeOptions
 from cfd_core.model.project import Item, Project, Use
 
 

@@ -13,7 +13,7 @@ from cfd_core.errors import counted
 from cfd_core.formats import xml_tree
 from cfd_core.formats.attributes import as_float, as_name
 from cfd_core.formats.reading import Upload
-from cfd_core.formats.shapes.features import DEGREES, MAX_POINTS, Feature, Layer, feature, within_limits
+from cfd_core.formats.spatial.features import DEGREES, MAX_POINTS, Feature, Layer, feature, within_limits
 from cfd_core.limits import require_at_most
 
 _Point = tuple[float, float]

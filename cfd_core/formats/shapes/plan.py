@@ -20,11 +20,12 @@ from cfd_core.errors import InputError, counted, listing, plural, quoted, within
 from cfd_core.formats.attributes import Attributes, as_name
 from cfd_core.formats.confined import report
 from cfd_core.formats.reading import Guess, Reading, Upload, distinct
-from cfd_core.formats.shapes import buildings, geometry, kinds, levels, listed, naming, register
-from cfd_core.formats.shapes.options import COLUMN_CHOICES, LIST_CHOICES, ShapeOptions
+from cfd_core.formats.shapes import buildings, listed, naming, register
 from cfd_core.formats.shapes.selection import Selection, select
 from cfd_core.formats.shapes.sources import Source, by_building, read_source
 from cfd_core.formats.shapes.survey import Survey, survey
+from cfd_core.formats.spatial import geometry, kinds, levels
+from cfd_core.formats.spatial.options import COLUMN_CHOICES, LIST_CHOICES, ShapeOptions
 from cfd_core.formats.tracing import Traced, trace
 from cfd_core.model.graph import neighbours_from_edges, pieces
 from cfd_core.model.numbers import exact

@@ -13,9 +13,9 @@ from pyproj import CRS, Geod, Proj, Transformer
 from pyproj.exceptions import ProjError
 
 from cfd_core.drawing.coordinates import known_system
-from cfd_core.formats.shapes import units
-from cfd_core.formats.shapes.features import DEGREES
-from cfd_core.formats.shapes.options import METRES_IN, UNITS
+from cfd_core.formats.spatial import units
+from cfd_core.formats.spatial.features import DEGREES
+from cfd_core.formats.spatial.options import METRES_IN, UNITS
 
 _Move = Callable[[np.ndarray], np.ndarray]
 

@@ -10,7 +10,7 @@ from statistics import median
 
 from cfd_core.errors import InputError, counted, listing, quoted
 from cfd_core.formats.attributes import Attributes, as_name, columns_of, matching
-from cfd_core.formats.shapes.features import Feature
+from cfd_core.formats.spatial.features import Feature
 from cfd_core.model.numbers import Number, amount, exact
 
 _AREAS = (

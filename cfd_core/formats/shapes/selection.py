@@ -12,8 +12,8 @@ from cfd_core import limits
 from cfd_core.adjacency import neighbours
 from cfd_core.adjacency.neighbours import Pair
 from cfd_core.errors import InputError, counted, listing, quoted
-from cfd_core.formats.shapes import geometry, levels
 from cfd_core.formats.shapes.survey import Survey
+from cfd_core.formats.spatial import geometry, levels
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,7 +15,7 @@ import shapefile
 
 from cfd_core.errors import InputError, counted
 from cfd_core.formats import text
-from cfd_core.formats.shapes.features import MAX_FEATURES, MAX_POINTS, Layer, feature, within_limits
+from cfd_core.formats.spatial.features import MAX_FEATURES, MAX_POINTS, Layer, feature, within_limits
 from cfd_core.limits import MAX_JSON_ENTRIES, require_at_most
 
 PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")

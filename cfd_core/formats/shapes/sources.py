@@ -29,10 +29,11 @@ from cfd_core.formats.attributes import (
     matching,
 )
 from cfd_core.formats.reading import Guess, Upload, distinct
-from cfd_core.formats.shapes import geojson, geometry, geopackage, imdf, kml, levels, shapefiles
-from cfd_core.formats.shapes.features import LAYER, MAX_FEATURES, MAX_POINTS, Feature, Layer
-from cfd_core.formats.shapes.kinds import OF_LAND, is_road_layer, known_name
-from cfd_core.formats.shapes.options import ShapeOptions
+from cfd_core.formats.shapes import geojson, geopackage, imdf, kml, shapefiles
+from cfd_core.formats.spatial import geometry, levels
+from cfd_core.formats.spatial.features import LAYER, MAX_FEATURES, MAX_POINTS, Feature, Layer
+from cfd_core.formats.spatial.kinds import OF_LAND, is_road_layer, known_name
+from cfd_core.formats.spatial.options import ShapeOptions
 from cfd_core.formats.tracing import Traced, read_drawings, reader_of
 from cfd_core.formats.tracing.linework import Drawing, layer_names
 from cfd_core.limits import require_at_most

@@ -12,11 +12,12 @@ import shapely
 from cfd_core import limits
 from cfd_core.errors import InputError, counted, listing
 from cfd_core.formats.attributes import Attributes, columns_of, matching
-from cfd_core.formats.shapes import geometry, kinds, levels, listed, register
-from cfd_core.formats.shapes.features import LAYER, Feature, within_limits
-from cfd_core.formats.shapes.options import ShapeOptions
+from cfd_core.formats.shapes import listed, register
 from cfd_core.formats.shapes.projection import to_metres
 from cfd_core.formats.shapes.sources import Source
+from cfd_core.formats.spatial import geometry, kinds, levels
+from cfd_core.formats.spatial.features import LAYER, Feature, within_limits
+from cfd_core.formats.spatial.options import ShapeOptions
 from cfd_core.model.project import NO_ROADS, Use, require_known
 
 _LARGEST_TYPICAL_ROOM = 80

@@ -12,7 +12,7 @@ import struct
 from itertools import pairwise
 from typing import Any
 
-from cfd_core.formats.shapes.features import Points
+from cfd_core.formats.spatial.features import Points
 from cfd_core.limits import MAX_NESTING
 
 _POINT, _LINE, _POLYGON, _ARCS, _COMPOUND_CURVE, _CURVE_POLYGON = 1, 2, 3, 8, 9, 10

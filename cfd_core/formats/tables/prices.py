@@ -46,7 +46,7 @@ _USUAL_CURRENCIES = ("", "EUR", "GBP", "USD", "CHF")
 def read(project: Project, upload: Upload) -> Reading:
     """`project` appraised by a table, or by a map of rates."""
     if signatures.is_map(upload):
-        from cfd_core.formats.shapes import rates
+        from cfd_core.formats.tables import rates
 
         return rates.read(project, upload)
     return source.read_into(project, upload, _read_sheets)

@@ -11,8 +11,8 @@ from cfd_core.errors import InputError, listing, quoted, within
 from cfd_core.formats import signatures
 from cfd_core.formats.confined import confined, report
 from cfd_core.formats.reading import Upload
-from cfd_core.formats.shapes.features import Feature
-from cfd_core.formats.shapes.options import METRES_IN, ShapeOptions
+from cfd_core.formats.spatial.features import Feature
+from cfd_core.formats.spatial.options import METRES_IN, ShapeOptions
 from cfd_core.formats.tracing.linework import MAX_POINTS, Drawing, layer_names
 from cfd_core.limits import require_at_most
 from cfd_core.model.project import Picture

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from cfd_core.formats.shapes.options import METRES_IN, ShapeOptions
+from cfd_core.formats.spatial.options import METRES_IN, ShapeOptions
 from cfd_core.formats.tracing import doors, labels
 from cfd_core.formats.tracing.labels import Label, Naming
 from cfd_core.formats.tracing.linework import Drawing, Stroke, as_points, as_xy

@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 
 from cfd_core.adjacency.nearby import near_pairs
-from cfd_core.formats.shapes import geometry
-from cfd_core.formats.shapes.kinds import CORRIDOR, ROOM, UNNAMED, known_name, use_of
+from cfd_core.formats.spatial import geometry
+from cfd_core.formats.spatial.kinds import CORRIDOR, ROOM, UNNAMED, known_name, use_of
 from cfd_core.formats.tracing import ink, labels
 from cfd_core.formats.tracing.floor import CLUTTER, OPENINGS, ROOMS, WALLS, Floor, Room, is_for, short
 from cfd_core.formats.tracing.labels import Naming

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from cfd_core.errors import counted, listing, quoted
-from cfd_core.formats.shapes.kinds import CORRIDOR, ROOM, UNNAMED, UNNUMBERED, known_name
+from cfd_core.formats.spatial.kinds import CORRIDOR, ROOM, UNNAMED, UNNUMBERED, known_name
 from cfd_core.formats.tracing import labels
 from cfd_core.formats.tracing.floor import Floor, Room
 from cfd_core.formats.tracing.labels import Naming

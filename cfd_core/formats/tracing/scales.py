@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cfd_core.errors import counted
-from cfd_core.formats.shapes import units
-from cfd_core.formats.shapes.kinds import ROOM
-from cfd_core.formats.shapes.options import METRES_IN, UNITS
+from cfd_core.formats.spatial import units
+from cfd_core.formats.spatial.kinds import ROOM
+from cfd_core.formats.spatial.options import METRES_IN, UNITS
 from cfd_core.formats.tracing import labels
 from cfd_core.formats.tracing.floor import Floor, Room
 

@@ -15,10 +15,10 @@ from PIL import Image, ImageDraw
 from cfd_core.errors import InputError, listing, quoted
 from cfd_core.formats.confined import report
 from cfd_core.formats.picture import sheet_of
-from cfd_core.formats.shapes import levels
-from cfd_core.formats.shapes.features import Feature, feature, within_limits
-from cfd_core.formats.shapes.kinds import ROOM, UNLISTED, UNNUMBERED, use_of
-from cfd_core.formats.shapes.options import ShapeOptions
+from cfd_core.formats.spatial import levels
+from cfd_core.formats.spatial.features import Feature, feature, within_limits
+from cfd_core.formats.spatial.kinds import ROOM, UNLISTED, UNNUMBERED, use_of
+from cfd_core.formats.spatial.options import ShapeOptions
 from cfd_core.formats.tracing import Traced, labels, scales
 from cfd_core.formats.tracing.floor import Floor, Room
 from cfd_core.formats.tracing.labels import Naming

@@ -10,7 +10,7 @@ import streamlit as st
 
 from cfd_core.errors import counted, plural
 from cfd_core.formats.attributes import columns_of
-from cfd_core.formats.shapes.options import METRES_IN, UNITS, ShapeOptions
+from cfd_core.formats.spatial.options import METRES_IN, UNITS, ShapeOptions
 from cfd_core.limits import MAX_GAP
 from pages.ui.importing.pending import Pending
 from pages.ui.text import plain

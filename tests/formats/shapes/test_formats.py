@@ -13,7 +13,7 @@ from cfd_core import InputError
 from cfd_core.formats.load import read
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes import wkb
-from cfd_core.formats.shapes.options import ShapeOptions
+from cfd_core.formats.spatial.options import ShapeOptions
 from tests.maps import box, estate, geojson, links, row_of, says, shape, written_by_gdal, zipped
 
 pytestmark = pytest.mark.filterwarnings("ignore:'crs' was not provided")

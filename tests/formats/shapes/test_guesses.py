@@ -10,7 +10,7 @@ from cfd_core import load
 from cfd_core.formats.load import read
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes import read_shapes
-from cfd_core.formats.shapes.options import ShapeOptions
+from cfd_core.formats.spatial.options import ShapeOptions
 from cfd_core.planning.pieces import pieces_of
 from tests.instances import shared_file
 from tests.maps import box, geojson, links, read_map, row_of, says, shape, zipped

@@ -9,7 +9,7 @@ from cfd_core import InputError
 from cfd_core.adjacency.corridors import CORRIDOR_GAP, corridor_links
 from cfd_core.adjacency.neighbours import neighbours
 from cfd_core.formats import project_file
-from cfd_core.formats.shapes import levels
+from cfd_core.formats.spatial import levels
 from tests.maps import box, links, read_map, row_of, says, shape
 
 

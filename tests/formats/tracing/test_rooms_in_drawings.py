@@ -12,9 +12,9 @@ from cfd_core.formats import tracing
 from cfd_core.formats.load import read
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes import read_shapes
-from cfd_core.formats.shapes.options import ShapeOptions
 from cfd_core.formats.shapes.plan import read_plan
 from cfd_core.formats.shapes.sources import read_source
+from cfd_core.formats.spatial.options import ShapeOptions
 from cfd_core.planning.pieces import pieces_of
 from tests import floors
 from tests.floors import as_dxf, as_pdf, as_svg, floor, saved

@@ -12,7 +12,7 @@ from cfd_core.drawing.regions import region
 from cfd_core.formats.load import load_with_notes, read
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes import ifc, listed
-from cfd_core.formats.shapes.options import ShapeOptions
+from cfd_core.formats.spatial.options import ShapeOptions
 from cfd_core.mending.rooms import place_room
 from cfd_core.planning.pieces import pieces_of
 from tests.floors import as_dxf, floor

@@ -24,10 +24,10 @@ from cfd_core.formats import typed
 from cfd_core.formats.attributes import as_name, columns_of
 from cfd_core.formats.cells import folded
 from cfd_core.formats.reading import Guess, Reading, Upload
-from cfd_core.formats.shapes import geometry
-from cfd_core.formats.shapes.features import LAYER, Feature
 from cfd_core.formats.shapes.projection import to_metres
 from cfd_core.formats.shapes.sources import Source, read_source
+from cfd_core.formats.spatial import geometry
+from cfd_core.formats.spatial.features import LAYER, Feature
 from cfd_core.formats.tables import headings, prices
 from cfd_core.formats.tables.price_units import CURRENCY, PriceUnit, price_in, unit_of
 from cfd_core.model.numbers import Number, amount, exact, percent

@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 import shapely
 
-from cfd_core.formats.shapes.features import Feature
+from cfd_core.formats.spatial.features import Feature
 from cfd_core.model.project import Outline
 
 _Part = TypeVar("_Part")

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from cfd_core.formats.shapes.options import METRES_IN
+from cfd_core.formats.spatial.options import METRES_IN
 
 USUAL_ROOM = 16
 USUAL = ("m", "cm", "mm", "ft", "in")

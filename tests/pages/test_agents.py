@@ -144,6 +144,6 @@ def test_land_is_appraised_by_class_and_a_payment_is_capped(open_page):
     assert "The rooms are worth 840.00" in page.click("Use these prices").text()
     assert values(page, "B") == (800, 20, 20)
     page.enter("agents-view", "Agents")
-    assert page.type("agents-agents", 0, 5, "50").project.agents[0].max_payment == 50
+    assert page.type("agents-agents", 0, 6, "50").project.agents[0].max_payment == 50
     page.widget("New group").set_value("C")
     assert values(page.click("Add"), "C") == (800, 20, 20)

@@ -146,9 +146,10 @@ def take_agents(project: Project, lines: Sequence[Line]) -> Taken:
     for row, name in edit.names.items():
         # A new line comes again with every later edit, and by then stands for an agent with values.
         origin = lines[row].origin or ("" if name in edit.renamed else name)
-        agents.append(
-            edit.changed(row, replace(known.get(origin) or Agent(name, base, wishes=Wishes()), name=name))
-        )
+        old = known.get(origin) or Agent(name, base, wishes=Wishes())
+        new = edit.changed(row, replace(old, name=name))
+        # An autosave encodes again only the agents who are new objects.
+        agents.append(old if new == old else new)
     return edit.taken(edits.with_agents(project, agents, edit.renamed))
 
 

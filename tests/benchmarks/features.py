@@ -8,11 +8,12 @@ import argparse
 import logging
 import os
 import re
+import resource
 import subprocess
 import sys
 import tempfile
 import time
-from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
@@ -34,8 +35,16 @@ from pages.ui import jobs
 from tests.benchmarks import sites
 from tests.pages.app import Page
 
-SITES = {sites.campus: (400, 4_000), sites.land: (500, 5_000)}
+SITES = {sites.campus: (300, 3_000), sites.land: (500, 5_000)}
 TIME_LIMIT = 1
+VIEWS = [
+    ("graph", "Draw or upload"),
+    ("graph", "Tables"),
+    *(("agents", view) for view in ("Agents", "Values", "Collect wishes", "Rules")),
+    *(("divide", view) for view in ("Make a plan", "Compare", "Hand over")),
+]
+ON_A_CAMPUS = [("graph", "Check"), ("agents", "People"), ("divide", "Start from today"), ("divide", "Seats")]
+ON_LAND = [("graph", "Pieces"), ("graph", "Roads"), ("divide", "Cut")]
 
 
 def cfd(*words):
@@ -63,7 +72,11 @@ def in_python(project):
             yield f"Export `{suffix}`", partial(export, project, plan, suffix)
 
 
-def on_pages(project, wanted):
+def uploaded(path):
+    return [(path.name, path.read_bytes(), "application/octet-stream")]
+
+
+def on_pages(project, path, table, wanted):
     """A view is timed on its second run, as after any click."""
     first, second = project.agents[:2]
     held = project.plan.allocation[first.name]
@@ -71,16 +84,15 @@ def on_pages(project, wanted):
     project, store = keep(project, other, "Other"), own_store()
     session = cache(lambda: Page("start", store, project).session)
 
-    def opened(name, view=None):
+    def opened(name, view):
         state = {"state.session": session(), f"{name}-view": view}
-        return Page(name, store, state=state).run()
+        page = Page(name, store, state=state).run()
+        if page.widget(f"{name}-view").value != view:
+            page.enter(f"{name}-view", view)
+        return page
 
-    views = [("start", None), ("graph", "Draw or upload"), ("graph", "Tables"), ("agents", "Agents")]
-    views += [("agents", view) for view in ("Values", "Rules", *["People"] * bool(project.people))]
-    own = ("Start from today", "Seats") if project.people else ("Cut",)
-    views += [("divide", view) for view in ("Make a plan", *own, "Compare", "Hand over")]
-    for name, view in views:
-        if wanted(label := f"Page {name.title()}" + (f", {view}" if view else "")):
+    for name, view in VIEWS + (ON_LAND if project.is_land else ON_A_CAMPUS):
+        if wanted(label := f"Page {name.title()}, {view}"):
             yield label, opened(name, view).run
     if wanted(label := "Edit an entitlement, with autosave"):
         yield label, partial(opened("agents", "Agents").type, "agents-agents", 0, 1, first.entitlement + 1)
@@ -89,6 +101,10 @@ def on_pages(project, wanted):
         stroke = {"kind": "paint", "items": held[-1:], "brush": f"Give to {second.name}"}
         yield label, partial(opened("divide", "Adjust by hand").send, "canvas-divide-canvas", stroke)
         session().undo()
+    if wanted(label := "Upload the staff list or the prices"):
+        yield label, partial(opened("agents", "Upload or paste").enter, "agents-upload", uploaded(table))
+    if wanted(label := "Upload the plan or map"):
+        yield label, Page("start", store).run().file_uploader[0].set_value(uploaded(path)).run
     if wanted("Private links"):
         yield "Private links: make", partial(Round.begin, store.folder / session().key, project)
         yield "Private links: publish", partial(session().round().publish, PlanReport(project, project.plan))
@@ -108,9 +124,9 @@ def features(folder, site, size, seed, wanted):
     yield "`save` the project", partial(cfd_core.save, project, saved)
     yield "`load` the project", partial(cfd_core.load, saved)
     yield from in_python(project)
-    yield from on_pages(project, wanted)
+    yield from on_pages(project, path, tables.get("people") or tables["prices"], wanted)
     yield "`cfd --version`", partial(cfd, "--version")
-    yield "`cfd convert`", partial(cfd, "convert", saved)
+    yield "`cfd recommend`, with a limit of 0", partial(cfd, "recommend", saved, "--time-limit", 0)
 
 
 def seconds(work):
@@ -120,34 +136,40 @@ def seconds(work):
     return sum(os.times()[:4]) - start
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", default="")
-    parser.add_argument("--seed", type=int, default=1)
-    options = parser.parse_args()
+def column(site, size, seed, only):
+    """The figure of each feature. It has a process of its own, for the sake of the last."""
+
+    def wanted(name):
+        return re.search(only, f"{site.__name__}: {name}")
+
     logging.disable(logging.WARNING)
     search.warm_up(budget.Budget(600))
     budget.time, budget.all_cores = SimpleNamespace(monotonic=time.process_time), lambda: 1
     jobs._REGISTER._is_open = lambda session: True
-    rows = defaultdict(dict)
-    for site, sizes in SITES.items():
+    figures = {}
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["CFD_DATA"] = scratch
+        for name, work in features(Path(scratch), site, size, seed, wanted):
+            if wanted(name):
+                figures[name] = f"{seconds(work):.2f}"
+                print(site.__name__, size, name, figures[name], file=sys.stderr)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return figures | {"Peak memory of all this, in MB": f"{peak:,.0f}"}
 
-        def wanted(name, site=site):
-            return re.search(options.only, f"{site.__name__}: {name}")
 
-        for size in sizes:
-            with tempfile.TemporaryDirectory() as scratch:
-                os.environ |= {"CFD_DATA": scratch}
-                for name, work in features(Path(scratch), site, size, options.seed, wanted):
-                    if wanted(name):
-                        rows[name][size] = f"{seconds(work):.2f}"
-                        print(site.__name__, size, name, rows[name][size], file=sys.stderr)
-    columns = [(site.__name__.title(), size) for site, sizes in SITES.items() for size in sizes]
-    print(
-        "| Seconds |", " | ".join(f"{name}, {size:,}" for name, size in columns), "|\n" + "| --- " * 5 + "|"
-    )
-    for name, row in rows.items():
-        print(f"| {name} |", " | ".join(row.get(size, "") for _, size in columns), "|")
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", default="")
+    parser.add_argument("--seed", type=int, default=1)
+    options, columns = parser.parse_args(), {}
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        for site, sizes in SITES.items():
+            for size in sizes:
+                figures = pool.submit(column, site, size, options.seed, options.only).result()
+                columns[f"{site.__name__.title()}, {size:,}"] = figures
+    print(f"| Seconds | {' | '.join(columns)} |\n" + "| --- " * (len(columns) + 1) + "|")
+    for name in dict.fromkeys(name for figures in columns.values() for name in figures):
+        print(f"| {name} |", " | ".join(figures.get(name, "") for figures in columns.values()), "|")
 
 
 if __name__ == "__main__":

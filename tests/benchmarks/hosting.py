@@ -1,4 +1,4 @@
-"""A class of 30 on one server beside a single visitor, and the cost of autosave.
+"""A class of 30 on one server beside a single visitor.
 
 python -m tests.benchmarks.hosting
 """
@@ -10,16 +10,13 @@ import statistics
 import tempfile
 import time
 from dataclasses import replace
-from pathlib import Path
 
 import psutil
 
 from cfd_core.examples import example
 from cfd_core.model.project import Project
 from cfd_core.planning import wishes
-from cfd_core.runtime.storage.project_store import ProjectStore
 from cfd_core.runtime.storage.rounds import Round, Visit
-from cfd_core.runtime.storage.session import Session
 from cfd_core.solvers import search
 from tests.benchmarks.visitor import Visitor
 from tests.browser.app import Server
@@ -107,19 +104,9 @@ async def lessons(server):
         await round_of_wishes(server, size)
 
 
-def autosave(folder):
-    session, building, seconds = Session(ProjectStore(folder)), big_building(), []
-    for number in range(30):
-        start = time.monotonic()
-        session.update(replace(building, title=str(number)))
-        seconds.append(time.monotonic() - start)
-    print(f"Autosave of 400 rooms and 20 groups: median {statistics.median(seconds) * 1000:.0f} ms")
-
-
 if __name__ == "__main__":
     search.warm_up()
     with tempfile.TemporaryDirectory() as scratch:
-        autosave(Path(scratch, "autosave"))
         shared = Server(scratch, shared=True, env={"CFD_GRACE": "5"}).start()
         os.environ["CFD_DATA"] = str(shared.data)
         try:

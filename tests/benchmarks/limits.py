@@ -1,10 +1,12 @@
 """Time and memory of the `cfd` command as the input grows to the limits, and of refusals past them.
 
-Run `python -m tests.benchmarks.limits`. Each row is a process of its own. The smallest input is the baseline.
+Run `python -m tests.benchmarks.limits` on Linux or macOS. Each row is a process of its own, whose time limit
+counts processor time. The smallest input is the baseline.
 """
 
 import json
 import math
+import os
 import random
 import sys
 import tempfile
@@ -19,20 +21,27 @@ from cfd_core import limits
 
 AGENTS = 25
 TIME_LIMIT = 10
+ON_ONE_CORE = """
+import sys, time, types
+from cfd_core import cli
+from cfd_core.model import budget
+budget.time, budget.all_cores = types.SimpleNamespace(monotonic=time.process_time), lambda: 1
+sys.exit(cli.main())
+"""
 
 
 def measured(*words):
-    """The seconds, peak megabytes, exit code and output of one command."""
+    """The processor seconds, peak megabytes, exit code and output of one command."""
     with tempfile.TemporaryFile() as output:
-        start, peak = time.perf_counter(), 0
+        start, peak = sum(os.times()[2:4]), 0
         process = psutil.Popen(
-            [sys.executable, "-m", "cfd_core", *map(str, words)], stdout=output, stderr=output
+            [sys.executable, "-c", ON_ONE_CORE, *map(str, words)], stdout=output, stderr=output
         )
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, process.memory_info().rss)
             time.sleep(0.01)
-        seconds = time.perf_counter() - start
+        seconds = sum(os.times()[2:4]) - start
         output.seek(0)
         return seconds, peak / 1e6, process.returncode, output.read(10_000).decode(errors="replace")
 

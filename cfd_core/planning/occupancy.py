@@ -13,6 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 from cfd_core.errors import InputError, counted, listing, plural
+from cfd_core.instances import as_instance
 from cfd_core.model.allocation import Allocation, Bundles, bundles_of, owners
 from cfd_core.model.budget import Budget, Progress
 from cfd_core.model.claim import Claim
@@ -22,6 +23,7 @@ from cfd_core.model.project import Plan, Project
 from cfd_core.model.result import Change
 from cfd_core.planning.leximin import score
 from cfd_core.planning.plan import FEW_MOVES, settings_of
+from cfd_core.planning.seats import seats_in
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.search import Costs, MoveLimit, best_ratio, compact
 from cfd_core.solvers.search.question import usable_part
@@ -48,6 +50,15 @@ def with_today(project: Project, allocation: Allocation) -> Project:
             details={key: entry for key, entry in plan.details.items() if key not in ("digest", "before")},
         )
     return replace(project, today=today, plan=plan, pieces=project.pieces or "today")
+
+
+def with_plan_as_today(project: Project) -> Project:
+    """The plan in hand has been carried out: its groups hold its items, and its seats are people's rooms."""
+    if (plan := project.plan) is None:
+        raise InputError("there is no plan in hand. Make one first.")
+    seats = plan.seats or (seats_in(project, as_instance(project), plan).by_person if project.people else {})
+    people = tuple(replace(person, today=seats.get(person.name)) for person in project.people)
+    return with_today(replace(project, people=people), plan.allocation)
 
 
 def sharing_notes(project: Project, allocation: Allocation) -> list[str]:

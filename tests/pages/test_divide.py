@@ -89,6 +89,24 @@ def test_todays_occupancy_allows_as_many_pieces_as_it_has(open_page):
     assert page.project.pieces == "today" and "not a valid plan" not in page.text()
 
 
+def test_a_plan_that_becomes_today_leaves_people_in_its_seats(open_page):
+    project = planned()
+    page = open_page("divide", project, state={"divide-view": "Start from today"})
+    page.click("Use the plan in hand as today")
+    assert {person.name: person.today for person in page.project.people} == project.plan.seats
+    assert page.widget("People who may move") and "Out of date" not in page.text()
+
+
+def test_todays_occupancy_can_be_read_in_another_encoding(open_page):
+    first, *others = ROW.agents
+    project = replace(ROW, agents=(replace(first, name="Ћирило"), *others))
+    table = f"item,agent\n{ROW.items[0].id},Ћирило\n".encode("cp1251")
+    page = open_page("divide", project, state={"divide-view": "Start from today"})
+    page.enter("Today's occupancy", ("today.csv", table, "text/csv"))
+    assert "there is no" in page.enter("Encoding", "Windows-1252").text().lower()
+    assert page.enter("Encoding", "Windows-1251").project.today.allocation["Ћирило"] == (ROW.items[0].id,)
+
+
 def test_the_verdict_names_what_a_recommendation_assumed(open_page):
     result = recommend(replace(ROW, pieces=2), min_area=0.5)
     page = open_page("divide", replace(result.project, plan=result.plan))

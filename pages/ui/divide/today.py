@@ -7,6 +7,7 @@ from dataclasses import replace
 import streamlit as st
 
 from cfd_core.errors import counted, plural
+from cfd_core.formats import signatures, text
 from cfd_core.formats.allocation import blank_occupancy, read_allocation
 from cfd_core.formats.reading import Upload
 from cfd_core.model.instance import Instance
@@ -15,10 +16,10 @@ from cfd_core.model.project import Project
 from cfd_core.model.result import Change
 from cfd_core.planning import adjust, divide
 from cfd_core.planning.occupancy import changes as changes_between
-from cfd_core.planning.occupancy import sharing_notes, with_today
+from cfd_core.planning.occupancy import sharing_notes, with_plan_as_today, with_today
 from cfd_core.planning.plan import settings_of
 from cfd_core.planning.recommend.change.today import counts_people
-from pages.ui import choice, forms, jobs, state
+from pages.ui import choice, forms, guesses, jobs, state
 from pages.ui.divide import ask, charts, compare, goal, picture
 from pages.ui.text import plain
 
@@ -90,34 +91,47 @@ def loader() -> None:
             f"missing, upload a table of {item} and {agent}."
         )
     key = forms.key("divide-today-file", project.today)
-    st.file_uploader("Today's occupancy", label_visibility="collapsed", key=key, on_change=_load, args=(key,))
+    st.file_uploader(
+        "Today's occupancy", label_visibility="collapsed", key=key, on_change=_uploaded, args=(key,)
+    )
     forms.show_error(_NOTES)
-    read_into, said = st.session_state.get(_NOTES, (None, ()))
+    read_into, said, upload, encodings = st.session_state.get(_NOTES, (None, (), None, ()))
     if said and read_into is project.today:
         st.caption(plain(" ".join(said)))
+    if encodings and read_into is project.today:
+        guesses.show(
+            encodings, _NOTES, lambda new: forms.attempt(lambda: _load(upload.choosing(new)), place=_NOTES)
+        )
     with st.container(horizontal=True, gap="xsmall"):
         st.download_button(
             "A table to fill in", lambda: blank_occupancy(project), "today.xlsx", on_click="ignore"
         )
         if project.today is not None:
             st.button("Forget today", on_click=lambda: state.update(replace(state.project(), today=None)))
-        elif project.plan and any(project.plan.allocation.values()):
-            st.button(
-                "Use the plan in hand as today",
-                on_click=forms.edit,
-                args=(with_today, project.plan.allocation),
-            )
+        is_new = project.today is None or changes() or _has_moves(project)
+        if project.plan and any(project.plan.allocation.values()) and is_new:
+            st.button("Use the plan in hand as today", on_click=forms.edit, args=(with_plan_as_today,))
 
 
-def _load(key: str) -> None:
-    def read(project: Project) -> Project:
-        allocation, said = read_allocation(project, Upload(file.name, file.getvalue()))
-        loaded = with_today(project, allocation)
-        st.session_state[_NOTES] = loaded.today, (*said, *sharing_notes(project, allocation))
-        return loaded
+def _has_moves(project: Project) -> bool:
+    seats = project.plan.seats if project.plan else {}
+    return any(seats.get(person.name, person.today) != person.today for person in project.people)
 
+
+def _uploaded(key: str) -> None:
     if file := st.session_state[key]:
-        forms.edit(read, place=_NOTES)
+        forms.attempt(lambda: _load(Upload(file.name, file.getvalue())), place=_NOTES)
+
+
+def _load(upload: Upload) -> None:
+    """A refused file is kept too, as another encoding may mend it."""
+    project = state.project()
+    encodings = () if signatures.is_workbook(upload) else text.guessed(upload)[1]
+    st.session_state[_NOTES] = project.today, (), upload, encodings
+    allocation, said = read_allocation(project, upload)
+    loaded = with_today(project, allocation)
+    st.session_state[_NOTES] = loaded.today, (*said, *sharing_notes(project, allocation)), upload, encodings
+    state.update(loaded)
 
 
 def _switch(key: str, shown: str) -> str | None:

@@ -37,7 +37,8 @@ def read(project: Project, listed: Collection[str], choices: Mapping[str, str]) 
     """`project` with uses for the `listed` rooms, by their types.
 
     A room of an unknown type is a workplace if it has desks, and else what its name on the drawing says.
-    Failing both, it is in doubt and is not divided, if the list tells its offices by type or by desks.
+    Failing both, it is in doubt and is not divided. But if the list tells its offices neither by type nor by
+    desks, the commonest of the unknown types is taken for them.
     """
     if stated := _stated_uses(project):
         return Reading(stated)
@@ -54,10 +55,16 @@ def read(project: Project, listed: Collection[str], choices: Mapping[str, str]) 
         types.setdefault(folded(kind_of(item, attribute)), []).append(item)
     desks = desk_attribute(project) or ""
     with_desks = {item.id for item in project.items if kind_of(item, desks) not in ("", "0")}
-    tells_offices = with_desks or "workplace" in map(use_of, types)
+    unknown_types = [kind for kind in sorted(types) if not use_of(kind)]
+    if with_desks or "workplace" in map(use_of, types):
+        offices = []
+    elif len(unknown_types) == len(types):
+        offices = unknown_types
+    else:
+        offices = sorted(unknown_types, key=lambda kind: -len(types[kind]))[:1]
     uses: dict[str, Use] = {}
     doubtful: list[str] = []
-    for _, rooms in sorted(types.items())[:_MOST_TYPES]:
+    for kind, rooms in sorted(types.items())[:_MOST_TYPES]:
         if not (own := [item for item in rooms if item.id in listed]):
             continue
         name = kind_of(rooms[0], attribute) or "no type"
@@ -66,7 +73,7 @@ def read(project: Project, listed: Collection[str], choices: Mapping[str, str]) 
         unknown = []
         for item in own:
             use = known or ("workplace" if item.id in with_desks else _use_by_name(item))
-            if use is None and tells_offices:
+            if use is None and kind not in offices:
                 use = "common"
                 unknown.append(item.id)
             uses[item.id] = use or "workplace"

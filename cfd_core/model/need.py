@@ -14,10 +14,12 @@ AREA_PER_DESK = 9
 
 HEAD = Role(per_room=1, area=18)
 _USUAL_ROLES = {
-    r"(?:(?:full|associate|assistant|junior|visiting|univ\w*|[wc]\d) ?)?prof(?:essor(?:in)?|esseure?)?\b.*"
-    r"|dean|director|head of \w+|chair|group leader|principal investigator|pi": HEAD,
+    r"(?:(?:full|associate|assistant|junior|visiting|apl|univ\w*|[wc]\d) ?)?"
+    r"prof(?:essor(?:in)?|esseure?)?\b.*"
+    r"|dean|director|head of \w+|chair|group leader|principal investigator|pi"
+    r"|geschäftsführer(?:in)?|\w*leiter(?:in)?": HEAD,
     r"post ?doc.*|(?:senior )?(?:lecturer|research fellow)|reader|senior (?:researcher|scientist)"
-    r"|oberingenieur(?:in)?|privatdozent(?:in)?": Role(per_room=2, area=12),
+    r"|oberingenieur(?:in)?|privatdozent(?:in)?|akad\w* (?:ober)?r(?:at|ätin)": Role(per_room=2, area=12),
     r"(?:student|undergraduate|graduate) (?:assistant|worker)|student|intern|hiwi|[sw]hk"
     r"|(?:studentische )?hilfskraft": Role(area=6),
     r".*": Role(area=AREA_PER_DESK),

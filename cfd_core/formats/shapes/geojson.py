@@ -53,6 +53,11 @@ def _feature(number: int, entry: Any) -> Feature:
     # osmtogeojson can put the tags of OpenStreetMap one level down.
     if isinstance(tags := properties.pop("tags", None), dict):
         properties.update(tags)
+    # Older indoor maps state the level only in the relation that a room belongs to.
+    for relation in relations if isinstance(relations := properties.get("relations"), list) else ():
+        tags = relation.get("reltags") if isinstance(relation, dict) else None
+        if isinstance(tags, dict) and tags.get("type") == "level" and "level" in tags:
+            properties.setdefault("level", tags["level"])
     if entry.get("id") is not None and properties.get("id") is None:
         properties["id"] = entry["id"]
     if "feature_type" in entry:

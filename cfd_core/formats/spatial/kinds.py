@@ -33,16 +33,18 @@ IN_DOUBT = frozenset((UNLISTED, UNNAMED, UNNUMBERED))
 
 # By a kind of backdrop, or else by a room's use. German compounds end in the word that counts.
 _WORDS = {
-    STAIRS: r"stair(?:s|way|well|case)?|escalators?|treppe(?:n(?:haus|raum))?|escaliers?|escalera",
+    STAIRS: r"stair(?:s|way|well|case)?|verticalpassage|escalators?|treppe(?:n(?:haus|raum))?"
+    r"|escaliers?|escalera",
     LIFT: r"lifts?|elev(?:ators?)?|aufzug|fahrstuhl|ascenseur|ascensor",
     CORRIDOR: r"corridors?|hallways?|(?:moving)?walkways?|circulation|lobby|foyer|entrance(?: hall)?"
-    r"|vestibule|atrium|\w*flur|korridor|verkehrsfläche|windfang|eingang|couloir|dégagement|pasillo|corridoio",
+    r"|vestibule|atrium|\w*flur|korridor|verkehrsfläche|windfang|eingang(?:shalle)?"
+    r"|couloir|dégagement|pasillo|corridoio",
     TOILETS: r"toilet(?:s|te[sn]?)?|wc[sdhl]?|restrooms?|washrooms?|lavator(?:y|ies)|aseos?|rr|tlt|gents"
     r"|ladies|卫生间|洗手间",
     STRUCTURE: r"shafts?|schacht|void",
     "lab": r"labs?|laborator(?:y|ies)|workshops?|cleanroom|\w*labor|\w*werkstatt|laboratoire|atelier",
     "workplace": r"offices?|workplaces?|workspaces?|workrooms?|workstations?|cubicles?|secretariat|open plan"
-    r"|\w*(?:büro|buero)(?:raum)?|\w*arbeits(?:raum|zimmer|platz)|sekretariat|bureaux?",
+    r"|\w*(?:büro|buero)(?:raum)?|\w*arbeits(?:raum|zimmer|platz)|dienst(?:raum|zimmer)|sekretariat|bureaux?",
     "common": r"common|kitchen(?:ette)?s?|pantry|tea|coffee|caf[eé](?:teria)?|canteen|lounge|break|meeting"
     r"|conference|seminar|teaching|lecture|classroom|auditorium|library|stores?|storage|storeroom|archives?"
     r"|closet|plant|server|service|utility|mechanical|electrical|janitor|cleaners?|cleaning|copy|copier"
@@ -50,7 +52,7 @@ _WORDS = {
     r"|mtg|boardroom|breakout|social|training|lockers?|changing|cloakroom|parking|garage"
     r"|\w*(?:küche|kueche|lager|archiv|technik|saal)(?:raum)?|(?:besprechung|konferenz|seminar|abstell|server"
     r"|kopier|drucker|putzmittel|aufenthalt|sozial|unterricht|schulung|umkleide)\w*"
-    r"|bibliothek|dusche|balkon|parken|tiefgarage|dachboden"
+    r"|bibliothek|dusche|balkon|parken|tiefgarage|dachboden|(?:übung|sitzung)s(?:raum|zimmer)"
     r"|cuisine|réunion|stockage|sanitaires?|local technique",
 }
 # Beside another word these may be anything, as in "Hall A", "Ramp Team" or "Gang Li".
@@ -65,7 +67,8 @@ _CATEGORIES = {
 _NEVER_ITEMS = frozenset((*USES, *_CATEGORIES, *IN_DOUBT, NOT_INDOORS))
 WALKED_THROUGH = frozenset((CORRIDOR, STAIRS, LIFT, OPEN_AREA, LEFT_OUT, *IN_DOUBT))
 _COLUMNS = (
-    r"category|kind|feature_type|(?:room|space|unit|use)?_?(?:type|typ)|use|usage|function|nutzung|class|room|landuse",
+    r"category|kind|feature_type|(?:room|space|unit|use)?_?(?:type|typ)|use|usage|function|nutzung|class|room|landuse"
+    r"|buildingpart",
 )
 _NAMES = ("name", "label", "ref", "id", "room")
 _OSM_INDOOR = {

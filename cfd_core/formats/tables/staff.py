@@ -488,7 +488,6 @@ class _NeedReader:
     """Reads "step-free" as an attribute that is yes, "lab" as the value of one, and "level=0 or 1"."""
 
     def __init__(self, project: Project) -> None:
-        self._attributes = {_feature(name): name for name in columns_of(i.attributes for i in project.items)}
         self._values: dict[str, tuple[str, str]] = {}
         self._yes: dict[str, dict[str, None]] = {}
         for name, kind in {(k, wishes.kind_of(i, k)): None for i in project.items for k in i.attributes}:
@@ -496,6 +495,9 @@ class _NeedReader:
                 self._yes.setdefault(name, {})[kind] = None
             else:
                 self._values.setdefault(folded(kind), (name, kind))
+        # Of a map's "wheelchair" and a list's "step-free", the one that says yes somewhere counts.
+        names = sorted(columns_of(item.attributes for item in project.items), key=self._yes.__contains__)
+        self._attributes = {_feature(name): name for name in names}
 
     def has(self, feature: str) -> bool:
         """Whether some item says yes to it."""

@@ -56,6 +56,12 @@ def test_an_unknown_type_goes_by_its_desks_then_by_the_drawing_and_is_else_in_do
     assert [item.id for item in project.items if item.doubts] == ["3"]
 
 
+def test_where_no_type_is_a_known_office_only_the_commonest_is_taken_for_one():
+    project = load.read(upload("Room,Area,Type\n1,9,Cell\n2,9,Cell\n3,90,Aula\n4,9,Kitchen\n")).project
+    assert uses_of(project) == ["workplace", "workplace", "common", "common"]
+    assert [item.id for item in project.items if item.doubts] == ["3"]
+
+
 def test_a_use_can_be_chosen_or_all_turned_off():
     chosen = load.read(Upload("r.csv", ROOMS.encode(), {"use of Meeting room": "workplace"})).project
     assert chosen.item_by_id["4"] in chosen.divided
@@ -107,6 +113,15 @@ def test_a_run_of_common_rooms_links_its_far_ends_only_if_nothing_else_does():
     ring = replace(parted, edges=(*parted.edges, ("0.0", "0.7")))
     assert ("0.0", "0.5") not in usable_edges(ring)
     assert ("0.0", "0.3") in usable_edges(with_uses(ring, {"0.3": "workplace"}))
+
+
+def test_a_level_may_be_stated_by_a_relation():
+    document = json.loads(plan("a.geojson").data)
+    for feature in document["features"]:
+        tags = {"type": "level", "level": str(feature["properties"].pop("level"))}
+        feature["properties"]["relations"] = [None, {"reltags": tags}]
+    project = read_shapes(upload(json.dumps(document), "a.geojson")).project
+    assert all(item.levels == (item.id[0],) for item in project.items)
 
 
 def test_files_with_storeys_of_their_own_are_buildings_with_no_link_between():
@@ -181,6 +196,12 @@ def test_with_no_lift_and_no_step_free_rooms_a_wheelchair_needs_the_ground_floor
     assert [p.needs for p in staff.read(project, text).project.people] == [ground, ground, {}]
     with_lift = replace(project, backdrop=(Shape(project.items[0].outline, ("0", "1"), LIFT),))
     assert [p.needs for p in staff.read(with_lift, text).project.people] == [{}, ground, {}]
+
+
+def test_of_two_columns_on_access_the_one_with_a_yes_counts():
+    project = load.read(upload("Room,Area,Step-free,Wheelchair\n1,9,yes,\n2,9,no,no\n")).project
+    (person,) = staff.read(project, upload("Name,Group,Notes\nA,G,wheelchair\n")).project.people
+    assert person.needs == {"Step-free": ("yes",)}
 
 
 def test_the_table_of_roles_holds_the_norms():

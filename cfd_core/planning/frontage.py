@@ -73,15 +73,19 @@ def adjoining(project: Project) -> dict[str, float]:
 
 
 def with_road_parcels(project: Project, names: Collection[str]) -> Project:
-    """These neighbouring parcels are roads, as are the gaps between parcels. The frontage follows."""
+    """These neighbouring parcels are roads. A parcel that faces none keeps a frontage found in another way."""
+
+    def on_roads(land: Project) -> dict[str, float]:
+        found = from_roads(land).items if has_roads(land) else ()
+        return {item.id: item.attributes[FRONTAGE] for item in found if item.outline and on_a_road(item)}
+
     known = adjoining(project)
     backdrop = (
         replace(s, kind=ROAD if s.name in names else NEIGHBOUR) if s.name in known else s
         for s in project.backdrop
     )
-    project = from_gaps(replace(project, backdrop=tuple(backdrop)))
-    found = from_roads(project).items if has_roads(project) else ()
-    return _set(project, {item.id: item.attributes[FRONTAGE] for item in found if on_a_road(item)})
+    changed = replace(project, backdrop=tuple(backdrop))
+    return _set(changed, dict.fromkeys(on_roads(project), 0.0) | on_roads(changed))
 
 
 def from_roads(project: Project) -> Project:

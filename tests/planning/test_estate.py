@@ -243,8 +243,8 @@ def test_a_sheet_of_parcels_by_section_and_number_is_priced_by_the_sheet_of_rate
         rates, parcels = book.active, book.create_sheet()
         for row in (("Nature", "Prix à l'hectare (€)"), ("Terre", 9000), ("Pré", 6000)):
             rates.append(row)
-        parcels.append(("Section", "N°", "Nature", "Contenance"))
-        parcels.append(("ZH", 3, "Terre", "1 ha 00 a 20 ca"))
+        parcels.append(("Section", "N°", "Nature", "Contenance", "Buildings (€)"))
+        parcels.append(("ZH", 3, "Terre", "1 ha 00 a 20 ca", 50_000))
         parcels.append(("A", number, "Pré", "99a90ca"))
         book.save(data)
         return Upload("biens.xlsx", data.getvalue())
@@ -253,7 +253,7 @@ def test_a_sheet_of_parcels_by_section_and_number_is_priced_by_the_sheet_of_rate
     fields = (box(None, 100 * n, y, 100, 100, id=f"27{s}{n:04}", section=s, numero=n) for s, n, y in rows)
     cadastre = read_map(list(fields)).project
     project = table(read_values(cadastre, workbook(4)).project, "Héritier;Quote-part;Keeps\nAnn;1;ZH 3")
-    assert project.agents[0].values == {"27ZH0003": 9018, "27A0004": 5994}
+    assert project.agents[0].values == {"27ZH0003": 59_018, "27A0004": 5994}
     assert project.agents[0].pinned == ("27ZH0003",)
     with pytest.raises(InputError, match="no such parcel"):
         read_values(cadastre, workbook(44))

@@ -71,6 +71,9 @@ def names(
         own if storeys[own] > 1 else None if label in ("", name) else label
         for label, name, own in zip(names_in(rows, label_column), ids, given, strict=True)
     ]
+    if id_column.casefold() == "iddzialki" and not label_column:
+        # A Polish reference ends in the parcel's number.
+        labels = [name.rpartition(".")[2] if "." in name else None for name in given]
     source = f"come from {quoted(id_column)}" if id_column else "are the shapes' numbers in the file"
     source += f", and the labels from {quoted(label_column)}" if label_column and any(labels) else ""
     notes = []

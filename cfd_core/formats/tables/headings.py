@@ -46,6 +46,7 @@ _FACT = re.compile(
     r"(?:(?:number|no) of |anzahl )?(?:desks?|seats|workplaces|workstations|arbeitsplätze|plätze|windows?)"
     r"|fenster|capacity|(?:room |space )?(?:type|category|kind|use|usage|function)|raumart|raumtyp|nutzung"
     r"|price|appraisal|rent|step free|accessible|soil|zoning"
+    r"|buildings|(?:buildings?|house) value|value of (?:the )?buildings|improvements|gebäudewert|bâtiments"
 )
 _PRICE = re.compile(
     r"price|apprais(?:al|ed)|worth|valuation|market value|preis|(?:verkehrs|richt|schätz)wert|prix"

@@ -237,7 +237,7 @@ def _agents(before: Project, sheets: Sequence[Sheet], beside_graph: bool = False
             reading, found = reading.then(groups.read(project, table)), True
         else:
             others.append(sheet)
-    for sheet in sorted(others, key=lambda sheet: before.is_land and bool(prices.find(sheet))):
+    for sheet in sorted(others, key=lambda sheet: before.is_land and not joining.is_room_data(sheet, before)):
         try:
             step = _sheet_of_values(reading.project, sheet, valued, alone=len(sheets) == 1)
         except InputError as error:

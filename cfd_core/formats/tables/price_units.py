@@ -31,6 +31,7 @@ _PREFIXED = re.compile(rf"(?<![a-z])([ktm]|tsd|mio)(?={_MONEY})")
 _SCALED = re.compile(rf"(?:\b(?:in|en) |[(\[])(?:{_MONEY} ?)?'?({'|'.join(_MULTIPLIERS.values())})\b")
 _DATE = re.compile(r"(?:per |au )?\b(?:\d\d?[./-]){0,2}(?:19|20)\d\d(?:[./-]\d\d?){0,2}\b")
 _UNIT_COLUMN = re.compile(r"(?:price )?unit|per|currency|einheit|währung|unité|devise")
+_BUILT = re.compile(r"building|house|improvement|gebäude|bâti|construction")
 _PER = re.compile(r"(?:/|\b(?:per|pro|je|par|au|le)\b)\s*(?:(\d+(?:[ ,.']\d{3})*)\s*)?([^/()\[\],;]*)")
 
 
@@ -91,6 +92,14 @@ def unit_columns(table: Table) -> list[int]:
         for c in headed
         if any(currency_in(t) or headings.area_unit(t) for t in table.column(c, table.body[:50]))
     ]
+
+
+def is_built(heading: str) -> bool:
+    """Whether a heading is like "Buildings (EUR)", and not like "Land and buildings"."""
+    word = folded(heading[:100])
+    is_money = headings.is_price(word) or CURRENCY.search(word) or re.search("value|wert|valeur", word)
+    is_more = headings.area_unit(word) or re.search("total|gesamt|land|incl", word)
+    return bool(is_money and _BUILT.search(word) and not is_more)
 
 
 def bare_figure(text: str) -> str:

@@ -24,13 +24,14 @@ from cfd_core.formats.tables.price_units import (
     bare_figure,
     currency_in,
     figures,
+    is_built,
     price_in,
     unit_columns,
     unit_in,
     unit_of,
 )
 from cfd_core.formats.tables.table import HEADER_ROWS, Sheet, Table, filled
-from cfd_core.model.numbers import Number, money_text
+from cfd_core.model.numbers import Number, money_text, to_json
 from cfd_core.model.project import Project
 from cfd_core.planning import appraisal
 from cfd_core.rules.payment import PRICE, prices_of
@@ -112,7 +113,7 @@ def find(sheet: Sheet) -> Table | None:
         table, cells = Table(sheet, top), filled(row)
         is_header = len(cells) > 1 and not cells[0].endswith(":") and cells[0][0] not in "([-"
         if is_header and not any(map(_is_figure, cells)) and (columns := _price_columns(table)):
-            units = unit_columns(table)
+            units = [*unit_columns(table), *(c for c, text in enumerate(row) if is_built(text))]
             table.columns = {role: c for role, c in sheet.roles(top).items() if c not in units}
             table.columns["price"], found = columns[0], table
         elif found:
@@ -125,7 +126,10 @@ def _is_figure(text: str) -> bool:
 
 
 def _price_columns(table: Table) -> list[int]:
-    """The columns that most clearly hold prices. Whole prices win over rates, and a total over its parts."""
+    """The columns that most clearly hold prices. Whole prices win over rates, and a total over its parts.
+
+    The worth of the buildings alone is no whole price, where there is a rate for the land.
+    """
     words = [folded(text[:100]) for text in table.header]
     if (chosen := folded(table.choices.get("price", ""))) and chosen in words:
         return [words.index(chosen)]
@@ -139,6 +143,9 @@ def _price_columns(table: Table) -> list[int]:
         for column, word in enumerate(words)
         if headings.is_price(word) or _AMOUNT.search(word) or CURRENCY.search(word)
     }
+    land = {column: rank for column, rank in ranks.items() if not is_built(words[column])}
+    if land and max(land.values())[:2] == (True, False):
+        ranks = land
     return [column for column, rank in ranks.items() if rank == max(ranks.values())]
 
 
@@ -199,7 +206,7 @@ def _read_rows(project: Project, table: Table) -> Reading:
         raise InputError(
             f"{table.title} names none of the {project.words.items}. For classes of land, {remedy}."
         )
-    appraised = appraisal.appraise(priced, PRICE, currency=currency)
+    appraised = appraisal.appraise(_with_buildings(priced, table), PRICE, currency=currency)
     table.tell(
         "The prices replace the values and wishes of {}.",
         map(quoted, appraisal.overruled(project, appraised)),
@@ -280,6 +287,21 @@ def _by_item(project: Project, table: Table, key: Key) -> tuple[Project, str]:
     }
     whole = {item: price for item, price in (earlier | prices).items() if item not in rates}
     return appraisal.with_prices(project, whole, rates), currency
+
+
+def _with_buildings(project: Project, table: Table) -> Project:
+    """The worth of the buildings is added to each price that goes by a rate."""
+    columns = [name for name in columns_of(item.attributes for item in project.items) if is_built(name)]
+    items = []
+    for item in project.items:
+        own = [name for name in columns if item.attributes.get(name, "") not in typed.BLANKS]
+        built = sum(unit_of(name).multiplier * amount_of(item, name) for name in own)
+        if built and appraisal.rate_of(item) is not None:
+            price = to_json(amount_of(item, PRICE) + built)
+            item = replace(item, attributes={**item.attributes, PRICE: price})
+            table.notes.append(f"Added {money_text(built)} for the buildings on {quoted(item.name)}.")
+        items.append(item)
+    return replace(project, items=tuple(items))
 
 
 def picks_estate(project: Project, listed: int) -> bool:

@@ -134,7 +134,12 @@ ITEMS = (
     ),
     Column("area", _AREAS, "Area", "area", 72),
     Column("level", _LEVELS, "Level", "list", 72, stored_as="levels"),
-    Column("name", rf"(?:{_ITEM} ?)?(?:name|label|bezeichnung)|nom|shown as", "Shown as", stored_as="label"),
+    Column(
+        "name",
+        rf"(?:(?:{_ITEM}|full) ?)?(?:name|label|bezeichnung)|nom|shown as",
+        "Shown as",
+        stored_as="label",
+    ),
 )
 PLACES = (Column("aside", "(?:set )?aside", "Set aside"), Column("x", "x", "x"), Column("y", "y", "y"))
 """The further columns of items in a workbook. The app edits these on the canvas."""

@@ -55,6 +55,7 @@ def test_prices_by_class_are_the_same_however_they_are_saved(estate, way):
         "parcel,price 2020,price per 31.12.2026 (EUR)\nA1,1,1250.62\nA2,1,800\nA3,1,120",
         "parcel,land value,house value,total value (EUR)\nA1,1,1,1250.62\nA2,1,1,800\nA3,1,1,120",
         "parcel;owner;Verkehrswert\nA1;Ann;1.250,62 EUR\nA2;Old Joe;800,- EUR\nA3;Ann;120 EUR",
+        "parcel,rate (EUR/ha),Buildings (EUR)\nA1,12500,\nA2,1000,600\nA3,4000,-",
         "parcel,area (ha),price per ha (EUR)\nA1,0.10005,12500\nA2,0.4,2000\nA3,0.03,4000",
     ],
 )

@@ -73,7 +73,7 @@ def adjoining(project: Project) -> dict[str, float]:
 
 
 def with_road_parcels(project: Project, names: Collection[str]) -> Project:
-    """These neighbouring parcels are roads. A parcel that faces none keeps a frontage found in another way."""
+    """These neighbouring parcels are roads. A parcel that faces none keeps any other frontage."""
 
     def on_roads(land: Project) -> dict[str, float]:
         found = from_roads(land).items if has_roads(land) else ()

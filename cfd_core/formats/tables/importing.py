@@ -103,10 +103,8 @@ def describes_items(project: Project, upload: Upload) -> bool:
     """Whether a file holds prices or other data on the project's items, and not agents, values or wishes."""
     try:
         sheets = source.sheets_of(upload)[0]
-        about_prices = all(
-            _has_prices(project, s, sheets) or joining.is_room_data(s, project) for s in sheets
-        )
-        return about_prices or bool(_item_data(project, sheets))
+        others = [sheet for sheet in sheets if not _has_prices(project, sheet, sheets)]
+        return not others or bool(_item_data(project, others))
     except InputError:
         return False
 

@@ -46,6 +46,7 @@ class _Gain(NamedTuple):
     stored: int = 0
     today: int = 0
     near: int = 0
+    area_alone: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,7 +94,7 @@ def seat(
         if all(can_stay(instance, bundles, desks, own, kinds, wanted)):
             rooms |= {name: room for name, room in wanted.items() if room is not None}
             continue
-        found, best = _Program(instance, bundles, desks, own, kinds, stored).solve()
+        found, best = _Program(instance, bundles, desks, own, kinds, norms, stored).solve()
         rooms, proven = rooms | found, proven and best
         placed = {p.name: instance.items[found[p.name]] for p in own if p.name in found}
         free = {p.name for p in own if placed.get(p.name) not in (p.seat, stored.get(p.name), p.today)}
@@ -207,6 +208,7 @@ class _Program(IntegerProgram):
         desks: Sequence[int],
         people: Sequence[Person],
         kinds: Mapping[str, Sitter],
+        norms: Mapping[str, int],
         stored: Mapping[str, str],
     ) -> None:
         super().__init__()
@@ -219,7 +221,7 @@ class _Program(IntegerProgram):
             places = tuple(
                 item if instance.item_index.get(item or "") in own else None for item in wanted_items
             )
-            alike[p.agent, kinds[p.name], places, p.name in named and p.name].append(p)
+            alike[p.agent, kinds[p.name], norms[p.name], places, p.name in named and p.name].append(p)
         self._sets: list[tuple[list[Person], dict[int, int]]] = []
         occupants: dict[int, dict[int, int]] = defaultdict(dict)
         self._unit = math.lcm(*(kinds[p.name].part.denominator for p in people))
@@ -228,6 +230,8 @@ class _Program(IntegerProgram):
             first = group[0]
             per_room, _, suitable, part = kinds[first.name]
             counts = {}
+            # Single moves and swaps cannot clear a full room for somebody who sits alone, so it is an aim.
+            norm = norms[first.name] if per_room == 1 == part else 0
             for v in sorted(bundles[instance.agent_index[first.agent]]):
                 if desks[v] and (suitable is None or v in suitable):
                     item = instance.items[v]
@@ -236,6 +240,7 @@ class _Program(IntegerProgram):
                         seated=_ALONE if per_room == 1 else 1,
                         stored=item == stored.get(first.name),
                         today=item == first.today,
+                        area_alone=int(min(norm, instance.areas[v])),
                     )
                     counts[v] = self.variable(min(len(group), min(desks[v], per_room) // part))
                     self._gains[counts[v]] = gain

@@ -138,3 +138,16 @@ def test_people_follow_their_group_and_their_rooms():
     )
     project = edits.with_agents(project, [replace(project.agents[0], name="Logic")], {"A": "Logic"})
     assert project.people == (Person("P0", "Logic", today="hall"),)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_whoever_sits_alone_has_a_large_room_where_the_desks_allow(seed):
+    areas = random.Random(seed).sample([8, 8, 8, 16, 17, 21, 22, 25, 25, 34], 10)
+    roles = [*["Professor"] * 2, *["Postdoc"] * 4, *[""] * 11]
+    people = [Person(f"P{n}", "A", role) for n, role in enumerate(roles)]
+    project = corridor([{"desks": area // 8} for area in areas], people)
+    items = tuple(replace(item, area=area) for item, area in zip(project.items, areas, strict=True))
+    project = replace(project, items=items)
+    seats = seat(project, as_instance(project), (frozenset(range(10)),))
+    assert not seats.unseated
+    assert all(project.item_by_id[seats.by_person[name]].area >= 16 for name in ("P0", "P1"))

@@ -77,6 +77,9 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
         on_fairness = claims.worst_off(claim, project.agent_noun)
     if on_fairness:
         claim = replace(claim, scope=(*scope, *reserve_scope, within))
+    elif not search.moves:
+        # That nobody moves and every need is met holds whatever was assumed.
+        claim = replace(claim, scope=())
     claim = replace(claim, proven=is_fairest and (moves.proven or most is not None))
     return Fairness(claim, plan, instance, note=f"{on_moves} {on_fairness}".strip(), is_final=True)
 

@@ -5,6 +5,9 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import product
 
+remembered = lru_cache(maxsize=400)
+"""Each setting of the search is held against the same few hundred instances."""
+
 
 def connected(instance, bundle):
     reached = set(list(bundle)[:1])
@@ -109,7 +112,7 @@ def keeps_rules(instance, bundles):
     return all(keeps(instance, rule, bundles) for rule in instance.rules)
 
 
-@lru_cache(maxsize=4)
+@remembered
 def divisions(instance):
     """All tuples of disjoint bundles in few enough pieces, rules aside."""
     subsets = (
@@ -126,7 +129,7 @@ def divisions(instance):
     return [division for division, _ in partial]
 
 
-@lru_cache(maxsize=4)
+@remembered
 def allocations(instance):
     return [d for d in divisions(instance) if keeps_rules(instance, d)]
 
@@ -161,7 +164,7 @@ def complete(instance, bundles):
     return is_reserve(left) and not any(is_reserve(left - {v}) for v in takeable)
 
 
-@lru_cache(maxsize=4)
+@remembered
 def maximin_shares(instance):
     w = instance.entitlements
     found = []
@@ -183,6 +186,11 @@ def ratio(instance, bundles, targets):
 
 def best_ratio(instance, targets):
     """None if the rules allow no allocation."""
+    return _best_ratio(instance, tuple(targets))
+
+
+@remembered
+def _best_ratio(instance, targets):
     return max((ratio(instance, a, targets) for a in allocations(instance)), default=None)
 
 
@@ -217,7 +225,7 @@ def score(instance, concept, bundles):
     return nash_key(instance, bundles) if concept == "nash" else sum(shares(instance, bundles))
 
 
-@lru_cache(maxsize=8)
+@remembered
 def best_score(instance, concept):
     return max((score(instance, concept, a) for a in allocations(instance)), default=None)
 
@@ -232,6 +240,7 @@ def meets(instance, concept, bundles):
     return score(instance, concept, bundles) == best_score(instance, concept)
 
 
+@remembered
 def exists(instance, concept):
     return any(meets(instance, concept, a) for a in allocations(instance))
 

@@ -14,9 +14,10 @@ AREA_PER_DESK = 9
 
 HEAD = Role(per_room=1, area=18)
 _USUAL_ROLES = {
-    r"(?:(?:full|associate|assistant|junior|visiting|apl|univ\w*|[wc]\d) ?)?"
+    r"(?:(?:full|assoc(?:iate)?|assistant|asst|junior|visiting|apl|univ\w*|[wc]\d) ?)?"
     r"prof(?:essor(?:in)?|esseure?)?\b.*"
-    r"|dean|director|head of \w+|chair|group leader|principal investigator|pi"
+    r"|(?:(?:associate|vice|deputy|department|dept) )?(?:dean|director|chair|head)|head of \w+"
+    r"|group leader|principal investigator|pi"
     r"|geschäftsführer(?:in)?|\w*leiter(?:in)?": HEAD,
     r"post ?doc.*|(?:senior )?(?:lecturer|research fellow)|reader|senior (?:researcher|scientist)"
     r"|oberingenieur(?:in)?|privatdozent(?:in)?|akad\w* (?:ober)?r(?:at|ätin)": Role(per_room=2, area=12),

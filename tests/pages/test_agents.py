@@ -30,7 +30,7 @@ def test_a_refused_group_stays_in_the_form(open_page):
     assert '"A" is there already' in page.click("Add").text("error")
     assert page.widget("New group").value == "A"
     page.widget("New group").set_value("B")
-    page.widget("Entitlement").set_value("2,5")
+    page.widget("Headcount").set_value("2,5")
     assert page.click("Add").project.agent_by_name["B"].entitlement == Fraction(5, 2)
     assert (page.widget("New group").value, page.text("error")) == ("", "")
 

@@ -96,6 +96,7 @@ def _read_sheets(project: Project, sheets: Sequence[Sheet]) -> Reading:
         f"found no values in it. A table of values names the {words.items} as the project does (such as "
         f"{examples}), in a column or in the header. A table of {words.agents} has the headings "
         f'"{words.agent}" and "entitlement".'
+        + (f' A staff list has "name" and "{words.agent}".' if words.subject == "rooms" else "")
     )
 
 

@@ -150,6 +150,7 @@ LINKS = (
 )
 
 ENTITLEMENT = Column("entitlement", _ENTITLEMENTS, "Entitlement", "entitlement", 108)
+_HEADCOUNT = replace(ENTITLEMENT, heading="Headcount")
 _SHARE = replace(ENTITLEMENT, heading="Share", width=72)
 PIECES = Column("pieces", f"(?:{_MOST} )?pieces", "Pieces", "pieces", 72)
 PARENT = Column("parent", "parent|institute", "Institute", width=110)
@@ -174,7 +175,7 @@ AGENTS = (
 )
 
 _NAMES = (
-    "(?:last|family) ?name|surname|nachname|familienname|nom de famille",
+    "(?:last|family) ?name|surname|nachname|familienname|nom de famille|last|lname",
     "(?:(?:full|display|employee|staff|person) ?)?name|nom(?: complet)?"
     "|(?:last )?name, (?:vorname|first name)",
     "person|employee|staff member|occupant|mitarbeiter(?:in)?",
@@ -221,7 +222,7 @@ STAFF_LIST = (
     Column("fte", _FTE, "FTE"),
     Column("own-desk", "(?!)", "Own desk"),
     Column("remark", _NOTES),
-    Column("first-name", "(?:first|given) ?names?|forenames?|vornamen?|prénom", "First name"),
+    Column("first-name", "(?:first|given) ?names?|forenames?|vornamen?|prénom|first|fname", "First name"),
     Column("number", _NUMBERS),
 )
 """All that is read of a staff list. Its headings mean other things than in the other tables."""
@@ -271,6 +272,7 @@ WISH_LIST = (
 """What was sent is repeated in columns of its own, so that only the agent's own changes are taken."""
 
 _HELP = {
+    "Headcount": "It decides how much a {agent} gets, unless the roles of its people have norms.",
     "Entitlement": "The headcount, or the part of an estate. Only the proportions matter.",
     "Share": "The part of the whole that is due, such as 1/4. Only the proportions matter.",
     "Owes the estate": "A debt that is not repaid, but taken off what the {agent} gets.",
@@ -306,8 +308,9 @@ def agent_columns(project: Project) -> Schema:
         shown = {*AGENTS[:4], MAX_PAYMENT, *(() if project.is_consolidation else (ADVANCE, DEBT))}
     else:
         shown = {column for column in AGENTS if project.pieces is not None or column is not PIECES}
+    size = _SHARE if project.is_land else _HEADCOUNT if project.words.subject == "rooms" else ENTITLEMENT
     return tuple(
-        _SHARE if column is ENTITLEMENT and project.is_land else column
+        size if column is ENTITLEMENT else column
         for column in (*AGENTS, ADVANCE, DEBT, MAX_PAYMENT, PARENT)
         if column in shown | stated
     )

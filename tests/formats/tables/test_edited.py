@@ -54,7 +54,7 @@ def test_a_bad_cell_is_named_and_the_others_are_taken(project):
     assert [problem.partition(".")[0] for problem in taken.problems] == [
         "row 2: the name is missing",
         'row 3: group "A" is there twice',
-        'row 1 ("A"), Entitlement: "0" would give no share at all',
+        'row 1 ("A"), Headcount: "0" would give no share at all',
         'row 3 ("C"), Must not have: there is no room "008"',
     ]
     assert [each.cells for each in taken.lines] == [each.cells for each in lines]

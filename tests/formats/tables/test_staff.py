@@ -70,6 +70,14 @@ def test_todays_occupancy_allows_its_pieces_unless_the_project_states_them(rooms
     assert staff.read(rooms, upload("name,group\nAnn,A")).project.pieces is None
 
 
+def test_an_american_roster(rooms):
+    titles = ["Assoc. Prof.", "Department Chair", "Associate Dean", "Assistant to the Dean"]
+    rows = [["Last", "First", "Dept", "Title"], *(["Roy", f"B{n}", "Logic", t] for n, t in enumerate(titles))]
+    project = valued(xlsx(rows), rooms).project
+    assert project.people[0] == Person("B0 Roy", "Logic", "Assoc. Prof.")
+    assert [project.roles[title].per_room for title in titles] == [1, 1, 1, None]
+
+
 def test_the_export_of_a_personnel_office(rooms):
     rows = [
         ["Personalliste", None, "Stand:", "1.3.2026"],

@@ -37,6 +37,7 @@ from tests.pages.app import Page
 
 SITES = {sites.campus: (300, 3_000), sites.land: (500, 5_000)}
 TIME_LIMIT = 1
+MEMORY = "Peak memory of all this, in MB"
 VIEWS = [
     ("graph", "Draw or upload"),
     ("graph", "Tables"),
@@ -137,7 +138,7 @@ def seconds(work):
 
 
 def column(site, size, seed, only):
-    """The figure of each feature. It has a process of its own, for the sake of the last."""
+    """The figure of each feature. Run it in a process of its own, so that the peak memory is its own."""
 
     def wanted(name):
         return re.search(only, f"{site.__name__}: {name}")
@@ -154,7 +155,7 @@ def column(site, size, seed, only):
                 figures[name] = f"{seconds(work):.2f}"
                 print(site.__name__, size, name, figures[name], file=sys.stderr)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return figures | {"Peak memory of all this, in MB": f"{peak:,.0f}"}
+    return figures | {MEMORY: f"{peak:,.0f}"}
 
 
 def main():
@@ -168,7 +169,8 @@ def main():
                 figures = pool.submit(column, site, size, options.seed, options.only).result()
                 columns[f"{site.__name__.title()}, {size:,}"] = figures
     print(f"| Seconds | {' | '.join(columns)} |\n" + "| --- " * (len(columns) + 1) + "|")
-    for name in dict.fromkeys(name for figures in columns.values() for name in figures):
+    names = dict.fromkeys(name for figures in columns.values() for name in figures)
+    for name in sorted(names, key=MEMORY.__eq__):
         print(f"| {name} |", " | ".join(figures.get(name, "") for figures in columns.values()), "|")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import pickle
 import subprocess
@@ -43,6 +44,9 @@ def one_reading(progress: Progress | None = None) -> Iterator[None]:
 
 
 def report(done: float, step: str) -> None:
+    """Raises InputError once the reading is over its limit on time."""
+    if time.monotonic() >= (_deadline.get() or math.inf):
+        raise InputError(f"reading the file takes over the limit of {limits.MAX_READER_SECONDS} s. {_REMEDY}")
     if progress := _progress.get():
         progress(done, step)
 

@@ -141,6 +141,27 @@ def cropped(picture: Picture, bounds: Sequence[float]) -> Picture | None:
     return replace(picture, data=data, x=x, y=y, width=(right - left) / across, height=(high - low) / up)
 
 
+def one_for_each_level(pictures: Sequence[Picture]) -> tuple[Picture, ...]:
+    """Pictures of one level become one, in which each keeps its place."""
+    by_level: dict[tuple[str, ...], list[Picture]] = {}
+    for one in pictures:
+        by_level.setdefault(one.levels, []).append(one)
+    return tuple(_pasted(own) if own[1:] else own[0] for own in by_level.values())
+
+
+def _pasted(pictures: Sequence[Picture]) -> Picture:
+    x, y = min(one.x for one in pictures), min(one.y for one in pictures)
+    width = max(one.x + one.width for one in pictures) - x
+    height = max(one.y + one.height for one in pictures) - y
+    sharpest = max(pixels(one.data).width / one.width for one in pictures)
+    zoom = min(sharpest, (_LONGEST_SIDE - 1) / max(width, height))
+    whole = Image.new("RGB", (math.ceil(width * zoom), math.ceil(height * zoom)), "white")
+    for one in pictures:
+        part = pixels(one.data).resize((math.ceil(one.width * zoom), math.ceil(one.height * zoom)))
+        whole.paste(part, (round((one.x - x) * zoom), round((y + height - one.y - one.height) * zoom)))
+    return replace(pictures[0], data=sheet_of(whole).data, x=x, y=y, width=width, height=height)
+
+
 def all_turned(project: Project) -> Project:
     """The whole drawing after a quarter turn clockwise, with its pictures."""
     pictures = tuple(replace(turned(old), x=old.y, y=-old.x - old.width) for old in project.pictures)

@@ -19,13 +19,15 @@ from cfd_core.planning.stairs import flights, regions, storeys_of
 
 
 class _Storey(NamedTuple):
-    """All that decides the links on one level. `ways` can be walked through, and `scale` is in metres."""
+    """All that decides the links on one level. `ways` can be walked through, and `scale` and `gap` are in
+    metres."""
 
     ids: tuple[str, ...]
     rooms: tuple[Outline, ...]
     ways: tuple[Outline, ...]
     has_corridors: bool
     scale: float
+    gap: float
 
 
 def relinked(before: Project, after: Project) -> Project:
@@ -52,6 +54,7 @@ def _storeys(project: Project) -> list[_Storey]:
                 any(shape.kind not in (STAIRS, LIFT) for shape in ways),
                 # A plan is in metres, though its listed areas are a little off its outlines.
                 1 if 0.9 < scale < 1.1 else scale,
+                CORRIDOR_GAP if project.gap is None else project.gap,
             )
         )
     return found
@@ -65,6 +68,7 @@ def _links(storey: _Storey) -> list[edits.Edge]:
         shapely.transform(np.array([*map(region, outlines)], dtype=object), lambda xy: xy * storey.scale)
         for outlines in (storey.rooms, storey.ways)
     )
-    near = neighbours(rooms, CORRIDOR_GAP) | overlaps(rooms).keys()
-    near |= corridor_links(rooms, near, ways, are_drawn=storey.has_corridors)
+    near = neighbours(rooms, storey.gap) | overlaps(rooms).keys()
+    if storey.gap >= CORRIDOR_GAP:
+        near |= corridor_links(rooms, near, ways, are_drawn=storey.has_corridors)
     return [(storey.ids[a], storey.ids[b]) for a, b in sorted(near)]

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 import shapely
 
+from cfd_core.drawing.coordinates import frame_of
 from cfd_core.drawing.regions import region
 from cfd_core.formats.spatial import geometry
 from cfd_core.formats.spatial.units import USUAL_ROOM
@@ -105,7 +106,8 @@ def outlined(project: Project, room: Item, outline: Outline) -> Item:
         y=y,
         outline=outline,
         area=area_of(outline, scale) if is_measured(room, scale) else room.area,
-        geometry=_in_source(others, region(outline)),
+        geometry=_in_source(others, region(outline))
+        or _like_one([room, *others], region(outline), project.crs),
         doubts=doubts_of_use(room),
     )
 
@@ -130,6 +132,12 @@ def _in_source(others: Sequence[Item], shape: shapely.Geometry) -> dict[str, Any
     matrix, _, rank, _ = np.linalg.lstsq(here - start, there - end, rcond=0.01)
     moved = shapely.transform(shape, lambda points: (points - start) @ matrix + end)
     return json.loads(shapely.to_geojson(moved)) if rank == 2 else None
+
+
+def _like_one(rooms: Sequence[Item], shape: shapely.Geometry, crs: str | None) -> dict[str, Any] | None:
+    """As `_in_source`, by the corners of one room, for rooms that are too few or lie in a row."""
+    frame = next(filter(None, (frame_of(room, crs) for room in rooms[:_MOST_FITTED] if room.geometry)), None)
+    return frame and json.loads(shapely.to_geojson(shapely.transform(shape, frame.to_map)))
 
 
 def moved(space: Space, dx: float = 0, dy: float = 0, factor: float = 1) -> Space:

@@ -397,10 +397,14 @@ class Project:
     pieces: Pieces | None = None
     wholes: tuple[Item, ...] = ()
     """The parcels that are cut. Their parts stand among the items in their place."""
+    gap: float | None = None
+    """The metres across which shapes were linked when they were read, if not the usual ones of a building."""
     extra: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         _require_pieces(self.pieces, "the project")
+        if not 0 <= (self.gap or 0) <= limits.MAX_GAP:
+            raise InputError(f"the gap is {self.gap} m. Use a number from 0 to {limits.MAX_GAP:,}.")
         limits.require_at_most(len(self.items), limits.MAX_ITEMS, "items")
         limits.require_at_most(len(self.edges), limits.MAX_EDGES, "links")
         limits.require_at_most(len(self.agents), limits.MAX_AGENTS, "agents")

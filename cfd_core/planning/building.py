@@ -64,4 +64,5 @@ def with_agents_of(new: Project, old: Project) -> Project:
         backdrop=new.backdrop,
         pictures=new.pictures,
         crs=new.crs,
+        gap=new.gap,
     )

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 import shapely
-from PIL import Image
+from PIL import Image, ImageDraw
 
 from cfd_core import InputError
 from cfd_core.drawing.layout.positions import with_positions
@@ -142,6 +142,20 @@ def test_a_new_outline_has_its_place_in_the_coordinates_of_the_file():
     project, at = read([*wing(x=700), box("e", 700, 7)])
     new = rooms.add_room(project, corners(*at(716, 0, 720, 5))).items[-1]
     assert shapely.geometry.shape(new.geometry).bounds == pytest.approx((716, 0, 720, 5), abs=0.01)
+
+
+@pytest.mark.parametrize("names", ["a", "abcd"])
+def test_a_room_beside_a_single_row_has_its_place_in_the_file_too(names):
+    project, at = read(wing(names, x=700))
+    new = rooms.add_room(project, corners(*at(700, 7, 704, 12))).items[-1]
+    assert shapely.geometry.shape(new.geometry).bounds == pytest.approx((700, 7, 704, 12), abs=0.01)
+
+
+def test_new_rooms_are_linked_by_the_gap_that_the_plan_was_read_with():
+    at = read(wing())[1]
+    for gap, across in ((0, set()), (3.5, {"a-new 1"})):
+        project = project_file.loads(project_file.dumps(read_map(wing(), gap=gap).project))
+        assert links(rooms.add_room(project, corners(*at(0, 7, 4, 12)))) - links(project) == across
 
 
 def test_links_that_were_made_or_cut_by_hand_stay():
@@ -305,6 +319,23 @@ def test_a_click_on_a_scan_fills_to_the_walls_and_one_length_gives_the_areas(wal
     assert {item.id: float(item.area) for item in project.items} == pytest.approx(plan.areas, rel=0.07)
     assert plan.beside < set(map(frozenset, project.edges))
     assert all(plan.rooms[a].distance(plan.rooms[b]) < 3.5 for a, b in project.edges)
+
+
+def test_a_click_on_a_scan_fills_dark_and_hatched_rooms():
+    image = Image.new("RGB", (1500, 500), "white")
+    pen = ImageDraw.Draw(image)
+    for x in range(700, 1300, 16):
+        pen.line((x, 400, x + 300, 100), "red", 4)
+    pen.rectangle((0, 0, 1000, 500), "white")
+    pen.rectangle((1300, 0, 1500, 500), "white")
+    for x, fill in ((100, "red"), (400, "red"), (700, "white"), (1000, None)):
+        pen.rectangle((x, 100, x + 300, 400), fill, "black", 3)
+    behind = Picture(picture.sheet_of(image).data, 0, 0, 150, 50)
+    project = Project(items=tuple(map(Item, "abcd")), item_noun="room", pictures=(behind,))
+    for n, name in enumerate("abcd"):
+        project = rooms.place_room(project, name, (25 + 30 * n, 25))
+        bounds = region(project.item_by_id[name].outline).bounds
+        assert bounds == pytest.approx((10 + 30 * n, 10, 40 + 30 * n, 40), abs=1)
 
 
 def test_a_known_length_scales_the_plan_and_its_links_but_no_stated_area():

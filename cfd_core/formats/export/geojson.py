@@ -75,8 +75,10 @@ def lots(report: PlanReport) -> bytes:
 
 
 def _shapes(project: Project) -> dict[str, Any]:
-    """An item drawn later has no place in the source's coordinates."""
-    has_source = any(item.geometry for item in project.items)
+    """An item that was drawn later may have no place in the source's coordinates. Where those are of no
+    known system, all items are then given as they are drawn."""
+    is_whole = project.crs or all(item.geometry for item in project.items if item.outline)
+    has_source = is_whole and any(item.geometry for item in project.items)
     return {item.id: item.geometry if has_source else _as_drawn(item) for item in project.items}
 
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from cfd_core.drawing.layout.turning import squared
+from cfd_core.formats import picture
 from cfd_core.formats.attributes import made_distinct
 from cfd_core.model.project import Outline, Project
 
@@ -19,7 +20,8 @@ _GAP = 15
 def merged(title: str, projects: Mapping[str, Project]) -> Project:
     """The `projects` as the buildings of one. An id that several have is preceded by the building's name.
 
-    Each is turned square to the screen. Where a level of its name is taken, it lies east of the others.
+    Each is turned square to the screen, unless it has a picture. Where a level of its name is taken, it lies
+    east of the others.
     """
     counts = Counter(item.id for project in projects.values() for item in project.items)
     wanted = {
@@ -51,8 +53,10 @@ def merged(title: str, projects: Mapping[str, Project]) -> Project:
             items=(*whole.items, *items),
             edges=(*whole.edges, *((ids[name, a], ids[name, b]) for a, b in project.edges)),
             backdrop=(*whole.backdrop, *backdrop),
+            pictures=(*whole.pictures, *(replace(p, x=p.x + dx, y=p.y + dy) for p in project.pictures)),
         )
-    return replace(whole, crs=first.crs if len({each.crs for each in projects.values()}) == 1 else None)
+    crs = first.crs if len({each.crs for each in projects.values()}) == 1 else None
+    return replace(whole, crs=crs, gap=first.gap, pictures=picture.one_for_each_level(whole.pictures))
 
 
 def _shift(project: Project, earlier: Project) -> tuple[float, float]:

@@ -3,6 +3,8 @@ names and shapes do."""
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -12,11 +14,17 @@ import shapely
 from cfd_core.adjacency import corridors
 from cfd_core.errors import counted, listing, quoted
 from cfd_core.formats.attributes import Attributes, names_in
+from cfd_core.formats.cells import folded
 from cfd_core.formats.names import NAME, Key, common_prefix
 from cfd_core.formats.shapes import naming
 from cfd_core.formats.spatial import kinds
-from cfd_core.formats.spatial.options import RoomList, ShapeOptions
+from cfd_core.formats.spatial.options import ListedRoom, RoomList, ShapeOptions
 from cfd_core.model.project import Item, Project, Use
+
+_FEWEST_ON_A_FLOOR = 4
+# In m² and metres.
+_SMALLEST_OFFICE = 5
+_NARROWEST_OFFICE = 1.8
 
 
 class Spaces(NamedTuple):
@@ -73,21 +81,36 @@ def decided(
         return Spaces(found, uses, [note] if kinds.UNLISTED in set(found).difference(chosen) else [])
     rooms = [space for space, kind in enumerate(found) if kinds.is_item(kind)]
     unknown = [space for space in rooms if named[space] not in ("workplace", "lab", "common")]
-    if not unknown or sum(named[space] == "workplace" for space in rooms) <= len(unknown):
+    why = "The plan names its offices"
+    if sum(named[space] == "workplace" for space in rooms) <= len(unknown):
+        why, is_odd = "Some spaces are too small or too narrow for an office", _unlike_offices(shapes, rooms)
+        unknown = [space for space in unknown if is_odd[space]]
+    if not unknown:
         return Spaces(found, uses, [])
     for space in unknown:
         uses[space] = None
     types = listing([quoted(name or "no name") for name in dict.fromkeys(names[space] for space in unknown)])
     note = (
-        f"The plan names its offices, so the use of {counted(len(unknown), 'other')} is in doubt: "
+        f"{why}, so the use of {counted(len(unknown), 'space')} is in doubt: "
         f"{types}. Nobody is seated there until you choose their use, or add a room list."
     )
     return Spaces(found, uses, [note])
 
 
+def _unlike_offices(shapes: np.ndarray, rooms: Sequence[int]) -> np.ndarray:
+    """Closets, shafts and short corridors have numbers too. As the scale may be a guess, they must be small
+    or narrow beside the other rooms as well."""
+    if len(rooms) < corridors.FEWEST_ON_A_STOREY:
+        return np.zeros(len(shapes), bool)
+    areas = shapely.area(shapes)
+    is_small = areas < min(_SMALLEST_OFFICE, np.median(areas[rooms]) / 2)
+    half_width = min(_NARROWEST_OFFICE, np.median(areas[rooms]) ** 0.5 / 2) / 2
+    return is_small | shapely.is_empty(shapely.buffer(shapes, -half_width, quad_segs=1))
+
+
 def matches(rows: Sequence[Attributes], room_list: RoomList) -> list[str]:
     """The list's entry for each space, or "". Nothing if the list is evidently not of these spaces."""
-    entries = list(dict.fromkeys(number for number, _ in room_list))
+    entries = list(dict.fromkeys(room.number for room in room_list))
     prefix = common_prefix(entries)
     best: list[str] = []
     for column in naming.id_columns(rows) if entries else ():
@@ -100,10 +123,36 @@ def matches(rows: Sequence[Attributes], room_list: RoomList) -> list[str]:
     return best
 
 
-def not_found(rows: Sequence[Attributes], room_list: RoomList, written: Collection[str]) -> list[str]:
-    """The listed rooms that have no space. If over a fifth of the list is not even `written` on the plan,
-    the list covers more than is drawn, and those rows do not count."""
-    found = set(matches(rows, room_list))
-    missing = list(dict.fromkeys(number for number, _ in room_list if number not in found))
-    on_the_plan = [number for number in missing if number in written]
-    return missing if 5 * (len(missing) - len(on_the_plan)) <= len(room_list) else on_the_plan
+def not_found(room_list: RoomList, found: Collection[str], seen: Collection[str]) -> list[str]:
+    """The listed rooms that are not `found`, but for those that are plainly on another floor or in another
+    building than the numbers `seen` on the plan. If none is seen, the list is not of this plan."""
+    places = Counter(room.number for room in room_list)
+    here = [room for room in room_list if room.number in seen]
+    # A number that several floors have speaks for all of them, unless another number has told which.
+    drawn = {_place(room) for room in here if places[room.number] == 1}
+    explained = {room.number for room in here if _place(room) in drawn}
+    drawn |= {_place(room) for room in here if room.number not in explained}
+    series = Counter(_series(room.number) for room in room_list)
+    drawn_series = {"", *(_series(room.number) for room in here)}
+
+    def is_elsewhere(room: ListedRoom) -> bool:
+        own = _series(room.number)
+        is_other_series = own not in drawn_series and series[own] >= _FEWEST_ON_A_FLOOR
+        return _place(room) not in drawn or (is_other_series and not room.level)
+
+    kept = (room.number for room in room_list if room.number in seen or not is_elsewhere(room))
+    return [number for number in dict.fromkeys(kept) if number not in found]
+
+
+def _place(room: ListedRoom) -> tuple[str, str]:
+    return folded(room.building), folded(room.level)
+
+
+def _series(number: str) -> str:
+    """What the room numbers of one floor start with, or "" if a number does not tell.
+
+    >>> _series("4101A"), _series("PH-B2.113"), _series("G12"), _series("1012"), _series("Blue Room")
+    ('4', 'ph2', '', '1', '')
+    """
+    found = re.match(r"(?:([^\W\d_]{2,})[-. ])?\D{0,3}(?:(\d{1,2})[-./]\D?\d|(\d)\d\d)", folded(number))
+    return "".join(found.groups("")) if found else ""

@@ -18,7 +18,7 @@ from cfd_core.adjacency.stairs import stair_links
 from cfd_core.drawing.scene.outlines import region
 from cfd_core.errors import InputError, counted, listing, plural, quoted, within
 from cfd_core.formats.attributes import Attributes, as_name
-from cfd_core.formats.confined import report
+from cfd_core.formats.confined import confined, report
 from cfd_core.formats.reading import Guess, Reading, Upload, distinct
 from cfd_core.formats.shapes import buildings, listed, naming, register
 from cfd_core.formats.shapes.selection import Selection, select
@@ -62,35 +62,38 @@ def source_of(uploads: Sequence[Upload]) -> Source:
 
 
 def read_plan(source: Source, options: ShapeOptions) -> Preview:
-    drawn = _traced(source, options) if source.sheets else None
-    if drawn:
-        source = by_building(replace(source, features=drawn.features, notes=drawn.notes))
-        options = replace(options, **drawn.used)
-        report(0.9, "Linking the rooms")
-    shown = _of_buildings(source, options) if source.buildings else _preview(source, options)
-    if drawn:
-        project = _with_pictures(shown.reading.project, () if source.buildings else drawn.pictures)
-        doubt = f"{drawn.doubt} {shown.doubt}".strip()
-        shown = replace(shown, reading=replace(shown.reading, project=project), doubt=doubt)
-    if options.levels or shown.reading.project.is_land:
-        return shown
-    rows = [feature.properties for feature in source.features if feature.form == "polygon"]
-    return _with_rooms_not_found(
-        shown, listed.not_found(rows, options.room_list, drawn.numbers if drawn else ())
-    )
-
-
-def _traced(source: Source, options: ShapeOptions) -> Traced:
-    """The rooms are sought again only if a choice has changed that bears on them."""
+    """The rooms of drawings are sought again only if a choice has changed that bears on them."""
+    if not source.sheets:
+        return _linked(source, options, ())
     columns: dict[str, Any] = dict.fromkeys(COLUMN_CHOICES.values())
     unlisted = (
         (kinds.UNLISTED,) if kinds.UNLISTED in (options.kinds or ()) and len(source.sheets) > 1 else None
     )
     key = replace(options, levels=None, gap=None, keep_strays=False, kinds=unlisted, **columns)
-    if key not in source.traces:
-        source.traces.clear()
-        source.traces[key] = trace(source.sheets, key)
-    return source.traces[key]
+    drawn, shown = confined(_of_drawings, source, options, key, what="drawing")
+    source.traces.clear()
+    source.traces[key] = drawn
+    return shown
+
+
+def _of_drawings(source: Source, options: ShapeOptions, key: ShapeOptions) -> tuple[Traced, Preview]:
+    drawn = source.traces.get(key) or trace(source.sheets, key)
+    source = by_building(replace(source, features=drawn.features, notes=drawn.notes, pictures=drawn.pictures))
+    shown = _linked(source, replace(options, **drawn.used), drawn.numbers)
+    return drawn, replace(shown, doubt=f"{drawn.doubt} {shown.doubt}".strip())
+
+
+def _linked(source: Source, options: ShapeOptions, written: Collection[str]) -> Preview:
+    """`written` are the listed numbers that stand on a drawing, in a room or not."""
+    shown = _of_buildings(source, options) if source.buildings else _preview(source, options)
+    project = shown.reading.project
+    if project.is_land or not options.room_list:
+        return shown
+    rows = [feature.properties for feature in source.features if feature.form == "polygon"]
+    found = set(listed.matches(rows, options.room_list))
+    names = {name for item in project.items for name in (item.id, item.label or item.id)}
+    seen = names if options.levels and not names.isdisjoint(found) else {*found, *written, *names}
+    return _with_rooms_not_found(shown, listed.not_found(options.room_list, found, seen))
 
 
 def _with_pictures(project: Project, pictures: Sequence[Picture]) -> Project:
@@ -210,7 +213,10 @@ def _preview(source: Source, options: ShapeOptions) -> Preview:
         agent_noun="group" if found.indoors else "owner",
         backdrop=backdrop,
         crs=found.crs,
+        gap=None if gap == CORRIDOR_GAP else gap,
     )
+    if pictures := [one for building, one in source.pictures if building in ("", source.title)]:
+        project = _with_pictures(project, pictures)
     piece_count = _piece_count(len(order), edges) - len(chosen.envelopes)
     notes = (
         *_summary(
@@ -343,6 +349,8 @@ def _links(found: Survey, chosen: Selection, gap: float) -> tuple[set[Pair], set
     along = set()
     walked = [shape for shape in chosen.others if found.kinds[shape] in kinds.WALKED_THROUGH]
     for level, members in chosen.by_level.items():
+        if found.indoors:
+            report(0.9, "Linking the rooms")
         places = members.tolist()
         near = _neighbours(found, chosen, members, gap)
         within |= {(places[a], places[b]) for a, b in near}

@@ -37,7 +37,7 @@ from cfd_core.formats.spatial.options import ShapeOptions
 from cfd_core.formats.tracing import Traced, read_drawings, reader_of
 from cfd_core.formats.tracing.linework import Drawing, layer_names
 from cfd_core.limits import require_at_most
-from cfd_core.model.project import ROAD
+from cfd_core.model.project import ROAD, Picture
 
 _XML_START = re.compile(rb"[\s\x00\xef\xbb\xbf\xfe\xff]*<")
 _LEVEL_WORD = re.compile(
@@ -56,6 +56,7 @@ class Source:
     "layer", and `main_layers` are those whose shapes are items unless the user says otherwise.
 
     Drawings have no features yet: they are `sheets`. `traces` keeps the rooms last found on them.
+    Each of their `pictures` comes with the name of its building, or with "".
     Several `buildings` are each a source of their own, whose title is the building's name.
     """
 
@@ -69,6 +70,7 @@ class Source:
     guesses: tuple[Guess, ...] = ()
     choices: Mapping[str, str] = field(default_factory=dict)
     buildings: tuple[Source, ...] = ()
+    pictures: tuple[tuple[str, Picture], ...] = ()
     traces: dict[ShapeOptions, Traced] = field(default_factory=dict)
 
     @property

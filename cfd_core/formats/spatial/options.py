@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from cfd_core.errors import InputError, quoted
 from cfd_core.limits import MAX_GAP
@@ -35,8 +35,17 @@ LIST_CHOICES = {
     "text": "text_layers",
 }
 
-RoomList = tuple[tuple[str, float | None], ...]
-"""The number and the area in each row of a list of rooms."""
+
+class ListedRoom(NamedTuple):
+    """A row of a room list."""
+
+    number: str
+    area: float | None = None
+    level: str = ""
+    building: str = ""
+
+
+RoomList = tuple[ListedRoom, ...]
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,6 +13,7 @@ from cfd_core.formats.attributes import columns_of
 from cfd_core.formats.cells import folded, is_typed
 from cfd_core.formats.names import NAME, Key, Names, common_prefix, split_list
 from cfd_core.formats.reading import Reading, Upload
+from cfd_core.formats.spatial.options import ListedRoom, RoomList
 from cfd_core.formats.tables import headings, inventory, rooms, source
 from cfd_core.formats.tables.table import HEADER_ROWS, Sheet, Table, filled
 from cfd_core.model.edits import distinct_edges
@@ -106,18 +107,19 @@ def with_columns(
     return _followed(project, changed, rows, columns, table.choices).project
 
 
-def room_list(upload: Upload) -> tuple[tuple[str, float | None], ...]:
-    """The name and area of each room in a list, for reading a drawing that has no items yet."""
-    listed: dict[tuple[str, str], float | None] = {}
+def room_list(upload: Upload) -> RoomList:
+    """The rooms in a list, for reading a drawing that has no items yet."""
+    listed: dict[ListedRoom, float | None] = {}
     with within(upload.name):
         for sheet in source.sheets_of(upload)[0]:
             if table := rooms.find(sheet) or rooms.find_bare(sheet):
                 rows = [row for row in table.records("room", lenient=True) if table.text(row, table.key)]
                 rows = inventory.own_rows(table, rows)
                 for row, area in zip(rows, table.areas("area", rows), strict=True):
-                    place = str(table.text(row, table.key)), inventory.level_of(table, row)
-                    listed[place] = None if area is None else float(area)
-    return tuple((name, area) for (name, _), area in listed.items())
+                    number, building = str(table.text(row, table.key)), inventory.building_of(table, row)
+                    room = ListedRoom(number, None, str(inventory.level_of(table, row)), building or "")
+                    listed[room] = None if area is None else float(area)
+    return tuple(room._replace(area=area) for room, area in listed.items())
 
 
 # Telling what a table is, and which of its columns names the items.

@@ -20,14 +20,14 @@ from cfd_core.model.project import Picture
 
 class Traced(NamedTuple):
     """The rooms of some drawings, in metres. `used` has the options on layers, unit and scale as they were
-    settled. `doubt` has the notes that ask for a check. `numbers` are the
-    listed ones that stand on the sheets."""
+    settled. `doubt` has the notes that ask for a check. Each of the `pictures` comes with its building.
+    `numbers` are the listed ones that stand on the sheets."""
 
     features: list[Feature]
     notes: tuple[str, ...]
     used: dict[str, Any]
     doubt: str
-    pictures: tuple[Picture, ...]
+    pictures: tuple[tuple[str, Picture], ...]
     numbers: set[str]
 
 
@@ -47,7 +47,7 @@ def read_drawings(uploads: Sequence[Upload]) -> list[list[Drawing]]:
 
 
 def trace(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
-    """The rooms on the sheets, found under the same caps."""
+    """The rooms on the sheets. A tangled drawing takes long, so call this in a confined process."""
     from cfd_core.formats.tracing.storeys import traced
 
     lines, texts = layer_names(drawings)
@@ -58,7 +58,7 @@ def trace(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
             raise InputError(f"there is no layer {quoted(unknown[0])}. Choose among {names}.")
     if options.unit == "degrees":
         raise InputError(f"a drawing is not in degrees. Use one of {', '.join(METRES_IN)}.")
-    return confined(traced, drawings, options, what="drawing")
+    return traced(drawings, options)
 
 
 def _read(uploads: Sequence[Upload]) -> list[list[Drawing]]:

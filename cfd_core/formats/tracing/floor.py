@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -56,7 +56,13 @@ class Floor:
     @cached_property
     def listed(self) -> dict[str, float | None]:
         """The areas in the room list, by the `labels.key` of each room."""
-        return {labels.key(number): area for number, area in self.options.room_list}
+        return {labels.key(room.number): room.area for room in self.options.room_list}
+
+    @cached_property
+    def times_listed(self) -> Counter[str]:
+        """On how many levels the list has each number."""
+        places = {(labels.key(room.number), room.level) for room in self.options.room_list}
+        return Counter(number for number, _ in places)
 
     @cached_property
     def text_layers(self) -> tuple[str, ...]:

@@ -14,7 +14,11 @@ LAYER = "pictures"
 
 # Ink is this much darker than the paper around it. Shadows and tinted rooms are not.
 _DARK = 0.65
-_PAPER_CELLS = 40
+_WHITE = 0.85
+# In pixels.
+_NARROWEST_FILL = 9
+_HATCHED_CELL = 24
+_SHORTEST_WALL = 21
 # Letters, dashes and specks span less than these metres.
 _SMALLEST_MARK = 1.3
 _HALF_A_ROOM = 1.6
@@ -34,20 +38,47 @@ def outlines(ink: np.ndarray) -> list[np.ndarray]:
     return np.split(as_complex(xy), np.flatnonzero(np.diff(owner)) + 1)
 
 
-def ink_of(image: Image.Image) -> tuple[np.ndarray, float]:
-    """Which pixels belong to long dark marks, and a guess of the metres in a pixel."""
+def ink_of(image: Image.Image, scale: float | None = None) -> tuple[np.ndarray, float]:
+    """Which pixels belong to long dark marks, and the metres in a pixel: `scale`, or else a guess."""
     grey = image.convert("L")
-    # The light on a photograph is uneven, so the paper's brightness is taken place by place.
-    small = np.asarray(grey.resize((4 * _PAPER_CELLS,) * 2, Image.Resampling.BOX))
-    paper = Image.fromarray(ndimage.maximum_filter(small, 9)).resize(grey.size, Image.Resampling.BILINEAR)
-    dark = np.asarray(grey) < np.asarray(paper.point(lambda value: _DARK * value))
-    marks, _ = ndimage.label(dark, np.ones((3, 3)))
-    spans = [max(ys.stop - ys.start, xs.stop - xs.start) for ys, xs in ndimage.find_objects(marks)]
-    sizes = np.array([0, *spans])
-    scale = _metres_in_a_pixel((sizes > sizes.max() / 8)[marks])
-    # Among large halls the guess is too small, but no letter spans more than this of a sheet.
+    # Each pixel is compared with the brightest near it. So light may be uneven, and of a dark fill only the
+    # rim and the lines on it are ink.
+    reach, shades = max(_NARROWEST_FILL, max(grey.size) // 350) | 1, np.asarray(grey)
+    # Among large halls the guess of the scale is too small, but no letter spans more than this of a sheet.
     widest_letter = max(40, max(grey.size) / 60)
+    marks, short, long = _marks(shades > _WHITE * np.percentile(shades[::8, ::8], 95))
+    on_dark = ndimage.uniform_filter(shades, 3 * reach) < _WHITE * shades
+    white_letters = ndimage.maximum_filter(((short > reach) & (long < widest_letter))[marks] & on_dark, 5)
+    paper = ndimage.maximum_filter(shades * ~white_letters, reach)
+    marks, _, sizes = _marks(_without_hatching(shades < np.float32(_DARK) * paper))
+    scale = scale or _metres_in_a_pixel((sizes > sizes.max() / 8)[marks])
     return (sizes > min(_SMALLEST_MARK / scale, widest_letter))[marks], scale
+
+
+def _marks(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The number of each pixel's connected mark, and each mark's short and long side. 0 is no mark."""
+    marks, _ = ndimage.label(pixels, np.ones((3, 3)))
+    sides = [(ys.stop - ys.start, xs.stop - xs.start) for ys, xs in ndimage.find_objects(marks)]
+    short, long = np.sort([(0, 0), *sides]).T
+    return marks, short, long
+
+
+def _without_hatching(ink: np.ndarray) -> np.ndarray:
+    """Where slanted lines fill a whole area, only level and upright ones are kept."""
+    across, up = ink[2:, 2:] != ink[:-2, :-2], ink[2:, :-2] != ink[:-2, 2:]
+    rising, falling = (
+        np.asarray(Image.fromarray(edges).convert("L").reduce(_HATCHED_CELL)) / 255 for edges in (across, up)
+    )
+    cells = ndimage.binary_opening(np.abs(rising - falling) > 0.08, np.ones((3, 3)))
+    if not cells.any():
+        return ink
+    cells = np.pad(ndimage.binary_dilation(cells, np.ones((3, 3)), iterations=2), (0, 1), "edge")
+    hatched = cells.repeat(_HATCHED_CELL, 0).repeat(_HATCHED_CELL, 1)[: ink.shape[0], : ink.shape[1]]
+    level, upright = (
+        ndimage.maximum_filter1d(ndimage.minimum_filter1d(ink, _SHORTEST_WALL, axis), _SHORTEST_WALL, axis)
+        for axis in (1, 0)
+    )
+    return np.where(hatched, level | upright, ink)
 
 
 def _metres_in_a_pixel(ink: np.ndarray) -> float:

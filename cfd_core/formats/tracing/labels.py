@@ -99,7 +99,9 @@ def in_name(name: str, listed: Collection[str]) -> str:
     """
     tail = re.sub(r"^(?:[^\W\d_]+[-_ ])+(?=\w*\d)", "", name)
     forms = (name, tail, re.sub(r"_\d$", "", tail))
-    return next((form for form in forms if key(form) in listed), name if is_number(name) else "")
+    # A prefix in small letters is a programmer's, and on no door.
+    bare = re.sub(r"^[a-z]{2,}[-_](?=\w*\d)", "", name)
+    return next((form for form in forms if key(form) in listed), bare if is_number(bare) else "")
 
 
 def _pattern(number: str) -> str:
@@ -109,7 +111,7 @@ def _pattern(number: str) -> str:
     """
     if 0 < len(number) < 3:
         return "short"
-    return re.sub(r"(?<=0)a+$", "", re.sub(r"\d+", "0", re.sub(r"[^\W\d_]", "a", number)))
+    return re.sub(r"(?<=0)a+$|(?<=0\.)a(?=0)", "", re.sub(r"\d+", "0", re.sub(r"[^\W\d_]", "a", number)))
 
 
 def _patterns(number: str) -> set[str]:

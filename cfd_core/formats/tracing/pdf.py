@@ -25,6 +25,7 @@ from cfd_core.errors import InputError
 from cfd_core.formats.attributes import as_name
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.tracing import ink
+from cfd_core.formats.tracing.labels import is_number
 from cfd_core.formats.tracing.linework import (
     INVISIBLE,
     MAX_POINTS,
@@ -306,7 +307,7 @@ def _runs(
     runs: list[tuple[list[str], list[tuple[float, ...]], int]] = []
     with closing(page.get_textpage()) as text:
         require_at_most(text.count_chars(), 10 * MAX_TEXTS, "letters")
-        last, space = None, ""
+        last, last_owner, space, piece = None, 0, "", ""
         for number in range(text.count_chars()):
             code = raw.FPDFText_GetUnicode(text, number)
             letter = chr(code) if code < 0x110000 else " "
@@ -322,11 +323,14 @@ def _runs(
             owner = _address(raw.FPDFText_GetTextObject(text, number))
             farthest = 1.4 if runs and owner == runs[-1][2] else 1
             is_far = abs(step.real) > farthest * size or abs(step.imag) > 0.5 * size
-            if is_far or layers.get(owner) != layers.get(runs[-1][2]):
+            # Numbers that touch are objects of their own, and start alike.
+            is_next = owner != last_owner and len(piece) > 2 and letter == piece[0] and is_number(piece)
+            piece = letter if owner != last_owner else piece + letter
+            if is_far or is_next or layers.get(owner) != layers.get(runs[-1][2]):
                 runs.append(([], [], owner))
             runs[-1][0].append(space + letter)
             runs[-1][1].append(box)
-            last, space = middle, ""
+            last, last_owner, space = middle, owner, ""
     return (("".join(letters), boxes, layers.get(owner, "text")) for letters, boxes, owner in runs)
 
 

@@ -46,7 +46,9 @@ def rooms_of(floor: Floor, scale: float) -> Found | None:
         doubts.append(
             f"No wall parts {counted(len(shared), 'number')} from another room's: {listing(shared, 3)}."
         )
-    rooms = [part for room in rooms for part in _parted(floor, room)]
+    # With no list, further numbers in many rooms, or in a named one, may be those of desks or doors.
+    are_few = 3 * sum(bool(one.others) for one in several) < len(several)
+    rooms = [part for room in rooms for part in _parted(floor, room, are_few and not room.naming.name)]
     if not any(label.is_listed for label in floor.labels):
         if walls or not all(one.number for one in namings):
             doubts.append(
@@ -98,6 +100,9 @@ def _by_numbers(floor: Floor, rooms: list[Room], *, are_outlined: bool) -> list[
     """Where rooms go by numbers, another space is as likely a shaft, a street, a yard or a legend."""
     usual = {label.number for label in floor.labels if label.is_usual}
     numbers = [room.naming.number for room in rooms if room.kind == ROOM]
+    if not floor.main_labels and 4 * numbers.count("") < len(numbers):
+        # The outlines are called by numbers.
+        usual = set(numbers) - {""}
     is_numbered = [number in usual if usual else bool(number) for number in numbers]
     # An outline was drawn for a room, so only a pattern of numbers speaks against it.
     if sum(is_numbered) <= len(numbers) * (1 / 3 if usual else 2 / 3) or (
@@ -126,12 +131,17 @@ def _within_the_frame(rooms: list[Room], scale: float) -> list[Room]:
     return rooms
 
 
-def _parted(floor: Floor, room: Room) -> list[Room]:
-    """Listed rooms with no wall between them each get what is nearest to their number."""
+def _parted(floor: Floor, room: Room, by_pattern: bool) -> list[Room]:
+    """Listed rooms with no wall between them each get what is nearest to their number. With no list and
+    `by_pattern`, so do those with usual numbers."""
     if not room.naming.others:
         return [room]
     numbers = {room.naming.number, *room.naming.others}
-    inside = (one for one in floor.labels if one.is_listed and one.number in numbers)
+    inside = (
+        one
+        for one in floor.labels
+        if (one.is_listed if floor.listed else by_pattern and one.is_usual) and one.number in numbers
+    )
     points = {
         one.text.at: one.number
         for one in inside

@@ -20,7 +20,8 @@ _LARGEST_BITES = 3.5
 def rooms_in(behind: Picture) -> list[shapely.Polygon]:
     """All spaces that the picture's walls enclose, where the picture lies."""
     corner, size = np.array([behind.x, behind.y]), np.array([behind.width, behind.height])
-    return shapely.transform(_rooms(behind.data), lambda xy: corner + xy * size).tolist()
+    found = _rooms(behind.data, behind.width if behind.traced else None)
+    return shapely.transform(found, lambda xy: corner + xy * size).tolist()
 
 
 def room_at(behind: Picture, point: shapely.Point) -> shapely.Polygon:
@@ -32,10 +33,10 @@ def room_at(behind: Picture, point: shapely.Point) -> shapely.Polygon:
 
 
 @lru_cache(maxsize=8)
-def _rooms(data: str) -> np.ndarray:
+def _rooms(data: str, metres_wide: float | None) -> np.ndarray:
     """The spaces of a picture, in parts of its width and height."""
     image = picture.pixels(data)
-    dark, scale = ink.ink_of(image)
+    dark, scale = ink.ink_of(image, metres_wide and metres_wide / image.width)
     found = [space.shape for space in spaces(segments_of(ink.outlines(dark)) * scale, np.zeros(0, complex))]
     # What a frame leaves around the building is no room.
     rooms = [_tidied(shape) for shape in found if shapely.Polygon(shape.exterior).area < 1.3 * shape.area]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -30,6 +29,8 @@ _NO_ROOMS = (
     "found no rooms in the drawing. It needs closed outlines of the rooms, or walls with a number or a "
     "name in each room. In the app you can choose its layers, or click on the rooms of a picture of it."
 )
+_AREA_TOLERANCE = 1.35
+_FEWEST_OF_A_KIND = 4
 _PIXELS = 3_000
 _PIXELS_A_METRE = 40
 # In metres.
@@ -69,7 +70,7 @@ def traced(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
     if len(storeys) > len(sheets):
         names = listing([storey.level for storey in storeys], 12)
         notes.append(f"Took the plans that lie side by side for the levels {names}.")
-    rooms = ((storey, room) for storey in storeys for room in _once_each(storey))
+    rooms = ((storey, room) for storey in storeys for room in _doubted(storey, _once_each(storey)))
     outlines = sorted({name for sheet in sheets for name in sheet.found.outline_layers})
     walls = sorted({name for sheet in sheets for name in sheet.found.wall_layers})
     sources = [
@@ -93,8 +94,8 @@ def traced(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
             "text_layers": tuple(sorted({name for sheet in sheets for name in sheet.floor.text_layers})),
         },
         " ".join(doubts + [sheet.scale.note for sheet in sheets if sheet.scale.is_guess][:1]),
-        tuple(map(_picture, storeys)),
-        {number for number, _ in options.room_list if labels.key(number) in written},
+        tuple((storey.sheet.floor.drawing.building, _picture(storey)) for storey in storeys),
+        {room.number for room in options.room_list if labels.key(room.number) in written},
     )
 
 
@@ -132,7 +133,7 @@ def _without_repeats(pages: Sequence[Floor]) -> list[Floor]:
     Of these the first counts whose numbers are spread widest. Pages that state different levels repeat
     nothing, nor does a number that the room list has several times.
     """
-    times = Counter(labels.key(number) for number, _ in pages[0].options.room_list)
+    times = pages[0].times_listed
     numbered = [[one for one in labels.main(page.placed_labels) if one.number] for page in pages]
     spread = [
         shapely.multipoints(as_points(labels.places(some))).convex_hull.area if some else 0
@@ -237,8 +238,7 @@ def _titles(floor: Floor) -> list[Text]:
 def _once_each(storey: _Storey) -> list[Room]:
     """A listed number has one room on a storey, unless the list has it more often. Parts that touch are
     one room, and of those that do not the largest is."""
-    floor = storey.sheet.floor
-    times = Counter(labels.key(number) for number, _ in floor.options.room_list)
+    times = storey.sheet.floor.times_listed
     by_number: dict[str, list[Room]] = {}
     for room in storey.rooms:
         by_number.setdefault(labels.key(room.naming.number), []).append(room)
@@ -258,6 +258,29 @@ def _once_each(storey: _Storey) -> list[Room]:
     return found
 
 
+def _doubted(storey: _Storey, rooms: list[Room]) -> Iterator[Room]:
+    """A room whose wall was missed has swallowed a neighbour or a corridor. Its stated area shows that, or
+    else its size and shape beside those of the others."""
+    floor, found, scale = storey.sheet
+    sizes: dict[str, list[float]] = {}
+    for room in (room for room in rooms if room.kind == ROOM):
+        for kind in {"", room.naming.name}:
+            sizes.setdefault(kind, []).append(room.shape.area)
+    usual = {kind: np.median(own) for kind, own in sizes.items() if len(own) >= _FEWEST_OF_A_KIND}
+    for room in rooms:
+        doubt, area = "", room.shape.area
+        if known := floor.listed.get(labels.key(room.naming.number)) or room.naming.area:
+            is_near = scales.is_near(known, area * scale.metres**2, _AREA_TOLERANCE)
+            doubt = "" if is_near else "Its outline is far from its stated area."
+        elif found.wall_layers and usual and not room.doubts:
+            times = area / usual.get(room.naming.name, usual[""])
+            filled = area / room.shape.convex_hull.area
+            is_large = times > 2.5 and (filled < 0.9 or room.naming.name in usual.keys() - {""})
+            if is_large or (times > 1 and filled < 0.75):
+                doubt = "It is large or ragged, and may hold a corridor or a neighbour."
+        yield room._replace(doubts=(*room.doubts, doubt)) if doubt else room
+
+
 def _feature(place: int, storey: _Storey, room: Room) -> Feature:
     number, name, stated, _ = room.naming
     floor, _, scale = storey.sheet
@@ -271,13 +294,9 @@ def _feature(place: int, storey: _Storey, room: Room) -> Feature:
     shape = shapely.transform(
         room.shape, lambda xy: (xy - (storey.origin.real, storey.origin.imag)) * scale.metres
     )
-    known = floor.listed.get(labels.key(number)) or stated
-    doubts = room.doubts
-    if known and not scales.is_near(known, shape.area, 1.5):
-        doubts += ("Its outline is far from its stated area.",)
     # An area that is far from the drawn one is that of another room, or of a whole flat.
     area = stated if stated and scales.is_near(stated, shape.area, 2) else None
-    return replace(feature(place, properties, shape.__geo_interface__), area=area, doubts=doubts)
+    return replace(feature(place, properties, shape.__geo_interface__), area=area, doubts=room.doubts)
 
 
 def _picture(storey: _Storey) -> Picture:

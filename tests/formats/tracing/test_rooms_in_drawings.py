@@ -5,16 +5,19 @@ import random
 import ezdxf
 import pypdfium2
 import pytest
+import shapely
 from PIL import Image
 
 from cfd_core import InputError, load
-from cfd_core.formats import tracing
+from cfd_core.drawing.regions import region
+from cfd_core.formats import picture, tracing
 from cfd_core.formats.load import read
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes import read_shapes
 from cfd_core.formats.shapes.plan import read_plan
 from cfd_core.formats.shapes.sources import read_source
-from cfd_core.formats.spatial.options import ShapeOptions
+from cfd_core.formats.spatial.options import ListedRoom, ShapeOptions
+from cfd_core.formats.tracing.scan import room_at
 from cfd_core.planning.pieces import pieces_of
 from tests import floors
 from tests.floors import as_dxf, as_pdf, as_svg, floor, saved
@@ -35,7 +38,7 @@ def assert_is(project, plan, within=0.015):
 
 
 def listing(*plans):
-    return ShapeOptions(room_list=tuple(entry for plan in plans for entry in plan.areas.items()))
+    return ShapeOptions(room_list=tuple(ListedRoom(*entry) for plan in plans for entry in plan.areas.items()))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -144,7 +147,7 @@ def test_the_labels_tell_the_walls_from_tiles_and_grid_lines_whatever_their_pens
 def test_a_choice_that_does_not_bear_on_the_rooms_does_not_trace_again(monkeypatch):
     source, traced = read_source(as_dxf(floor(2))), []
     monkeypatch.setattr(
-        tracing, "confined", lambda function, *args, what: traced.append(1) or function(*args)
+        "cfd_core.formats.shapes.plan.trace", lambda *args: traced.append(1) or tracing.trace(*args)
     )
     for options in (
         ShapeOptions(),
@@ -171,6 +174,17 @@ def test_the_names_of_drawings_tell_their_buildings(names, places):
     place_of = {item.id: (item.building, *item.levels) for item in project.items}
     assert [place_of[f"{level}.01"] for level in range(len(names))] == places
     assert all(place_of[a][0] == place_of[b][0] for a, b in project.edges)
+    for item in project.items:
+        behind = picture.on_level(project, next(iter(item.levels), None))
+        seen, own = room_at(behind, shapely.Point(item.x, item.y)), region(item.outline)
+        assert seen.intersection(own).area > 0.8 * seen.union(own).area
+
+
+def test_confined_reading_of_a_drawing_includes_its_links(monkeypatch):
+    upload = as_dxf(floor(2))
+    monkeypatch.setattr(tracing, "confined", lambda function, *args, what: function(*args))
+    monkeypatch.setattr("cfd_core.formats.shapes.plan._links", None)
+    assert read(upload).project.edges == (("1.01", "1.02"),)
 
 
 def test_two_numbers_in_one_room_are_told_of():
@@ -270,7 +284,7 @@ def test_listed_rooms_with_no_wall_between_them_share_the_space():
         space.add_lwpolyline(square(x, 0, width), close=True, dxfattribs={"layer": "Rooms"})
         for place, number in enumerate(numbers):
             space.add_text(number, height=0.01).set_placement((x + 2 + 4 * place, 2))
-    listed = ShapeOptions(room_list=(("101", None), ("102", None), ("103", None)))
+    listed = ShapeOptions(room_list=tuple(map(ListedRoom, ("101", "102", "103"))))
     assert areas(read(saved(document), listed).project) == pytest.approx(
         {"101": 20, "102": 20, "103": 20}, 0.01
     )

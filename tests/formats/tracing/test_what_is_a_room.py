@@ -12,7 +12,7 @@ from cfd_core.drawing.regions import region
 from cfd_core.formats.load import load_with_notes, read
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes import ifc, listed
-from cfd_core.formats.spatial.options import ShapeOptions
+from cfd_core.formats.spatial.options import ListedRoom, ShapeOptions
 from cfd_core.mending.rooms import place_room
 from cfd_core.planning.pieces import pieces_of
 from tests.floors import as_dxf, floor
@@ -127,7 +127,7 @@ def test_unlisted_spaces_stay_on_the_plan_until_they_are_chosen(tmp_path):
     assert divided(chosen.project) == numbers(8)
 
 
-def test_a_listed_room_that_is_not_found_stays_unless_the_list_covers_more(tmp_path):
+def test_a_listed_room_that_is_not_found_stays(tmp_path):
     reading = with_list(tmp_path, "wc-variants.pdf", ["Room,Area", *(f"{one},20" for one in numbers(6))])
     assert (reading.project.items[-1].id, reading.project.items[-1].area) == ("106", 20)
     assert says(reading, 'Did not find 1 room of the list: "106"')
@@ -136,12 +136,62 @@ def test_a_listed_room_that_is_not_found_stays_unless_the_list_covers_more(tmp_p
     assert region(placed.item_by_id["106"].outline).area == pytest.approx(20, rel=0.05)
     assert {"105", "106"} in map(set, placed.edges)
     reading = with_list(tmp_path, "wc-variants.pdf", ["Room,Area", *(f"{one},20" for one in numbers(12))])
-    assert divided(reading.project) == numbers(5)
+    assert divided(reading.project) == numbers(12)
+
+
+@pytest.mark.parametrize(
+    ("rows", "kept"),
+    [
+        (["201", "202", "203", "204", "Blue Room", "7", "301"], ["Blue Room", "7", "301"]),
+        (["201,1", "202,1", "203,1", "204,1", "150,2"], ["201", "202", "203", "204"]),
+        (["150,1,A", "101,1,B", "151,1,B"], ["150"]),
+    ],
+)
+def test_only_rows_of_other_floors_and_buildings_are_left_out(tmp_path, rows, kept):
+    columns = rows[0].count(",") + 1
+    here = [",".join((number, "1", "A")[:columns]) for number in numbers(5)]
+    header = ",".join(("Room", "Level", "Building")[:columns])
+    reading = with_list(
+        tmp_path,
+        "wc-variants.pdf",
+        [f"{row},{'Desks' if row == header else 1}" for row in (header, *here, *rows)],
+    )
+    assert [item.id for item in reading.project.items if not item.outline] == kept
+    assert says(reading, 'Read only the building "A"' if columns == 3 else "Left out")
+
+
+def test_a_room_that_has_swallowed_another_is_in_doubt():
+    rooms = "".join(
+        f'<path d="M{x} 0V50"/><text x="{x + 15}" y="25" font-size="3" fill="black">{101 + x // 40}</text>'
+        for x in range(0, 320, 40)
+    )
+    walls = "".join(f'<path d="M{d}"/>' for d in ("0 0H360", "360 0V70", "360 70H0", "0 70V0", "0 50H280"))
+    project = read(
+        Upload("a.svg", f'<svg stroke="black" fill="none">{rooms}{walls}</svg>'.encode()),
+        ShapeOptions(scale=0.1, room_list=tuple(map(ListedRoom, numbers(8)))),
+    ).project
+    assert [item.id for item in project.items if item.doubts] == ["108"]
+
+
+def test_with_no_list_nobody_is_seated_in_a_numbered_closet():
+    plan = floor(10, furnished=False)
+    x, y = plan.rooms["1.01"].bounds[:2]
+    closet = shapely.box(x - 1.5, y, x - 0.3, y + 1.5)
+    spaces = [*plan.rooms.values(), closet]
+    found = listed.decided(
+        [{"ref": str(101 + n)} for n in range(11)],
+        np.array(spaces),
+        [()] * 11,
+        ["room"] * 11,
+        ShapeOptions(),
+        is_map=False,
+    )
+    assert found.uses == [*["workplace"] * 10, None]
 
 
 def test_the_list_decides_on_a_map_too():
     features = [*row_of(["101", "102", "Lift", "104", "105", "106"]), shape(shapely.Point(1, 1), name="107")]
-    listed = tuple((name, None) for name in ("101", "102", "Lift", "104", "105", "107"))
+    listed = tuple(ListedRoom(name) for name in ("101", "102", "Lift", "104", "105", "107"))
     reading = read_map(features, room_list=listed)
     assert divided(reading.project) == ["101", "102", "104", "105", "107"]
     assert (reading.project.item_by_id["Lift"].use, reading.project.item_by_id["107"].outline) == (
@@ -150,7 +200,7 @@ def test_the_list_decides_on_a_map_too():
     )
     assert [shape.kind for shape in reading.project.backdrop] == ["unlisted space"]
     assert "106" in divided(read_map(features, room_list=listed, kinds=("room", "unlisted space")).project)
-    assert len(divided(read_map(features, room_list=(("Orchard", None),)).project)) == 5
+    assert len(divided(read_map(features, room_list=(ListedRoom("Orchard"),)).project)) == 5
 
 
 def test_with_no_list_the_commonest_pattern_of_numbers_stands_for_one():
@@ -179,7 +229,7 @@ def test_a_listed_room_is_found_once_however_a_map_writes_its_number():
         <rect x="120" width="40" height="50"/>
         <text x="130" y="20" font-size="5">Blue<tspan x="130" y="26">Room</tspan></text></svg>"""
     listed = ShapeOptions(
-        room_list=tuple((name, None) for name in ("1-01", "102", "103", "Blue Room")), scale=0.1
+        room_list=tuple(ListedRoom(name) for name in ("1-01", "102", "103", "Blue Room")), scale=0.1
     )
     project = read(Upload("a.svg", text.encode()), listed).project
     assert {item.id: item.area for item in project.items} == {

@@ -137,7 +137,7 @@ def _in_source(others: Sequence[Item], shape: shapely.Geometry) -> dict[str, Any
 def _like_one(rooms: Sequence[Item], shape: shapely.Geometry, crs: str | None) -> dict[str, Any] | None:
     """As `_in_source`, by the corners of one room, for rooms that are too few or lie in a row."""
     frame = next(filter(None, (frame_of(room, crs) for room in rooms[:_MOST_FITTED] if room.geometry)), None)
-    return frame and json.loads(shapely.to_geojson(shapely.transform(shape, frame.to_map)))
+    return json.loads(shapely.to_geojson(shapely.transform(shape, frame.to_map))) if frame else None
 
 
 def moved(space: Space, dx: float = 0, dy: float = 0, factor: float = 1) -> Space:

@@ -25,7 +25,7 @@ def run_portfolio(
     exhausted = False
     if runner.left() and not goal.is_reached():
         encoding = Encoding(question, goal.envy, goal.welfare)
-        exhausted = encoding.clashing or Scheduler(encoding, goal, runner, start).run(effort is None)
+        exhausted = encoding.clashing or Scheduler(encoding, goal, runner, start).run()
     if goal.best is None:
         goal.offer((frozenset(),) * len(instance.agents))
     if span := goal.span():

@@ -73,13 +73,13 @@ class Scheduler:
         self._tables = next((each for each in engines if isinstance(each, TreewidthSearch)), None)
         self._steps = self._stale_rounds = 0
 
-    def run(self, may_share_cores: bool) -> bool:
+    def run(self) -> bool:
         """Give turns until the goal is reached or the budget ends. True if nothing better is left to find."""
         goal, runner, rounds = self._goal, self._runner, self._rounds
         steps = self._items * min(FIRST_STEPS_PER_PAIR * self._items, MOST_FIRST_STEPS_PER_ITEM)
         while runner.left() and not goal.is_reached():
             before, self._steps = goal.best, runner.used
-            at_once = may_share_cores and runner.used > self._params.steps_before_threads
+            at_once = not runner.is_limited and runner.used > self._params.steps_before_threads
             if (rounds.side_by_side if at_once else rounds.one_by_one)(self._turns(steps, at_once)):
                 return True
             if runner.used == self._steps:
@@ -114,7 +114,8 @@ class Scheduler:
             case Annealing():
                 return WEAK_SHARE if self._needs_plans else 1.0
             case Repair() if self._goal.best is None and steps >= params.steps_before_repair:
-                return REPAIR_SHARE
+                # It starts from nothing, and a short search does better to mend its start.
+                return 0.0 if self._start and self._runner.is_limited else REPAIR_SHARE
             case BranchAndBound():
                 return self._branching_share()
             case Descent() if (

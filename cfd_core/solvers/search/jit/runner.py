@@ -56,6 +56,7 @@ class Runner:
         self.used = 0
         self.wait_for_core: Callable[[], bool] | None = None
         """Set while it runs on a thread of its own. False means that its work is no longer needed."""
+        self.is_limited = effort is not None
         self._most = math.inf if effort is None else effort * STEPS_PER_EFFORT
         items = len(instance.items)
         self._plain_steps: float = 10_000_000 if items <= _CLASSROOM_ITEMS else 1_000_000

@@ -14,6 +14,7 @@ from cfd_core.model.edits import change_agent
 from cfd_core.model.need import needs_of
 from cfd_core.model.project import Agent, Item, Person, Plan, Project, Role, Wishes
 from cfd_core.planning import wishes
+from cfd_core.planning.recommend.request import request_of
 from cfd_core.planning.report import PlanReport
 from tests import brute_force
 from tests.instances import shared_file
@@ -224,3 +225,11 @@ def test_a_plan_in_hand_just_outside_the_band_is_kept():
     rooms = tuple(project.item_by_id)
     result = recommend(replace(project, plan=Plan("Plan", {"A": rooms[:9], "B": rooms[9:]})), time_limit=60)
     assert result.changes == [] and result.scope == ("Each agent has 90% to 120% of the area earned.",)
+
+
+@pytest.mark.parametrize(("areas", "large"), [([18, 14, 18, 11], {0, 2}), ([18, 14, 13, 11], {0, 1})])
+def test_where_large_rooms_are_scarce_a_smaller_one_suits_a_head(areas, large):
+    project = staffed([corridor(areas)], {"A": [1]})
+    project = replace(project, roles=dict.fromkeys(project.roles, Role(per_room=1, area=18)))
+    (rule,) = request_of(project, as_instance(project)).suitable
+    assert rule.people[0][0].items == large

@@ -188,14 +188,19 @@ def _entries(table: Table, project: Project) -> list[_Entry]:
 
 
 def _correct_misspelt_groups(project: Project, entries: Sequence[_Entry]) -> None:
-    """A new group of one or two with no head is taken for a larger one whose name differs by a slip."""
+    """A new group of one or two is taken for a larger one whose name differs by a slip.
+
+    With a head, one other letter is no slip: Macroeconomics may stand beside Microeconomics.
+    """
     sizes, table = Counter(entry.group for entry in entries), entries[0].table
     headed = {entry.group for entry in entries if need.usual_role(entry.text("role")) == need.HEAD}
-    small = [name for name, size in sizes.items() if size <= 2 and name not in headed]
+    small = [name for name, size in sizes.items() if size <= 2 and name not in project.agent_by_name]
     larger = sizes.most_common(200)
     meant = {}
-    for name in [name for name in small if name not in project.agent_by_name][:200]:
+    for name in small[:200]:
         near = [other for other, size in larger if size > 2 * sizes[name] and _is_slip(name, other)]
+        if name in headed:
+            near = [other for other in near if len(other) != len(name) or sorted(other) == sorted(name)]
         if len(near) == 1:
             key, label = f"{project.agent_noun} {name}", f"Meaning of {quoted(name)}"
             meant[name] = table.choose(key, label, (near[0], name), near[0], name)

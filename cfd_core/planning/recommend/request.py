@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _SURPLUS_PER_BLOCK = 0.01
 """With money, one more block must raise the winners' own amounts by this part of the whole."""
 _TIE_BREAK = 0.01
-_NEARLY = Fraction(85, 100)
+_NEARLY, _AT_LEAST = Fraction(85, 100), Fraction(2, 3)
 
 
 @dataclass(frozen=True)
@@ -126,12 +126,21 @@ def request_of(project: Project, instance: Instance) -> Request:
 
 
 def _suitable(project: Project) -> Iterator[Rule]:
-    """Whoever has a room alone has one of nearly her norm, if there is any that meets her other needs."""
+    """Whoever has a room alone has one of nearly her norm, if there is any that meets her other needs.
+
+    Where there are not two such rooms for each of them, smaller ones will do. Else groups would sprawl to
+    collect the few.
+    """
     plain = sitters(project, project.people)
+    alone = sum(sitter.per_room == 1 == sitter.part for sitter in plain)
+    plentiful = min(
+        sorted((item.office_area for item in project.divided), reverse=True)[: 2 * alone], default=0
+    )
     kinds = list(plain)
     for number, (person, sitter) in enumerate(zip(project.people, plain, strict=True)):
         if sitter.per_room == 1 and sitter.part == 1 and (norm := project.role_of(person).area):
-            large = {v for v, item in enumerate(project.divided) if item.office_area >= _NEARLY * norm}
+            least = max(_AT_LEAST * norm, min(_NEARLY * norm, plentiful))
+            large = {v for v, item in enumerate(project.divided) if item.office_area >= least}
             if items := frozenset(large if sitter.items is None else large & sitter.items):
                 kinds[number] = sitter._replace(needs=f"{sitter.needs} of {norm} m²", items=items)
     stated = set(seating_rules(project))

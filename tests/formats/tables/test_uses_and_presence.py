@@ -169,6 +169,7 @@ def test_fte_in_percent_and_days_that_fit_no_week():
     ("name", "role", "group"),
     [
         *((slip, "Postdoc", "Optics I") for slip in ("Optcs I", "Opitcs I", "Opticks I", "Optiks I")),
+        ("Opitcs I", "Professor", "Optics I"),
         ("Optiks I", "Professor", "Optiks I"),
         ("Optics II", "Postdoc", "Optics II"),
         ("Options I", "Postdoc", "Options I"),

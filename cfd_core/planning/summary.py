@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Literal
 from cfd_core import rules
 from cfd_core.concepts import ALL_CONCEPTS, RANKED, applicable
 from cfd_core.errors import counted, listing, plural
-from cfd_core.model.allocation import item_names
 from cfd_core.model.budget import Budget
 from cfd_core.model.numbers import Number, money_text, percent, percents_apart
 from cfd_core.planning import claims, frontage, provision
@@ -183,7 +182,8 @@ def rule_checks(report: PlanReport, shown: Iterable[rules.Rule]) -> Iterator[Che
         is_stated = isinstance(source, int)
         words = rules.sentence(project.rules[int(source)], project) if is_stated else own[0].phrase(instance)
         if project.is_land and isinstance(own[0], rules.Pinned) and own[0].source == "pinned":
-            words = f"{own[0].who(instance)} must have {listing(item_names(instance, own[0].items), 20)}"
+            names = [report.names[instance.items[item]] for item in sorted(own[0].items)]
+            words = f"{own[0].who(instance)} must have {listing(names, 20)}"
         if own[0].source == "reserve":
             words = words.capitalize()
         elif source == "lab" and own[1:]:

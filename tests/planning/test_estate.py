@@ -280,6 +280,9 @@ def test_a_cut_is_offered_when_each_field_suits_somebody_but_not_all_of_them_do(
     facts = project, as_instance(project), Fraction(1, 20)
     assert not worth_cutting(*facts)
     assert [item.name for item in worth_cutting(*facts, PlanReport(project, plan).settlement)] == ["2"]
+    # Three heirs cannot all reach the road over two parcels.
+    project = frontage.with_access(project, frontage.painted, ids(0, 1), True)
+    assert [item.name for item in worth_cutting(project, as_instance(project), None)] == ["1"]
 
 
 def test_a_registered_area_that_agrees_with_the_map_is_not_called_measured():

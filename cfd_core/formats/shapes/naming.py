@@ -33,7 +33,7 @@ _FOR_PROGRAMS = (
     "number|numero|nummer|num|nr|no",
 )
 _LAST_RESORT = (r"(?!fid$|objectid$).*(?:id|name|code)\d*", "fid|objectid")
-_LABELS = (*_FOR_PEOPLE, "number|numero|nummer|num|nr|no", r"name_?\d+", "alt_name")
+_LABELS = (*_FOR_PEOPLE, "number|numero|nummer|num|nr|no", r"name_?\d+", "alt_name|nom|nombre|nome")
 # One balcony on every floor does not spoil a column of room numbers.
 _ENOUGH_DISTINCT = 0.95
 

@@ -25,6 +25,7 @@ from cfd_core.model.allocation import owners
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import Number, amount, exact
 from cfd_core.model.project import Agent, Cut, Item, Plan, Project, require_known
+from cfd_core.planning import frontage
 from cfd_core.planning.adjust import locked_items
 from cfd_core.planning.appraisal import appraise
 from cfd_core.planning.cuts.parcel import Parcel, apportioned
@@ -69,16 +70,17 @@ def worth_cutting(
 ) -> list[Item]:
     """The unmarked parcels that nobody can take within her limit or the `tolerance`, the dearest first.
 
-    Without a tolerance, the limits are known to fail. If no one parcel is the cause, the dearest is given,
-    or else the dearest of those who pay too much in the plan's `settlement`.
+    Without a tolerance, the limits or the rule on access are known to fail. If no one parcel is the cause,
+    the dearest is given, or else the dearest of those who pay too much in the plan's `settlement`.
     """
     if not is_appraised(project):
         return []
     prices, held, dear = least_bids(project), _held(project), too_dear(project, instance, tolerance)
     free = (item for item in parcels(project) if item.id in prices and item.id not in held and not item.cut)
     by_price = sorted(free, key=lambda item: -prices[item.id])
-    has_limits = tolerance is None and any(agent.max_payment is not None for agent in project.agents)
-    if not has_limits:
+    if tolerance is None and frontage.rule_of(project):
+        by_price = [item for item in by_price if item.id in dear or frontage.on_a_road(item)]
+    elif tolerance is not None or all(agent.max_payment is None for agent in project.agents):
         accounts = settlement.accounts if settlement and project.plan and not project.is_consolidation else ()
         payers = [a.agent for a in accounts if Fraction(a.payment) > (tolerance or 0) * Fraction(a.due)]
         theirs = {item for name in payers if project.plan for item in project.plan.allocation.get(name, ())}

@@ -46,7 +46,8 @@ def solve(page, concept=None):
     """Solve for `concept`, or recommend, on a page that shows no answer yet. Returns the verdict."""
     if concept is not None:
         expect(page.get_by_role("button", name="Recommend a plan")).to_be_visible()
-        with nullcontext() if page.get_by_role("combobox", name="Goal").count() else options(page):
+        # A widget's frame is there before its own script has loaded.
+        with nullcontext() if page.locator('[class*="st-key-divide-goal"]').count() else options(page):
             choose(page, "Goal", f"({concept})")
     page.get_by_role("button", name="Divide" if concept else "Recommend a plan", exact=True).click()
     expect(verdict(page)).to_contain_text(_ANSWERED, timeout=300_000)

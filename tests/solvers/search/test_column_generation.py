@@ -67,7 +67,7 @@ def levels_on_the_way(goal, turns=5_000, **params):
     search = ColumnGeneration(
         Encoding(goal.question, 0, goal.welfare),
         goal,
-        Runner(goal.instance, Budget(60, params=SearchParams(**params))),
+        Runner(goal.instance, Budget(600, params=SearchParams(**params))),
     )
     proven, bounds = False, []
     while search.is_of_use() and len(bounds) < turns:

@@ -25,7 +25,7 @@ from cfd_core.solve import solve_within
 Allocation = Mapping[str, Sequence[Any]]
 File = str | os.PathLike[str]
 
-VERSION = "1.1.0"
+VERSION = "2.0.0"
 VERDICT_SECONDS = 5.0
 """The report and the workbook also say which other concepts are met, and finding out takes a search."""
 

@@ -78,9 +78,17 @@ def every_key():
     return replace(path, items=rooms, money=Money("price"), reserve=Reserve(10), people=(Person("Ann", "A"),))
 
 
+def in_two_places():
+    """A project whose recommendation has extra pieces and extra levels."""
+    apart = make_project([], [[1, 1]])
+    items = tuple(replace(item, levels=(item.id,)) for item in apart.items)
+    return replace(apart, items=items, pieces=2)
+
+
 def json_keys():
     for command, words in JSON_CALLS.items():
         yield from key_paths(json.loads(printed([*words, "--json"])), f"json {command} ")
+    yield from key_paths(cfd_core.recommend(in_two_places()).to_dict(), "json recommend ")
     yield from key_paths(cfd_core.check(cfd_core.load(CYCLE), {}).to_dict(), "json check ")
     yield from key_paths(cfd_core.reallocate(every_key(), {"A": ["v1"]}).to_dict(), "json reallocate ")
 
@@ -100,7 +108,7 @@ def answers():
         (result.instance, "items agents"),
         (result, "concept status method reason allocation unallocated shares targets worst_ratio"),
         (result, "objective bound closest_proven steps to_dict"),
-        (result, "reserve changes seats payments"),
+        (result, "reserve changes seats payments moved spread scope replay"),
         (result.steps[0], "kind text"),
         (report, "valid violations verdicts to_dict"),
         (report.verdicts["proportional"], "answer witnesses"),

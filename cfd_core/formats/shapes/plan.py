@@ -92,6 +92,12 @@ def _linked(source: Source, options: ShapeOptions, written: Collection[str]) -> 
     rows = [feature.properties for feature in source.features if feature.form == "polygon"]
     found = set(listed.matches(rows, options.room_list))
     names = {name for item in project.items for name in (item.id, item.label or item.id)}
+    if source.sheets and not found and 2 * sum(not row.get("ref") for row in rows) > len(rows):
+        # The numbers are drawn as lines, or not at all, so each listed room must be clicked into its space.
+        numbers = list(dict.fromkeys(room.number for room in options.room_list))
+        grey = (Shape(item.outline, item.levels, kinds.UNLISTED) for item in project.items)
+        bare = replace(project, items=(), edges=(), backdrop=(*project.backdrop, *grey))
+        return _with_rooms_not_found(replace(shown, reading=replace(shown.reading, project=bare)), numbers)
     seen = names if options.levels and not names.isdisjoint(found) else {*found, *written, *names}
     return _with_rooms_not_found(shown, listed.not_found(options.room_list, found, seen))
 

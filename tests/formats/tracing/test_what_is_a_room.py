@@ -1,9 +1,11 @@
 """The room list decides which spaces are rooms. Without one, their labels and shapes do."""
 
+import io
 import shutil
 from pathlib import Path
 
 import numpy as np
+import pypdf
 import pytest
 import shapely
 
@@ -13,6 +15,7 @@ from cfd_core.formats.load import load_with_notes, read
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes import ifc, listed
 from cfd_core.formats.spatial.options import ListedRoom, ShapeOptions
+from cfd_core.formats.tracing import pdf
 from cfd_core.mending.rooms import place_room
 from cfd_core.planning.pieces import pieces_of
 from tests.floors import as_dxf, floor
@@ -158,6 +161,31 @@ def test_only_rows_of_other_floors_and_buildings_are_left_out(tmp_path, rows, ke
     )
     assert [item.id for item in reading.project.items if not item.outline] == kept
     assert says(reading, 'Read only the building "A"' if columns == 3 else "Left out")
+
+
+def test_on_a_drawing_with_no_text_each_listed_room_takes_one_click():
+    plan = floor(6, furnished=False)
+    plan.texts = []
+    project = read(as_dxf(plan), ShapeOptions(room_list=tuple(map(ListedRoom, plan.rooms)))).project
+    assert [(item.id, item.outline) for item in project.items] == [(name, ()) for name in plan.rooms]
+    grey = [region(shape.outline) for shape in project.backdrop]
+    shift = shapely.total_bounds(grey)[2:] - shapely.total_bounds([*plan.rooms.values()])[2:]
+    for name, room in plan.rooms.items():
+        project = place_room(project, name, tuple(room.centroid.coords[0] + shift))
+    areas = {item.id: region(item.outline).area for item in project.items}
+    assert areas == pytest.approx(plan.areas, rel=0.05)
+    assert len(pieces_of(project)) == 1
+
+
+def test_numbers_that_touch_in_a_pdf_stay_apart():
+    writer = pypdf.PdfWriter(clone_from=SAMPLES / "wc-variants.pdf")
+    font = next(iter(writer.pages[0]["/Resources"]["/Font"]))
+    content = pypdf.generic.ContentStream(None, None)
+    content.set_data(f"BT {font} 9 Tf 50 50 Td (B501) Tj (B502) Tj 0 40 Td (Con) Tj (Cord) Tj ET".encode())
+    writer.pages[0].replace_contents(content)
+    writer.write(file := io.BytesIO())
+    (sheet,) = pdf.read(Upload("a.pdf", file.getvalue()))
+    assert sorted(text.words for text in sheet.texts) == ["B501", "B502", "ConCord"]
 
 
 def test_a_room_that_has_swallowed_another_is_in_doubt():

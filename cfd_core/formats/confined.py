@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import math
 import os
 import pickle
@@ -19,7 +20,12 @@ from cfd_core import limits
 from cfd_core.errors import InputError
 
 _Value = TypeVar("_Value")
-_START = "import sys; sys.path[:] = sys.argv[1:]; from cfd_core.formats.confined import serve; serve()"
+# The package's own __init__ is not run: it imports the solvers, which would take longer than most readings.
+_START = (
+    "import sys, importlib.util as u; sys.path[:] = sys.argv[1:]; "
+    "sys.modules['cfd_core'] = u.module_from_spec(u.find_spec('cfd_core')); "
+    "from cfd_core.formats.confined import serve; serve()"
+)
 # Each thread of a numeric library would reserve memory that counts against the cap.
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 _REMEDY = "Save it again, or use a smaller part of it."
@@ -101,6 +107,8 @@ def serve() -> None:
         out.flush()
 
     _progress.set(partial(send, "progress"))
+    # A drawing is millions of small objects that all stay in use.
+    gc.set_threshold(100_000)
     memory, seconds = pickle.load(sys.stdin.buffer)
     if sys.platform != "win32":
         import resource

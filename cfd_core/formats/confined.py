@@ -20,12 +20,9 @@ from cfd_core import limits
 from cfd_core.errors import InputError
 
 _Value = TypeVar("_Value")
-# The package's own __init__ is not run: it imports the solvers, which would take longer than most readings.
-_START = (
-    "import sys, importlib.util as u; sys.path[:] = sys.argv[1:]; "
-    "sys.modules['cfd_core'] = u.module_from_spec(u.find_spec('cfd_core')); "
-    "from cfd_core.formats.confined import serve; serve()"
-)
+_START = "import sys; sys.path[:] = sys.argv[1:]; {}from cfd_core.formats.confined import serve; serve()"
+# A reader does without the package's __init__, which imports the solvers and takes longer than most readings.
+_BARE = "import importlib.util as u; sys.modules['cfd_core'] = u.module_from_spec(u.find_spec('cfd_core')); "
 # Each thread of a numeric library would reserve memory that counts against the cap.
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 _REMEDY = "Save it again, or use a smaller part of it."
@@ -64,9 +61,10 @@ def confined(function: Callable[..., _Value], *args: Any, what: str = "file") ->
     """
     memory, seconds = limits.MAX_READER_BYTES, limits.MAX_READER_SECONDS
     deadline = _deadline.get() or time.monotonic() + seconds
+    start = _START.format(_BARE if function.__module__.startswith("cfd_core.formats.") else "")
     try:
         child = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, *map(str, sys.path)],
+            [sys.executable, "-P", "-c", start, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

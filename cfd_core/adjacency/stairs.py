@@ -1,8 +1,7 @@
-"""The order of levels, and the links that stairs and lifts make between them."""
+"""The links that stairs and lifts make between levels."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
@@ -11,22 +10,9 @@ import shapely
 
 from cfd_core.adjacency.neighbours import Pair
 from cfd_core.adjacency.walls import SLACK
+from cfd_core.model.storeys import height
 
-_GROUND = re.compile(r"g|gf|eg|rdc|ground(?: floor)?|erdgeschoss", re.I)
-_BELOW = re.compile(r"b ?\d|(?:\d\.? ?)?(?:ug|kg|untergeschoss)|lg|basement|keller|tiefgarage|sous-sol", re.I)
-ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 _FARTHEST_FROM_STAIRS = 50
-
-
-def height(level: str) -> float:
-    """The storey that a level's name stands for, with 0 for the ground floor."""
-    digits = re.search(r"(?:^-)?\d{1,9}(?:\.\d{1,9})?", level)
-    if _BELOW.match(level):
-        return -abs(float(digits[0])) if digits else -1
-    if digits:
-        return float(digits[0])
-    words = (storey for storey, word in enumerate(ORDINALS, 1) if level.lower().startswith(word))
-    return 0 if _GROUND.fullmatch(level) else next(words, np.inf)
 
 
 def stair_links(

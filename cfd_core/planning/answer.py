@@ -109,7 +109,8 @@ def _seats(project: Project, instance: Instance, answer: Answer, budget: Budget)
 def _with_links_named(project: Project, instance: Instance, origin: Origin) -> Origin:
     """`origin` with the scope of its proofs, where a plan that they do not cover could pass the verdict."""
     claim, is_recommended = origin.claim, origin.goal in (RECOMMENDED, FEW_MOVES)
-    has_proof = is_recommended and origin.notes and (claim.proven or origin.from_today)
+    says_more = any(note != claims.NOBODY_MOVES for note in origin.notes)
+    has_proof = is_recommended and says_more and (claim.proven or origin.from_today)
     if not (has_proof or origin.status == "impossible" or claim.bound is not None):
         return origin
     if not may_skip_doors(project, instance):

@@ -12,6 +12,8 @@ from cfd_core.model.numbers import Number, percent
 from cfd_core.model.project import Project
 from cfd_core.rules.conflicts import Conflict
 
+NOBODY_MOVES = "Nobody has to move."
+
 # Scopes.
 
 
@@ -243,7 +245,7 @@ def fewest_people(claim: Claim, most: int | None, what: str) -> str:
         known = f" In the best one found, {_moves(int(claim.value), what)}." if claim.value else ""
         return f"{how} in which at most {_moves(most, what)}.{known}"
     if claim.value == 0:
-        return "Nobody has to move." if what == "person" else f"No {what} is given up."
+        return NOBODY_MOVES if what == "person" else f"No {what} is given up."
     moves = _moves(int(claim.value), what)
     if claim.proven:
         return f"{moves}, and no valid plan does with fewer (proven)."

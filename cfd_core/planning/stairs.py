@@ -7,10 +7,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import shapely
 
-from cfd_core.adjacency.stairs import height, stair_links
+from cfd_core.adjacency.stairs import stair_links
 from cfd_core.drawing.regions import region
 from cfd_core.model.edits import Edge
 from cfd_core.model.project import LIFT, STAIRS, Item, Project, Shape
+from cfd_core.model.storeys import height
 
 
 def storeys_of(project: Project) -> dict[str | None, dict[str, list[Item]]]:

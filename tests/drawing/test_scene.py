@@ -168,7 +168,7 @@ def test_levels_stand_side_by_side_or_alone():
 def test_a_level_with_a_name_of_its_own_is_not_called_level_twice():
     items = tuple(Item(level, x=0, y=0, levels=(level,)) for level in ("Ground floor", "Level 1", "B2"))
     headings = [text.text for text in scene(Project(items=items)).texts if text.item is None]
-    assert headings == ["Ground floor", "Level 1", "Level B2"]
+    assert headings == ["Level B2", "Ground floor", "Level 1"]
 
 
 def test_labels_stay_inside_their_rooms_and_names_do_not_cover_each_other():

@@ -14,6 +14,7 @@ from cfd_core.model.edits import change_agent
 from cfd_core.model.need import needs_of
 from cfd_core.model.project import Agent, Item, Person, Plan, Project, Role, Wishes
 from cfd_core.planning import wishes
+from cfd_core.planning.occupancy import with_plan_as_today
 from cfd_core.planning.recommend.request import request_of
 from cfd_core.planning.report import PlanReport
 from tests import brute_force
@@ -233,3 +234,9 @@ def test_where_large_rooms_are_scarce_a_smaller_one_suits_a_head(areas, large):
     project = replace(project, roles=dict.fromkeys(project.roles, Role(per_room=1, area=18)))
     (rule,) = request_of(project, as_instance(project)).suitable
     assert rule.people[0][0].items == large
+
+
+def test_a_change_in_which_nobody_moves_assumes_nothing():
+    project = staffed([corridor([18] * 3)], {"A": [1], "B": [1]})
+    project = with_plan_as_today(replace(project, plan=recommend(project, time_limit=60).plan))
+    assert recommend(replace(project, plan=None), time_limit=60).reason == "Nobody has to move."

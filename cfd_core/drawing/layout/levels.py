@@ -6,17 +6,15 @@ import re
 from collections.abc import Sequence
 
 from cfd_core.model.project import Item, Picture, Project
+from cfd_core.model.storeys import height
 
 
 def levels_of(project: Project) -> list[str]:
-    """The levels of the items and pictures, from the lowest up, with 10 after 9, building by building."""
-
-    def height(level: str) -> tuple[float, str]:
-        number = re.search(r"-?\d{1,9}(\.\d+)?", level)
-        return float(number[0]) if number else 0.0, level
-
+    """The levels of the items and pictures, from the lowest up, building by building."""
     on_levels: list[Item | Picture] = [*project.items, *project.pictures]
-    ordered = sorted({level for each in on_levels for level in each.levels}, key=height)
+    ordered = sorted(
+        {level for each in on_levels for level in each.levels}, key=lambda level: (height(level), level)
+    )
     own = buildings_of_levels(project)
     return sorted(ordered, key=own.__getitem__) if own.keys() >= set(ordered) else ordered
 

@@ -17,7 +17,6 @@ from pathlib import PurePath, PurePosixPath
 import numpy as np
 import shapely
 
-from cfd_core.adjacency.stairs import height
 from cfd_core.errors import InputError, listing, quoted, within
 from cfd_core.formats import archive, signatures, text
 from cfd_core.formats.attributes import (
@@ -38,6 +37,7 @@ from cfd_core.formats.tracing import Traced, read_drawings, reader_of
 from cfd_core.formats.tracing.linework import Drawing, layer_names
 from cfd_core.limits import require_at_most
 from cfd_core.model.project import ROAD, Picture
+from cfd_core.model.storeys import height
 
 _XML_START = re.compile(rb"[\s\x00\xef\xbb\xbf\xfe\xff]*<")
 _LEVEL_WORD = re.compile(

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from cfd_core import limits
-from cfd_core.adjacency.stairs import ORDINALS, height
 from cfd_core.formats.attributes import Value, as_float, as_name, made_distinct
+from cfd_core.model.storeys import ORDINALS, height
 
 COLUMNS = (
     "level",

@@ -26,6 +26,7 @@ from cfd_core.formats.tables.table import Sheet, Table, filled
 from cfd_core.model import edits, need
 from cfd_core.model.numbers import Number, as_text, exact
 from cfd_core.model.project import LIFT, Agent, Person, Plan, Project, Role, Wishes
+from cfd_core.model.storeys import height
 from cfd_core.planning import occupancy, wishes
 from cfd_core.planning.provision import shared_today
 from cfd_core.rules.seating import desk_attribute
@@ -406,9 +407,6 @@ def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader) -> lis
     if reader.has("step_free"):
         notes.append(f"Took {remark} as the need for a step-free {noun}.")
         return ["step_free"]
-    # That module imports Shapely, which takes a while.
-    from cfd_core.adjacency.stairs import height
-
     levels = {item.levels[0] for item in project.divided if item.levels and item.use == "workplace"}
     ground = sorted(level for level in levels if height(level) == 0)
     has_lift = any(shape.kind == LIFT for shape in project.backdrop)

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import pytest
 
+from cfd_core.drawing.layout.levels import levels_of
 from cfd_core.errors import InputError
 from cfd_core.formats import load, uses
 from cfd_core.formats.reading import Upload
@@ -246,3 +247,8 @@ def test_a_workplace_that_the_drawing_misnames_is_labelled_by_its_listed_type():
     project = Project(items=tuple(items), item_noun="room")
     names = [item.name for item in uses.read(project, project.item_by_id, {}).project.items]
     assert names == ["Office #07", "Office 8", "Kitchen 9", "1.10", "North 11"]
+
+
+def test_levels_with_names_are_shown_from_the_lowest_up():
+    levels = ["2. UG", "Keller", "Erdgeschoss", "1. Obergeschoss", "10"]
+    assert levels_of(Project(items=tuple(Item(name, levels=(name,)) for name in sorted(levels)))) == levels

@@ -197,6 +197,7 @@ class Decision:
         if has_norms(project):
             yield "The area that a person needs is the norm of the role, times the part of a desk taken."
             yield from self._default_norms()
+            yield from self._small_rooms()
         else:
             yield f"No norms are set, so each {project.agent_noun} is due an area in proportion to its size."
         if sharing := sum(desk_part(project, person) < 1 for person in project.people):
@@ -237,6 +238,22 @@ class Decision:
         if usual := [role for role, area in norms.items() if area == usual_role(role).area]:
             which = "" if len(usual) == len(norms) else f" for {listing(usual, _MOST_LISTED)}"
             yield f"The norms{which} are this program's defaults, and come from no regulation."
+
+    def _small_rooms(self) -> Iterator[str]:
+        """A group's area can meet its need while its head has a small room, which the table does not show."""
+        project, seats, areas = self.project, self.report.seats, []
+        for person in project.people:
+            role = project.role_of(person)
+            if role.per_room == 1 and role.area and person.name in seats:
+                area = project.item_by_id[seats[person.name]].area
+                if area and area < role.area * desk_part(project, person):
+                    areas.append(area)
+        if areas:
+            yield (
+                f"A norm counts toward the need of the {project.agent_noun}, and is no size of a room. "
+                f"Among those who sit alone, it is not met for {counted(len(areas), 'person')}; "
+                f"the smallest of their rooms has {area_text(min(areas))}."
+            )
 
     def _buildings(self) -> Iterator[str]:
         if len({item.building for item in self.project.divided}) < 2:

@@ -174,3 +174,9 @@ def test_losses_and_gains_lead_from_today_to_the_plan_and_every_move_is_in_one_n
             present = [p for p in ARRIVAL.people if have_moved.get(p.name, p.today) == room]
             assert len(present) <= (1 if any(p.role == "Professor" for p in present) else 2)
             assert len({person.agent for person in present}) <= 1
+
+
+def test_the_paper_says_when_those_who_sit_alone_have_less_than_their_norm():
+    said = "not met for 2 people; the smallest of their rooms has 20 m²."
+    assert said in paper(replace(ARRIVAL, roles={"Professor": Role(1, 24)}))
+    assert "smallest of their rooms" not in paper(replace(ARRIVAL, roles={"Professor": Role(1, 20)}))

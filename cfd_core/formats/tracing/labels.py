@@ -96,12 +96,14 @@ def in_name(name: str, listed: Collection[str]) -> str:
 
     >>> in_name("map-3-67", {"3-67"}), in_name("424_1", {"424"}), in_name("E14-548", ()), in_name("Lab", ())
     ('3-67', '424', 'E14-548', '')
+    >>> in_name("ff-4-17", ()), in_name("cubicle-212A", ())
+    ('4-17', '')
     """
     tail = re.sub(r"^(?:[^\W\d_]+[-_ ])+(?=\w*\d)", "", name)
     forms = (name, tail, re.sub(r"_\d$", "", tail))
     # A prefix in small letters is a programmer's, and on no door.
     bare = re.sub(r"^[a-z]{2,}[-_](?=\w*\d)", "", name)
-    return next((form for form in forms if key(form) in listed), bare if is_number(bare) else "")
+    return next((form for form in forms if key(form) in listed), bare if is_number(name) else "")
 
 
 def _pattern(number: str) -> str:

@@ -68,10 +68,16 @@ class Deed:
     def facts(self) -> dict[str, dict[str, str]]:
         """Each item's commune, place and so on, by the heading of the column."""
         items, found = self._project.items if self._project.is_land else (), {}
-        columns = dict.fromkeys(name for item in items for name in item.attributes)
+        # A part has none of its parcel's numbers, and a section may be one.
+        wholes = {whole.id: whole for whole in self._project.wholes}
+        parcels = {item.id: wholes.get(item.part_of or "", item) for item in items}
+        columns = dict.fromkeys(name for item in (*items, *parcels.values()) for name in item.attributes)
         for heading, words in _FACTS.items():
             if column := next((name for name in columns if re.fullmatch(words, name.strip(), re.I)), None):
-                found[heading] = {item.id: wishes.kind_of(item, column) for item in items}
+                found[heading] = {
+                    item.id: wishes.kind_of(item if column in item.attributes else parcels[item.id], column)
+                    for item in items
+                }
         if FRONTAGE in columns:
             metres = {item.id: float(amount_of(item, FRONTAGE)) for item in items}
             found["Road"] = {item: f"{m:,.0f}\u00a0m" if m else "none" for item, m in metres.items()}

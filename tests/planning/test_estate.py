@@ -24,7 +24,8 @@ from cfd_core.model.allocation import bundles_of
 from cfd_core.model.project import Agent, Asset, Item, Money, Plan, Project
 from cfd_core.planning import appraisal, consolidation, frontage, lots
 from cfd_core.planning.building import set_aside
-from cfd_core.planning.cuts.edits import worth_cutting
+from cfd_core.planning.cuts.edits import mark, split, worth_cutting
+from cfd_core.planning.cuts.parcel import Parcel
 from cfd_core.planning.deed import Deed
 from cfd_core.planning.payments import FUND, settle, too_dear
 from cfd_core.planning.report import PlanReport
@@ -235,6 +236,39 @@ def test_gifts_debts_and_references_go_from_an_offices_list_to_the_papers(tmp_pa
     assert "Ann pays 1,600.00 EUR to Ben" in schedule and "Owed to the estate by Ben 400.00" in schedule
     assert "S3 45155AS3 Olives" in schedule
     assert "by Ben" not in ann and "by Ann" not in ben and "Your debt to the estate is set off 400.00" in ben
+
+
+def german(tmp_path, *references):
+    parcels = [
+        box("", 100 * n, 0, 100, 100, flstkennz=reference, flur=int(reference[6:9]), price=1000)
+        for n, reference in enumerate(references)
+    ]
+    (tmp_path / "alkis.geojson").write_bytes(geojson(parcels))
+    return load(tmp_path / "alkis.geojson", prices="price")
+
+
+@pytest.mark.parametrize(
+    ("other", "names"),
+    [
+        ("012345006000100002__", ["70", "10/2"]),
+        ("01234500600070______", ["Flur 4 Nr. 70", "Flur 6 Nr. 70"]),
+        ("01999900400070______", ["01234500400070______", "01999900400070______"]),
+    ],
+)
+def test_german_parcels_go_by_their_numbers_where_these_tell_them_apart(tmp_path, other, names):
+    project = german(tmp_path, "01234500400070______", other)
+    assert [item.name for item in project.items] == names
+    project = table(project, f"Erbe;Erbquote;Muss behalten\nAnn;1/2;{names[1]}\nBen;1/2;")
+    assert project.agents[0].pinned == (other,)
+
+
+def test_the_parts_of_a_cut_parcel_keep_a_section_that_is_a_number(tmp_path):
+    project = german(tmp_path, "01234500400070______", "01234500600010______")
+    parcel = Parcel(mark(project, project.items[0].id), project.items[0].id)
+    project = table(split(parcel, parcel.strips(), [50]), "heir,share\nAnn,1\nBen,1")
+    first, *others = (item.id for item in project.items)
+    schedule, _ = papers(project, Plan("", {"Ann": (first,), "Ben": tuple(others)}))
+    assert "70a Part of 01234500400070______ 4 " in schedule
 
 
 def test_a_sheet_of_parcels_by_section_and_number_is_priced_by_the_sheet_of_rates():

@@ -36,6 +36,8 @@ _LAST_RESORT = (r"(?!fid$|objectid$).*(?:id|name|code)\d*", "fid|objectid")
 _LABELS = (*_FOR_PEOPLE, "number|numero|nummer|num|nr|no", r"name_?\d+", "alt_name|nom|nombre|nome")
 # One balcony on every floor does not spoil a column of room numbers.
 _ENOUGH_DISTINCT = 0.95
+# State and district, Flur, numerator, denominator and sequence. Underscores fill what a parcel lacks.
+_GERMAN_REFERENCE = re.compile(r"\d{6}(\d{3}|___)(\d{5})(\d{4}|____)(?:00|__)", re.ASCII)
 
 
 class Names(NamedTuple):
@@ -74,6 +76,8 @@ def names(
     if id_column.casefold() == "iddzialki" and not label_column:
         # A Polish reference ends in the parcel's number.
         labels = [name.rpartition(".")[2] if "." in name else None for name in given]
+    elif not label_column and re.fullmatch(REFERENCES, id_column, re.I):
+        labels = _german_numbers(given) or labels
     source = f"come from {quoted(id_column)}" if id_column else "are the shapes' numbers in the file"
     source += f", and the labels from {quoted(label_column)}" if label_column and any(labels) else ""
     notes = []
@@ -92,6 +96,20 @@ def natural_key(name: str) -> list[str]:
 def id_columns(rows: Sequence[Attributes]) -> list[str]:
     """The columns by which a room list may name the shapes."""
     return matching(columns_of(rows), (*_FOR_PEOPLE, *_FOR_PROGRAMS, "GlobalId"))
+
+
+def _german_numbers(references: Sequence[str]) -> list[str | None]:
+    """The parcels' numbers, like 77/2, with the Flur if they repeat. Empty unless that tells all apart."""
+    numbers: list[str | None] = []
+    with_flur: list[str | None] = []
+    for reference in references:
+        if not (match := _GERMAN_REFERENCE.fullmatch(reference)):
+            return []
+        flur, numerator, denominator = (part.lstrip("0_") for part in match.groups())
+        number = f"{numerator}/{denominator}" if denominator else numerator
+        numbers.append(number)
+        with_flur.append(f"Flur {flur} Nr. {number}" if flur else number)
+    return next((labels for labels in (numbers, with_flur) if len(set(labels)) == len(labels)), [])
 
 
 def _id_column(rows: Sequence[Attributes]) -> str:

@@ -163,7 +163,10 @@ _ADVANCES = (
 ADVANCE = Column("advance", _ADVANCES, "Gift received", "money", 112, empty=0)
 _DEBTS = "(?:debts?(?: owed)?|owe[sd])(?:(?: to)?(?: the)? estate)?|schulden|darlehen|dettes?(?: envers.*)?"
 DEBT = Column("debt", _DEBTS, "Owes the estate", "money", 124, empty=0)
-_PINNED = "pinned|must (?:have|get|keep|receive)|(?:is )?to keep|keeps|behält|attribution préférentielle"
+_PINNED = (
+    "pinned|(?:must|shall|(?:is )?to) (?:have|get|keep|receive|retain)|keeps|retains"
+    "|(?:muss|soll) (?:behalten|erhalten|bekommen)|behält|übernimmt|attribution préférentielle"
+)
 AGENTS = (
     Column("agent", rf"{_AGENT}(?:s| ?name)?|assigned to|allocated to|occupied by", "Name", stored_as="name"),
     ENTITLEMENT,

@@ -38,7 +38,7 @@ _NEW_KEYS: Mapping[int, Sequence[str]] = {
             "today/seats",
         ),
         *("items/*/doubts", "backdrop/*/name", "backdrop/*/use", "picture/traced", "pictures/*/traced"),
-        *("money/appraiser", "money/owner", "money/deduction", "money/drawn", "gap"),
+        *("money/appraiser", "money/owner", "money/deduction", "money/drawn", "gap", "guessed_areas"),
     ),
 }
 """The keys that each version defines first, by their path. A star stands for every entry."""

@@ -22,7 +22,7 @@ from cfd_core.planning.pieces import MOST_ITEMS_FOR_JOINS, shortest_joins
 from cfd_core.planning.stairs import storeys_of
 from cfd_core.planning.uses import USE_IN_DOUBT
 
-Kind = Literal["storeys", "place", "use", "shape", "grey", "stairs", "pieces"]
+Kind = Literal["scale", "storeys", "place", "use", "shape", "grey", "stairs", "pieces"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +67,8 @@ def doubts_of(project: Project) -> list[Doubt]:
     ):
         if spaces := tuple(name for name, shape in grey.items() if shape.kind in own):
             found.append(Doubt("grey", f"{counted(len(spaces), 'space')} {words}, not divided", spaces))
+    if project.guessed_areas:
+        found.append(Doubt("scale", "The drawing has no scale, so all areas are a guess"))
     return [*found, *_of_links(project)] if is_plan(project) and project.pieces != "any" else found
 
 
@@ -107,6 +109,10 @@ def settle(project: Project, ids: Collection[str]) -> Project:
     project = set_use(project, [name for name in ids if name not in project.item_by_id], "common")
     items = (replace(v, doubts=doubts_of_use(v)) if v.id in ids else v for v in project.items)
     return replace(project, items=tuple(items))
+
+
+def accept_areas(project: Project) -> Project:
+    return replace(project, guessed_areas=False)
 
 
 def unplaced(project: Project, level: str | None = None) -> list[Item]:

@@ -39,6 +39,7 @@ def measure(project: Project, length: float, metres: float, level: str | None = 
 
     changed = replace(
         project,
+        guessed_areas=False,
         items=tuple(scaled(item) if id(item) in chosen else item for item in project.items),
         backdrop=tuple(spaces.moved(s, factor=factor) if id(s) in chosen else s for s in project.backdrop),
         pictures=tuple(

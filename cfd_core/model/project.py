@@ -399,6 +399,8 @@ class Project:
     """The parcels that are cut. Their parts stand among the items in their place."""
     gap: float | None = None
     """The metres across which shapes were linked when they were read, if not the usual ones of a building."""
+    guessed_areas: bool = False
+    """The drawing had no scale, and neither a list nor a measurement has given one since."""
     extra: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

@@ -194,6 +194,8 @@ class Decision:
     def assumptions(self) -> Iterator[str]:
         """What the figures rest on. The rules and the search's own assumptions come with the report."""
         project, noun = self.project, self.project.item_noun
+        if project.guessed_areas:
+            yield "All areas are estimates, as the drawing has no scale. They may be far off."
         if has_norms(project):
             yield "The area that a person needs is the norm of the role, times the part of a desk taken."
             yield from self._default_norms()

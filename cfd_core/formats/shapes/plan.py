@@ -80,7 +80,9 @@ def _of_drawings(source: Source, options: ShapeOptions, key: ShapeOptions) -> tu
     drawn = source.traces.get(key) or trace(source.sheets, key)
     source = by_building(replace(source, features=drawn.features, notes=drawn.notes, pictures=drawn.pictures))
     shown = _linked(source, replace(options, **drawn.used), drawn.numbers)
-    return drawn, replace(shown, doubt=f"{drawn.doubt} {shown.doubt}".strip())
+    project = replace(shown.reading.project, guessed_areas=drawn.guessed_areas)
+    reading = replace(shown.reading, project=project)
+    return drawn, replace(shown, reading=reading, doubt=f"{drawn.doubt} {shown.doubt}".strip())
 
 
 def _linked(source: Source, options: ShapeOptions, written: Collection[str]) -> Preview:

@@ -89,7 +89,7 @@ def join_sheets(project: Project, sheets: Sequence[Sheet]) -> Join:
     used = _followed(project, joined.project, listed, columns, sheets[0].choices)
     missing = tuple(item for item in project.item_by_id if item not in listed)
     result = Join(
-        used.project,
+        replace(used.project, guessed_areas=False) if has_areas else used.project,
         matched=tuple(matched),
         unmatched=tuple(unmatched),
         missing=missing,

@@ -29,6 +29,7 @@ class Traced(NamedTuple):
     doubt: str
     pictures: tuple[tuple[str, Picture], ...]
     numbers: set[str]
+    guessed_areas: bool
 
 
 def reader_of(upload: Upload) -> str | None:

@@ -27,6 +27,8 @@ class Scale(NamedTuple):
     note: str
     unit: str | None = None
     is_guess: bool = False
+    is_rough: bool = False
+    """Nothing on the sheet states a size."""
 
 
 def is_near(one: float, other: float, factor: float) -> bool:
@@ -100,7 +102,8 @@ def _of_paper(floor: Floor, areas: np.ndarray) -> Scale:
             return Scale(metres, f"Took the scale 1:{ratio:g} that the sheet states. {remedy}", is_guess=True)
     basis = "the width of the doors" if by_doors else f"a usual room of {units.USUAL_ROOM} m²"
     note = f"The drawing has no scale, so the areas are a guess from {basis}. {remedy}"
-    return Scale(by_doors or math.sqrt(units.USUAL_ROOM / float(np.median(areas))), note, is_guess=True)
+    metres = by_doors or math.sqrt(units.USUAL_ROOM / float(np.median(areas)))
+    return Scale(metres, note, is_guess=True, is_rough=True)
 
 
 def _in_unit(unit: str, stated: str | None, basis: str) -> Scale:

@@ -96,6 +96,7 @@ def traced(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
         " ".join(doubts + [sheet.scale.note for sheet in sheets if sheet.scale.is_guess][:1]),
         tuple((storey.sheet.floor.drawing.building, _picture(storey)) for storey in storeys),
         {room.number for room in options.room_list if labels.key(room.number) in written},
+        any(sheet.scale.is_rough for sheet in sheets),
     )
 
 

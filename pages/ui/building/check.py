@@ -13,7 +13,7 @@ from cfd_core.drawing.scene.elements import Scene
 from cfd_core.errors import InputError, counted
 from cfd_core.formats import picture
 from cfd_core.mending import rooms, sheet, spaces, storeys
-from cfd_core.mending.doubts import Doubt, doubts_of, nearest_by_number, settle, unplaced
+from cfd_core.mending.doubts import Doubt, accept_areas, doubts_of, nearest_by_number, settle, unplaced
 from cfd_core.mending.uses import set_use, take_spaces, use_of
 from cfd_core.mending.view import NAMES, plan_scene
 from cfd_core.model import edits
@@ -199,7 +199,10 @@ def _doubt(project: Project, doubt: Doubt, chosen: str) -> None:
             )
             st.button("Next", on_click=go, args=(0 if at is None else at + 1,))
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
-        if doubt.kind == "storeys":
+        if doubt.kind == "scale":
+            st.button("Measure a known length", on_click=progress.go, args=(doubt.topic, None, "measure"))
+            button("I have checked the areas", accept_areas)
+        elif doubt.kind == "storeys":
             button("Lay them on top of each other", storeys.make_storeys, storeys.side_by_side(project))
             button("It is one storey", storeys.as_one_storey)
         elif doubt.kind == "place" and chosen:

@@ -1,6 +1,7 @@
 """From DXF, PDF and SVG to rooms, against floors whose rooms are known from how they were made."""
 
 import random
+from dataclasses import replace
 
 import ezdxf
 import pypdfium2
@@ -11,13 +12,18 @@ from PIL import Image
 from cfd_core import InputError, load
 from cfd_core.drawing.regions import region
 from cfd_core.formats import picture, tracing
+from cfd_core.formats.export import export
 from cfd_core.formats.load import read
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes import read_shapes
 from cfd_core.formats.shapes.plan import read_plan
 from cfd_core.formats.shapes.sources import read_source
 from cfd_core.formats.spatial.options import ListedRoom, ShapeOptions
+from cfd_core.formats.tables import joining
 from cfd_core.formats.tracing.scan import room_at
+from cfd_core.mending.doubts import doubts_of
+from cfd_core.mending.sheet import measure
+from cfd_core.model.project import Agent, Person, Plan
 from cfd_core.planning.pieces import pieces_of
 from tests import floors
 from tests.floors import as_dxf, as_pdf, as_svg, floor, saved
@@ -56,6 +62,19 @@ def test_any_floor_of_walls_doors_and_numbers_gives_its_rooms(seed):
     assert_is(read(as_dxf(plan, unit, header, layered=rng.random() < 0.5)).project, plan)
     assert_is(read(as_pdf(plan, rotate=rng.choice((0, 90))), listing(plan)).project, plan)
     assert_is(read(as_svg(plan), listing(plan)).project, plan)
+
+
+def test_areas_stay_a_guess_until_a_list_or_a_measurement_gives_the_scale():
+    plan = floor(4)
+    project = read(as_svg(plan)).project
+    assert "scale" in [doubt.kind for doubt in doubts_of(project)]
+    staffed = replace(project, agents=(Agent("A", {"1.01": 1}),), people=(Person("Ann", "A"),))
+    paper = export(staffed, Plan("Plan", {"A": ("1.01",)}), ".html").decode()
+    assert "All areas are estimates" in paper
+    table = "Room,Area\n" + "".join(f"{room},{area:.1f}\n" for room, area in plan.areas.items())
+    listed = joining.join(project, Upload("rooms.csv", table.encode())).project
+    for known in (listed, measure(project, 1, 2), read(as_svg(plan), listing(plan)).project):
+        assert not known.guessed_areas
 
 
 @pytest.mark.parametrize("how", [{"version": "R12"}, {"binary": True}, {"name": "plan.txt"}])

@@ -24,7 +24,7 @@ from cfd_core.model.allocation import bundles_of
 from cfd_core.model.project import Agent, Asset, Item, Money, Plan, Project
 from cfd_core.planning import appraisal, consolidation, frontage, lots
 from cfd_core.planning.building import set_aside
-from cfd_core.planning.cuts.edits import mark, split, worth_cutting
+from cfd_core.planning.cuts.edits import likeliest, mark, split, worth_cutting
 from cfd_core.planning.cuts.parcel import Parcel
 from cfd_core.planning.deed import Deed
 from cfd_core.planning.payments import FUND, settle, too_dear
@@ -238,6 +238,16 @@ def test_gifts_debts_and_references_go_from_an_offices_list_to_the_papers(tmp_pa
     assert "by Ben" not in ann and "by Ann" not in ben and "Your debt to the estate is set off 400.00" in ben
 
 
+@pytest.mark.parametrize("heading", ["Beneficiary", "Who", "Berechtigte"])
+def test_a_list_of_heirs_is_known_by_its_other_columns(heading):
+    heirs = f"Pos,{heading},Relationship,Fraction,Lifetime gift (EUR),Must keep\n"
+    heirs += f'1,Ann,daughter,3/5,none,{ids(1)[0]}\n2,Ben,son,2/5,"4,500.00",'
+    assert [(a.name, a.entitlement, a.advance, a.pinned) for a in table(land([5, 6]), heirs).agents] == [
+        ("Ann", Fraction(3, 5), 0, ids(1)),
+        ("Ben", Fraction(2, 5), 4500, ()),
+    ]
+
+
 def german(tmp_path, *references):
     parcels = [
         box("", 100 * n, 0, 100, 100, flstkennz=reference, flur=int(reference[6:9]), price=1000)
@@ -260,6 +270,13 @@ def test_german_parcels_go_by_their_numbers_where_these_tell_them_apart(tmp_path
     assert [item.name for item in project.items] == names
     project = table(project, f"Erbe;Erbquote;Muss behalten\nAnn;1/2;{names[1]}\nBen;1/2;")
     assert project.agents[0].pinned == (other,)
+
+
+@pytest.mark.parametrize("house", [0, 1])
+def test_a_parcel_that_an_heir_must_keep_is_not_the_first_offered_for_a_cut(tmp_path, house):
+    references = "01234500400070______", "01234500600010______"
+    project = table(german(tmp_path, *references), f"heir,share,keeps\nAnn,1,{references[house]}\nBen,1,")
+    assert likeliest(project) == references[1 - house]
 
 
 def test_the_parts_of_a_cut_parcel_keep_a_section_that_is_a_number(tmp_path):

@@ -23,7 +23,7 @@ from cfd_core.planning import wishes
 UNLISTED, REMOVE, KEEP = "unlisted", "remove", "keep"
 """The choice of what becomes of the agents that a newer list no longer has, and its options."""
 _FIELDS = (*schema.AGENTS[1:], schema.PARENT, schema.MAX_PAYMENT, schema.ADVANCE, schema.DEBT)
-_OF_HEIRS = re.compile(r"\b(?:heirs?|erben?|héritiers?)\b")
+_OF_HEIRS = re.compile(r"\b(?:heirs?|beneficiary|legatee|(?:mit)?erben?|héritiers?)\b")
 _FACTS = frozenset((*(column.role for column in _FIELDS), "values_from"))
 
 
@@ -31,6 +31,7 @@ def find(sheet: Sheet, project: Project) -> Table | None:
     """The table of agents on a sheet, if it has the headings of one and no items among them."""
     table = sheet.table(("agent", "name"), lambda roles: "item" not in roles, project)
     table = table or sheet.table(["agent"], lambda roles: "entitlement" in roles, project)
+    table = table or _of_heirs(sheet, project)
     if table is None or ("item" in table.columns and not _counts_items(table, project)):
         return None
     items = Names.of_items(project)
@@ -42,6 +43,21 @@ def find(sheet: Sheet, project: Project) -> Table | None:
         if len(filled(table.header)) == 1 or any(map(rule_columns.is_rule, table.header)):
             return table
     return table if sheet.about == "agent" or _FACTS & table.columns.keys() - {"parent", "debt"} else None
+
+
+def _of_heirs(sheet: Sheet, project: Project) -> Table | None:
+    """Shares beside gifts, debts or parcels to keep are those of heirs, whatever heads their names."""
+    table = sheet.table(["entitlement"], {"pinned", "advance", "debt"}.intersection, project)
+    if table is None or not project.is_land or "item" in table.columns:
+        return None
+    items = Names.of_items(project)
+    for column in range(len(table.header)):
+        cells = filled(table.column(column))
+        if column in table.columns.values() or not cells or any(map(typed.looks_numeric, cells)):
+            continue
+        table.key = table.columns["agent"] = column
+        return None if any(cell in items for cell in cells) else table
+    return None
 
 
 def _counts_items(table: Table, project: Project) -> bool:

@@ -69,7 +69,7 @@ class Column:
             return tuple(split_list(text))
         if self.kind == "items":
             return items.find_listed(text)
-        if text in typed.BLANKS:
+        if text in typed.BLANKS or (self.empty == 0 and typed.is_nothing(text)):
             return 1 if self.kind == "entitlement" else self.empty
         if self.kind in ("pieces", "count"):
             return _count(text, ("today", "any") if self.kind == "pieces" else ())
@@ -102,7 +102,8 @@ TOTAL = "(?:(?:grand |sub ?)?totals?|sum|(?:zwischen|gesamt)?summe|gesamt|gesamt
 _ITEM = f"(?:{ROOM}|office|büro|bureau|item|parcel|parcelle|flurstück|plot|lot|node|vertex|field|unit|space)"
 _AGENT = (
     "(?:(?:research |working )?group|agent|team|owner|person|occupant|heir|erben?|chair|department|player"
-    "|(?:arbeits)?gruppe|lehrstuhl|professur|abteilung|groupe|équipe|héritier)"
+    "|(?:arbeits)?gruppe|lehrstuhl|professur|abteilung|groupe|équipe|héritier"
+    "|beneficiary|legatee|co.?heir|miterben?)"
 )
 _AREAS = (
     rf"(?:(?:{_ITEM}|floor|total|(?:net|gross)(?: floor| internal)?|usable|assignable|rentable|nutz|grund)"

@@ -61,8 +61,11 @@ def marked(project: Project) -> list[str]:
 
 
 def likeliest(project: Project) -> str:
-    """The parcel to show first: one that is marked, or else the largest."""
-    return max(parcels(project), key=lambda item: (item.cut is not None, item.area or 0)).id
+    """The parcel to show first: one that is marked, or else the largest that nobody must keep."""
+    held = _held(project)
+    return max(
+        parcels(project), key=lambda item: (item.cut is not None, item.id not in held, item.area or 0)
+    ).id
 
 
 def worth_cutting(

@@ -46,7 +46,8 @@ def tools() -> Parcel | None:
             format_func=lambda item: f"{sentence(project.item_noun)} {items[item].name}",
             key=f"cut-parcel-{state.session().opened}",
             label_visibility="collapsed",
-            width=170,
+            # Long cadastral numbers differ only at their ends.
+            width=170 if all(len(item.name) <= 10 for item in items.values()) else 290,
         )
         parcel, is_marked = Parcel(project, chosen), items[chosen].cut is not None
         st.toggle(

@@ -248,6 +248,16 @@ def test_a_list_of_heirs_is_known_by_its_other_columns(heading):
     ]
 
 
+def test_parcels_go_by_the_assessors_numbers_though_some_lack_one(tmp_path):
+    numbers = ("14-3-1", "14-3-2", None)
+    parcels = [box("", 100 * n, 0, 100, 100, gid=n, PID=pid, price=9) for n, pid in enumerate(numbers)]
+    (tmp_path / "town.geojson").write_bytes(geojson(parcels))
+    project = load(tmp_path / "town.geojson", prices="price")
+    assert [item.name for item in project.items] == ["14-3-1", "14-3-2", "2"]
+    ann, _ = table(project, "Heir,Share,Advancement ($),Keeps\nAnn,1/2,5,14-3-2\nBen,1/2,,").agents
+    assert (ann.advance, ann.pinned) == (5, ("1",))
+
+
 def german(tmp_path, *references):
     parcels = [
         box("", 100 * n, 0, 100, 100, flstkennz=reference, flur=int(reference[6:9]), price=1000)

@@ -32,6 +32,7 @@ _FOR_PROGRAMS = (
     "code",
     "number|numero|nummer|num|nr|no",
 )
+_ASSESSORS = "apn|pin|pid|map_par_id|parcel[ _]?(?:id|no|number)"
 _LAST_RESORT = (r"(?!fid$|objectid$).*(?:id|name|code)\d*", "fid|objectid")
 _LABELS = (*_FOR_PEOPLE, "number|numero|nummer|num|nr|no", r"name_?\d+", "alt_name|nom|nombre|nome")
 # One balcony on every floor does not spoil a column of room numbers.
@@ -68,6 +69,7 @@ def names(
         if storeys[wanted[place]] > 1:
             wanted[place] += f" (level {level})" if level.lstrip("-").isdigit() else f" ({level})"
     ids = made_distinct(wanted)
+    label_is_open = label_column is None
     label_column = _label_column(rows, id_column) if label_column is None else label_column
     labels = [
         own if storeys[own] > 1 else None if label in ("", name) else label
@@ -78,6 +80,8 @@ def names(
         labels = [name.rpartition(".")[2] if "." in name else None for name in given]
     elif not label_column and re.fullmatch(REFERENCES, id_column, re.I):
         labels = _german_numbers(given) or labels
+    elif not label_column and label_is_open and (label_column := _assessors_column(rows, id_column)):
+        labels = [number or None for number in names_in(rows, label_column)]
     source = f"come from {quoted(id_column)}" if id_column else "are the shapes' numbers in the file"
     source += f", and the labels from {quoted(label_column)}" if label_column and any(labels) else ""
     notes = []
@@ -110,6 +114,17 @@ def _german_numbers(references: Sequence[str]) -> list[str | None]:
         numbers.append(number)
         with_flur.append(f"Flur {flur} Nr. {number}" if flur else number)
     return next((labels for labels in (numbers, with_flur) if len(set(labels)) == len(labels)), [])
+
+
+def _assessors_column(rows: Sequence[Attributes], id_column: str) -> str:
+    """The assessor's parcel numbers, where gaps in them have left the ids to a column such as "gid"."""
+    if matching([id_column], (*_FOR_PEOPLE, _ASSESSORS)):
+        return ""
+    for column in matching(columns_of(rows), (_ASSESSORS,)):
+        numbers = [number for number in names_in(rows, column) if number]
+        if 2 * len(numbers) >= len(rows) and len(set(numbers)) >= _ENOUGH_DISTINCT * len(numbers):
+            return column
+    return ""
 
 
 def _id_column(rows: Sequence[Attributes]) -> str:

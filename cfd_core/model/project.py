@@ -49,6 +49,9 @@ NEIGHBOUR = "neighbour"
 REFERENCES = "nationalCadastralReference|flurst(?:ue|ü)ckskennzeichen|flstkennz|idDzialki|refcat|idu"
 """The names of the attribute that identifies a parcel in the land register."""
 
+ASSESSORS = "apn|pin|pid|map_par_id|parcel[ _]?(?:id|no|number)"
+"""The names of an assessor's parcel number. Some are ambiguous, so it is a reference only as the label."""
+
 STAIRS, LIFT = "stairs", "lift"
 """The kinds of shapes in the backdrop that join levels."""
 
@@ -138,7 +141,9 @@ class Item:
     def reference(self) -> str:
         """What the land register calls it, or the parcel from which it was cut."""
         cells = (cell for name, cell in self.attributes.items() if re.fullmatch(REFERENCES, name, re.I))
-        return str(next(filter(None, cells), self.part_of or self.id))
+        numbers = (str(cell) for name, cell in self.attributes.items() if re.fullmatch(ASSESSORS, name, re.I))
+        shown = (number for number in numbers if self.label and self.label.startswith(number))
+        return str(next(filter(None, cells), "") or next(shown, "") or self.part_of or self.id)
 
 
 @dataclass(frozen=True, slots=True)

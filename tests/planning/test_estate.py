@@ -254,6 +254,7 @@ def test_parcels_go_by_the_assessors_numbers_though_some_lack_one(tmp_path):
     (tmp_path / "town.geojson").write_bytes(geojson(parcels))
     project = load(tmp_path / "town.geojson", prices="price")
     assert [item.name for item in project.items] == ["14-3-1", "14-3-2", "2"]
+    assert [item.reference for item in project.items] == ["14-3-1", "14-3-2", "2"]
     ann, _ = table(project, "Heir,Share,Advancement ($),Keeps\nAnn,1/2,5,14-3-2\nBen,1/2,,").agents
     assert (ann.advance, ann.pinned) == (5, ("1",))
 

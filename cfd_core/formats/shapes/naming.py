@@ -16,7 +16,7 @@ from cfd_core.formats.attributes import (
     matching,
     names_in,
 )
-from cfd_core.model.project import REFERENCES
+from cfd_core.model.project import ASSESSORS, REFERENCES
 
 _FOR_PEOPLE = (
     "ref",
@@ -32,7 +32,6 @@ _FOR_PROGRAMS = (
     "code",
     "number|numero|nummer|num|nr|no",
 )
-_ASSESSORS = "apn|pin|pid|map_par_id|parcel[ _]?(?:id|no|number)"
 _LAST_RESORT = (r"(?!fid$|objectid$).*(?:id|name|code)\d*", "fid|objectid")
 _LABELS = (*_FOR_PEOPLE, "number|numero|nummer|num|nr|no", r"name_?\d+", "alt_name|nom|nombre|nome")
 # One balcony on every floor does not spoil a column of room numbers.
@@ -118,9 +117,9 @@ def _german_numbers(references: Sequence[str]) -> list[str | None]:
 
 def _assessors_column(rows: Sequence[Attributes], id_column: str) -> str:
     """The assessor's parcel numbers, where gaps in them have left the ids to a column such as "gid"."""
-    if matching([id_column], (*_FOR_PEOPLE, _ASSESSORS)):
+    if matching([id_column], (*_FOR_PEOPLE, ASSESSORS)):
         return ""
-    for column in matching(columns_of(rows), (_ASSESSORS,)):
+    for column in matching(columns_of(rows), (ASSESSORS,)):
         numbers = [number for number in names_in(rows, column) if number]
         if 2 * len(numbers) >= len(rows) and len(set(numbers)) >= _ENOUGH_DISTINCT * len(numbers):
             return column

@@ -157,7 +157,8 @@ PIECES = Column("pieces", f"(?:{_MOST} )?pieces", "Pieces", "pieces", 72)
 PARENT = Column("parent", "parent|institute", "Institute", width=110)
 MAX_PAYMENT = Column("max_payment", f"{_MOST} payment|can pay(?: at most)?", "Can pay at most", "money", 128)
 _ADVANCES = (
-    "(?:gifts?|advance(?:ment)?s?)(?: already)?(?: received)?(?: in advance)?|received (?:in advance|already|before)"
+    "(?:gifts?|advance(?:ment)?s?)(?: already)?(?: received)?(?: in advance)?"
+    "|received (?:in advance|already|before)"
     "|(?:lifetime|earlier|prior|previous) gifts?|already received"
     "|vorempfang|vorempfänge|schenkung(?:en)?|donations?(?: reçues?)?|avancement d.hoirie"
 )

@@ -135,6 +135,9 @@ class Names:
         for item in self._items:
             label = item.label or ""
             keys = {folded(label), _number(label), folded(item.reference)}
+            # A German reference is filled up with underscores, which people leave out.
+            if item.reference.endswith("__"):
+                keys.add(folded(item.reference.rstrip("_")))
             if section := folded(as_name(item.attributes.get("section", ""))).lstrip("0"):
                 keys |= {section + gap + folded(item.name).lstrip("0") for gap in (" ", "")}
             for key in keys - {"", None}:

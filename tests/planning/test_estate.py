@@ -281,6 +281,8 @@ def test_german_parcels_go_by_their_numbers_where_these_tell_them_apart(tmp_path
     assert [item.name for item in project.items] == names
     project = table(project, f"Erbe;Erbquote;Muss behalten\nAnn;1/2;{names[1]}\nBen;1/2;")
     assert project.agents[0].pinned == (other,)
+    project = table(project, "Erbe;Erbquote;Muss behalten\nBen;1/2;01234500400070")
+    assert project.agents[1].pinned == ("01234500400070______",)
 
 
 @pytest.mark.parametrize("house", [0, 1])

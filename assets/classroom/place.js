@@ -1,5 +1,6 @@
 // Keeps the address in step with the page. Streamlit's own way adds an entry to the history for every
 // parameter that changes, and cannot tell Python that Back was pressed.
+const RESEND_MILLISECONDS = 2000;
 let pointed = false;
 
 // Streamlit's copy button needs this, and browsers give it only to https and to localhost.
@@ -37,11 +38,17 @@ export default function ({ data, parentElement, setStateValue }) {
     const query = new URLSearchParams(location.search);
     for (const [name, value] of Object.entries(data.project)) query.set(name, value);
     history.replaceState(history.state, "", `${kept.path}?${query}`);
+    event.stopImmediatePropagation();
     dispatchEvent(new PopStateEvent("popstate"));
     kept.awaited = Math.max(kept.awaited, data.arrivals) + 1;
-    // A state and not a trigger, which is lost if Streamlit merges two reruns.
-    setStateValue("arrival", { query: location.search.slice(1), number: kept.awaited });
+    kept.query = location.search.slice(1);
+    send();
   });
+  // Streamlit's own rerun for Back drops the states of widgets, so an arrival is sent until Python has it.
+  const send = () => setStateValue("arrival", { query: kept.query, number: kept.awaited, sent: Date.now() });
+  if (data.arrivals >= kept.awaited) kept.query = undefined;
+  const timer = setInterval(() => kept.query !== undefined && send(), RESEND_MILLISECONDS);
+  listening.signal.addEventListener("abort", () => clearInterval(timer));
   on("pointerdown", () => (pointed = true));
   on("keydown", (event) => {
     if (event.key === "Tab") pointed = false;

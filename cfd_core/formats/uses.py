@@ -18,7 +18,7 @@ from cfd_core.rules.seating import desk_attribute
 
 _TYPE_HEADING = re.compile(
     r"(?:room |space |feature )?(?:type|category|kind|use|usage|function)(?: name| description)?"
-    r"|raum(?:art|typ)|nutzung(?:sart)?"
+    r"|(?:type|category|kind|use|function) of (?:room|space|use)|raum(?:art|typ)|nutzung(?:sart)?"
 )
 _NUMBERED = re.compile(r"[^\W\d_]{4}.* (\S*\d\S*)")
 _MOST_TYPES = 200

@@ -13,7 +13,7 @@ import shapely
 
 from cfd_core.adjacency import corridors
 from cfd_core.errors import counted, listing, quoted
-from cfd_core.formats.attributes import Attributes, names_in
+from cfd_core.formats.attributes import Attributes, columns_of, names_in
 from cfd_core.formats.cells import folded
 from cfd_core.formats.names import NAME, Key, common_prefix
 from cfd_core.formats.shapes import naming
@@ -35,6 +35,11 @@ class Spaces(NamedTuple):
     notes: list[str]
 
 
+class _Match(NamedTuple):
+    column: str | None
+    entries: list[str]
+
+
 def decided(
     rows: Sequence[Attributes],
     shapes: np.ndarray,
@@ -52,6 +57,8 @@ def decided(
     )
     if is_map and not entries:
         return Spaces(list(given), ["workplace"] * len(rows), [])
+    if is_map:
+        entries = _one_space_a_row(entries, shapes, levels, options.room_list)
     names = [
         name or number for name, number in zip(names_in(rows, "name"), names_in(rows, "ref"), strict=True)
     ]
@@ -110,17 +117,57 @@ def _unlike_offices(shapes: np.ndarray, rooms: Sequence[int]) -> np.ndarray:
 
 def matches(rows: Sequence[Attributes], room_list: RoomList) -> list[str]:
     """The list's entry for each space, or "". Nothing if the list is evidently not of these spaces."""
+    best = _best_match(rows, room_list, naming.id_columns(rows))
+    return (best if best.entries else _best_match(rows, room_list, _other_numbers(rows, room_list))).entries
+
+
+def unusual_id_column(rows: Sequence[Attributes], room_list: RoomList) -> str | None:
+    """The column that holds the list's numbers, if no heading that we know does."""
+    if _best_match(rows, room_list, naming.id_columns(rows)).entries:
+        return None
+    return _best_match(rows, room_list, _other_numbers(rows, room_list)).column
+
+
+def _other_numbers(rows: Sequence[Attributes], room_list: RoomList) -> list[str]:
+    """The columns whose cells mostly differ and are too long to be counts, which would fit by chance."""
+    found = []
+    for column in columns_of(rows) if room_list else ():
+        texts = list(filter(None, names_in(rows, column)))
+        if 2 * len({text for text in texts if len(text) > 2}) > len(texts):
+            found.append(column)
+    return found
+
+
+def _best_match(rows: Sequence[Attributes], room_list: RoomList, columns: Sequence[str]) -> _Match:
     entries = list(dict.fromkeys(room.number for room in room_list))
     prefix = common_prefix(entries)
-    best: list[str] = []
-    for column in naming.id_columns(rows) if entries else ():
+    best = _Match(None, [])
+    for column in columns if entries else ():
         texts = names_in(rows, column)
         known = tuple(map(Item, filter(None, dict.fromkeys(texts))))
         key = Key(Project(items=known, item_noun="room"), NAME)
         entry_of = {text: entry for entry in entries for text in key.items(entry, prefix)}
-        if 3 * len(entry_of) >= min(len(entries), len(known)) and len(entry_of) > len(set(best) - {""}):
-            best = [entry_of.get(text, "") for text in texts]
+        most = len(set(best.entries) - {""})
+        if 3 * len(entry_of) >= min(len(entries), len(known)) and len(entry_of) > most:
+            best = _Match(column, [entry_of.get(text, "") for text in texts])
     return best
+
+
+def _one_space_a_row(
+    entries: Sequence[str], shapes: np.ndarray, levels: Sequence[tuple[str, ...]], room_list: RoomList
+) -> list[str]:
+    """Where a level has a number more often than the list, the largest spaces keep it.
+
+    The others would get no type from the list, and its area would count on top of theirs.
+    """
+    listed, taken = Counter(room.number for room in room_list), Counter[tuple[str, tuple[str, ...]]]()
+    kept = list(entries)
+    for space in np.argsort(-shapely.area(shapes), kind="stable").tolist() if entries else ():
+        entry = entries[space]
+        taken[entry, levels[space]] += 1
+        if re.search(r"\d", entry) and taken[entry, levels[space]] > listed[entry]:
+            kept[space] = ""
+    return kept
 
 
 def not_found(room_list: RoomList, found: Collection[str], seen: Collection[str]) -> list[str]:

@@ -186,8 +186,11 @@ def _preview(source: Source, options: ShapeOptions) -> Preview:
     features = [*(found.features[shape] for shape in chosen.items), *found.undrawn]
     if source.sheets and options.id_column is None and any(one.properties.get("ref") for one in features):
         options = replace(options, id_column="ref")
+    rows = [feature.properties for feature in features]
+    if options.id_column is None and found.indoors:
+        options = replace(options, id_column=listed.unusual_id_column(rows, options.room_list))
     names = naming.names(
-        [feature.properties for feature in features],
+        rows,
         [feature.number for feature in features],
         options.id_column,
         options.label_column,

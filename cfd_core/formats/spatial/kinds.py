@@ -100,7 +100,18 @@ def kind_column(rows: Sequence[Attributes]) -> str:
     few = [column for column, values in options.items() if len(values) <= _MAX_KINDS]
     telling = [column for column in few if any(map(_known_category, options[column]))]
     sorting = [column for column in few if 1 < len(options[column]) <= len(rows) / 2]
-    return next(iter(telling + sorting), "")
+    return next(iter(telling + sorting), "") or _column_of_kinds(rows)
+
+
+def _column_of_kinds(rows: Sequence[Attributes]) -> str:
+    """Under any heading, a few words that repeat, with two such as "hallway" and "stairs" among them."""
+    columns = columns_of(rows)
+    names = matching(columns, (*_NAMES, "layer"))
+    for column in (column for column in columns if column not in names):
+        values = set(names_in(rows, column))
+        if len(values) <= min(_MAX_KINDS, len(rows) / 2) and len({*map(known_name, values)} - {None}) > 1:
+            return column
+    return ""
 
 
 def kinds_of(rows: Sequence[Attributes], column: str) -> list[str]:

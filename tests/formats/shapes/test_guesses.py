@@ -1,5 +1,6 @@
 """What a map does not say outright: its unit, its storeys, and which rooms hang together."""
 
+import json
 import random
 
 import pytest
@@ -111,3 +112,27 @@ def test_rooms_along_a_corridor_are_one_piece_and_two_buildings_are_two(seed):
     pieces = pieces_of(read_map(plan, unit="m").project)
     assert sorted({item[0] for item in piece} for piece in pieces) in ([{"a"}, {"b"}], [{"b"}, {"a"}])
     assert sorted(map(len, pieces)) == sorted(counts)
+
+
+def test_a_map_with_unknown_headings_goes_by_its_cells_and_the_room_list(tmp_path):
+    numbers = ["2-01", "2-02", "2-03", "2-04", "2-05", "2-06", "2-06"]
+    spaces = [("office", number) for number in numbers] + [("toilet", None), ("stairs", None)]
+    outlines = [shapely.box(4 * n, 0, 4 * n + 4, 5) for n in range(len(spaces))] + [shapely.box(0, 5, 36, 7)]
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"Soort": kind, "Kamer": number},
+            "geometry": shapely.geometry.mapping(outline),
+        }
+        for (kind, number), outline in zip([*spaces, ("hallway", None)], outlines, strict=True)
+    ]
+    plan, rooms = tmp_path / "plan.geojson", tmp_path / "rooms.csv"
+    plan.write_text(json.dumps({"type": "FeatureCollection", "features": features}), encoding="utf-8")
+    offices = "".join(f"{number},Office\n" for number in numbers[:5])
+    rooms.write_text(f"Room no.,Type of room\n{offices}2-06,Meeting room\n", encoding="utf-8")
+
+    alone = load(plan, unit="m")
+    assert sorted(each.kind for each in alone.backdrop) == ["corridor", "stairs", "toilets"]
+    project = load(plan, unit="m", attributes=rooms)
+    uses = dict.fromkeys(numbers[:5], "workplace") | {"2-06": "common"}
+    assert {item.id: item.use for item in project.items} == uses

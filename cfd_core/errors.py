@@ -39,6 +39,14 @@ def listing(names: Sequence[str], most: int = 6) -> str:
     return "".join(names)
 
 
+def people_listing(names: Sequence[str], most: int = 6) -> str:
+    """As `listing`, but semicolons part names that have commas: "Smit, Eva; Osei, Kofi; and 4 more"."""
+    if len(names) < 2 or not any("," in name for name in names):
+        return listing(names, most)
+    *first, last = [*names[:most], f"{len(names) - most} more"] if len(names) > most else names
+    return f"{'; '.join(first)}; and {last}"
+
+
 def plural(noun: str) -> str:
     """The plural of an English noun: rooms, offices, families, people."""
     if noun in _IRREGULAR:

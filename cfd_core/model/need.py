@@ -16,7 +16,9 @@ HEAD = Role(per_room=1, area=18)
 _USUAL_ROLES = {
     r"(?:(?:full|assoc(?:iate)?|assistant|asst|junior|visiting|apl|univ\w*|[wc]\d) ?)?"
     r"prof(?:essor(?:in)?|esseure?)?\b.*"
-    r"|(?:(?:associate|vice|deputy|department|dept) )?(?:dean|director|chair|head)|head of \w+"
+    r"|(?:(?:associate|assistant|vice|deputy|acting|department|dept|managing|executive|general|scientific"
+    r"|technical|administrative|academic|research|institute|programme|program) ){0,2}"
+    r"(?:dean|director|chair|head)(?: of .+)?"
     r"|group leader|principal investigator|pi"
     r"|geschäftsführer(?:in)?|\w*leiter(?:in)?": HEAD,
     r"post ?doc.*|(?:senior )?(?:lecturer|research fellow)|reader|senior (?:researcher|scientist)"
@@ -25,6 +27,7 @@ _USUAL_ROLES = {
     r"|(?:studentische )?hilfskraft": Role(area=6),
     r".*": Role(area=AREA_PER_DESK),
 }
+_BELOW_A_HEAD = (r"\b(?:assoc|deputy|vice|stellv|stv|apl|w2|c3)", r"\b(?:assistant|asst|junior|w1)")
 _GUESTS = re.compile(r"visiting|guest|gast|emerit|honorar|adjunct")
 
 
@@ -40,6 +43,11 @@ def usual_role(name: str) -> Role:
     words = " ".join(re.findall(r"[^\W_]+", re.split(r"[(\[]", name[:100].casefold())[0]))
     role = next(role for pattern, role in _USUAL_ROLES.items() if re.fullmatch(pattern, words))
     return replace(role, area=AREA_PER_DESK) if _GUESTS.search(words) else role
+
+
+def rank_of(role: str) -> int:
+    """Among roles with one norm: 0 for a full professor or a head, 1 for an associate, 2 for an assistant."""
+    return next((n for n, words in enumerate(_BELOW_A_HEAD, 1) if re.search(words, role.casefold())), 0)
 
 
 def desk_part(project: Project, person: Person) -> Number:

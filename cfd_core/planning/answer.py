@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from cfd_core.errors import listing
+from cfd_core.errors import people_listing
 from cfd_core.model.allocation import Bundles, to_names
 from cfd_core.model.budget import Budget, Progress
 from cfd_core.model.claim import Claim, confirm_bound
@@ -66,7 +66,7 @@ def result_of(project: Project, instance: Instance, answer: Answer, budget: Budg
     if origin.from_today and seats and moves and not seats.proven:
         origin = replace(origin, notes=(*origin.notes, claims.seated_in_haste(len(moves))))
     names = seats.unseated if seats else ()
-    unseated = f"Without a desk: {listing(names, len(names))}." if names else ""
+    unseated = f"Without a desk: {people_listing(names, len(names))}." if names else ""
     assert origin.status is not None
     result = Result(
         origin.goal,

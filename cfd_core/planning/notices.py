@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from cfd_core.errors import counted, listing, plural
+from cfd_core.errors import counted, listing, people_listing, plural
 from cfd_core.model.graph import pieces
 from cfd_core.model.need import desk_part
 from cfd_core.model.numbers import as_text
@@ -132,7 +132,8 @@ def _who_leaves(group: Group, item: str) -> str:
     if not any(person.today for person in group.people):
         return ""
     people = [_titled(person) for person in group.people if person.today == item]
-    return f"{listing(people, _ALL) or 'None of your people'} {'sit' if people[1:] else 'sits'} there today."
+    who = people_listing(people, _ALL) or "None of your people"
+    return f"{who} {'sit' if people[1:] else 'sits'} there today."
 
 
 def _whose_today(decision: Decision, item: str) -> str:
@@ -170,7 +171,7 @@ def _moves(decision: Decision, group: Group) -> Iterator[str]:
         yield f"Step {number} of {last}: {_titled(person)} {verb} {names[person.today or '']} {to}.{at_once}"
     if new := [person.name for person in decision.newcomers if person.agent == group.row.agent]:
         when = f"After step {last}" if last else f"Once the {decision.project.words.items} are handed over"
-        yield f"{when}, {listing(new, _ALL)} can move in."
+        yield f"{when}, {people_listing(new, _ALL)} can move in."
 
 
 def _titled(person: Person, more: str = "") -> str:

@@ -8,7 +8,7 @@ same seats.
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -19,7 +19,7 @@ import numpy as np
 from cfd_core.model.allocation import Bundles, bundles_of
 from cfd_core.model.graph import Neighbours, distances, neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import AREA_PER_DESK
+from cfd_core.model.need import AREA_PER_DESK, rank_of
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person, Plan, Project
 from cfd_core.planning.comfort import Room, settle_in
@@ -106,6 +106,9 @@ def seat(
             settle_in(
                 rooms, free, offices, kinds, norms, walks, partial(wishes_met, [p for p in own if p.near])
             )
+            tied = {*walks, *(name for p in own if p.near for name in (p.name, p.near))}
+            untied = [p for p in own if agent[p.agent] == number and p.name in free and p.name not in tied]
+            rooms |= _by_rank(untied, rooms, offices, kinds, norms)
 
     named = {p.name: instance.items[rooms[p.name]] for p in people if p.name in rooms}
     return Seats(
@@ -162,6 +165,26 @@ def _norm(project: Project, person: Person) -> int:
     """The m² that suit her at a whole desk. Without a norm for her role, those who share least need most."""
     role = project.role_of(person)
     return math.ceil(role.area or _USUAL_NORMS.get(role.per_room, AREA_PER_DESK))
+
+
+def _by_rank(
+    people: Sequence[Person],
+    seats: Mapping[str, int],
+    offices: Mapping[int, Room],
+    kinds: Mapping[str, Sitter],
+    norms: Mapping[str, int],
+) -> dict[str, int]:
+    """Those who have a room to themselves and differ only in rank swap rooms, the largest to the highest."""
+    occupants, alike = Counter(seats.values()), defaultdict(list)
+    for person in people:
+        if person.name in seats and occupants[seats[person.name]] == 1 == kinds[person.name].per_room:
+            alike[kinds[person.name], norms[person.name]].append(person)
+    swapped: dict[str, int] = {}
+    for peers in alike.values():
+        ranked = sorted(peers, key=lambda p: (rank_of(p.role or ""), -offices[seats[p.name]].area))
+        largest = sorted((seats[p.name] for p in peers), key=lambda v: -offices[v].area)
+        swapped.update(zip((p.name for p in ranked), largest, strict=True))
+    return swapped
 
 
 def _walks(

@@ -1,12 +1,14 @@
 import random
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, permutations
 
 import pytest
 
 import cfd_core
+from cfd_core.errors import people_listing
 from cfd_core.instances import as_instance
 from cfd_core.model import edits
+from cfd_core.model.need import HEAD, usual_role
 from cfd_core.model.project import Person, Role
 from cfd_core.planning.seats import seat
 from cfd_core.rules.seating import desks_of, sitters
@@ -151,3 +153,25 @@ def test_whoever_sits_alone_has_a_large_room_where_the_desks_allow(seed):
     seats = seat(project, as_instance(project), (frozenset(range(10)),))
     assert not seats.unseated
     assert all(project.item_by_id[seats.by_person[name]].area >= 16 for name in ("P0", "P1"))
+
+
+@pytest.mark.parametrize("areas", list(permutations([16, 19, 30])))
+def test_the_largest_single_room_goes_to_the_highest_rank(areas):
+    roles = ["Assistant professor", "Full professor", "Associate professor"]
+    project = corridor([{"desks": 2}] * 3, [Person(role, "A", role) for role in roles])
+    items = tuple(replace(item, area=area) for item, area in zip(project.items, areas, strict=True))
+    project = replace(project, items=items, roles=dict.fromkeys(roles, HEAD))
+    seats = seat(project, as_instance(project), (frozenset(range(3)),))
+    assert [project.item_by_id[seats.by_person[role]].area for role in roles] == [16, 30, 19]
+
+
+def test_any_director_sits_alone_but_not_her_assistant():
+    heads = ["Managing director", "Director of Operations", "Head of Human Resources", "Vice Dean"]
+    assert all(usual_role(role) == HEAD for role in heads)
+    assert HEAD not in map(usual_role, ["Assistant to Director", "PA to the Dean", "Director's secretary"])
+
+
+def test_names_with_commas_are_told_apart():
+    assert people_listing(["Smit, Eva", "Osei, Kofi", "Li"]) == "Smit, Eva; Osei, Kofi; and Li"
+    assert people_listing(["Smit, Eva", "Osei, Kofi", "Li"], 1) == "Smit, Eva; and 2 more"
+    assert people_listing(["Eva", "Kofi", "Li"]) == "Eva, Kofi and Li"

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 import streamlit as st
 
 from cfd_core.drawing.edits import Edit
-from cfd_core.errors import counted, listing
+from cfd_core.errors import counted, listing, people_listing
 from cfd_core.model.project import Person
 from cfd_core.planning import adjust, divide
 from cfd_core.planning.seats import Seats, seats_in
@@ -66,7 +66,7 @@ def _person(person: Person, seats: Seats) -> None:
     assert project.plan is not None
     rooms = list(project.plan.allocation.get(person.agent, ()))
     others = [name for name, item in seats.by_person.items() if item == room and name != person.name]
-    company = f"with {listing(others)}" if others else "alone"
+    company = f"with {people_listing(others)}" if others else "alone"
     where = f"sits in {_name(room)}, {company}" if room else "has no seat"
     with st.container(border=True, gap="xsmall", key="divide-seat"):
         st.markdown(plain(f"{person.name} ({', '.join(filter(None, (person.role, person.agent)))}) {where}."))
@@ -123,11 +123,11 @@ def _verdict(seats: Seats) -> None:
     checks = [
         (
             not seats.unseated,
-            f"No seat for {listing(seats.unseated)}." if seats.unseated else "Everyone has a seat.",
+            f"No seat for {people_listing(seats.unseated)}." if seats.unseated else "Everyone has a seat.",
         )
     ]
     if seats.displaced:
-        checks.append((False, f"The locked seat cannot be kept for {listing(seats.displaced)}."))
+        checks.append((False, f"The locked seat cannot be kept for {people_listing(seats.displaced)}."))
     if seats.unmet:
         wishes = [f"{person.name} near {person.near}" for person in people if person.name in seats.unmet]
         checks.append((False, f"Not met: {listing(wishes)}."))

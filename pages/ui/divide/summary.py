@@ -12,7 +12,7 @@ from cfd_core.classroom.practice import TASKS, misfit
 from cfd_core.classroom.views import ANSWER
 from cfd_core.concepts import CONCEPTS
 from cfd_core.drawing.scene.palette import agent_colours
-from cfd_core.errors import counted, listing
+from cfd_core.errors import counted, people_listing
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import Number, money_text
 from cfd_core.planning import claims
@@ -48,7 +48,7 @@ def show(instance: Instance, report: PlanReport | None, in_hand: bool, asking: b
         with st.container(key="divide-checks", gap="xxsmall"):
             ticks(report.checks)
         if report.project.people and not report.valid and (names := report.unseated):
-            st.markdown(plain(f"Without a desk: {listing(names, _MOST_NAMES)}."))
+            st.markdown(plain(f"Without a desk: {people_listing(names, _MOST_NAMES)}."))
         if report.rules:
             held = sum(met for met, _ in report.rules)
             with st.expander(f"Rules: {held} of {len(report.rules)} hold", key="divide-needs"):

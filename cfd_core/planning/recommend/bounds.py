@@ -25,7 +25,7 @@ from cfd_core.planning.integer_program import IntegerProgram
 from cfd_core.planning.recommend.request import Fairness, Request
 from cfd_core.planning.walks import may_skip_doors
 from cfd_core.rules.levels import Levels
-from cfd_core.solvers.search import best_ratio, complete_allocation
+from cfd_core.solvers.search import any_allocation, complete_allocation
 
 _FEW_ITEMS, _MOST_ITEMS = 12, 150
 """Up to the first, the exact search mostly needs no program. Beyond the second, it is not tried."""
@@ -87,15 +87,11 @@ def _is_too_few(
     searches = math.comb(len(agents) + extras - 1, extras)
     if len(instance.items) > _MOST_ITEMS or searches > _MOST_SEARCHES:
         return False
+    find = complete_allocation if is_complete else any_allocation
     for takers in combinations_with_replacement(agents, extras):
         question = limited([1 + takers.count(agent) for agent in agents])
         with budget.side_question():
-            if is_complete:
-                found = complete_allocation(question, budget, effort=_EFFORT // (searches + 2))
-            else:
-                found = best_ratio(
-                    question, [Fraction(0)] * len(agents), budget, effort=_EFFORT // (searches + 2)
-                )
+            found = find(question, budget, effort=_EFFORT // (searches + 2))
         if found.bundles is not None or not found.proven:
             return False
     return True

@@ -30,21 +30,20 @@ def quoted(text: object) -> str:
     return f'"{shown}"' if len(shown) <= 60 else f'"{shown[:57]}…"'
 
 
-def listing(names: Sequence[str], most: int = 6) -> str:
+def listing(names: Sequence[str], most: int = 6, comma: str = ", ", last: str = " and ") -> str:
     """Names as in a sentence: "a, b and c", or "a, b and 4 more"."""
     if len(names) > most:
-        return f"{', '.join(names[:most])} and {len(names) - most} more"
+        return f"{comma.join(names[:most])}{last}{len(names) - most} more"
     if len(names) > 1:
-        return f"{', '.join(names[:-1])} and {names[-1]}"
+        return f"{comma.join(names[:-1])}{last}{names[-1]}"
     return "".join(names)
 
 
 def people_listing(names: Sequence[str], most: int = 6) -> str:
     """As `listing`, but semicolons part names that have commas: "Smit, Eva; Osei, Kofi; and 4 more"."""
-    if len(names) < 2 or not any("," in name for name in names):
-        return listing(names, most)
-    *first, last = [*names[:most], f"{len(names) - most} more"] if len(names) > most else names
-    return f"{'; '.join(first)}; and {last}"
+    if any("," in name for name in names):
+        return listing(names, most, "; ", "; and ")
+    return listing(names, most)
 
 
 def plural(noun: str) -> str:

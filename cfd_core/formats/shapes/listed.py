@@ -117,15 +117,19 @@ def _unlike_offices(shapes: np.ndarray, rooms: Sequence[int]) -> np.ndarray:
 
 def matches(rows: Sequence[Attributes], room_list: RoomList) -> list[str]:
     """The list's entry for each space, or "". Nothing if the list is evidently not of these spaces."""
-    best = _best_match(rows, room_list, naming.id_columns(rows))
-    return (best if best.entries else _best_match(rows, room_list, _other_numbers(rows, room_list))).entries
+    return _match(rows, room_list).entries
 
 
 def unusual_id_column(rows: Sequence[Attributes], room_list: RoomList) -> str | None:
     """The column that holds the list's numbers, if no heading that we know does."""
-    if _best_match(rows, room_list, naming.id_columns(rows)).entries:
-        return None
-    return _best_match(rows, room_list, _other_numbers(rows, room_list)).column
+    column = _match(rows, room_list).column
+    return None if column in naming.id_columns(rows) else column
+
+
+def _match(rows: Sequence[Attributes], room_list: RoomList) -> _Match:
+    """Columns under known headings come first."""
+    best = _best_match(rows, room_list, naming.id_columns(rows))
+    return best if best.entries else _best_match(rows, room_list, _other_numbers(rows, room_list))
 
 
 def _other_numbers(rows: Sequence[Attributes], room_list: RoomList) -> list[str]:

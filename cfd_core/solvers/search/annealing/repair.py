@@ -7,12 +7,13 @@ bundle to bundle until it meets a surplus, where annealing would freeze it in pl
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 from cfd_core.model.allocation import NOBODY, from_owners
 from cfd_core.solvers.search.annealing.engine import walker_for
 from cfd_core.solvers.search.annealing.initial_solution import initial_solution
 from cfd_core.solvers.search.annealing.moves import ENOUGH, anneal
-from cfd_core.solvers.search.annealing.state import BEST_RATIO
+from cfd_core.solvers.search.annealing.state import BEST_RATIO, Walker
 from cfd_core.solvers.search.encoding import Encoding
 from cfd_core.solvers.search.goals import Goal
 from cfd_core.solvers.search.jit.dialect import floats, ints
@@ -30,12 +31,18 @@ class Repair:
     """It tells the goal of its closest allocation, which keeps pins, bans and limits on pieces."""
 
     def __init__(self, encoding: Encoding, goal: Goal, runner: Runner) -> None:
-        self._goal, self._runner = goal, runner
-        self._walker = s = walker_for(encoding, goal, runner.budget.seed)
+        self._encoding, self._goal, self._runner = encoding, goal, runner
+        self._is_running = False
+
+    @cached_property
+    def _walker(self) -> Walker:
+        """Built at the first turn, which most searches never give."""
+        s = walker_for(self._encoding, self._goal, self._runner.budget.seed)
         s.aim, s.stake, s.key_size, s.enough = BEST_RATIO, floats(s.agents), 0, -math.inf
         s.temperature, s.width, s.cooling, s.narrowing = _TEMPERATURE / s.items, 1.0, 1.0, 1.0
         s.is_repairing, s.planting, s.least_penalty = 1, 1, math.inf
-        s.stage_steps, self._is_running = _STAGE_STEPS_PER_ITEM * s.items, False
+        s.stage_steps = _STAGE_STEPS_PER_ITEM * s.items
+        return s
 
     @staticmethod
     def supports(problem: Encoding) -> bool:

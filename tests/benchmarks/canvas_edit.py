@@ -36,7 +36,8 @@ _STOPWATCH = """(el) => {
 
 def deleting(page):
     canvas = Canvas(page, graph.CANVAS)
-    canvas.press("Remove")
+    # A graph calls this tool Delete, and a building Remove.
+    canvas.board.locator('[data-tool="delete"]:visible').click()
     return canvas
 
 

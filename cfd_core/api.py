@@ -117,16 +117,18 @@ def reallocate(
     max_moves: int | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     seed: int = 0,
+    choose: Mapping[str, str] | None = None,
 ) -> Result:
     """The fairest plan within `max_moves` of today's occupancy, or else with the fewest moves that are valid.
 
-    `today` is a file or `{agent: [items]}`, and by default the project's own.
+    `today` is a file or `{agent: [items]}`, and by default the project's own. `choose` overrules the
+    guesses about that file, as in `load`.
     """
     if isinstance(today, str | os.PathLike):
         from cfd_core.formats.allocation import read_allocation
         from cfd_core.formats.reading import Upload
 
-        today, _ = read_allocation(_project(source), Upload.from_path(today))
+        today, _ = read_allocation(_project(source), Upload.from_path(today).choosing(choose or {}))
     named = None if today is None else _as_text(today)
     return divide.reallocate(source, named, max_moves=max_moves, budget=Budget(time_limit, seed))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import difflib
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
@@ -21,7 +22,9 @@ def within(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {str(error).removeprefix(f'{place}: ')}") from None
+        placed = copy.copy(error)
+        placed.args = (f"{place}: {str(error).removeprefix(f'{place}: ')}",)
+        raise placed from None
 
 
 def quoted(text: object) -> str:

@@ -6,6 +6,7 @@ import argparse
 import importlib
 import io
 import os
+import shlex
 import sys
 from collections.abc import Sequence
 
@@ -41,6 +42,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except InputError as error:
         print(f"cfd: {error}", file=sys.stderr)
+        if open_ones := [guess for guess in getattr(error, "guesses", ()) if len(guess.options) > 1]:
+            taken = (shlex.quote(f"{guess.key}={guess.rival or guess.value}") for guess in open_ones)
+            print(f"Each of these can be set with --choose: {' '.join(taken)}", file=sys.stderr)
         return 2
     except BrokenPipeError:
         # Whoever read our output has gone, and Python would complain again on closing it.

@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
-from itertools import chain
+from functools import partial
 from typing import Any
 
 from cfd_core.errors import InputError, counted, listing, quoted, within
 from cfd_core.formats import exact_json, signatures, typed
 from cfd_core.formats.cells import Stored, folded, is_typed
 from cfd_core.formats.names import Names
-from cfd_core.formats.reading import Upload
+from cfd_core.formats.reading import Reading, Upload
 from cfd_core.formats.sheets import to_xlsx
-from cfd_core.formats.tables import headings, joining
-from cfd_core.formats.tables.source import sheets_of
-from cfd_core.formats.tables.table import HEADER_ROWS, Sheet, Table, cell, filled
+from cfd_core.formats.tables import columns, headings, joining, source
+from cfd_core.formats.tables.table import Sheet
 from cfd_core.formats.text import decode, guessed
 from cfd_core.model.project import Project
 
 Allocation = dict[str, tuple[str, ...]]
-_VACANT = re.compile("vacant|free|empty|none|nobody|unallocated|unassigned|set aside|frei|reserve|0|-1")
+_VACANT = re.compile(
+    "vacant|free|empty|none|nobody|unallocated|unassigned|set aside|frei|reserve|0|-1"
+    "|leer|vrij|leeg|libre|liber[oa]|woln[yea]|ledig[t]?"
+)
 
 
 def blank_occupancy(project: Project) -> bytes:
@@ -35,24 +38,36 @@ def read_allocation(project: Project, upload: Upload) -> tuple[Allocation, tuple
 
     Raises InputError for an unknown item or agent.
     """
+    allocation, reading = read_with_guesses(project, upload)
+    return allocation, reading.notes
+
+
+def read_with_guesses(project: Project, upload: Upload) -> tuple[Allocation, Reading]:
     items, agents = Names.of_items(project), Names.of_agents(project)
-    bundles: dict[str, dict[str, None]] = {agent.name: {} for agent in project.agents}
-    notes: list[str] = []
-    with within(upload.name):
-        if signatures.start_of(upload).startswith("{") or upload.suffix in (".json", ".geojson"):
-            notes += guessed(upload)[0]
+    if signatures.start_of(upload).startswith("{") or upload.suffix in (".json", ".geojson"):
+        with within(upload.name):
             pairs = _from_json(exact_json.parse(decode(upload)), project, items, agents)
-        else:
-            pairs = _from_sheets(upload, project, items, agents, notes)
-        for agent, item in pairs:
-            bundles[agent][item] = None
+            allocation, reading = _bundled(project, pairs)
+            reading = reading.adding(*guessed(upload))
+    else:
+        notes: list[str] = []
+        with source.opened(project, upload, partial(_as_occupancy, project)) as (sheets, told):
+            allocation, reading = _bundled(project, _from_sheets(sheets, project, items, agents, notes))
+            reading = told(reading.adding(notes))
+    return allocation, reading.adding([*items.notes(), *agents.notes()])
+
+
+def _bundled(project: Project, pairs: Iterable[tuple[str, str]]) -> tuple[Allocation, Reading]:
+    bundles: dict[str, dict[str, None]] = {agent.name: {} for agent in project.agents}
+    for agent, item in pairs:
+        bundles[agent][item] = None
     given = set().union(*bundles.values())
     served = sum(map(bool, bundles.values()))
     summary = f"Read {counted(len(given), project.item_noun)} of {counted(served, project.agent_noun)}."
     if left := [item.id for item in project.items if item.id not in given and item.aside is None]:
         summary += f" Nobody has {listing(left)}."
     allocation = {agent: tuple(bundle) for agent, bundle in bundles.items()}
-    return allocation, (summary, *notes, *items.notes(), *agents.notes())
+    return allocation, Reading(project, (summary,))
 
 
 def _is_vacant(text: str, agents: Names) -> bool:
@@ -109,42 +124,29 @@ def _from_features(features: Any, project: Project, items: Names, agents: Names)
 
 
 def _from_sheets(
-    upload: Upload, project: Project, items: Names, agents: Names, notes: list[str]
+    sheets: Sequence[Sheet], project: Project, items: Names, agents: Names, notes: list[str]
 ) -> Iterator[tuple[str, str]]:
-    sheets, more, _ = sheets_of(upload)
-    notes += more
-    for place, sheet in enumerate(sheets):
-        sheets[place], found_by = joining.by_names(sheet, project)
-        notes += found_by
+    """Of several sheets, the first that fits is read, and those with the same header."""
     headed = (sheet.table(("item", "id"), lambda roles: "agent" in roles, project) for sheet in sheets)
-    if (
-        table := next(filter(None, chain(headed, (_by_names(s, items, agents) for s in sheets))), None)
-    ) is None:
-        columns = f'the columns "{project.item_noun}" and "{project.agent_noun}"'
-        raise InputError(f"found no table with {columns}. Give the two columns these headings.")
-    if not (rows := table.records(project.item_noun, items.__contains__)):
-        raise InputError(f"{table.title} has a header but no rows. Add one {project.item_noun} a row.")
-    spelled = set(filter(is_typed, table.column(table.key)))
-    for row, agent in table.names(
-        "agent", [r for r in rows if not _is_vacant(table.text(r, "agent"), agents)], agents
-    ):
-        if isinstance(table.text(row, table.key), Stored):
-            yield agent, table.parsed(row, table.key, items.find, spelled)
-        else:
-            yield from ((agent, item) for item in table.parsed(row, table.key, items.find_listed))
-    notes += table.notes
-    if len(sheets) > 1:
-        notes.append(f"Read {table.title} only.")
+    if not (tables := list(filter(None, headed))):
+        nouns = f'"{project.item_noun}" and "{project.agent_noun}"'
+        raise InputError(f"found no table with the columns {nouns}. Choose the two columns.")
+    tables = [table for table in tables if table.header == tables[0].header]
+    for table in tables:
+        if not (rows := table.records(project.item_noun, items.__contains__)) and len(tables) == 1:
+            raise InputError(f"{table.title} has a header but no rows. Add one {project.item_noun} a row.")
+        spelled = set(filter(is_typed, table.column(table.key)))
+        held = [row for row in rows if not _is_vacant(table.text(row, "agent"), agents)]
+        for row, agent in table.names("agent", held, agents):
+            if isinstance(table.text(row, table.key), Stored):
+                yield agent, table.parsed(row, table.key, items.find, spelled)
+            else:
+                yield from ((agent, item) for item in table.parsed(row, table.key, items.find_listed))
+        notes += table.notes
+    if len(sheets) > len(tables):
+        notes.append(f"Read {listing([table.title for table in tables])} only.")
 
 
-def _by_names(sheet: Sheet, items: Names, agents: Names) -> Table | None:
-    """The table whose first row of data is the first with an item and an agent, whatever its headings."""
-    for start, row in enumerate(sheet.rows[:HEADER_ROWS]):
-        who = next((column for column, text in enumerate(row) if text and text in agents), None)
-        key = next((c for c, text in enumerate(row) if text and c != who and text in items), None)
-        if who is not None and key is not None:
-            while start and cell(sheet.rows[start - 1], key) in items:
-                start -= 1
-            headed = start > 0 and len(filled(sheet.rows[start - 1])) >= len(filled(row))
-            return Table(sheet, start - headed, {"item": key, "agent": who}, key, headless=not headed)
-    return None
+def _as_occupancy(project: Project, sheet: Sheet) -> Sheet:
+    sheet, found_by = joining.by_names(sheet, project)
+    return columns.completed(replace(sheet, notes=found_by), project, columns.TODAY)

@@ -17,7 +17,7 @@ from cfd_core.errors import InputError, listing, quoted, within
 from cfd_core.formats import archive, exact_json, preflib, project_file, signatures, text
 from cfd_core.formats.attributes import columns_of
 from cfd_core.formats.cells import folded
-from cfd_core.formats.reading import Guess, Reading, Upload, distinct
+from cfd_core.formats.reading import Guess, Reading, Refusal, Upload, distinct
 from cfd_core.formats.shapes import read_shapes
 from cfd_core.formats.spatial.options import ShapeOptions
 from cfd_core.formats.tables import (
@@ -282,7 +282,7 @@ def read_values(project: Project, upload: Upload) -> Reading:
     """`project` with the agents, values and wishes of a table, a workbook or a zip archive of such."""
     taken = batch.read(project, [upload])
     if taken.problems:
-        raise InputError(taken.problems[0])
+        raise Refusal.offering(taken.problems[0], taken.guesses)
     return taken
 
 

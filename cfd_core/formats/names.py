@@ -85,8 +85,9 @@ class Names:
                 f"{quoted(cell)} fits {listing([quoted(name) for name in found])}. "
                 "Type the one that you mean, in a cell formatted as text."
             )
-        if found[0] not in (cell, as_written(cell)):
-            self._guessed[cell] = found[0]
+        shown = self._shown.get(found[0], found[:1])
+        if not {cell, as_written(cell)} & {found[0], *shown}:
+            self._guessed[cell] = shown[0]
         return found[0]
 
     def find_listed(self, cell: str) -> tuple[str, ...]:
@@ -114,6 +115,10 @@ class Names:
             index.setdefault(key(name), []).append(name)
         index.pop(None, None)
         return index
+
+    @cached_property
+    def _shown(self) -> dict[str, list[str]]:
+        return {item.id: [item.name, item.reference] for item in self._items}
 
     @cached_property
     def _by_spelling(self) -> dict[Hashable, list[str]]:

@@ -55,6 +55,7 @@ class Guess:
     """Something that a reader decided and the user can change, such as a unit, a column or an encoding.
 
     The option "" means none. `rival` is the next likeliest option, where the reader was in doubt.
+    A column that was found `by_cells` has a heading that said nothing, so the user should look at it.
     """
 
     key: str
@@ -62,6 +63,23 @@ class Guess:
     value: str
     options: tuple[str, ...]
     rival: str = ""
+    by_cells: bool = False
+
+
+class Refusal(InputError):
+    """Bad input that another choice may get past. `guesses` are those that had been made by then."""
+
+    guesses: tuple[Guess, ...] = ()
+
+    @classmethod
+    def offering(cls, error: object, guesses: Iterable[Guess]) -> Refusal:
+        refusal = cls(str(error))
+        refusal.guesses = distinct((*guesses_of(error), *guesses))
+        return refusal
+
+
+def guesses_of(error: object) -> tuple[Guess, ...]:
+    return error.guesses if isinstance(error, Refusal) else ()
 
 
 def distinct(guesses: Iterable[Guess]) -> tuple[Guess, ...]:
@@ -70,7 +88,9 @@ def distinct(guesses: Iterable[Guess]) -> tuple[Guess, ...]:
     for guess in guesses:
         first = kept.setdefault(guess.key, guess)
         options = tuple(dict.fromkeys((*first.options, *guess.options)))
-        kept[guess.key] = replace(first if first.value else guess, options=options)
+        by_cells = first.by_cells or guess.by_cells
+        shown = first if first.value or not guess.value else guess
+        kept[guess.key] = replace(shown, options=options, by_cells=by_cells)
     return tuple(kept.values())
 
 

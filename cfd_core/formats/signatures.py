@@ -81,5 +81,5 @@ def is_map(upload: Upload) -> bool:
     """Whether a file that might be a table holds shapes with coordinates."""
     if archive.is_archive(upload):
         return not is_workbook(upload) and any(name.lower().endswith(_MAPS) for name in archive.names(upload))
-    is_geojson = upload.suffix == ".json" and b'"coordinates"' in upload.data
+    is_geojson = upload.suffix == ".json" and (b'"coordinates"' in upload.data or b'"rings"' in upload.data)
     return is_geojson or upload.suffix in _MAPS or plan_kind(upload) in ("geopackage", "inspire")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from cfd_core.formats.attributes import columns_of
 from cfd_core.formats.cells import folded
 from cfd_core.formats.reading import Guess, Reading
 from cfd_core.formats.spatial.kinds import use_of
+from cfd_core.formats.tables import headings
 from cfd_core.model.project import USES, Item, Project, Use
 from cfd_core.planning.uses import in_doubt, with_uses
 from cfd_core.planning.wishes import kind_of
@@ -24,32 +26,56 @@ _NUMBERED = re.compile(r"[^\W\d_]{4}.* (\S*\d\S*)")
 _MOST_TYPES = 200
 
 
-def type_attribute(project: Project) -> str | None:
-    """The attribute that gives rooms their type: of those called so, the one that tells the most uses."""
+def type_attribute(project: Project, among: Collection[str] | None = None) -> str | None:
+    """The attribute that gives rooms their type: of those called so, or else of those that hold a few words
+    such as "office" and "WC", the one that tells the most uses."""
     if project.words.subject != "rooms":
         return None
-    names = [name for name in _attributes(project) if _TYPE_HEADING.fullmatch(folded(name).replace("_", " "))]
-    known = {name: sum(bool(use_of(kind_of(item, name))) for item in project.items) for name in names}
+    names = [name for name in _attributes(project) if among is None or name in among]
+    headed = [name for name in names if _TYPE_HEADING.fullmatch(folded(name).replace("_", " "))]
+    fitting = headed or [name for name in names if _are_types(_few_words(project, name))]
+    known = {name: sum(bool(use_of(kind_of(item, name))) for item in project.items) for name in fitting}
     return max(filter(known.get, known), key=known.__getitem__, default=None)
 
 
-def read(project: Project, listed: Collection[str], choices: Mapping[str, str]) -> Reading:
+def _few_words(project: Project, attribute: str) -> Counter[str]:
+    """The words under a heading that is not known, if they come again and again."""
+    words = Counter(filter(None, (kind_of(item, attribute) for item in project.items[:2_000])))
+    is_wordy = all(re.search(r"[^\W\d]{2}", word) for word in words) and not headings.role(attribute)
+    return words if is_wordy and 1 < len(words) < 0.7 * words.total() else Counter()
+
+
+def _are_types(words: Counter[str]) -> bool:
+    """Offices are the commonest type. Departments may be called "Library" too, but seldom two of them."""
+    uses = [use_of(word) for word, _ in words.most_common()]
+    others = sum(use not in (None, "lab", "workplace") for use in uses)
+    return (
+        uses[:1] == ["workplace"]
+        or (uses[:1] == [None] and others > 1)
+        or ("workplace" in uses and others > 1)
+    )
+
+
+def read(
+    project: Project, listed: Collection[str], choices: Mapping[str, str], written: Collection[str] = ()
+) -> Reading:
     """`project` with uses for the `listed` rooms, by their types.
 
     A room of an unknown type is a workplace if it has desks, and else what its name on the drawing says.
     Failing both, it is in doubt and is not divided. But if the list tells its offices neither by type nor by
-    desks, the commonest of the unknown types is taken for them.
+    desks, the commonest of the unknown types is taken for them. A type among the attributes that the list
+    has just `written` wins over the drawing's.
     """
     if stated := _stated_uses(project):
         return Reading(stated)
     if project.words.subject != "rooms" or not (listed := set(listed)):
         return Reading(project)
-    attribute = choices.get("use", type_attribute(project))
-    if attribute is None:
-        return Reading(project)
+    attribute = choices.get("use", type_attribute(project, written) or type_attribute(project) or "")
     guesses = [Guess("use", "Column of the room's type", attribute, ("", *_attributes(project)))]
     if attribute not in _attributes(project):
-        return Reading(project, (), (replace(guesses[0], value=""),))
+        rival = "" if "use" in choices else next((name for name in written if _few_words(project, name)), "")
+        hint = f"No column is known to give each room's type. If {quoted(rival)} does, choose it."
+        return Reading(project, (hint,) if rival else (), (replace(guesses[0], value="", rival=rival),))
     types: dict[str, list[Item]] = {}
     for item in project.items:
         types.setdefault(folded(kind_of(item, attribute)), []).append(item)
@@ -58,7 +84,7 @@ def read(project: Project, listed: Collection[str], choices: Mapping[str, str]) 
     unknown_types = [kind for kind in sorted(types) if not use_of(kind)]
     if with_desks or "workplace" in map(use_of, types):
         offices = []
-    elif len(unknown_types) == len(types):
+    elif len(unknown_types) == len(types) and _TYPE_HEADING.fullmatch(folded(attribute)):
         offices = unknown_types
     else:
         offices = sorted(unknown_types, key=lambda kind: -len(types[kind]))[:1]

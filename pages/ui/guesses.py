@@ -9,6 +9,17 @@ import streamlit as st
 from cfd_core.formats.reading import Guess
 from pages.ui.text import plain
 
+_LISTS = {
+    "items": "rooms or parcels",
+    "agents": "groups, heirs or values",
+    "people": "staff",
+    "cash": "cash and debts",
+}
+
+
+def need_a_look(guesses: Sequence[Guess]) -> bool:
+    return any(guess.rival or guess.by_cells for guess in guesses)
+
 
 def show(guesses: Sequence[Guess], key: str, on_change: Callable[[dict[str, str]], object]) -> None:
     """`on_change` is a callback, and gets the choice as `Upload.choosing` takes it."""
@@ -17,16 +28,20 @@ def show(guesses: Sequence[Guess], key: str, on_change: Callable[[dict[str, str]
         on_change({guess.key: st.session_state[widget]})
 
     with st.container(horizontal=True, gap="xsmall"):
-        for guess in guesses:
+        # What the table is comes first, and then what is in doubt.
+        for guess in sorted(guesses, key=lambda guess: (guess.key != "about", not guess.rival)):
             options = list(dict.fromkeys((*guess.options, guess.value)))
+            words = (
+                _LISTS if guess.key == "about" else {"": "the whole" if guess.key == "rate-per" else "(none)"}
+            )
             widget = f"{key}-{guess.key}-{hash(guess)}"
             st.selectbox(
                 plain(guess.label),
                 options,
                 options.index(guess.value),
-                format_func=lambda option: option or "(none)",
+                format_func=lambda option, words=words: words.get(option, option),
                 key=widget,
                 on_change=changed,
                 args=(guess, widget),
-                width=250,
+                width=190,
             )

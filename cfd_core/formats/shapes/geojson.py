@@ -1,8 +1,10 @@
-"""GeoJSON: a collection, one feature, a bare geometry, or features one a line."""
+"""GeoJSON: a collection, one feature, a bare geometry, or features one a line. Also Esri JSON."""
 
 from __future__ import annotations
 
 from typing import Any
+
+import shapefile
 
 from cfd_core.errors import InputError
 from cfd_core.formats import exact_json
@@ -23,20 +25,22 @@ from cfd_core.limits import require_at_most
 def read_layer(upload: Upload, name: str) -> Layer:
     text = decode(upload)
     # Counting words is far quicker than parsing a file that is then refused.
-    require_at_most(text.count('"Polygon"') + text.count('"MultiPolygon"'), MAX_POLYGONS, "polygons")
+    require_at_most(
+        sum(map(text.count, ('"Polygon"', '"MultiPolygon"', '"rings"'))), MAX_POLYGONS, "polygons"
+    )
     document = exact_json.parse_foreign(text)
     entries = _entries(document)
     require_at_most(len(entries), MAX_FEATURES, "features")
     features = within_limits(_feature(number, entry) for number, entry in enumerate(entries, 1))
-    return Layer(name, features, _crs(document))
+    return Layer(name, features, _crs(document) or _esri_crs(document, entries))
 
 
 def _entries(document: Any) -> list[Any]:
     if isinstance(document, list):
         return document
     if isinstance(document, dict):
-        if "geometryType" in document or document.get("type") == "Topology" or "elements" in document:
-            raise InputError("this is Esri JSON, TopoJSON or raw OpenStreetMap data. Export it as GeoJSON.")
+        if document.get("type") == "Topology" or "elements" in document:
+            raise InputError("this is TopoJSON or raw OpenStreetMap data. Export it as GeoJSON.")
         for key in ("features", "geometries"):
             if isinstance(document.get(key), list):
                 return document[key]
@@ -48,7 +52,7 @@ def _entries(document: Any) -> list[Any]:
 def _feature(number: int, entry: Any) -> Feature:
     if not isinstance(entry, dict):
         return Feature(number, {}, "broken")
-    raw = entry.get("properties")
+    raw = entry.get("properties", entry.get("attributes"))
     properties = dict(raw) if isinstance(raw, dict) else {}
     # osmtogeojson can put the tags of OpenStreetMap one level down.
     if isinstance(tags := properties.pop("tags", None), dict):
@@ -69,7 +73,33 @@ def _feature(number: int, entry: Any) -> Feature:
     if isinstance(levels := properties.get("level"), list):
         properties["level"] = ";".join(as_name(one) for one in levels if isinstance(one, str | int | float))
     is_bare = "coordinates" in entry or "geometries" in entry
-    return feature(number, properties, entry if is_bare else entry.get("geometry"))
+    return feature(number, properties, entry if is_bare else _from_esri(entry.get("geometry")))
+
+
+def _from_esri(geometry: Any) -> Any:
+    """Esri lists all rings of a shape together, and as in a shapefile the outer ones run clockwise."""
+    if not isinstance(geometry, dict) or "type" in geometry:
+        return geometry
+    if "curveRings" in geometry:
+        raise InputError("this Esri JSON has curves. Export it without true curves, or as GeoJSON.")
+    if "paths" in geometry:
+        return {"type": "MultiLineString", "coordinates": geometry["paths"]}
+    try:
+        rings = [[tuple(point[:2]) for point in ring] for ring in geometry["rings"]]
+        return {"type": "MultiPolygon", "coordinates": shapefile.organize_polygon_rings(rings)}
+    except (TypeError, ValueError, LookupError, ArithmeticError, shapefile.RingSamplingError):
+        return geometry
+
+
+def _esri_crs(document: Any, entries: list[Any]) -> str | None:
+    """It is stated for the file or for each shape. Codes from 100,000 on are Esri's own."""
+    shapes = (entry.get("geometry") for entry in entries[:1] if isinstance(entry, dict))
+    for holder in (document, *shapes):
+        if isinstance(holder, dict) and isinstance(system := holder.get("spatialReference"), dict):
+            if isinstance(code := system.get("latestWkid", system.get("wkid")), int):
+                return "EPSG:3857" if code == 102_100 else f"{'ESRI' if code >= 100_000 else 'EPSG'}:{code}"
+            return wkt if isinstance(wkt := system.get("wkt"), str) else None
+    return None
 
 
 def _crs(document: Any) -> str | None:

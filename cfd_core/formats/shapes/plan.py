@@ -460,9 +460,11 @@ def _warnings(project: Project, overlaps: list[tuple[str, str]]) -> list[str]:
     notes = []
     if overlaps:
         pairs = listing([f"{quoted(a)} with {quoted(b)}" for a, b in overlaps], 3)
+        floors = (
+            "" if project.is_land else " If they are on different floors, choose the column of the level."
+        )
         notes.append(
-            f"Some shapes overlap: {pairs}. They are linked, and the common area counts for both. "
-            "If they are on different floors, the file needs a column for the level."
+            f"Some shapes overlap: {pairs}. They are linked, and the common area counts for both.{floors}"
         )
     if uses := Counter(item.use for item in project.items if item.aside).most_common():
         counts = listing([counted(count, "common room" if use == "common" else use) for use, count in uses])

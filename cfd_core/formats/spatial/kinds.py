@@ -34,17 +34,19 @@ IN_DOUBT = frozenset((UNLISTED, UNNAMED, UNNUMBERED))
 # By a kind of backdrop, or else by a room's use. German compounds end in the word that counts.
 _WORDS = {
     STAIRS: r"stair(?:s|way|well|case)?|verticalpassage|escalators?|treppe(?:n(?:haus|raum))?"
-    r"|escaliers?|escalera",
-    LIFT: r"lifts?|elev(?:ators?)?|aufzug|fahrstuhl|ascenseur|ascensor",
+    r"|escaliers?|escalera|trap(?:penhuis|phus|pa)|scal[ae]|klatka schodowa|schody",
+    LIFT: r"lifts?|elev(?:ators?)?|aufzug|fahrstuhl|ascenseur|ascensore?|winda|hiss",
     CORRIDOR: r"corridors?|hallways?|(?:moving)?walkways?|circulation|lobby|foyer|entrance(?: hall)?"
     r"|vestibule|atrium|\w*flur|korridor|verkehrsfläche|windfang|eingang(?:shalle)?"
-    r"|couloir|dégagement|pasillo|corridoio",
+    r"|couloir|dégagement|pasillo|corridoio|korytarz|verkeersruimte",
     TOILETS: r"toilet(?:s|te[sn]?)?|wc[sdhl]?|restrooms?|washrooms?|lavator(?:y|ies)|aseos?|rr|tlt|gents"
-    r"|ladies|卫生间|洗手间",
+    r"|ladies"
+    r"|toalett?a?|bagn[oi]|servizi igienici|卫生间|洗手间",
     STRUCTURE: r"shafts?|schacht|void",
-    "lab": r"labs?|laborator(?:y|ies)|workshops?|cleanroom|\w*labor|\w*werkstatt|laboratoire|atelier",
+    "lab": r"labs?|laborator(?:y|ies)|workshops?|cleanroom|\w*labor|\w*werkstatt|laborato(?:ire|rio|rium)|atelier",
     "workplace": r"offices?|workplaces?|workspaces?|workrooms?|workstations?|cubicles?|secretariat|open plan"
-    r"|\w*(?:büro|buero)(?:raum)?|\w*arbeits(?:raum|zimmer|platz)|dienst(?:raum|zimmer)|sekretariat|bureaux?",
+    r"|\w*(?:büro|buero)(?:raum)?|\w*arbeits(?:raum|zimmer|platz)|dienst(?:raum|zimmer)|sekretariat|bureaux?"
+    r"|kantoor\w*|werkkamer|despacho|oficina|ufficio|biuro\w*|gabinet|\w*kontor(?:srum)?|arbetsrum",
     "common": r"common|kitchen(?:ette)?s?|pantry|tea|coffee|caf[eé](?:teria)?|canteen|lounge|break|meeting"
     r"|conference|seminar|teaching|lecture|classroom|auditorium|library|stores?|storage|storeroom|archives?"
     r"|closet|plant|server|service|utility|mechanical|electrical|janitor|cleaners?|cleaning|copy|copier"
@@ -53,7 +55,9 @@ _WORDS = {
     r"|\w*(?:küche|kueche|lager|archiv|technik|saal)(?:raum)?|(?:besprechung|konferenz|seminar|abstell|server"
     r"|kopier|drucker|putzmittel|aufenthalt|sozial|unterricht|schulung|umkleide)\w*"
     r"|bibliothek|dusche|balkon|parken|tiefgarage|dachboden|(?:übung|sitzung)s(?:raum|zimmer)"
-    r"|cuisine|réunion|stockage|sanitaires?|local technique",
+    r"|cuisine|réunion|stockage|sanitaires?|local technique"
+    r"|vergader\w+|keuken|berging|opslag|reuniones|cocina|almacén|riunioni|cucina|archiv[io]o?|magazzino"
+    r"|konferen(?:cyjna|srum)|kuchnia|magazyn|mötesrum|kök|pentry|förråd",
 }
 # Beside another word these may be anything, as in "Hall A", "Ramp Team" or "Gang Li".
 _ALONE = dict.fromkeys(("hall", "gang", "ramp", "vest"), CORRIDOR) | {"steps": STAIRS, "roof": STRUCTURE}

@@ -22,6 +22,8 @@ HEADINGS = tuple(column.heading for column in COLUMNS)
 
 def find(sheet: Sheet) -> Table | None:
     """The table under the headings "asset" or "debt", and "amount"."""
+    if sheet.choices.get("about", "cash") != "cash":
+        return None
     table = sheet.table(("asset", "debt"), lambda r: "price" in r and len(r) == 2, schema=schema.ACCOUNT)
     return table if table and not sheet.roles(table.top).keys() & {"item", "agent"} else None
 

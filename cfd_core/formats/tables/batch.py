@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from cfd_core import limits
 from cfd_core.errors import InputError, quoted
-from cfd_core.formats import archive, preflib, signatures, text
-from cfd_core.formats.reading import Reading, Upload
+from cfd_core.formats import archive, preflib, signatures
+from cfd_core.formats.reading import Reading, Upload, guesses_of
 from cfd_core.formats.tables import importing, source
 from cfd_core.formats.tables.edited import noted
 from cfd_core.formats.tables.joining import Join
@@ -37,8 +36,7 @@ def read(project: Project, uploads: Iterable[Upload]) -> Batch:
             files += _files(upload, notes)
     taken, step, files_of = Reading(project, tuple(notes)), None, dict[str, str]()
     for file in files:
-        earlier = len(problems)
-        with noted(problems, file.name):
+        try:
             step = importing.read_into(taken.project, file)
             if again := [name for name in _revalued(taken.project, step.project) if name in files_of]:
                 # A corrected workbook also takes back what the earlier one marked.
@@ -47,10 +45,9 @@ def read(project: Project, uploads: Iterable[Upload]) -> Batch:
             notes += [f"{file.name} replaces what {files_of[name]} says of {quoted(name)}." for name in again]
             files_of |= dict.fromkeys(_revalued(taken.project, step.project), file.name)
             taken = taken.then(Reading(step.project, tuple(notes), step.guesses))
-        if len(problems) > earlier and not archive.is_archive(file) and not signatures.is_workbook(file):
-            # A wrong guess of the encoding may be the cause.
-            with suppress(InputError):
-                taken = taken.adding((), text.guessed(file)[1])
+        except InputError as error:
+            problems.append(f"{file.name}: {str(error).removeprefix(f'{file.name}: ')}")
+            taken = taken.adding((), guesses_of(error))
     join = step if isinstance(step, Join) and len(files) == 1 else None
     return Batch(taken.project, taken.notes, taken.guesses, problems=tuple(problems), join=join)
 

@@ -14,7 +14,7 @@ from cfd_core.formats.cells import folded
 from cfd_core.formats.names import Names
 from cfd_core.formats.reading import Reading
 from cfd_core.formats.tables import headings, rule_columns, schema
-from cfd_core.formats.tables.price_units import unit_of
+from cfd_core.formats.tables.price_units import bare_figure, price_in, unit_of
 from cfd_core.formats.tables.table import Sheet, Table, filled
 from cfd_core.model import edits
 from cfd_core.model.project import Agent, Project, Wishes
@@ -31,7 +31,8 @@ def find(sheet: Sheet, project: Project) -> Table | None:
     """The table of agents on a sheet, if it has the headings of one and no items among them."""
     table = sheet.table(("agent", "name"), lambda roles: "item" not in roles, project)
     table = table or sheet.table(["agent"], lambda roles: "entitlement" in roles, project)
-    table = table or _of_heirs(sheet, project)
+    if sheet.choices.get("about", "agents") != "agents":
+        return None
     if table is None or ("item" in table.columns and not _counts_items(table, project)):
         return None
     items = Names.of_items(project)
@@ -45,21 +46,6 @@ def find(sheet: Sheet, project: Project) -> Table | None:
     return table if sheet.about == "agent" or _FACTS & table.columns.keys() - {"parent", "debt"} else None
 
 
-def _of_heirs(sheet: Sheet, project: Project) -> Table | None:
-    """Shares beside gifts, debts or parcels to keep are those of heirs, whatever heads their names."""
-    table = sheet.table(["entitlement"], {"pinned", "advance", "debt"}.intersection, project)
-    if table is None or not project.is_land or "item" in table.columns:
-        return None
-    items = Names.of_items(project)
-    for column in range(len(table.header)):
-        cells = filled(table.column(column))
-        if column in table.columns.values() or not cells or any(map(typed.looks_numeric, cells)):
-            continue
-        table.key = table.columns["agent"] = column
-        return None if any(cell in items for cell in cells) else table
-    return None
-
-
 def _counts_items(table: Table, project: Project) -> bool:
     """Whether the column of items is like "Rooms", which counts or lists those of each agent."""
     heading = headings.words(table.heading("item"))
@@ -71,7 +57,8 @@ def _counts_items(table: Table, project: Project) -> bool:
 def read(project: Project, table: Table) -> Reading:
     """`project` with the table's agents added or changed. New ones value by area."""
     titles = (table.name, *(text for row in table.rows[: table.top + 1] for text in row))
-    if project.is_land and not project.agents and any(_OF_HEIRS.search(folded(t or "")) for t in titles):
+    are_heirs = "advance" in table.columns or any(_OF_HEIRS.search(folded(t or "")) for t in titles)
+    if project.is_land and not project.agents and (are_heirs or "agent" in table.choices):
         project = replace(project, agent_noun="heir")
     noun, known, items = project.agent_noun, Names.of_agents(project), Names.of_items(project)
     limits.require_at_most(len(table.body) - 2, limits.MAX_AGENTS, f"{noun}s")
@@ -81,8 +68,6 @@ def read(project: Project, table: Table) -> Reading:
     table.columns["agent"] = table.key
     table.offer("agent", f"Column that names the {noun}", required=True)
     table.offer("entitlement", schema.agent_columns(project)[1].heading)
-    for column in (schema.AGENTS[2], schema.ADVANCE, schema.DEBT) if project.is_land else ():
-        table.offer(column.role, column.heading)
     areas = {role: table.areas(role, rows) for role in ("min_area", "max_area") if role in table.columns}
     limited = (
         c
@@ -146,10 +131,14 @@ def _fields(table: Table, row: int, items: Names) -> dict[str, Any]:
         {"entitlement": table.entitlement(row, "entitlement")} if any(table.column("entitlement")) else {}
     )
     for column in _FIELDS:
-        if column.role in table.columns and column.kind not in ("area", "entitlement"):
+        if column.role not in table.columns or column.kind in ("area", "entitlement"):
+            continue
+        if column.kind == "money" and not typed.is_nothing(table.text(row, column.role)):
+            unit = table.parsed(table.top, column.role, unit_of)
+            mark = table.decimal_mark([*map(bare_figure, table.column(column.role))])
+            fields[column.field] = table.parsed(row, column.role, price_in, mark, unit) * unit.multiplier
+        else:
             fields[column.field] = table.value(row, column, items)
-            if column.kind == "money" and fields[column.field]:
-                fields[column.field] *= unit_of(table.heading(column.role)).multiplier
     return fields
 
 

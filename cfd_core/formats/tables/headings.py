@@ -42,9 +42,10 @@ _CLEAR = re.compile(
 )
 _VAGUE = re.compile(r"unit|space|field|hall|size|weight|share|chair|person|rooms|offices|section|gross.*")
 """Of two headings of one role a clear one wins, as "Headcount" over "FTE", and a vague one loses."""
+DESKS = "(?:(?:number|no) of |anzahl )?(?:desks?|seats|workplaces|workstations|(?:arbeits)?plätze)|capacity"
 _FACT = re.compile(
-    r"(?:(?:number|no) of |anzahl )?(?:desks?|seats|workplaces|workstations|arbeitsplätze|plätze|windows?)"
-    r"|fenster|capacity|(?:room |space )?(?:type|category|kind|use|usage|function)|raumart|raumtyp|nutzung"
+    rf"{DESKS}|(?:(?:number|no) of )?windows?"
+    r"|fenster|(?:room |space )?(?:type|category|kind|use|usage|function)|raumart|raumtyp|nutzung"
     r"|price|appraisal|rent|step free|accessible|soil|zoning"
     r"|buildings|(?:buildings?|house) value|value of (?:the )?buildings|improvements|gebäudewert|bâtiments"
 )
@@ -119,7 +120,7 @@ def area_unit(text: str) -> str | None:
 
 
 def is_total(text: str) -> bool:
-    return text[:1] in "TtSsGgAaMmDdZz" and not text[-1:].isdigit() and role(text) == "total"
+    return text[:1] in "TtSsGgAaMmDdZzRrOo" and not text[-1:].isdigit() and role(text) == "total"
 
 
 def is_subtotal(text: str) -> bool:

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
 
 from cfd_core import limits
 from cfd_core.errors import InputError, counted, listing, quoted
-from cfd_core.formats import preflib, signatures, uses
+from cfd_core.formats import preflib, signatures, typed, uses
 from cfd_core.formats.attributes import as_name
 from cfd_core.formats.names import Names
-from cfd_core.formats.reading import Reading, Upload
+from cfd_core.formats.reading import Guess, Reading, Upload
 from cfd_core.formats.tables import (
     account,
+    columns,
     groups,
     headings,
-    inventory,
     joining,
+    keys,
     links,
     matrix,
     prices,
@@ -27,20 +29,48 @@ from cfd_core.formats.tables import (
     values,
     wish_lists,
 )
-from cfd_core.formats.tables.table import Sheet, Table
+from cfd_core.formats.tables.table import Sheet, Table, filled
 from cfd_core.formats.tables.template import HELP_SHEET
 from cfd_core.model.edits import Edge, distinct_edges
 from cfd_core.model.project import Item, Project, Wishes
 from cfd_core.planning import appraisal
 
 _ABOUT_AGENTS = ("agent", "value", "wish")
+_OF_ROOMS = (columns.ITEMS, columns.PEOPLE, columns.AGENTS)
+_OF_LAND = (columns.ITEMS, columns.PRICES, columns.AGENTS, columns.CASH)
+_NEEDED = {
+    columns.PEOPLE: "the names, and that of the groups",
+    columns.PRICES: "the prices",
+    columns.CASH: "the assets, and that of the amounts",
+}
+_WIDE = 5
 _OF_LINKS = ("links", "edges")
 
 
 def read(upload: Upload) -> Reading:
     """The project in a room list, an edge list, a matrix, or a workbook with those and agents and values."""
-    sheets, notes, guesses = source.sheets_of(upload, limits.MAX_EDGES + 1_000)
-    names = [sheet.name for sheet in sheets]
+    with source.opened(Project(), upload, _as_room_list, limits.MAX_EDGES + 1_000) as (sheets, told):
+        reading = told(_new_project(sheets))
+    return replace(reading, project=replace(reading.project, title=as_name(PurePath(upload.name).stem)))
+
+
+def _as_room_list(sheet: Sheet) -> Sheet:
+    """A list under unknown headings has a column of areas, or is too wide to be one of links."""
+    if links.find(sheet) or staff.recognised(sheet) or sheet.about in _ABOUT_AGENTS:
+        return sheet
+    top = sheet.header_row()
+    header, roles = filled(sheet.rows[top]), sheet.roles(top)
+    if any(map(typed.looks_numeric, header)) or roles.get("agent") == 0 or "entitlement" in roles:
+        return sheet
+    listed = columns.completed(sheet, Project(), columns.ITEMS)
+    is_list = rooms.find(sheet) or (len(header) >= _WIDE and not matrix.read(sheet))
+    if is_list or ("area" in listed.choices and links.is_unlikely(sheet, top)):
+        return listed
+    return replace(sheet, offers=[replace(offer, value="", by_cells=False) for offer in listed.offers[:2]])
+
+
+def _new_project(sheets: Sequence[Sheet]) -> Reading:
+    names, notes = [sheet.name for sheet in sheets], []
     if sum(name.startswith("By ") for name in names) > 1 and "Verdicts" in names:
         raise InputError(
             "this workbook is a plan that was handed over, and has no links or values. Open its project, "
@@ -53,8 +83,7 @@ def read(upload: Upload) -> Reading:
     if all((table := staff.recognised(sheet)) and "role" in table.columns for sheet in sheets):
         raise InputError("this is a staff list. Open the rooms first, then add it on the Groups page.")
     graph, rest = _graph(sheets)
-    project = replace(graph.project, title=as_name(PurePath(upload.name).stem))
-    return graph.then(_agents(project, rest, beside_graph=True)[0]).adding(notes, guesses)
+    return graph.then(_agents(graph.project, rest, beside_graph=True)[0]).adding(notes)
 
 
 def read_into(project: Project, upload: Upload) -> Reading:
@@ -64,11 +93,46 @@ def read_into(project: Project, upload: Upload) -> Reading:
         return preflib.read_into(project, upload)
     if signatures.is_map(upload):
         return prices.read(project, upload)
-    return source.read_into(project, upload, _read_sheets)
+    return source.read_into(project, upload, _read_sheets, partial(_as_list, project))
+
+
+def _as_list(project: Project, sheet: Sheet) -> Sheet:
+    """The sheet as the list that the user says it is, or else its headings, or else its cells."""
+    if wish_lists.find(sheet, project):
+        return sheet
+    chosen, by_headings = sheet.choices.get("about", ""), _kind_by_headings(project, sheet)
+    by_cells = columns.kind_of(sheet, project) if by_headings in (None, columns.ITEMS) else None
+    kind, kinds = chosen or by_cells or by_headings, _OF_LAND if project.is_land else _OF_ROOMS
+    is_guessed = kind not in (chosen, by_headings)
+    sheet.guesses.append(Guess("about", "The table lists", kind or columns.AGENTS, kinds, "", is_guessed))
+    are_values = kind == columns.AGENTS != (by_cells or by_headings) and values.find(sheet, project)
+    if kind is None or kind not in (*kinds, by_headings) or are_values:
+        return sheet
+    sheet = columns.completed(sheet, project, kind)
+    return replace(sheet, choices={**sheet.choices, "about": kind}) if is_guessed else sheet
+
+
+def _kind_by_headings(project: Project, sheet: Sheet) -> str | None:
+    if staff.recognised(sheet):
+        return columns.PEOPLE
+    if account.find(sheet):
+        return columns.CASH
+    if prices.recognised(sheet, project):
+        return columns.PRICES
+    if table := groups.find(sheet, project):
+        names = filled(table.column(table.key))
+        return columns.AGENTS if 3 * len(set(names)) > 2 * len(names) else None
+    return columns.ITEMS if joining.is_room_data(sheet, project) else None
 
 
 def _read_sheets(project: Project, sheets: Sequence[Sheet]) -> Reading:
     words = project.words
+    if unread := [sheet for sheet in sheets if _lacks_columns(project, sheet)]:
+        remedy = f"Choose the column of {_NEEDED[unread[0].choices['about']]}."
+        if len(unread) == len(sheets):
+            raise InputError(f"the headings and cells of {unread[0].title} leave a doubt. {remedy}")
+        notes = [f"Left out {sheet.title}. {remedy}" for sheet in unread]
+        return _read_sheets(project, [sheet for sheet in sheets if sheet not in unread]).adding(notes)
     if data := _item_data(project, sheets):
         others = [
             f"Left out {s.title}, beside the data on the {words.items}." for s in sheets if s not in data
@@ -93,17 +157,19 @@ def _read_sheets(project: Project, sheets: Sequence[Sheet]) -> Reading:
         return prices.read_table(project, table)
     examples = listing([quoted(item.id) for item in project.items[:3]])
     raise InputError(
-        f"found no values in it. A table of values names the {words.items} as the project does (such as "
-        f"{examples}), in a column or in the header. A table of {words.agents} has the headings "
-        f'"{words.agent}" and "entitlement".'
-        + (f' A staff list has "name" and "{words.agent}".' if words.subject == "rooms" else "")
+        f"found no values in it. Choose what the table lists, and then its columns. A table of values names "
+        f"the {words.items} as the project does (such as {examples}), in a column or in the header."
     )
+
+
+def _lacks_columns(project: Project, sheet: Sheet) -> bool:
+    return (kind := sheet.choices.get("about")) in _NEEDED and _kind_by_headings(project, sheet) != kind
 
 
 def describes_items(project: Project, upload: Upload) -> bool:
     """Whether a file holds prices or other data on the project's items, and not agents, values or wishes."""
     try:
-        sheets = source.sheets_of(upload)[0]
+        sheets = [_as_list(project, sheet) for sheet in source.sheets_of(upload)[0]]
         others = [sheet for sheet in sheets if not _has_prices(project, sheet, sheets)]
         return not others or bool(_item_data(project, others))
     except InputError:
@@ -113,12 +179,13 @@ def describes_items(project: Project, upload: Upload) -> bool:
 def _has_prices(project: Project, sheet: Sheet, sheets: Sequence[Sheet]) -> bool:
     """A sheet of rates may name classes of land that only another sheet gives to the parcels."""
     is_beside = project.is_land and len(sheets) > 1 and not project.has_bids
-    return bool(prices.recognised(sheet, project) or (is_beside and prices.find(sheet)))
+    is_said = sheet.choices.get("about") == columns.PRICES
+    return bool(is_said or prices.recognised(sheet, project) or (is_beside and prices.find(sheet)))
 
 
 def _item_data(project: Project, sheets: Sequence[Sheet]) -> list[Sheet]:
     """The sheets with data on the items, unless the file is about agents or prices too."""
-    about_more = sheets[0].choices.get("about") != "items" and any(
+    about_more = any(sheet.choices.get("about") != "items" for sheet in sheets) and any(
         sheet.about in _ABOUT_AGENTS
         or groups.find(sheet, project)
         or staff.recognised(sheet)
@@ -155,7 +222,7 @@ def _graph(sheets: Sequence[Sheet]) -> tuple[Reading, list[Sheet]]:
             link_lists.append(links.without_header(sheet))
     if not (room_lists or link_lists or matrices):
         largest = max(open_sheets, key=lambda sheet: sum(len(row) > 1 for row in sheet.rows))
-        if table := rooms.find_bare(largest) or inventory.without_known_headings(largest):
+        if table := rooms.find_bare(largest):
             room_lists.append(table)
         else:
             link_lists.append(links.without_header(largest))
@@ -180,9 +247,7 @@ def _graph(sheets: Sequence[Sheet]) -> tuple[Reading, list[Sheet]]:
     if area := sum(float(item.area or 0) for item in items):
         reading = reading.adding([f"Their area is {area:,.{0 if area >= 1000 else 1}f} m² in all."])
     tables = [*room_lists, *(table for table, _, _ in linking)]
-    reading = reading.adding(
-        dict.fromkeys(n for t in tables for n in t.notes), (g for t in tables for g in t.guesses)
-    )
+    reading = reading.adding(dict.fromkeys(n for t in tables for n in t.notes))
     rest = [sheet for sheet in sheets if all(sheet.name != table.name for table in tables)]
     return reading.adding(known.notes() if known else (), used.guesses), rest
 
@@ -273,13 +338,14 @@ def _sheet_of_values(project: Project, sheet: Sheet, valued: dict[str, str], alo
         return None
     if joining.is_room_data(sheet, project):
         join = joining.join_sheets(project, [sheet])
-        if not prices.picks_estate(project, len(join.matched)):
+        listed = {item for _, item in join.matched}
+        if not prices.picks_estate(project, sheet, listed, must_price=False):
             return join
         for place, text, why in join.unmatched[:1]:
             raise InputError(f"{place} ({quoted(text)}): {why}. Correct or delete the row.")
-        return prices.estate_of(join.project, {item for _, item in join.matched}).adding(
-            join.notes, join.guesses
-        )
+        estate, found = prices.estate_of(join.project, listed), keys.find(sheet, project)
+        named = joining.named_by(estate.project, found[1]) if found else estate.project
+        return Reading(named, estate.notes).adding(join.notes, join.guesses)
     sheet, found_by = joining.by_names(sheet, project)
     return (
         values.read(project, table, valued).adding(found_by)

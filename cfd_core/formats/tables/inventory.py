@@ -10,7 +10,7 @@ from cfd_core.formats import typed
 from cfd_core.formats.cells import Stored, folded
 from cfd_core.formats.names import usual_spellings
 from cfd_core.formats.tables import headings
-from cfd_core.formats.tables.table import Sheet, Table, filled
+from cfd_core.formats.tables.table import Table, filled
 
 _HOLDER = re.compile(
     r"org|dep(?:t|artment)|\bd[pv].id|cost ?cent|kostenstelle|faculty|school|college|institut"
@@ -19,31 +19,6 @@ _HOLDER = re.compile(
 _USE = re.compile(r"type|use|category|function|nutzung|raumart|desk|seat|capacity")
 _UNPLACED = ("not placed", "redundant room", "nicht platziert", "redundanter raum")
 """What Revit writes as the area of a room that is not in the model, or is there twice."""
-_LEAST_COLUMNS = 5
-"""A table with so many columns under headings of its own is no list of links."""
-
-
-def without_known_headings(sheet: Sheet) -> Table | None:
-    """A wide table under a row of words, by the first column in which each row has a name of its own."""
-    top = max(range(min(len(sheet.rows), 5)), key=lambda row: len(filled(sheet.rows[row])))
-    table = Table(sheet, top, sheet.roles(top))
-    lists_agents = table.columns.get("agent") == 0 or "entitlement" in table.columns
-    if (
-        lists_agents
-        or len(filled(table.header)) < _LEAST_COLUMNS
-        or any(map(typed.looks_numeric, table.header))
-    ):
-        return None
-    for key in range(min(len(table.header), 200)):
-        names = set(filled(table.column(key)))
-        is_measure = any(re.fullmatch(r"-?\d+[.,]\d{4,}", name) for name in names)
-        if len(names) == len(table.body) > 1 and not is_measure and key not in table.columns.values():
-            table.key = key
-            table.notes.append(
-                f"No heading is known for the names, so took {quoted(table.heading(table.key))}."
-            )
-            return with_full_key(table)
-    return None
 
 
 def with_full_key(table: Table) -> Table:
@@ -102,7 +77,8 @@ def place_of(table: Table, row: int) -> tuple[str, str, str]:
 
 def own_rows(table: Table, rows: list[int], building: str = "") -> list[int]:
     """A row for each room of the chosen building, or else of `building`, or else of all."""
-    table.offer("building", "Building")
+    if "building" in table.columns:
+        table.offer("building", "Building")
     usual = usual_spellings(filled(table.column("building", rows)))
     if len(set(usual.values())) < len(usual):
         column, building = table.columns["building"], usual.get(building, building)

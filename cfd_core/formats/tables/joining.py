@@ -7,23 +7,21 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from cfd_core import limits
-from cfd_core.errors import InputError, counted, listing, quoted, within
+from cfd_core.errors import InputError, counted, listing, quoted
 from cfd_core.formats import typed, uses
-from cfd_core.formats.attributes import columns_of
-from cfd_core.formats.cells import folded, is_typed
-from cfd_core.formats.names import NAME, Key, Names, common_prefix, split_list
+from cfd_core.formats.attributes import are_distinct, as_name
+from cfd_core.formats.names import NAME, Key, Names, split_list
 from cfd_core.formats.reading import Reading, Upload
 from cfd_core.formats.spatial.options import ListedRoom, RoomList
-from cfd_core.formats.tables import headings, inventory, rooms, source
-from cfd_core.formats.tables.table import HEADER_ROWS, Sheet, Table, filled
-from cfd_core.model.edits import distinct_edges
+from cfd_core.formats.tables import columns, headings, inventory, keys, rooms, source
+from cfd_core.formats.tables.table import Sheet, Table, filled
+from cfd_core.model.edits import distinct_edges, with_graph
 from cfd_core.model.project import Item, Project
 from cfd_core.planning import appraisal, wishes
 
 _DESCRIPTIVE = frozenset(("area", "level", "building", "name", "id", "next", "corridor", "order", "note"))
-_NO_KEYS = frozenset(("area", "next", "level", "x", "y", "order", "entitlement", "value", "from", "to"))
 _SAMPLE = 300
-_MOST_COLUMNS = 200
+_LONGEST_ROW_NUMBER = 9
 _FIGURE = re.compile(r"[-+−€$£]? ?\d[\d.,/' ]*(?:[eE][+-]?\d+)? ?[%€$£]?|#.*")
 
 
@@ -46,31 +44,31 @@ def join(project: Project, upload: Upload) -> Join:
 
     Raises InputError if no row names an item.
     """
-    return source.read_into(project, upload, join_sheets)
+    return source.read_into(project, upload, join_sheets, columns.ITEMS)
 
 
 def join_sheets(project: Project, sheets: Sequence[Sheet]) -> Join:
-    noun, keys = project.item_noun, _keys(project)
+    noun, ways = project.item_noun, keys.of(project)
     has_list = any(sheet.about == "item" for sheet in sheets)
-    joined, columns, has_areas = Reading(project), list[str](), False
+    joined, taken, has_areas = Reading(project), list[str](), False
     matched, unmatched = list[tuple[str, str]](), list[tuple[str, str, str]]()
     for sheet in sheets:
         is_beside = sheet.about in ("agent", "value", "wish") or (has_list and sheet.about != "item")
-        found = None if is_beside and len(sheets) > 1 else find(sheet, project)
+        found = None if is_beside and len(sheets) > 1 else keys.find(sheet, project)
         if not (found or is_beside) and (bare := rooms.find_bare(sheet)):
-            found = bare, keys[0]
+            found = bare, ways[0]
         if not found:
             joined = joined.adding([f"Left out {sheet.title}: it is no list of these {project.words.items}."])
             continue
         table, key = found
         table.offer("item", f"Column that names the {noun}", required=True)
-        if len(keys) > 1:
-            table.choose("match", f"Compared with each {noun}'s", [each.by for each in keys], key.by)
+        if len(ways) > 1:
+            table.choose("match", f"Compared with each {noun}'s", [each.by for each in ways], key.by)
         rows, left = _rows(table, key, project)
         matched += [(str(table.text(row, table.key)), item) for item, row in rows.items()]
         unmatched += [(table.place(row), str(table.text(row, table.key)), left[row]) for row in sorted(left)]
         changed, written = _with_rows(joined.project, table, key, rows)
-        columns += [name for name in written if name not in columns]
+        taken += [name for name in written if name not in taken]
         has_areas |= any(table.column("area", rows.values()))
         if any(text not in key and text.removeprefix(key.prefix) in key for text, _ in matched):
             table.notes.append(f"Ignored the {quoted(key.prefix)} that the names start with.")
@@ -83,35 +81,51 @@ def join_sheets(project: Project, sheets: Sequence[Sheet]) -> Join:
         examples = listing([quoted(item.id) for item in project.items[:3]])
         raise InputError(
             f"no row names one of the {project.words.items}{first}. "
-            f"Give the table a header, and a column with their names, such as {examples}."
+            f"Choose the column that has their names, such as {examples}."
         )
     listed = dict.fromkeys(item for _, item in matched)
-    used = _followed(project, joined.project, listed, columns, sheets[0].choices)
+    used = _followed(project, joined.project, listed, taken, sheets[0].choices)
     missing = tuple(item for item in project.item_by_id if item not in listed)
     result = Join(
         replace(used.project, guessed_areas=False) if has_areas else used.project,
         matched=tuple(matched),
         unmatched=tuple(unmatched),
         missing=missing,
-        columns=tuple(columns),
+        columns=tuple(taken),
     )
     headline, *summary = _summary(project, joined.project, result, has_areas)
-    return result.adding([headline, *used.notes, *summary, *joined.notes], [*joined.guesses, *used.guesses])
+    return result.adding([headline, *used.notes, *summary, *joined.notes], used.guesses)
 
 
 def with_columns(
     project: Project, table: Table, key: Key, rows: Mapping[str, int], besides: Collection[int]
 ) -> Project:
     """`project` with each item's row as its area and attributes, but for the columns `besides`."""
-    changed, columns = _with_rows(project, table, key, rows, besides)
-    return _followed(project, changed, rows, columns, table.choices).project
+    changed, written = _with_rows(project, table, key, rows, besides)
+    return _followed(project, changed, rows, written, table.choices).project
+
+
+def named_by(project: Project, key: Key) -> Project:
+    """Parcels are called as in the user's list. Those with no reference in the land register get it as id."""
+    names = {item.id: as_name(item.attributes.get(key.by, "")) for item in project.items}
+    if key.by == NAME or not project.is_land or project.parts or not are_distinct([*names.values()]):
+        return project
+    ids = {v.id: v.id if _keeps_id(v) else names[v.id] for v in project.items}
+    if not are_distinct([*ids.values()]):
+        return project
+    items = (replace(v, id=ids[v.id], label=names[v.id] if _keeps_id(v) else None) for v in project.items)
+    return with_graph(project, items, ((ids[a], ids[b]) for a, b in project.edges), ids)
+
+
+def _keeps_id(item: Item) -> bool:
+    return item.reference != item.id or len(item.id) > _LONGEST_ROW_NUMBER
 
 
 def room_list(upload: Upload) -> RoomList:
     """The rooms in a list, for reading a drawing that has no items yet."""
     listed: dict[ListedRoom, float | None] = {}
-    with within(upload.name):
-        for sheet in source.sheets_of(upload)[0]:
+    with source.opened(Project(item_noun="room"), upload, columns.ITEMS) as (sheets, _):
+        for sheet in sheets:
             if table := rooms.find(sheet) or rooms.find_bare(sheet):
                 rows = [row for row in table.records("room", lenient=True) if table.text(row, table.key)]
                 rows = inventory.own_rows(table, rows)
@@ -122,7 +136,7 @@ def room_list(upload: Upload) -> RoomList:
     return tuple(room._replace(area=area) for room, area in listed.items())
 
 
-# Telling what a table is, and which of its columns names the items.
+# Telling what a table is.
 
 
 def is_room_data(sheet: Sheet, project: Project) -> bool:
@@ -130,18 +144,18 @@ def is_room_data(sheet: Sheet, project: Project) -> bool:
     and "type" are at least as many. The choice "about" overrules this."""
     if about := sheet.choices.get("about"):
         return about == "items"
-    found = None if sheet.about == "value" else find(sheet, project)
+    found = None if sheet.about == "value" else keys.find(sheet, project)
     if found is None or (table := found[0]).columns.keys() & {"value", "wish"} or "Amount" in table.header:
         return False
     agents, rows = Names.of_agents(project), table.body[:_SAMPLE]
-    facts = unknown = columns = 0
+    facts = unknown = used = 0
     for column, heading in enumerate(table.header):
         cells = filled(table.column(column, rows))
         if column == table.key or not heading or not cells:
             continue
         if heading in agents or heading in project.item_by_id:
             return False
-        columns += 1
+        used += 1
         if headings.is_fact(heading) or headings.is_price(heading):
             facts += 1
         elif headings.role(heading) in _DESCRIPTIVE:
@@ -151,84 +165,12 @@ def is_room_data(sheet: Sheet, project: Project) -> bool:
         elif headings.role(heading) == "agent" or any(text in agents for text in cells):
             # With items that come again, this is one value a line.
             unknown += len(set(table.column(table.key, rows))) < len(rows)
-    return facts >= unknown and columns > 0
-
-
-def _keys(project: Project) -> list[Key]:
-    """The names first, then each attribute in which at least half of the items differ."""
-    keys = [Key(project, NAME)]
-    sample = project.items[:2_000]
-    for name in columns_of(item.attributes for item in sample)[:_MOST_COLUMNS]:
-        cells = [item.attributes[name] for item in sample if type(item.attributes.get(name)) in (str, int)]
-        if name != NAME and 2 * len(set(cells)) > len(sample):
-            keys.append(Key(project, name))
-    return keys
-
-
-def find(sheet: Sheet, project: Project) -> tuple[Table, Key] | None:
-    """The table, keyed by the column that names the most items, and what that names them by.
-
-    A heading counts first, as desks 1, 2 and 3 may be ids too.
-    """
-    keys = _keys(project)
-    top = _header_row(sheet, project, keys)
-    table = Table(sheet, top, sheet.roles(top, project))
-    wanted = [key for key in keys if key.by == sheet.choices.get("match")] or keys
-    best = max(_fitting_columns(table, wanted), key=lambda each: each[0], default=None)
-    if best is None or (not table.columns and best[2].items(table.header[best[1]])):
-        return None
-    _, table.key, key, prefix = best
-    key.prefix = prefix
-    table.assign("item", table.key)
-    return table, key
-
-
-def _fitting_columns(table: Table, keys: Sequence[Key]) -> Iterator[tuple[tuple[bool, int], int, Key, str]]:
-    """Each column that may name the items: a score, the column, the key and what the names start with."""
-    stated = headings.first_of(table.columns, "item", "id")
-    chosen = folded(table.choices.get("item", "")) in map(folded, filled(table.header))
-    for column, heading in enumerate(table.header[:_MOST_COLUMNS]):
-        if column != stated and (chosen or headings.is_fact(heading) or headings.role(heading) in _NO_KEYS):
-            continue
-        cells = list(dict.fromkeys(filled(table.column(column, table.body[: 20 * _SAMPLE]))))
-        cells = cells[:: len(cells) // _SAMPLE + 1]
-        prefix = common_prefix(cells)
-        are_counts = all(map(typed.looks_numeric, cells)) and any(len(text) < 4 for text in cells)
-        for key in keys:
-            headed = column == stated or folded(heading) == folded(key.by)
-            if key.by != NAME and are_counts and not headed:
-                continue
-            hits, is_plain = (
-                sum(bool(key.items(text, prefix)) for text in cells),
-                column == stated and key.by == NAME,
-            )
-            if is_plain and hits == len(cells) > 0:
-                yield (True, 10 * _SAMPLE), column, key, prefix
-                return
-            if hits and (headed or 2 * hits >= len(cells)):
-                yield (headed or not column, hits + is_plain * len(cells) // 2), column, key, prefix
-
-
-def _header_row(sheet: Sheet, project: Project, keys: Sequence[Key]) -> int:
-    """The first of the full rows with the most known headings."""
-    rows = sheet.rows[:HEADER_ROWS]
-    widest = max(len(filled(row)) for row in rows)
-    names = {folded(key.by) for key in keys}
-
-    def rank(top: int) -> tuple[bool, int]:
-        cells = filled(rows[top])
-        if any(map(typed.looks_numeric, cells[:2])) or cells[0].endswith(":"):
-            return False, 0
-        roles = sheet.roles(top, project)
-        keyed = roles.keys() & {"item", "id"} or any(folded(text) in names for text in cells)
-        return 2 * len(cells) > widest, len(roles) + sum(map(headings.is_fact, cells)) if keyed else 0
-
-    return max(range(len(rows)), key=rank)
+    return facts >= unknown and used > 0
 
 
 def by_names(sheet: Sheet, project: Project) -> tuple[Sheet, list[str]]:
     """A sheet that lists items by an attribute, such as GEOID, with their ids in its place. And a note."""
-    found = find(sheet, project) if any(item.attributes for item in project.items[:2_000]) else None
+    found = keys.find(sheet, project) if any(item.attributes for item in project.items[:2_000]) else None
     if found is None or found[1].by == NAME:
         return sheet, []
     (table, key), rows = found, [list(row) for row in sheet.rows]
@@ -243,41 +185,11 @@ def by_names(sheet: Sheet, project: Project) -> tuple[Sheet, list[str]]:
 # Taking the rows.
 
 
-def candidates(table: Table, key: Key, project: Project, rows: Sequence[int]) -> dict[int, list[str]]:
-    """The items that each row may name. Among several, the row's level and building decide."""
-    found, spelled = {}, set(filter(is_typed, table.column(table.key, rows)))
-    for row, text in zip(rows, table.column(table.key, rows), strict=True):
-        items = key.items(text) if text else []
-        if len(items) > 1:
-            items = [item for item in items if item == text or item not in spelled] or items
-            items = [item for item in items if _is_in_place(table, row, project.item_by_id[item])] or items
-        found[row] = items
-    return found
-
-
-def _is_in_place(table: Table, row: int, item: Item) -> bool:
-    """Whether the row's level and building, as far as both sides have them, are the item's."""
-    pairs = [(inventory.level_of(table, row), item.levels), (table.text(row, "building"), _buildings(item))]
-    known = [(_place(text), map(_place, own)) for text, own in pairs if text and own]
-    return bool(known) and all(text in own for text, own in known)
-
-
-def _buildings(item: Item) -> list[str]:
-    named = (str(value) for name, value in item.attributes.items() if headings.role(name) == "building")
-    return filled([*named, item.building or ""])
-
-
-def _place(text: str) -> str:
-    """What "2", "02", "Level 2" and "2nd floor" share."""
-    numbers = re.findall(r"-?\d{1,9}", text)
-    return str(int(numbers[0])) if len(numbers) == 1 else folded(text)
-
-
 def _rows(table: Table, key: Key, project: Project) -> tuple[dict[str, int], dict[int, str]]:
     """The row of each item, and why each other row is left out. So are all that disagree on one item."""
     noun = project.item_noun
     limits.require_at_most(len(table.body), 5 * limits.MAX_ITEMS, "rows")
-    found = candidates(
+    found = keys.candidates(
         table, key, project, table.records(noun, lambda text: bool(key.items(text)), lenient=True)
     )
     claims: dict[str, list[int]] = {}
@@ -294,7 +206,7 @@ def _rows(table: Table, key: Key, project: Project) -> tuple[dict[str, int], dic
     rows = {}
     for item, own in claims.items():
         if len(own) > 1:
-            own = [row for row in own if _is_in_place(table, row, project.item_by_id[item])] or own
+            own = [row for row in own if keys.is_in_place(table, row, project.item_by_id[item])] or own
             own = [row for row in own if table.text(row, table.key) == item] or own
             left |= {row: f"there is no such {noun} there" for row in claims[item] if row not in own}
         if len({tuple(table.rows[row]) for row in own}) == 1:
@@ -307,7 +219,7 @@ def _rows(table: Table, key: Key, project: Project) -> tuple[dict[str, int], dic
 def _likely_building(table: Table, project: Project, found: Mapping[int, list[str]]) -> str:
     """For a project of one building, and a list in which some of its numbers are in several: the building
     that has the most of them."""
-    if any(map(_buildings, project.items[:_SAMPLE])):
+    if any(map(keys.buildings, project.items[:_SAMPLE])):
         return ""
     items: dict[str, set[str]] = {}
     for row, named in found.items():
@@ -320,7 +232,7 @@ def _with_rows(
     project: Project, table: Table, key: Key, rows: Mapping[str, int], besides: Collection[int] = ()
 ) -> tuple[Project, list[str]]:
     """As `rooms.described`, and with the links that the rows add."""
-    project, columns = rooms.described(project, table, rows, besides)
+    project, written = rooms.described(project, table, rows, besides)
     edges = []
     for name, row in rows.items():
         for text in (
@@ -331,28 +243,28 @@ def _with_rows(
             elif not typed.is_nothing(text):
                 table.leave_out(row, f"only its link to {quoted(text)}, which is not known")
         limits.require_at_most(len(edges), 2 * limits.MAX_EDGES, "links")
-    return replace(project, edges=distinct_edges([*project.edges, *edges])) if edges else project, columns
+    return replace(project, edges=distinct_edges([*project.edges, *edges])) if edges else project, written
 
 
 def _followed(
     before: Project,
     after: Project,
     listed: Collection[str],
-    columns: Collection[str],
+    written: Collection[str],
     choices: Mapping[str, str],
 ) -> Reading:
     """`after` with the uses, values and prices that follow from its new data.
 
     A use that was chosen earlier stays while the room's type does.
     """
-    attribute = choices.get("use", uses.type_attribute(after) or "")
-    if attribute not in columns and "use" not in choices:
+    attribute = choices.get("use", uses.type_attribute(after, written) or uses.type_attribute(after) or "")
+    if attribute and attribute not in written and "use" not in choices:
         listed = ()
     elif any(item.use != "workplace" for item in before.items) and not any(
         k.startswith("use") for k in choices
     ):
         listed = [name for name in listed if _differs(before, after, name, attribute)]
-    used = uses.read(rooms.with_one_spelling(after), listed, choices)
+    used = uses.read(rooms.with_one_spelling(after), listed, choices, written)
     return replace(used, project=appraisal.followed(wishes.refreshed(used.project, before), before))
 
 
@@ -360,6 +272,15 @@ def _differs(before: Project, after: Project, name: str, attribute: str) -> bool
     return before.item_by_id[name].attributes.get(attribute) != after.item_by_id[name].attributes.get(
         attribute
     )
+
+
+def changed_areas(before: Project, after: Project) -> Iterator[str]:
+    if far := [
+        f"{old.name} ({float(old.area):,.1f} to {float(new.area):,.1f} m²)"
+        for old, new in zip(before.items, after.items, strict=True)
+        if old.area and new.area is not None and not 4 * old.area <= 5 * new.area <= 6 * old.area
+    ]:
+        yield f"The area changes by over a fifth for {listing(far, 3)}. Check the unit and the names."
 
 
 def _summary(before: Project, after: Project, join: Join, has_areas: bool) -> Iterator[str]:
@@ -372,12 +293,7 @@ def _summary(before: Project, after: Project, join: Join, has_areas: bool) -> It
         yield f"Left out {counted(len(rows), 'row')}: {listing(rows, 3)}."
     if join.missing:
         yield f"No row names {listing(join.missing)}."
-    if far := [
-        f"{old.id} ({float(old.area):,.1f} to {float(new.area):,.1f} m²)"
-        for old, new in zip(before.items, after.items, strict=True)
-        if old.area and new.area is not None and not 4 * old.area <= 5 * new.area <= 6 * old.area
-    ]:
-        yield f"The area changes by over a fifth for {listing(far, 3)}. Check the unit and the names."
+    yield from changed_areas(before, after)
     if has_areas and before.money and before.money.price:
         by_rate = any(appraisal.rate_of(before.item_by_id[name]) for _, name in join.matched)
         yield "Prices that go by a rate follow the new areas." if by_rate else "The prices stay as they are."

@@ -68,6 +68,12 @@ def _is_like(text: str, words: set[str]) -> bool:
     )
 
 
+def is_unlikely(sheet: Sheet, top: int) -> bool:
+    """Whether no name stands in both of the first two columns, as the ends of links would."""
+    first, second = ({cell(row, column) for row in sheet.rows[top + 1 :]} - {""} for column in (0, 1))
+    return first.isdisjoint(second)
+
+
 def without_header(sheet: Sheet) -> Table:
     """The edge list in a sheet with no known heading. Raises InputError if the rows are not pairs."""
     rows = sheet.rows

@@ -15,8 +15,10 @@ from cfd_core.formats.tables.table import Table, filled
 from cfd_core.model.numbers import Number, exact
 
 _CODES = "eur|usd|gbp|chf|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|jpy|inr|brl|zar"
-CURRENCY = re.compile(rf"[€$£]|(?<![a-z])(?:{_CODES}|euros?)(?![a-z])", re.IGNORECASE)
-_SYMBOLS = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP"}
+CURRENCY = re.compile(
+    rf"[€$£]|(?<![a-z])(?:{_CODES}|euros?|zł|kč|kr(?=\.?(?:$|[/)\]]| ?\d)))(?![a-z])", re.IGNORECASE
+)
+_SYMBOLS = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "zł": "PLN", "kč": "CZK", "kr": "kr"}
 _MONEY = rf"(?:[€$£]|(?:{_CODES}|euros?)(?![a-z]))"
 _MULTIPLIERS: dict[Number, str] = {
     10**9: r"billions?|bn|mrd|milliarden?|milliards?",
@@ -27,12 +29,16 @@ _MULTIPLIERS: dict[Number, str] = {
     100: "hundreds?",
     Fraction(1, 100): r"cents?|ct|centimes?|pence|rappen",
 }
+_HECTARE = 10_000
+_AMOUNT = re.compile(r"value|\brates?\b|amount|\bcosts?\b|wert|betrag|valeur|montant")
 _PREFIXED = re.compile(rf"(?<![a-z])([ktm]|tsd|mio)(?={_MONEY})")
 _SCALED = re.compile(rf"(?:\b(?:in|en) |[(\[])(?:{_MONEY} ?)?'?({'|'.join(_MULTIPLIERS.values())})\b")
 _DATE = re.compile(r"(?:per |au )?\b(?:\d\d?[./-]){0,2}(?:19|20)\d\d(?:[./-]\d\d?){0,2}\b")
 _UNIT_COLUMN = re.compile(r"(?:price )?unit|per|currency|einheit|währung|unité|devise")
 _BUILT = re.compile(r"building|house|improvement|gebäude|bâti|construction")
-_PER = re.compile(r"(?:/|\b(?:per|pro|je|par|au|le)\b)\s*(?:(\d+(?:[ ,.']\d{3})*)\s*)?([^/()\[\],;]*)")
+_PER = re.compile(
+    r"(?:/|\b(?:per|pro|je|par|au|le|por|za|al)\b)\s*(?:(\d+(?:[ ,.']\d{3})*)\s*)?([^/()\[\],;]*)"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +63,7 @@ def figures(
     """The figure under "price" in each of `rows`, with what it stands for, and the one currency of all."""
     heading, beside = _full_heading(table, records, set(rows.values())), unit_columns(table)
     units = {"": table.parsed(table.top, "price", lambda _: unit_of(heading))}
-    mark = typed.decimal_mark(map(bare_figure, table.column("price", records)))
+    mark = table.decimal_mark([*map(bare_figure, table.column("price", records))])
     found = {}
     for name, row in rows.items():
         if (own := " ".join(table.text(row, each) for each in beside).strip()) not in units:
@@ -65,7 +71,7 @@ def figures(
                 units[own] = unit_of(f"{heading} ({own})")
         found[name] = table.parsed(row, "price", read, mark, units[own]), units[own]
         for stated in filter(None, (units[""].currency, currency_in(f"{table.text(row, 'price')} {own}"))):
-            if (currency := currency or stated) != stated and "$" not in (stated, currency):
+            if (currency := currency or stated) != stated and {"$", "kr"}.isdisjoint((stated, currency)):
                 raise table.error(
                     row, "price", f"this is in {stated}, and the others in {currency}. Use one currency."
                 )
@@ -94,29 +100,38 @@ def unit_columns(table: Table) -> list[int]:
     ]
 
 
+def is_money(heading: str) -> bool:
+    return bool(
+        headings.is_price(heading) or _AMOUNT.search(folded(heading[:100])) or CURRENCY.search(heading)
+    )
+
+
 def is_built(heading: str) -> bool:
     """Whether a heading is like "Buildings (EUR)", and not like "Land and buildings"."""
     word = folded(heading[:100])
-    is_money = headings.is_price(word) or CURRENCY.search(word) or re.search("value|wert|valeur", word)
-    is_more = headings.area_unit(word) or re.search("total|gesamt|land|incl", word)
-    return bool(is_money and _BUILT.search(word) and not is_more)
+    is_more = headings.area_unit(word) or re.search("total|gesamt|land|incl", word.partition(":")[0])
+    return bool(is_money(word) and _BUILT.search(word) and not is_more)
 
 
 def bare_figure(text: str) -> str:
     """An amount without its currency. "20.000,-" is "20.000,00"."""
-    return re.sub(r"(?<=\d[.,])[-–]+$", "00", CURRENCY.sub("", text).strip()) if is_typed(text) else text
+    if not is_typed(text):
+        return text
+    return re.sub(r"(?<=\d[.,])[-–=]+$", "00", CURRENCY.sub("", text).strip()).removesuffix(":-")
 
 
 def amount_in(text: str, mark: str | None = None, unit: PriceUnit | None = None) -> Number:
     """An amount of money, which may be negative."""
     if (figure := bare_figure(text)) in typed.BLANKS:
         raise InputError("the amount is missing. Fill it in, with a minus for a debt.")
-    # Money has two decimals, so three of them are more likely thousands, unless the figure is a rate.
-    if typed.is_ambiguous(figure) and (mark is None or (mark in figure and not (unit and unit.area))):
-        raise InputError(
-            f"{quoted(text)} may have decimals or thousands. Write the amounts with no separator of "
-            "thousands, or one of them with its cents, as in 20.000,00 or 20,000.00."
-        )
+    if typed.is_ambiguous(figure):
+        # Money never has three decimals, but the price of a square metre or a figure in millions may.
+        is_plain = not unit or (unit.multiplier == 1 and (unit.area or _HECTARE) >= _HECTARE / 10)
+        if mark is None and is_plain:
+            mark = "," if "." in figure else "."
+        elif mark is None or (mark in figure and is_plain and not (unit and unit.area)):
+            remedy = "Write it with its cents." if mark else "Choose the decimal mark."
+            raise InputError(f"{quoted(text)} may have decimals or thousands. {remedy}")
     return typed.number(figure, mark)
 
 

@@ -17,14 +17,14 @@ from cfd_core.formats.attributes import columns_of
 from cfd_core.formats.cells import folded
 from cfd_core.formats.names import Key, Names
 from cfd_core.formats.reading import Reading, Upload
-from cfd_core.formats.tables import headings, joining, source
+from cfd_core.formats.tables import columns, headings, joining, keys, source
 from cfd_core.formats.tables.price_units import (
     CURRENCY,
     PriceUnit,
     bare_figure,
-    currency_in,
     figures,
     is_built,
+    is_money,
     price_in,
     unit_columns,
     unit_in,
@@ -37,10 +37,11 @@ from cfd_core.planning import appraisal
 from cfd_core.rules.payment import PRICE, prices_of
 from cfd_core.rules.total import amount_of, attribute_of
 
-_AMOUNT = re.compile(r"value|\brates?\b|amount|\bcosts?\b|wert|betrag|valeur|montant")
-_BARE_AMOUNT = re.compile(rf"(?:(?:total|land|parcel|estimated|assessed) )?\w*(?:{_AMOUNT.pattern})\b.*")
+_BARE_AMOUNT = re.compile(r"(?:(?:total|land|parcel|estimated|assessed) )?(\w+).*")
 _FEW = 20
 """So many parcels without a price are taken for rows that were forgotten."""
+_PER = ("", "m²", "ha", "acres")
+UNPRICED, NEIGHBOURS = "unpriced", "neighbours"
 _USUAL_CURRENCIES = ("", "EUR", "GBP", "USD", "CHF")
 
 
@@ -50,19 +51,18 @@ def read(project: Project, upload: Upload) -> Reading:
         from cfd_core.formats.tables import rates
 
         return rates.read(project, upload)
-    return source.read_into(project, upload, _read_sheets)
+    return source.read_into(project, upload, _read_sheets, columns.PRICES)
 
 
 def _read_sheets(project: Project, sheets: Sequence[Sheet]) -> Reading:
     if (table := next(filter(None, map(find, sheets)), None)) is None:
-        raise InputError('found no prices. Head a column "price", or "price per m²" beside the classes.')
+        raise InputError("found no prices. Choose their column.")
     return read_table(project, table).adding([f"Read {table.title} only."] if sheets[1:] else [])
 
 
 def from_attribute(project: Project, attribute: str, currency: str | None = None) -> Project:
     """`project` appraised by an attribute of its items, whose name may state a unit as a heading does."""
-    is_money = headings.is_price(attribute) or _AMOUNT.search(folded(attribute)) or currency_in(attribute)
-    unit = unit_of(attribute) if is_money else PriceUnit()
+    unit = unit_of(attribute) if is_money(attribute) else PriceUnit()
     if unit.area or unit.multiplier != 1:
         prices = {item: unit.scaled(figure) for item, figure in prices_of(project, attribute).items()}
         project = appraisal.with_prices(project, *(({}, prices) if unit.area else (prices, {})))
@@ -75,7 +75,9 @@ def from_attribute(project: Project, attribute: str, currency: str | None = None
 
 def recognised(sheet: Sheet, project: Project) -> Table | None:
     """The price list on a sheet that might as well hold values, bids or data on rooms."""
-    table = None if sheet.choices.get("about") in ("agents", "items") else find(sheet)
+    if about := sheet.choices.get("about"):
+        return find(sheet) if about == columns.PRICES else None
+    table = find(sheet)
     if table is None or table.columns.keys() & {"pinned", "advance", "max_payment"}:
         return None
     agents, owners = Names.of_agents(project), filled(table.column("agent"))
@@ -89,7 +91,7 @@ def recognised(sheet: Sheet, project: Project) -> Table | None:
         project = replace(
             project, items=(*project.items, *(w for w in project.wholes if w.id in project.parts))
         )
-    return table if _classes(table, project) or joining.find(sheet, project) else None
+    return table if _classes(table, project) or keys.find(sheet, project) else None
 
 
 def _names_prices(heading: str, project: Project, has_owners: bool) -> bool:
@@ -103,7 +105,7 @@ def _names_prices(heading: str, project: Project, has_owners: bool) -> bool:
     if has_owners or not in_money or project.has_bids or words in Names.of_agents(project):
         return False
     is_appraised = bool(project.money and project.money.price)
-    return is_appraised or words in ("", "in", "en") or bool(_BARE_AMOUNT.fullmatch(words))
+    return is_appraised or words in ("", "in", "en") or is_money(_BARE_AMOUNT.sub(r"\1", words))
 
 
 def find(sheet: Sheet) -> Table | None:
@@ -112,10 +114,10 @@ def find(sheet: Sheet) -> Table | None:
     for top, row in enumerate(sheet.rows[:HEADER_ROWS]):
         table, cells = Table(sheet, top), filled(row)
         is_header = len(cells) > 1 and not cells[0].endswith(":") and cells[0][0] not in "([-"
-        if is_header and not any(map(_is_figure, cells)) and (columns := _price_columns(table)):
+        if is_header and not any(map(_is_figure, cells)) and (priced := _price_columns(table)):
             units = [*unit_columns(table), *(c for c, text in enumerate(row) if is_built(text))]
             table.columns = {role: c for role, c in sheet.roles(top).items() if c not in units}
-            table.columns["price"], found = columns[0], table
+            table.columns["price"], found = priced[0], table
         elif found:
             break
     return found
@@ -141,7 +143,7 @@ def _price_columns(table: Table) -> list[int]:
             max(re.findall(r"\b(?:19|20)\d\d\b", word), default="now"),
         )
         for column, word in enumerate(words)
-        if headings.is_price(word) or _AMOUNT.search(word) or CURRENCY.search(word)
+        if is_money(word) and column != table.roles(table.top).get("buildings")
     }
     land = {column: rank for column, rank in ranks.items() if not is_built(words[column])}
     if land and max(land.values())[:2] == (True, False):
@@ -185,13 +187,16 @@ def on_whole_parcels(project: Project, appraise: Callable[[Project], Reading]) -
 
 def _read_rows(project: Project, table: Table) -> Reading:
     first, *rivals = _price_columns(table)
+    table.offer("price", "Price", required=True)
     if rivals:
+        table.guesses[-1] = replace(table.guesses[-1], value="")
         both = (
             f"both {quoted(table.header[first])} and {quoted(table.header[rivals[0]])} may hold the prices."
         )
-        raise table.error(table.top, rivals[0], f'{both} Delete one, or add a column "total price".')
-    table.offer("price", "Price", required=True)
-    found, classes = joining.find(table, project), _classes(table, project)
+        raise table.error(table.top, rivals[0], f"{both} Choose one.")
+    if not _is_per_area(table) and (per := table.choose("rate-per", "The price is for", _PER, "")):
+        table.header = [f"{h} per {per}" if c == first else h for c, h in enumerate(table.header)]
+    found, classes = keys.find(table, project), _classes(table, project)
     are_classes = classes and (
         found is None or (found[0].key == classes[0] and _repeats(project, classes[1]))
     )
@@ -202,7 +207,7 @@ def _read_rows(project: Project, table: Table) -> Reading:
         table.key = table.columns["item"] = found[0].key
         priced, currency = _by_item(project, table, found[1])
     else:
-        remedy = "add the classes to them first" if _is_per_area(table) else 'head the column "price per m²"'
+        remedy = "add the classes to them first" if _is_per_area(table) else "choose what the price is for"
         raise InputError(
             f"{table.title} names none of the {project.words.items}. For classes of land, {remedy}."
         )
@@ -253,19 +258,22 @@ def _by_class(project: Project, table: Table, attribute: str) -> tuple[Project, 
 def _by_item(project: Project, table: Table, key: Key) -> tuple[Project, str]:
     """The other columns are data on the items, such as their official areas."""
     noun, rows = project.item_noun, dict[str, int]()
+    table.offer("item", f"Column that names the {noun}", required=True)
+    if len(ways := [each.by for each in keys.of(project)]) > 1:
+        table.choose("match", f"Compared with each {noun}'s", ways, key.by)
     records = table.records(noun, lambda text: bool(key.items(text)))
-    for row, found in joining.candidates(table, key, project, records).items():
+    for row, found in keys.candidates(table, key, project, records).items():
         text = quoted(table.text(row, "item"))
         if len(found) > 1:
             fits = listing([quoted(item) for item in found], 3)
             raise table.error(row, "item", f"{text} fits {fits}. Type the one that you mean, as text.")
         if found:
             table.once(rows, found[0], row, f"{noun} {text}")
-        elif picks_estate(project, len(records)):
-            raise table.error(row, "item", f"the map has no {noun} {text}. Correct or delete the row.")
+        elif _is_first(project):
+            raise table.error(row, "item", f"the map has no {noun} {text}. Correct the row, or leave it out.")
         else:
             table.leave_out(row, f"there is no such {noun}")
-    if rows and picks_estate(project, len(rows)):
+    if rows and picks_estate(project, table, rows):
         estate = estate_of(project, rows)
         project, table.notes[:0] = estate.project, estate.notes
     divided = {item.id for item in project.divided}
@@ -274,10 +282,13 @@ def _by_item(project: Project, table: Table, key: Key) -> tuple[Project, str]:
     if len(said) == len(records) and not any(unit.area for _, unit in said.values()):
         _require_total(table, records, [figure for figure, _ in said.values()])
     currency = _currency(project, table, currency)
+    drawn = project
     project = joining.with_columns(project, table, key, rows, {table.columns["price"], *unit_columns(table)})
+    table.notes += joining.changed_areas(drawn, project)
     earlier, unlisted = earlier_prices(project, currency), [i.id for i in project.divided if i.id not in said]
-    if missing := [quoted(item) for item in unlisted if item not in earlier]:
-        remedy = f"Give each {noun} a price, if only 0, or set it aside first."
+    if missing := [quoted(project.item_by_id[item].name) for item in unlisted if item not in earlier]:
+        way = "choose that they are neighbours" if _is_first(project) else "set it aside first"
+        remedy = f"Give each {noun} a price, if only 0, or {way}."
         raise InputError(f"{table.title} has no row for {listing(missing)}. {remedy}")
     table.tell("These have no row, and keep their earlier price: {}.", unlisted)
     prices = {item: unit.scaled(figure) for item, (figure, unit) in said.items()}
@@ -286,15 +297,16 @@ def _by_item(project: Project, table: Table, key: Key) -> tuple[Project, str]:
         i: rate for i in earlier if i not in said and (rate := appraisal.rate_of(project.item_by_id[i]))
     }
     whole = {item: price for item, price in (earlier | prices).items() if item not in rates}
-    return appraisal.with_prices(project, whole, rates), currency
+    priced = appraisal.with_prices(project, whole, rates)
+    return (joining.named_by(priced, key) if _is_first(project) else priced), currency
 
 
 def _with_buildings(project: Project, table: Table) -> Project:
     """The worth of the buildings is added to each price that goes by a rate."""
-    columns = [name for name in columns_of(item.attributes for item in project.items) if is_built(name)]
+    names = [name for name in columns_of(item.attributes for item in project.items) if is_built(name)]
     items = []
     for item in project.items:
-        own = [name for name in columns if item.attributes.get(name, "") not in typed.BLANKS]
+        own = [name for name in names if item.attributes.get(name, "") not in typed.BLANKS]
         built = sum(unit_of(name).multiplier * amount_of(item, name) for name in own)
         if built and appraisal.rate_of(item) is not None:
             price = to_json(amount_of(item, PRICE) + built)
@@ -304,17 +316,31 @@ def _with_buildings(project: Project, table: Table) -> Project:
     return replace(project, items=tuple(items))
 
 
-def picks_estate(project: Project, listed: int) -> bool:
-    """Whether a first price list names so small a part of a cadastre that the rest is other people's land."""
+def _is_first(project: Project) -> bool:
+    """Whether this is a cadastre that has no prices yet."""
     is_priced = project.money and project.money.price
-    return project.is_land and not is_priced and len(project.divided) - listed > max(_FEW, listed)
+    return project.is_land and not is_priced and any(item.outline for item in project.items)
+
+
+def picks_estate(project: Project, sheet: Sheet, listed: Collection[str], must_price: bool = True) -> bool:
+    """Whether the parcels that a first list lacks are other people's land. A few may have been forgotten."""
+    lacking = sum(item.id not in listed for item in project.divided)
+    if not (_is_first(project) and lacking):
+        return False
+    are_many = lacking > _FEW or (must_price and lacking > max(len(listed), 3))
+    guess, rival = (NEIGHBOURS, "") if are_many else ("forgotten", NEIGHBOURS)
+    label = f"The {project.words.items} that the list lacks are"
+    return sheet.choose(UNPRICED, label, (NEIGHBOURS, "forgotten"), guess, rival) == NEIGHBOURS
 
 
 def estate_of(project: Project, listed: Collection[str]) -> Reading:
     from cfd_core.planning.frontage import among_neighbours
 
-    others = len(project.items) - len(listed)
-    note = f"Only the {len(listed):,} listed are divided. The other {others:,} count as neighbours."
+    others = [item.name for item in project.items if item.id not in listed]
+    named = f": {listing(others, _FEW)}" if len(others) <= _FEW else ""
+    note = (
+        f"Only the {len(listed):,} listed are divided. The other {len(others):,} count as neighbours{named}."
+    )
     return Reading(among_neighbours(project, listed), (note,))
 
 

@@ -15,10 +15,12 @@ from cfd_core.formats.attributes import columns_of
 from cfd_core.formats.cells import Stored, as_id, folded
 from cfd_core.formats.names import Names, join_list, lost_zero_hint, split_list, usual_spellings
 from cfd_core.formats.tables import headings, inventory
+from cfd_core.formats.tables.price_units import amount_in, bare_figure, is_built
 from cfd_core.formats.tables.table import MAX_CELLS, Sheet, Table, filled
 from cfd_core.model import numbers
 from cfd_core.model.edits import Edge
 from cfd_core.model.project import Aside, Item, Project
+from cfd_core.rules.seating import DESKS
 
 _KEYS = ("item", "id", "name")
 _FACTS = frozenset(("area", "next", "corridor", "level", "aside"))
@@ -49,7 +51,10 @@ def read(tables: Sequence[Table], linked: Collection[str]) -> tuple[Project, lis
     `linked` holds the names that other sheets link, so that a room called "Total" is not lost.
     """
     noun = headings.item_noun(tables[0].heading(tables[0].key), tables[0].name, tables[0].header)
-    if noun == "item" and {"building", "level"} <= tables[0].columns.keys():
+    is_guessed = {"item", "area"} <= tables[0].choices.keys()
+    if noun == "item" and headings.area_unit(tables[0].heading("area")) in ("ha", "acres") and is_guessed:
+        noun = "parcel"
+    elif noun == "item" and (is_guessed or {"building", "level"} <= tables[0].columns.keys()):
         noun = "room"
     records = [(table, _records(table, noun, linked)) for table in tables]
     _tell_apart(records)
@@ -209,16 +214,31 @@ def _attributes(table: Table, own: set[int | None], rows: Sequence[int]) -> dict
     table.refuse_errors(rows, [c for c in others if headings.role(table.header[c]) != "note"])
     found: dict[str, list[Any]] = {}
     for column in others:
-        if (heading := str(table.header[column])) in found:
+        if (heading := _attribute_name(table, column)) in found:
             raise table.error(table.top, column, f"the heading {quoted(heading)} is there twice. Rename one.")
         found[heading] = _attribute(table, column, rows)
     table.note_unused(own | set(others))
     return found
 
 
+def _attribute_name(table: Table, column: int) -> str:
+    """Its heading, unless that would hide what the column was chosen for."""
+    heading = str(table.header[column])
+    if column == table.columns.get("desks") and not headings.is_fact(heading):
+        return DESKS
+    is_built_on = column == table.columns.get("buildings") and not is_built(heading)
+    return f"Building value: {heading}" if is_built_on else heading
+
+
 def _attribute(table: Table, column: int, rows: Collection[int]) -> list[Any]:
     """A column as JSON values: numbers if all its cells plainly are, else the text as it stands."""
     cells = table.column(column, rows)
+    if column == table.columns.get("buildings") or is_built(table.header[column]):
+        mark = table.decimal_mark([*map(bare_figure, cells)])
+        return [
+            "" if typed.is_nothing(text) else numbers.to_json(table.parsed(row, column, amount_in, mark))
+            for row, text in zip(rows, cells, strict=True)
+        ]
     figures = ["" if typed.is_nothing(text) else text for text in cells]
     if any(figures) and not any(re.match(r"0\d|.*/", text) for text in figures):
         mark, trust_point = (

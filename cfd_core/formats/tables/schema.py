@@ -98,7 +98,10 @@ def small_amount(text: str) -> Number:
 
 Schema = tuple[Column, ...]
 ROOM = "room|rm|raum|räume|zimmer|salle"
-TOTAL = "(?:(?:grand |sub ?)?totals?|sum|(?:zwischen|gesamt)?summe|gesamt|gesamtergebnis|somme)"
+TOTAL = (
+    "(?:(?:grand |sub ?)?tota(?:ls?|al|le|lt)|sum|(?:zwischen|gesamt)?summe|gesamt|gesamtergebnis|somme"
+    "|summ?a|delsumma|razem|ogółem)"
+)
 _ITEM = f"(?:{ROOM}|office|büro|bureau|item|parcel|parcelle|flurstück|plot|lot|node|vertex|field|unit|space)"
 _AGENT = (
     "(?:(?:research |working )?group|agent|team|owner|person|occupant|heir|erben?|chair|department|player"
@@ -226,7 +229,7 @@ STAFF_LIST = (
     Column("days", _DAYS, "Days on site"),
     Column("fte", _FTE, "FTE"),
     Column("own-desk", "(?!)", "Own desk"),
-    Column("remark", _NOTES),
+    Column("remark", _NOTES, "Remark"),
     Column("first-name", "(?:first|given) ?names?|forenames?|vornamen?|prénom|first|fname", "First name"),
     Column("number", _NUMBERS),
 )
@@ -263,6 +266,8 @@ OTHER_TABLES = (
     Column("building", _BUILDINGS),
     Column("values_from", "values from|values by"),
     Column("value", "values?|utility|score|points|rating|wert|valeur"),
+    Column("desks", "(?!)"),
+    Column("buildings", "(?!)"),
     Column("wish", "wish|wishes|liking|wunsch|souhait"),
     Column("note", _NOTES),
     Column("total", f"{TOTAL}|average|mean|durchschnitt|mittelwert|moyenne"),

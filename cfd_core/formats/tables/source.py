@@ -2,27 +2,63 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
 
 from cfd_core.errors import InputError, within
 from cfd_core.formats import archive, signatures, text
-from cfd_core.formats.reading import Guess, Reading, Upload
-from cfd_core.formats.tables import delimited, workbook
-from cfd_core.formats.tables.table import MAX_ROWS, Sheet
+from cfd_core.formats.reading import Guess, Reading, Refusal, Upload
+from cfd_core.formats.tables import columns, delimited, workbook
+from cfd_core.formats.tables.table import MAX_ROWS, SKIP, Sheet
 from cfd_core.model.project import Project
 
 SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv", ".tab", ".txt")
+_Kind = str | Callable[[Sheet], Sheet]
+"""One of the lists in `columns`, or what tells a sheet's own and completes it."""
 _Reading = TypeVar("_Reading", bound=Reading)
 
 
-def read_into(project: Project, upload: Upload, read: Callable[[Project, list[Sheet]], _Reading]) -> _Reading:
+def read_into(
+    project: Project, upload: Upload, read: Callable[[Project, list[Sheet]], _Reading], kind: _Kind
+) -> _Reading:
     """What `read` makes of the project and a file's sheets, with the notes on the file itself."""
     with within(upload.name):
         require_items(project)
-        sheets, notes, guesses = sheets_of(upload)
-        return read(project, sheets).adding(notes, guesses)
+    with opened(project, upload, kind) as (sheets, told):
+        return told(read(project, sheets))
+
+
+@contextmanager
+def opened(
+    project: Project, upload: Upload, kind: _Kind, most_rows: int = MAX_ROWS
+) -> Iterator[tuple[list[Sheet], Callable[[_Reading], _Reading]]]:
+    """The sheets as lists of that `kind`, and what adds the notes and guesses to a reading of them.
+
+    An InputError inside becomes a Refusal with the guesses, so that the user can choose otherwise.
+    """
+    with within(upload.name):
+        sheets, notes, guesses = sheets_of(upload, most_rows)
+        made = sheets[0].guesses
+
+        def asked() -> list[Guess]:
+            return [*made, *(offer for sheet in sheets for offer in sheet.offers), *guesses]
+
+        def told(reading: _Reading) -> _Reading:
+            own = dict.fromkeys(note for sheet in sheets for note in sheet.notes)
+            first, later = reading.notes[:1], reading.notes[1:]
+            return replace(reading, notes=(*first, *own, *later)).adding(notes, asked())
+
+        try:
+            sheets = [
+                columns.completed(s, project, kind) if isinstance(kind, str) else kind(s) for s in sheets
+            ]
+            yield sheets, told
+        except InputError as error:
+            refusal = Refusal.offering(error, asked())
+            raise refusal if refusal.guesses else InputError(str(error)) from None
 
 
 def require_items(project: Project) -> None:
@@ -48,4 +84,21 @@ def sheets_of(upload: Upload, most_rows: int = MAX_ROWS) -> tuple[list[Sheet], l
         sheets, notes = [sheet] if sheet.rows else [], [*guessed, *notes]
     if not sheets:
         raise InputError("the file is empty. Choose another file.")
-    return [replace(sheet, choices=upload.choices) for sheet in sheets], notes, guesses
+    made: list[Guess] = []
+    if skipped := upload.choices.get(SKIP):
+        sheets = [kept for sheet in sheets if (kept := _without(sheet, skipped)).rows] or sheets
+        notes.append(f"Left out these rows, as chosen: {skipped}.")
+        made.append(Guess(SKIP, "Rows to leave out", skipped, ("", skipped)))
+    headers = [tuple(sheet.rows[sheet.header_row()]) if sheets[1:] else () for sheet in sheets]
+    counts = Counter(headers)
+    sheets = [
+        replace(sheet, choices=upload.choices, guesses=made, has_twins=counts[header] > 1)
+        for sheet, header in zip(sheets, headers, strict=True)
+    ]
+    return sheets, notes, guesses
+
+
+def _without(sheet: Sheet, skipped: str) -> Sheet:
+    addresses = set(map(str.strip, skipped.split(",")))
+    kept = [row for row in range(len(sheet.rows)) if sheet.address(row) not in addresses]
+    return replace(sheet, rows=[sheet.rows[row] for row in kept], lines=[sheet.lines[row] for row in kept])

@@ -14,13 +14,13 @@ from fractions import Fraction
 from typing import Any
 
 from cfd_core import limits
-from cfd_core.errors import InputError, counted, listing, quoted, within
+from cfd_core.errors import InputError, counted, listing, quoted
 from cfd_core.formats import typed
 from cfd_core.formats.attributes import as_name, columns_of, made_distinct
 from cfd_core.formats.cells import folded
 from cfd_core.formats.names import NAME, Key, Names, common_prefix, split_list, usual_spellings
 from cfd_core.formats.reading import Reading, Upload
-from cfd_core.formats.tables import groups, headings, schema, source
+from cfd_core.formats.tables import columns, groups, headings, schema, source
 from cfd_core.formats.tables.edited import Edit, Line, Taken, lines_of, parser
 from cfd_core.formats.tables.table import Sheet, Table, filled
 from cfd_core.model import edits, need
@@ -39,9 +39,10 @@ _PRESENCE = ("desk", "days", "fte")
 _OWN_DESK = frozenset(("own", "fixed", "assigned", "dedicated", "personal", "fest"))
 _STEP_FREE = re.compile(
     r"step ?free(?: access)?|wheelchair(?: user| access)?|accessible|barrierefrei|rollstuhl"
+    "|rolstoel|rullstol|silla de ruedas|sedia a rotelle|fauteuil roulant|wóz(?:ek|ku)"
 )
 _GROUND_FLOOR = re.compile(r"ground (?:floor|level)|erdgeschoss|ebenerdig")
-_YES = frozenset(("yes", "y", "x", "true", "1", "ja", "oui"))
+_YES = frozenset(("yes", "y", "x", "true", "1", "ja", "oui", "sí", "si", "sì", "tak"))
 _NO = frozenset(("no", "n", "false", "0", "nein", "non"))
 Needs = dict[str, tuple[str, ...]]
 
@@ -51,22 +52,19 @@ Needs = dict[str, tuple[str, ...]]
 
 def read(project: Project, upload: Upload) -> Reading:
     """`project` with the people of a staff list."""
-    return source.read_into(project, upload, _read_sheets)
+    return source.read_into(project, upload, _read_sheets, columns.PEOPLE)
 
 
 def _read_sheets(project: Project, sheets: Sequence[Sheet]) -> Reading:
-    tables = [table for sheet in sheets if (table := find(sheet, by_sheet=len(sheets) > 1))]
-    if not (tables := [table for table in tables if "agent" in table.columns] or tables):
-        raise InputError(f'found no staff list. Give it the headings "name" and "{project.agent_noun}".')
+    if not (tables := list(filter(None, map(find, sheets)))):
+        raise InputError(f"found no staff list. Choose the columns of the name and the {project.agent_noun}.")
     others = (sheet.title for sheet in sheets if all(table.name != sheet.name for table in tables))
     return read_tables(project, tables).adding(f"Left out {title}: it is no staff list." for title in others)
 
 
-def find(sheet: Sheet, by_sheet: bool = False) -> Table | None:
-    """The table with a column of names and one of groups. With `by_sheet`, the sheet may be the group."""
-    table = sheet.table(
-        ["person"], {"agent", "role" if by_sheet else "agent"}.intersection, schema=schema.STAFF_LIST
-    )
+def find(sheet: Sheet) -> Table | None:
+    """The table with a column of names and one of groups."""
+    table = sheet.table(["person"], lambda roles: "agent" in roles, schema=schema.STAFF_LIST)
     if table:
         beside = [
             "" if column == table.columns.get("agent") else text for column, text in enumerate(table.header)
@@ -77,7 +75,9 @@ def find(sheet: Sheet, by_sheet: bool = False) -> Table | None:
 
 def recognised(sheet: Sheet) -> Table | None:
     """The staff list on a sheet that might as well list rooms, groups or values."""
-    table = None if sheet.choices.get("about") == "agents" else find(sheet)
+    if about := sheet.choices.get("about"):
+        return find(sheet) if about == columns.PEOPLE else None
+    table = find(sheet)
     if table is None or any(
         headings.role(heading) in ("area", "value", "wish")
         or re.search("head ?count|entitlement|desks", headings.words(heading[:60]))
@@ -152,7 +152,7 @@ def read_tables(project: Project, tables: Sequence[Table]) -> Reading:
     notes = dict.fromkeys(
         (summary, *unmet_needs(changed), *asked, *(n for table in tables for n in table.notes))
     )
-    return Reading(changed).adding(notes, (guess for table in tables for guess in table.guesses))
+    return Reading(changed).adding(notes)
 
 
 def _entries(table: Table, project: Project) -> list[_Entry]:
@@ -167,7 +167,7 @@ def _entries(table: Table, project: Project) -> list[_Entry]:
             table.leave_out(row, "it is a heading or a remark")
         else:
             rows.append(row)
-    cells = table.filled_down("agent", rows, noun) if "agent" in table.columns else [table.name] * len(rows)
+    cells = table.filled_down("agent", rows, noun)
     known, listed = Names.of_agents(project), Names(cells, noun)
     firsts = {text: (text not in known and _first_group(text, listed, known)) or text for text in set(cells)}
     usual = usual_spellings(firsts[text] for text in cells)
@@ -176,13 +176,13 @@ def _entries(table: Table, project: Project) -> list[_Entry]:
         name = as_name(f"{table.text(row, 'first-name')} {table.text(row, 'person')}")
         if (group := firsts[text]) != text:
             joint.append(f"{quoted(name)} with {quoted(group)}")
-        with within(table.place(row, table.columns.get("agent"))):
-            if group in typed.BLANKS:
-                count = counted(sum(each in typed.BLANKS for each in cells), "row")
-                raise InputError(f"the {noun} is missing, in {count} in all. Fill it in, or delete the row.")
-            entries.append(
-                _Entry(table, row, name, known.find(group) if group in known else as_name(usual[group]), [])
-            )
+        if group in typed.BLANKS:
+            count = counted(sum(each in typed.BLANKS for each in cells), "row")
+            raise table.error(row, "agent", f"the {noun} is missing, in {count} in all. Fill it in.")
+        group = table.parsed(row, "agent", lambda _, g: known.find(g) if g in known else usual[g], group)
+        entries.append(
+            _Entry(table, row, name, group if group in project.agent_by_name else as_name(group), [])
+        )
     table.tell(f"A member of several {project.words.agents} sits with the first: {{}}.", joint)
     table.notes += known.notes()
     return entries
@@ -235,7 +235,7 @@ def _offer_own_desks(table: Table) -> None:
         return
     for column, heading in enumerate(table.header[:200]):
         if heading and (count := sum(folded(text) in _OWN_DESK for text in table.column(column))):
-            table.guesses = [
+            table.guesses[:] = [
                 replace(g, rival=str(heading)) if g.key == "own-desk" else g for g in table.guesses
             ]
             table.notes.append(
@@ -295,8 +295,8 @@ def _desk_parts(entries: Sequence[_Entry]) -> list[Number | None]:
 
 def _desks_asked(project: Project, table: Table) -> str:
     desks = sum(need.desk_part(project, person) for person in project.people)
-    columns = [quoted(table.heading(role)) for role in _PRESENCE if role in table.columns]
-    basis = f"By {', or else '.join(columns)}, they" if columns else "They"
+    stated = [quoted(table.heading(role)) for role in _PRESENCE if role in table.columns]
+    basis = f"By {', or else '.join(stated)}, they" if stated else "They"
     return f"{basis} ask for {counted(math.ceil(desks), 'desk')}."
 
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from statistics import median
 from typing import Any, TypeVar
 
@@ -14,7 +15,7 @@ from cfd_core.errors import InputError, listing, quoted
 from cfd_core.formats import typed
 from cfd_core.formats.cells import Stored, folded, is_error, is_typed
 from cfd_core.formats.names import Names
-from cfd_core.formats.reading import Guess, Reading
+from cfd_core.formats.reading import Guess, Reading, Refusal
 from cfd_core.formats.tables import headings
 from cfd_core.formats.tables.schema import OTHER_TABLES, Column, Schema
 from cfd_core.model.numbers import Number, exact
@@ -31,7 +32,9 @@ MAX_CELLS = 3 * MAX_ROWS
 HEADER_ROWS = 40
 """How far down a header may stand, and how many rows are looked at to tell what a column holds."""
 
+SKIP = "skip"
 _MOST_NOTES = 12
+_MARKS = {"point": ".", "comma": ","}
 _LEAST_PARCEL = 50
 _WITH_UNIT = re.compile(r"(.{0,60}?\d) ?([^\W\d].{0,20})")
 _HA_A_CA = re.compile(r"(?:(\d{1,9}) ?ha ?)?(?:(\d{1,9}) ?a ?)?(?:(\d\d?) ?(?:ca|m2))?")
@@ -51,12 +54,25 @@ def letters(column: int) -> str:
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
 
+def area_in(text: str, mark: str | None, trust_point: bool = True) -> Number | None:
+    """The m² in a cell that has its own unit, as "2 acres" or "1 ha 20 a 5 ca", or else None."""
+    if text[-1:] in ("a", "²", "2") and "a" in text and (units := _HA_A_CA.fullmatch(folded(text))):
+        hectares, ares, metres = map(int, units.groups("0"))
+        return 10_000 * hectares + 100 * ares + metres
+    match = None if text[-1:] in "013456789" else _WITH_UNIT.fullmatch(text)
+    if match and (own := headings.area_unit(match[2])):
+        return exact(typed.amount(match[1], mark, trust_point) * headings.AREA_UNITS[own][0])
+    return None
+
+
 @dataclass
 class Sheet:
     """The rows that hold anything, with their numbers in `lines`, so that a message can name the place.
 
     `name` is empty for a text file. `trust_point` says that "1.234" is a decimal here, as in a file
     whose cells are parted by commas. `choices` are the user's, and may name the heading of each role.
+    `guesses` is one list for all sheets of a file, and grows as they are read. `offers` are the columns
+    that the user may choose besides. `has_twins` says that another sheet has the same header.
     """
 
     name: str
@@ -64,6 +80,10 @@ class Sheet:
     lines: Sequence[int]
     trust_point: bool = False
     choices: Mapping[str, str] = field(default_factory=dict)
+    guesses: list[Guess] = field(default_factory=list)
+    offers: Sequence[Guess] = ()
+    notes: list[str] = field(default_factory=list)
+    has_twins: bool = False
 
     @property
     def title(self) -> str:
@@ -87,6 +107,25 @@ class Sheet:
                 column = spellings.index(wanted)
                 found = {other: c for other, c in found.items() if c != column} | {role: column}
         return found
+
+    def header_row(self) -> int:
+        """The first full row, or the one under it if this is a title or spans the headings there."""
+        rows = [filled(row) for row in self.rows[:HEADER_ROWS]]
+        widest = max(map(len, rows))
+        full = [
+            top
+            for top, row in enumerate(rows)
+            if (2 * len(row) > widest or len(self.roles(top)) > 1) and not row[0].endswith(":")
+        ]
+        for top, below in pairwise(full):
+            is_wordy = not any(map(typed.looks_numeric, rows[below]))
+            has_figures = any(typed.looks_numeric(text) for row in rows[below + 1 :] for text in row)
+            spans = any(a and a == b for a, b in zip(self.rows[top], self.rows[below], strict=False))
+            is_title = len(rows[top]) < len(rows[below]) and (has_figures or len(rows[top]) < 3)
+            is_better = len(self.roles(below)) > max(1, len(self.roles(top)))
+            if not is_wordy or rows[top] == rows[below] or not (spans or is_title or is_better):
+                return top
+        return full[-1] if full else 0
 
     def table(
         self,
@@ -119,6 +158,18 @@ class Sheet:
             f"{self.title}, row {line}" if column is None else f"{self.title}, cell {letters(column)}{line}"
         )
 
+    def choose(self, key: str, label: str, options: Sequence[str], guess: str, rival: str = "") -> str:
+        """The user's choice among `options`, or else the `guess`, which is shown and can be changed."""
+        wanted = [
+            each for each in options if key in self.choices and folded(each) == folded(self.choices[key])
+        ]
+        self.guesses.append(Guess(key, label, (*wanted, guess)[0], tuple(options), "" if wanted else rival))
+        return self.guesses[-1].value
+
+    def address(self, row: int) -> str:
+        """What the user's choice of rows to leave out calls this one."""
+        return f"{self.name.replace(',', '')}!{self.lines[row]}" if self.name else str(self.lines[row])
+
     def is_link(self, row: int) -> bool:
         """Whether a row such as "Office, Hall" is a link and no header: another row has one of its ends."""
         ends = filled(self.rows[row])
@@ -128,19 +179,17 @@ class Sheet:
 
 class Table(Sheet):
     """The header is the row `top`, and the column `key` names each row. In a `headless` table the data
-    starts at `top` instead. `notes` and `guesses` grow as it is read."""
+    starts at `top` instead. `notes` grows as it is read."""
 
     def __init__(
         self, sheet: Sheet, top: int, columns: Roles | None = None, key: int = 0, *, headless: bool = False
     ) -> None:
-        super().__init__(sheet.name, sheet.rows, sheet.lines, sheet.trust_point, sheet.choices)
+        super().__init__(sheet.name, sheet.rows, sheet.lines, sheet.trust_point, sheet.choices, sheet.guesses)
         self.top, self.key = top - headless, key
         self.header: Row = () if headless else sheet.rows[top]
         self.columns = dict(columns or {})
         self.parts: dict[int, list[int]] = {}
         """For some rows, the further ones whose areas add to theirs."""
-        self.guesses: list[Guess] = []
-        self.notes: list[str] = []
         self._mark: str | None = None
         self._amounts: dict[str, Number] = {}
         for row in range(top):
@@ -176,10 +225,22 @@ class Table(Sheet):
     # What the user is told.
 
     def error(self, row: int, column: Where, message: object) -> InputError:
-        return InputError(f"{self.place(row, self._index(column))}: {message}")
+        """It offers to leave out the row, and all others with the same cell."""
+        index = self._index(column)
+        alike = (
+            r
+            for r in self.body
+            if r == row or (index is not None and self.text(r, index) == self.text(row, index))
+        )
+        skipped = self.choices.get(SKIP, "")
+        more = ", ".join(filled([skipped, *map(self.address, alike if row > self.top else ())]))
+        offer = (
+            [Guess(SKIP, "Rows to leave out", skipped, ("", skipped, more), more)] if more != skipped else []
+        )
+        return Refusal.offering(f"{self.place(row, index)}: {message}", offer)
 
     def reading(self, project: Project, *first_notes: str) -> Reading:
-        return Reading(project, first_notes).adding(dict.fromkeys(self.notes), self.guesses)
+        return Reading(project, first_notes).adding(dict.fromkeys(self.notes))
 
     def tell(self, sentence: str, names: Iterable[str], most: int = 6) -> None:
         """Note the `sentence` with the `names` in place of its braces, if there are any."""
@@ -210,14 +271,6 @@ class Table(Sheet):
         self.tell(f"{label}: took {quoted(taken)}, not {{}}.", map(quoted, rivals))
         options = tuple(dict.fromkeys([*others, taken] if required else ["", *others, taken]))
         self.guesses.append(Guess(role, label, taken, options, rivals[0] if rivals else ""))
-
-    def choose(self, key: str, label: str, options: Sequence[str], guess: str, rival: str = "") -> str:
-        """The user's choice among `options`, or else the `guess`, which is shown and can be changed."""
-        wanted = [
-            each for each in options if key in self.choices and folded(each) == folded(self.choices[key])
-        ]
-        self.guesses.append(Guess(key, label, (*wanted, guess)[0], tuple(options), "" if wanted else rival))
-        return self.guesses[-1].value
 
     # The rows of data.
 
@@ -258,10 +311,11 @@ class Table(Sheet):
             headings.is_total(name)
             or (of_items and headings.is_subtotal(name))
             or (self.key and headings.is_total(cells[0]) and self._sums_up(row))
+            or (self._is_foot(row) and self._is_unknown_total(row, name, of_items))
             or (not name and (any(map(headings.is_total, filled(cells))) or self._sums_up(row)))
         ):
             return "it holds totals"
-        if of_items and self._is_caption(row, name):
+        if self._is_caption(row, name, of_items):
             return "it is a heading or a remark"
         if is_first and name and name == self.heading(self.key):
             return "it is part of the header"
@@ -274,18 +328,39 @@ class Table(Sheet):
         cells = filled(self.rows[row]) if row == self.top + 1 and self.header else ["none"]
         return all(text[0] + text[-1] in ("()", "[]") or text in typed.BLANKS for text in cells)
 
-    def _is_caption(self, row: int, name: str) -> bool:
-        if " " not in name and not name.endswith("geschoss"):
+    def _is_caption(self, row: int, name: str, of_items: bool) -> bool:
+        """Whether a name stands alone among full rows, and is like "Second floor" or a remark at the foot."""
+        if len(filled(self.rows[row])) > 1 or (" " not in name and not name.endswith("geschoss")):
             return False
         near = self.rows[max(self.top + 1, row - 3) : row + 4]
-        alone = len(filled(self.rows[row])) == 1
-        return alone and headings.is_caption(name) and any(len(filled(cells)) > 1 for cells in near)
+        is_foot = self._is_foot(row)
+        is_like = (of_items or is_foot) and headings.is_caption(name)
+        is_apart = is_foot and self.lines[row] > self.lines[row - 1] + 1
+        return (is_like or is_apart) and any(len(filled(cells)) > 1 for cells in near)
 
-    def _sums_up(self, row: int) -> bool:
-        """Whether `row` is the last one, and one of its numbers is about the sum of those above it."""
-        for column, text in enumerate(self.rows[row] if row == self.body[-1] else ()):
-            if typed.looks_numeric(text):
-                above = filter(typed.looks_numeric, self.column(column, self.body[:-1]))
+    def _is_foot(self, row: int) -> bool:
+        """Whether only remarks follow."""
+        return len(self.rows) - row < 10 and all(len(filled(cells)) == 1 for cells in self.rows[row + 1 :])
+
+    def _is_unknown_total(self, row: int, name: str, of_items: bool) -> bool:
+        """A word under numbered items, or a whole share under the heirs', in a row that sums them up."""
+        if of_items:
+            are_numbered = re.search(r"\d", self.text(self.body[0], self.key))
+            return (
+                bool(are_numbered)
+                and not re.search(r"\d", name)
+                and row > self.top + 2
+                and self._sums_up(row)
+            )
+        share = self.text(row, "entitlement")
+        is_whole = row > self.top + 2 and typed.looks_numeric(share) and typed.number(share, ".") == 1
+        return is_whole and self._sums_up(row, [self.columns["entitlement"]])
+
+    def _sums_up(self, row: int, columns: Iterable[int] = ()) -> bool:
+        """Whether `row` is at the foot, and one of its numbers is about the sum of those above it."""
+        for column in (columns or range(len(self.rows[row]))) if self._is_foot(row) else ():
+            if typed.looks_numeric(text := self.text(row, column)):
+                above = filter(typed.looks_numeric, self.column(column, range(self.top + 1, row)))
                 total = sum(float(typed.number(each, ".")) for each in above)
                 if abs(total - float(typed.number(text, "."))) <= abs(total) / 200:
                     return True
@@ -329,9 +404,16 @@ class Table(Sheet):
         spelled = set(filter(is_typed, self.column(column, rows)))
         return ((row, self.parsed(row, column, known.find, spelled)) for row in rows)
 
+    def decimal_mark(self, cells: Sequence[str]) -> str | None:
+        """The one that these cells show. Where none does and it matters, the user may choose."""
+        mark = typed.decimal_mark(cells)
+        if mark is None and any(map(typed.is_ambiguous, set(cells))):
+            return _MARKS.get(self.choose("decimal", "Decimal mark", ("", *_MARKS), ""))
+        return mark
+
     def learn_mark(self, columns: Iterable[Where], rows: Collection[int]) -> None:
         """Settle what "1.234" means here, from the other numbers in these cells."""
-        self._mark = typed.decimal_mark(text for column in columns for text in self.column(column, rows))
+        self._mark = self.decimal_mark([text for column in columns for text in self.column(column, rows)])
         self._amounts.clear()
 
     def number(self, row: int, column: Where, signed: bool = False) -> Number | None:
@@ -360,14 +442,8 @@ class Table(Sheet):
 
     def area(self, row: int, column: Where, unit: str) -> Number | None:
         """In m². The cell's own unit counts before `unit`."""
-        text = self.text(row, column)
-        if text[-1:] in ("a", "²", "2") and "a" in text and (units := _HA_A_CA.fullmatch(folded(text))):
-            hectares, ares, metres = map(int, units.groups("0"))
-            return 10_000 * hectares + 100 * ares + metres
-        match = None if text[-1:] in "013456789" else _WITH_UNIT.fullmatch(text)
-        if match and (own := headings.area_unit(match[2])):
-            size = self.parsed(row, column, lambda _: typed.amount(match[1], self._mark, self.trust_point))
-            return exact(size * headings.AREA_UNITS[own][0])
+        if (own := self.parsed(row, column, area_in, self._mark, self.trust_point)) is not None:
+            return own
         area = self.number(row, column)
         return area if area is None or unit == "m²" else exact(area * headings.AREA_UNITS[unit][0])
 
@@ -396,6 +472,8 @@ class Table(Sheet):
             self.trust_point = False
         if not any(areas := in_unit(stated or "m²")):
             return areas
+        if not stated and all(headings.area_unit(text) for text in filled(self.column(role, rows))):
+            return areas
         unit, rival = (stated, "") if stated else self._unstated_unit(role, noun, areas, measured)
         self.choose("area-unit", "Unit of area", tuple(headings.AREA_UNITS), unit, rival)
         if unit != "m²":
@@ -415,8 +493,8 @@ class Table(Sheet):
         odd = not 0.5 < median(ratios) < 2 if ratios else size < _LEAST_PARCEL or unknown
         if noun in LAND and odd:
             problem = f"{heading} names no known unit, and {size:g} m² does not fit a {noun} here."
-            remedy = 'Write the unit in the heading, as in "area (ha)" or "area (m²)".'
-            raise self.error(self.top, role, f"{problem} {remedy}")
+            self.choose("area-unit", "Unit of area", ("", *headings.AREA_UNITS), "", "ha")
+            raise self.error(self.top, role, f"{problem} Choose its unit, or another column.")
         if unknown:
             self.notes.append(f"{heading} names no unit that is known, so it is taken as m².")
             return "m²", "ft²"

@@ -191,7 +191,7 @@ def read(project: Project, table: Table, valued: dict[str, str]) -> Reading:
     if project.is_land and "agent" not in table.columns and len(new) == len(said) == 1 and not is_named:
         raise InputError(
             f"{quoted(new[0])} is no {words.agent}, so its column may as well hold prices. "
-            f'Head it "price", or add that {words.agent} first.'
+            f"Choose what the table lists, or add that {words.agent} first."
         )
     table.notes += items.notes() + agents.notes()
     if project.agents:

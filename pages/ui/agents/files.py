@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import streamlit as st
 
 from cfd_core.errors import counted, plural
-from cfd_core.formats.reading import Upload
+from cfd_core.formats.reading import Guess, Upload
 from cfd_core.formats.sheets import XLSX_TYPE
 from cfd_core.formats.tables import batch, groups, template
 from cfd_core.formats.tables.joining import Join
@@ -27,7 +27,8 @@ _MOST_NOTES = 8
 class _Read:
     """What the box `name` was last given, read into the project `before`.
 
-    Room data, and a list that would remove agents, wait to be confirmed. All else gives `after` at once.
+    Room data, a list whose columns were guessed from their cells, and one that would remove agents, wait
+    to be confirmed. All else gives `after` at once.
     """
 
     name: str
@@ -98,8 +99,8 @@ def _read_pasted() -> None:
 
 def _read(name: str, uploads: Sequence[Upload], before: Project, confirmed: bool = False) -> _Read:
     found = batch.read(before, uploads)
-    removes = any(guess.key == groups.UNLISTED and guess.rival for guess in found.guesses)
-    waits = not confirmed and (found.join is not None or removes)
+    is_guessed = not found.problems and any(guess.by_cells for guess in found.guesses)
+    waits = not confirmed and (found.join is not None or is_guessed or bool(_question(found)))
     state.update(before if waits else found.project)
     if name == _PASTED and not (waits or found.problems):
         st.session_state[_PASTED] = ""
@@ -110,11 +111,11 @@ def _read(name: str, uploads: Sequence[Upload], before: Project, confirmed: bool
 def _read_again(last: _Read, choices: Mapping[str, str], confirmed: bool = False) -> None:
     """In place of the last reading, unless the project has been changed since."""
     before = last.before if state.project() is last.after else state.project()
-    again = _read(last.name, [upload.choosing(choices) for upload in last.uploads], before, confirmed)
-    if again.found.problems:
-        # A wrong choice must not take away the means of correcting it.
-        kept = (replace(g, value=choices.get(g.key, g.value)) for g in last.found.guesses)
-        st.session_state[_LAST] = replace(again, found=again.found.adding((), kept))
+    _read(last.name, [upload.choosing(choices) for upload in last.uploads], before, confirmed)
+
+
+def _question(found: batch.Batch) -> Guess | None:
+    return next((guess for guess in found.guesses if guess.key == groups.UNLISTED and guess.rival), None)
 
 
 def _report(name: str) -> None:
@@ -124,8 +125,10 @@ def _report(name: str) -> None:
             return
         for problem in last.found.problems:
             forms.error(problem)
-        if last.waits and not last.found.join:
-            _ask_about_unlisted(last)
+        if last.waits and (question := _question(last.found)):
+            _ask_about_unlisted(last, question)
+        elif last.waits:
+            _confirm(last)
         if notes := last.found.notes:
             text = "  \n".join(f":small[{plain(note)}]" for note in notes)
             with st.container(height=260 if len(notes) > _MOST_NOTES else "content", border=False):
@@ -139,8 +142,7 @@ def _report(name: str) -> None:
             _second_thoughts(last)
 
 
-def _ask_about_unlisted(last: _Read) -> None:
-    question = next(guess for guess in last.found.guesses if guess.key == groups.UNLISTED)
+def _ask_about_unlisted(last: _Read, question: Guess) -> None:
     st.warning(plain(f"{question.label}. Are they gone?"), icon=":material/help:")
     with st.container(horizontal=True, gap="xsmall"):
         st.button("Remove them", type="primary", on_click=_read_again, args=(last, {}, True))
@@ -148,12 +150,15 @@ def _ask_about_unlisted(last: _Read) -> None:
         st.button("Cancel", on_click=st.session_state.pop, args=(_LAST, None))
 
 
-def _preview(last: _Read, join: Join) -> None:
-    noun = last.before.item_noun
+def _confirm(last: _Read) -> None:
     with st.container(horizontal=True, gap="xsmall"):
-        label = f"Add to the {plain(plural(noun))}"
+        label = f"Add to the {plain(last.before.words.items)}" if last.found.join else "Take the list"
         st.button(label, type="primary", on_click=_read_again, args=(last, {}, True))
         st.button("Cancel", on_click=st.session_state.pop, args=(_LAST, None))
+
+
+def _preview(last: _Read, join: Join) -> None:
+    noun = last.before.item_noun
     with st.expander(f"{counted(len(join.matched), 'row')} matched, {len(join.unmatched):,} left out"):
         items = join.project.item_by_id
         rows = [[cell, f"({why})", *[""] * len(join.columns)] for _, cell, why in join.unmatched]
@@ -167,15 +172,8 @@ def _preview(last: _Read, join: Join) -> None:
 
 def _second_thoughts(last: _Read) -> None:
     """Each guess can be overruled, the first being what the table is about."""
-    project, found = last.before, last.found
-    offer = len(last.uploads) == 1 and last.name != "agents-returned"
-    if not (offer or found.guesses):
-        return
-    in_doubt = any(guess.rival and guess.key != groups.UNLISTED for guess in found.guesses)
-    with st.expander("Change how it is read", expanded=in_doubt):
-        if offer:
-            as_items = found.join or last.uploads[0].choices.get("about") == "items"
-            other = f"{plural(project.agent_noun)} or values" if as_items else f"{project.item_noun} data"
-            choice = {"about": "agents" if as_items else "items"}
-            st.button(plain(f"Read it as {other}"), on_click=_read_again, args=(last, choice))
-        guesses.show(found.guesses, "agents-guess", partial(_read_again, last))
+    found = last.found
+    if shown := [guess for guess in found.guesses if guess.key != "about" or len(last.uploads) == 1]:
+        in_doubt = guesses.need_a_look([guess for guess in shown if guess.key != groups.UNLISTED])
+        with st.expander("Change how it is read", expanded=in_doubt or bool(found.problems)):
+            guesses.show(shown, "agents-guess", partial(_read_again, last))

@@ -6,10 +6,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from cfd_core.errors import counted, plural
-from cfd_core.formats import signatures, text
-from cfd_core.formats.allocation import blank_occupancy, read_allocation
-from cfd_core.formats.reading import Upload
+from cfd_core.errors import InputError, counted, plural
+from cfd_core.formats.allocation import blank_occupancy, read_with_guesses
+from cfd_core.formats.reading import Upload, guesses_of
 from cfd_core.model.instance import Instance
 from cfd_core.model.need import goes_by_need
 from cfd_core.model.project import Project
@@ -95,13 +94,12 @@ def loader() -> None:
         "Today's occupancy", label_visibility="collapsed", key=key, on_change=_uploaded, args=(key,)
     )
     forms.show_error(_NOTES)
-    read_into, said, upload, encodings = st.session_state.get(_NOTES, (None, (), None, ()))
+    read_into, said, upload, made = st.session_state.get(_NOTES, (None, (), None, ()))
     if said and read_into is project.today:
         st.caption(plain(" ".join(said)))
-    if encodings and read_into is project.today:
-        guesses.show(
-            encodings, _NOTES, lambda new: forms.attempt(lambda: _load(upload.choosing(new)), place=_NOTES)
-        )
+    if made and read_into is project.today:
+        with st.expander("Change how it is read", expanded=not said or guesses.need_a_look(made)):
+            guesses.show(made, _NOTES, lambda new: forms.attempt(_load, upload.choosing(new), place=_NOTES))
     with st.container(horizontal=True, gap="xsmall"):
         st.download_button(
             "A table to fill in", lambda: blank_occupancy(project), "today.xlsx", on_click="ignore"
@@ -124,13 +122,16 @@ def _uploaded(key: str) -> None:
 
 
 def _load(upload: Upload) -> None:
-    """A refused file is kept too, as another encoding may mend it."""
+    """A refused file is kept too, as another choice may mend it."""
     project = state.project()
-    encodings = () if signatures.is_workbook(upload) else text.guessed(upload)[1]
-    st.session_state[_NOTES] = project.today, (), upload, encodings
-    allocation, said = read_allocation(project, upload)
+    try:
+        allocation, reading = read_with_guesses(project, upload)
+    except InputError as error:
+        st.session_state[_NOTES] = project.today, (), upload, guesses_of(error)
+        raise
     loaded = with_today(project, allocation)
-    st.session_state[_NOTES] = loaded.today, (*said, *sharing_notes(project, allocation)), upload, encodings
+    said = (*reading.notes, *sharing_notes(project, allocation))
+    st.session_state[_NOTES] = loaded.today, said, upload, reading.guesses
     state.update(loaded)
 
 

@@ -43,6 +43,11 @@ class Pending:
         """The latest that was made under `name` without an error, or None."""
         return self._kept.get(f"{name}.last", (None, None))[1]
 
+    def offered(self, name: str) -> tuple[Guess, ...]:
+        """The guesses of the reading under `name`, be it made or refused."""
+        made = self._kept.get(name, (None, None))[1]
+        return getattr(made, "guesses", ())
+
     def choices(self, about: str) -> dict[str, str]:
         """What the user has said on the guesses of one reading."""
         return st.session_state.setdefault(f"{self.key}.choices.{about}", {})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -17,7 +18,7 @@ from cfd_core.drawing.scene.build import Scene, scene
 from cfd_core.errors import InputError, counted, plural
 from cfd_core.formats import load, picture
 from cfd_core.formats.confined import one_reading
-from cfd_core.formats.reading import Guess, Reading, Upload
+from cfd_core.formats.reading import Reading, Refusal, Upload
 from cfd_core.formats.tables import importing, joining
 from cfd_core.formats.tables.joining import Join, room_list
 from cfd_core.mending.spaces import is_plan
@@ -30,6 +31,7 @@ from cfd_core.planning.pieces import pieces_of
 from cfd_core.planning.wishes import AREA, numeric_attributes
 from pages.ui import forms, frame, state
 from pages.ui.canvas.component import canvas
+from pages.ui.guesses import need_a_look
 from pages.ui.importing import shape_options
 from pages.ui.importing.pending import Pending, discard
 from pages.ui.text import plain, sentence
@@ -71,7 +73,8 @@ def require_readable(pending: Pending) -> None:
         plans, _ = _without_rates(pending, files[_PLAN])
         pending.kept("source", partial(_source, plans), _names(plans))
     elif not files.keys() & {_PICTURE, "project"} and not _describes(pending, first, _TABLE in files):
-        pending.kept("reading", partial(_placed, first), _names([first]))
+        with suppress(Refusal):
+            pending.kept("reading", partial(_placed, first), _names([first]))
 
 
 def _without_rates(pending: Pending, maps: list[Upload]) -> tuple[list[Upload], Upload | None]:
@@ -150,8 +153,7 @@ def _of_file(pending: Pending, upload: Upload, is_table: bool) -> None:
             waiting = () if in_hand.items or not is_table else in_hand.pictures
             project = replace(reading.project, pictures=waiting) if waiting else reading.project
             _opener(pending, project, reading.notes[0] if reading.notes else "")
-        if reading:
-            _guesses(pending, reading.guesses, "Columns, units and encoding")
+        _guesses(pending, "reading", "Columns, units and encoding", problem)
         if reading and not problem:
             _notes(reading.project, reading.notes[1:])
 
@@ -176,15 +178,15 @@ def _attempt(
         return pending.last(name), sentence(str(error))
 
 
-def _guesses(pending: Pending, guesses: Sequence[Guess], title: str) -> None:
+def _guesses(pending: Pending, name: str, title: str, problem: str) -> None:
+    """Those of the reading under `name`. If it met a `problem`, another choice may get past that."""
     # The uses have their table in the step Check.
-    guesses = [guess for guess in guesses if not guess.key.startswith("use of ")]
-    if any(len(guess.options) > 1 for guess in guesses):
-        is_open = pending.kept(
-            f"in doubt {title}", lambda: any(guess.rival or guess.key == "encoding" for guess in guesses)
-        )
+    made = [guess for guess in pending.offered(name) if not guess.key.startswith("use of ")]
+    if any(len(guess.options) > 1 for guess in made):
+        in_doubt = bool(problem) or need_a_look(made) or any(guess.key == "encoding" for guess in made)
+        is_open = pending.kept(f"in doubt {title}", lambda: in_doubt)
         with st.expander(title, expanded=is_open), st.container(gap="xsmall"):
-            pending.guesses("table", guesses)
+            pending.guesses("table", made)
 
 
 def _of_room_data(pending: Pending, table: Upload, drawing: DeltaGenerator, side: DeltaGenerator) -> None:
@@ -200,8 +202,8 @@ def _of_room_data(pending: Pending, table: Upload, drawing: DeltaGenerator, side
                 if st.button("Add", type="primary", key="import-open"):
                     state.update(joined.project)
                     _leave(pending)
-        if joined:
-            _guesses(pending, joined.guesses, "Columns, units and encoding")
+        _guesses(pending, "join", "Columns, units and encoding", problem)
+        if joined and not problem:
             _notes(joined.project, joined.notes[1:])
     if isinstance(joined, Join):
         with drawing:
@@ -298,11 +300,11 @@ def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, table
                         st.markdown(plain(worth))
                 if shown.doubt:
                     st.warning(plain(shown.doubt), icon=":material/rule:")
+        with st.container(gap="xsmall"):
+            _guesses(pending, "join", f"Columns and units of the {list_name}", table_problem)
+            _guesses(pending, "priced", "Column and unit of the rates", rates_problem)
         if source:
             shape_options.widgets(pending, source, shown)
-        with st.container(gap="xsmall"):
-            _guesses(pending, joined.guesses if joined else (), f"Columns and units of the {list_name}")
-            _guesses(pending, priced.guesses if priced else (), "Column and unit of the rates")
         _more_files(pending, of_land=bool(shown) and shown.reading.project.item_noun != "room")
         if source and all(map(picture.is_picture, plans)):
             use = partial(st.session_state.update, {f"{pending.key}.as-picture": True})
@@ -313,8 +315,13 @@ def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, table
                 on_click=use,
             )
         if not problem:
-            notes = [*(joined.notes[1:] if joined and not table_problem else ()), *shown.reading.notes[1:]]
-            _notes(project, [note for note in notes if note not in shown.doubt])
+            of_list = joined.notes[1:] if joined and not table_problem else ()
+            of_map = [note for note in shown.reading.notes[1:] if note not in shown.doubt]
+            if len(project.items) == len(shown.reading.project.items):
+                _notes(project, [*of_list, *of_map])
+            else:
+                _notes(project, of_list)
+                st.expander("About the whole map").caption(_bullets(of_map))
 
 
 def _more_files(pending: Pending, of_land: bool = False) -> None:
@@ -357,7 +364,7 @@ def _of_pictures(pending: Pending, images: list[Upload], table: Upload | None, *
                 st.warning("It takes the place of the picture that is there.", icon=":material/warning:")
             project = picture.with_picture(project, sheet(image, page), level)
         if not in_hand:
-            _guesses(pending, listing.guesses if listing else (), "Columns and units of the room list")
+            _guesses(pending, "reading", "Columns and units of the room list", problem)
             _more_files(pending)
         with top:
             st.markdown(
@@ -415,7 +422,11 @@ def _notes(project: Project, notes: Sequence[str]) -> None:
     if not project.agents and project.words.subject == "graph" and set(numeric_attributes(project)) - {AREA}:
         notes = [*notes, "On the Agents page, a numeric attribute can serve as the values."]
     with st.container(key="import-notes"):
-        st.caption("\n".join(f"- {plain(note)}" for note in notes))
+        st.caption(_bullets(notes))
+
+
+def _bullets(notes: Sequence[str]) -> str:
+    return "\n".join(f"- {plain(note)}" for note in notes)
 
 
 def _leave(pending: Pending) -> None:

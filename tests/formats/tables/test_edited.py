@@ -145,9 +145,9 @@ def test_pieces_are_a_column_of_the_editor_the_template_and_the_import_where_the
 
 def test_money_in_a_table_of_heirs_or_bids_is_not_off_by_a_thousand():
     assert valued("heir,max payment (1000 EUR)\nA,20").project.agents[0].max_payment == 20_000
-    for table in ("heir,max payment\nA,20.000", "room,A\n007,20.000"):
-        with pytest.raises(InputError, match=r"line 2, column 2: .* decimals or thousands"):
-            valued(table, replace(floor(), money=Money(bids=True)))
+    assert valued("heir,max payment\nA,20.000").project.agents[0].max_payment == 20_000
+    with pytest.raises(InputError, match=r"line 2, column 2: .* decimals or thousands"):
+        valued("room,A\n007,20.000", replace(floor(), money=Money(bids=True)))
 
 
 def test_an_heirs_part_is_shown_as_a_fraction():

@@ -231,7 +231,7 @@ def test_a_database_export_is_no_list_of_links_and_its_columns_can_be_chosen():
     rows = [f"48.1{n}345,11.5{n}789,{use},{n % 2}@{n // 2},{n % 2},B{n // 2},1" for n, use in enumerate(uses)]
     table = upload("\n".join(["lat,lon,r_alias,r_id,r_number,b_name,r_level", *rows]))
     reading = importing.read(table)
-    assert list(areas(reading)) == ["0@0", "1@0", "0@1", "1@1"] and says(reading, 'so took "r_id"')
+    assert list(areas(reading)) == ["0@0", "1@0", "0@1", "1@1"] and says(reading, 'took "r_id" as Number')
     chosen = table.choosing({"item": "r_number", "building": "b_name", "level": "r_level", "only": "B1"})
     project = importing.read(chosen).project
     assert project.item_noun == "room"

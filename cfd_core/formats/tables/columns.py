@@ -1,0 +1,471 @@
+"""Which list a sheet is, and which of its columns holds what, where the headings do not say.
+
+The cells decide. What they show is entered among the sheet's choices, as if the user had chosen it, so
+the readers need not know how a column was found.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import combinations, pairwise
+from statistics import median
+
+from cfd_core.errors import listing, quoted
+from cfd_core.formats import typed
+from cfd_core.formats.attributes import made_distinct
+from cfd_core.formats.cells import folded
+from cfd_core.formats.names import NAME, Key, Names, common_prefix, split_list
+from cfd_core.formats.reading import Guess
+from cfd_core.formats.tables import headings, keys, rule_columns, schema
+from cfd_core.formats.tables.price_units import CURRENCY, is_built, is_money
+from cfd_core.formats.tables.table import Sheet, Table, cell, filled, letters
+from cfd_core.model import need
+from cfd_core.model.project import Project
+
+ITEMS, PEOPLE, AGENTS, PRICES, CASH, TODAY = "items", "people", "agents", "prices", "cash", "today"
+_SAMPLE = 300
+_MOST_COLUMNS = 60
+_COORDINATE = re.compile(r"-?\d+[.,]\d{4,}")
+_SECTION, _SHEET = "Sub-heading", "Sheet"
+
+
+class _Cells:
+    """A sample of one column. `texts` and `figures` leave out the cells that are empty."""
+
+    def __init__(self, view: _View, index: int) -> None:
+        self.view, self.index, self.heading = view, index, str(view.table.header[index])
+        self.all = ["" if typed.is_nothing(t) else t for t in view.table.column(index, view.rows)]
+        self.texts = filled(self.all)
+        self.kinds = len(set(self.texts))
+        self.is_full = 5 * len(self.texts) >= 4 * len(self.all) > 0
+        self.is_unique = self.is_full and 5 * self.kinds > 4 * len(self.texts)
+        self.is_words = self.mostly(lambda text: re.search(r"[^\W\d]{2}", text) and not keys.figures_in(text))
+
+    def mostly(self, test: Callable[[str], object]) -> bool:
+        return 3 * sum(bool(test(text)) for text in self.texts) > 2 * len(self.texts)
+
+    @cached_property
+    def figures(self) -> list[float]:
+        """Empty unless this is a column of numbers, and does more than count the rows."""
+        found = [own[0] for own in map(keys.figures_in, self.texts) if own]
+        return found if 3 * len(found) > 2 * len(self.texts) and not keys.counts_rows(self.texts) else []
+
+    def beside(self, role: str) -> list[tuple[str, str]]:
+        """The cells that are not empty, each with the one in the column of `role`."""
+        others = self.view.table.column(role, self.view.rows)
+        return [(own, other) for own, other in zip(self.all, others, strict=True) if own]
+
+
+class _View:
+    """A sheet under its header, with the columns that no known heading or choice has taken."""
+
+    def __init__(self, sheet: Sheet, project: Project, known: schema.Schema) -> None:
+        top = sheet.header_row()
+        self.project, self.table = project, Table(sheet, top, sheet.roles(top, project, known))
+        self.rows = [
+            row
+            for row in self.table.body[:_SAMPLE]
+            if len(cells := filled(sheet.rows[row])) > 1
+            and sheet.rows[row] != self.table.header
+            and not any(headings.is_total(text) or headings.is_subtotal(text) for text in cells)
+        ]
+        header = self.table.header[:_MOST_COLUMNS]
+        self.cells = [_Cells(self, index) for index, heading in enumerate(header) if heading]
+        named = [c for c in self.cells if c.index in self.table.columns.values() or _is_known(c.heading)]
+        self.is_foreign = 2 * len(named) < len(self.cells)
+        self.key = Key(project, NAME)
+
+    def best(self, score: _Score) -> _Cells | None:
+        """The first of the free columns with the highest score above 0."""
+        taken = set(self.table.columns.values())
+        free = (c for c in self.cells if c.texts and c.index not in taken and not _is_spoken_for(c.heading))
+        scores = {cells: score(cells) for cells in free}
+        return max(filter(scores.get, scores), key=scores.__getitem__, default=None)
+
+    def of(self, role: str) -> _Cells | None:
+        return next((cells for cells in self.cells if cells.index == self.table.columns.get(role)), None)
+
+
+_Score = Callable[[_Cells], float]
+
+
+def _is_known(heading: str) -> bool:
+    return bool(headings.role(heading)) or headings.is_fact(heading) or headings.is_price(heading)
+
+
+def _is_spoken_for(heading: str) -> bool:
+    return headings.is_fact(heading) or rule_columns.is_rule(heading)
+
+
+# How well a column's cells fit each role.
+
+
+def _numbers(cells: _Cells) -> float:
+    """Of rooms, where there is no project to compare them with."""
+    is_measure = (_area(cells) and headings.area_unit(cells.heading)) or cells.mostly(_COORDINATE.fullmatch)
+    if keys.counts_rows(cells.texts) or is_measure or not cells.is_full:
+        return 0
+    is_code = cells.mostly(lambda text: len(text) <= 20 and re.search(r"\d", text))
+    return 1 + is_code if 2 * cells.kinds > len(cells.texts) else 0
+
+
+def _area(cells: _Cells) -> float:
+    """By its unit, by the areas on the map, or else by being of the size of rooms."""
+    view = cells.view
+    if not cells.figures or is_money(cells.heading) or cells.mostly(CURRENCY.search):
+        return 0
+    drawn = [
+        any(keys.is_area_of(view.project.item_by_id[item], text, 0.15) for item in view.key.items(name))
+        for text, name in cells.beside("item")
+    ]
+    fits = 2 * sum(drawn) > len(drawn)
+    if cells.mostly(headings.area_unit) or (headings.area_unit(cells.heading) and _is_plain_unit(cells)):
+        return 2 + fits
+    is_roomy = not view.project.is_land and view.is_foreign and 6 <= median(cells.figures) <= 80
+    has_decimals = any(figure % 1 for figure in cells.figures) and not cells.mostly(_COORDINATE.fullmatch)
+    return fits or 0.5 * (is_roomy and has_decimals)
+
+
+def _is_plain_unit(cells: _Cells) -> bool:
+    """Whether the unit is not that of a rate, as in "Cena za ha" or "kr/m²"."""
+    return not re.search(r"/|\b(?:per|por|pro|za|al|je|par|na)\b", folded(cells.heading))
+
+
+def _level(cells: _Cells) -> float:
+    """Words for floors, or the figure with which each room's number starts."""
+    starts = [re.sub(r"\D", "", name).startswith(text) for text, name in cells.beside("item")]
+    is_named = cells.mostly(lambda text: not typed.looks_numeric(text) and headings.is_level(text))
+    return cells.is_full and not cells.is_unique and (is_named or 10 * sum(starts) > 9 * len(starts))
+
+
+def _desks(cells: _Cells) -> float:
+    are_few = cells.figures and all(n % 1 == 0 and 0 <= n <= 60 for n in cells.figures)
+    return bool(cells.view.is_foreign and are_few and median(cells.figures) <= 6 and cells.kinds > 1)
+
+
+def _names(cells: _Cells) -> float:
+    """Of people or heirs: words that differ, and are no addresses."""
+    is_name = cells.is_words and cells.mostly(lambda text: not re.search(r"[\d@]", text))
+    return is_name and cells.is_full and 2 * cells.kinds > len(cells.texts) and 1 + cells.is_unique
+
+
+def _first_names(cells: _Cells) -> float:
+    """Beside a column that has only a part of each name."""
+    last = cells.view.of("person")
+    if last is None or abs(last.index - cells.index) > 2 or not _names(cells) or _roles(cells):
+        return 0
+    return all(2 * sum(" " in text for text in own.texts) < len(own.texts) for own in (cells, last))
+
+
+def _few_words(cells: _Cells) -> bool:
+    return cells.is_words and 1 < cells.kinds < 0.7 * len(cells.texts)
+
+
+def _roles(cells: _Cells) -> float:
+    usual = need.usual_role("")
+    known = sum(need.usual_role(text) != usual for text in cells.texts) / len(cells.texts)
+    return known if _few_words(cells) and cells.is_full and known > 0.1 else 0
+
+
+def _groups(cells: _Cells) -> float:
+    """Known ones, or else the words that stand in the longest runs. Merged cells leave gaps under each."""
+    agents = Names.of_agents(cells.view.project)
+    if cells.mostly(agents.__contains__) or cells.heading in (_SECTION, _SHEET):
+        return 3 + (cells.heading != _SHEET)
+    is_merged = cells.is_words and cells.all[0] and 1 < cells.kinds == len(cells.texts) < len(cells.all) / 2
+    if not (is_merged or (_few_words(cells) and cells.is_full)):
+        return 0
+    runs = 1 + sum(a != b for a, b in pairwise(cells.texts))
+    return cells.kinds / runs + min(cells.kinds, 4) / 4
+
+
+def _holders(cells: _Cells) -> float:
+    agents = Names.of_agents(cells.view.project)
+    return sum(text in agents for text in cells.texts)
+
+
+def _other_roles(cells: _Cells) -> float:
+    """Words that no list of ours knows, but which come again in the groups."""
+    is_spread = len(set(cells.beside("agent"))) > 1.5 * cells.kinds
+    return cells.view.is_foreign and _few_words(cells) and cells.is_full and cells.kinds > 2 and is_spread
+
+
+def _fte(cells: _Cells) -> float:
+    whole = max(cells.figures, default=0)
+    is_part = whole in (1, 100) and cells.kinds > 1 and min(cells.figures) >= whole / 20
+    return cells.view.is_foreign and is_part and 4 * cells.figures.count(whole) > len(cells.figures)
+
+
+def _items(cells: _Cells) -> float:
+    key = Key(cells.view.project, NAME, common_prefix(cells.texts))
+    is_count = keys.counts_rows(cells.texts) or (cells.view.project.is_land and _amounts(cells))
+    hits = sum(bool(key.items(text) or any(map(key.items, split_list(text)))) for text in cells.texts)
+    return hits if 2 * hits >= len(cells.texts) and not is_count else 0
+
+
+def _remarks(cells: _Cells) -> float:
+    return cells.is_words and not cells.is_full and max(map(len, cells.texts))
+
+
+def _shares(cells: _Cells) -> float:
+    """Parts of a whole. Groups of people may have headcounts instead."""
+    total, is_land = sum(cells.figures), cells.view.project.is_land
+    if not cells.is_full or not total:
+        return 0
+    is_whole = abs(total - 1) < 0.02 or abs(total - 100) < 1 or cells.mostly(re.compile("[/%]").search)
+    return 2 * is_whole or (not is_land and all(n % 1 == 0 and 0 < n < 1000 for n in cells.figures))
+
+
+def _amounts(cells: _Cells) -> float:
+    """Money by its currency, or else by round figures that are no years."""
+    if not cells.figures or headings.area_unit(cells.heading):
+        return 0
+    is_round = max(cells.figures) >= 1000 and all(n % 50 == 0 for n in cells.figures)
+    return 2 * (is_money(cells.heading) or cells.mostly(CURRENCY.search)) or is_round
+
+
+def _buildings(cells: _Cells) -> float:
+    """Beside a rate: an amount that most parcels lack."""
+    has_rate = any(c.figures and headings.area_unit(c.heading) and not _area(c) for c in cells.view.cells)
+    is_rare = 0 < sum(map(bool, cells.figures)) <= 2 * len(cells.all) / 3
+    return has_rate and (is_built(cells.heading) or (is_rare and _amounts(cells)))
+
+
+def _prices(cells: _Cells) -> float:
+    """A sum or product of two other columns, or else the only amount. Any other is the user's choice."""
+    view = cells.view
+    taken = {view.table.columns.get(role) for role in ("item", "area", "buildings")}
+    rivals = [c for c in view.cells if c.figures and c.index not in taken and _may_be_price(c)]
+    marked = [c for c in rivals if is_money(c.heading) or c.mostly(CURRENCY.search)]
+    if cells in rivals and any(_follows(cells, *pair) for pair in combinations(view.cells[:20], 2)):
+        return 2
+    return [cells] == (marked or rivals)
+
+
+def _may_be_price(cells: _Cells) -> bool:
+    """Numbers of sections and classes of soil are small, and unlike rates they are whole."""
+    is_small = max(cells.figures) < 100 and not any(n % 1 for n in cells.figures)
+    return is_money(cells.heading) or bool(headings.area_unit(cells.heading)) or not is_small
+
+
+def _follows(cells: _Cells, first: _Cells, second: _Cells) -> bool:
+    if cells in (first, second) or not (first.figures and second.figures):
+        return False
+    rows = zip(*(map(keys.figures_in, c.all) for c in (cells, first, second)), strict=True)
+    fits = [
+        any(
+            whole > 100 and abs(made - whole) <= whole / 200
+            for whole in own
+            for a in left or [0]
+            for b in right or [0]
+            for made in (a + b, a * b, a * b / 10_000)
+        )
+        for own, left, right in rows
+    ]
+    is_sum = any(a and b for a, b in zip(first.all, second.all, strict=True))
+    return is_sum and 10 * sum(fits) > 9 * len(fits) and not is_built(cells.heading) and not _area(cells)
+
+
+def _never(cells: _Cells) -> float:
+    return 0
+
+
+_DESKS = schema.Column("desks", headings.DESKS)
+_LISTS: dict[str, tuple[schema.Schema, Sequence[tuple[str, str, _Score]]]] = {
+    ITEMS: (
+        (_DESKS, *schema.OTHER_TABLES),
+        [
+            ("item", "Number", _numbers),
+            ("area", "Area", _area),
+            ("level", "Level", _level),
+            ("desks", "Desks", _desks),
+            ("building", "Building", _never),
+        ],
+    ),
+    PEOPLE: (
+        schema.STAFF_LIST,
+        [
+            ("today", "Room today", _items),
+            ("person", "Name", _names),
+            ("first-name", "First name", _first_names),
+            ("role", "Role", _roles),
+            ("agent", "Group", _groups),
+            ("role", "Role", _other_roles),
+            ("fte", "FTE", _fte),
+            ("remark", "Remark", _remarks),
+        ],
+    ),
+    AGENTS: (
+        schema.OTHER_TABLES,
+        [
+            ("entitlement", "Share", _shares),
+            ("agent", "Name", _names),
+            ("pinned", "Must have", _items),
+            ("advance", "Gift received", _amounts),
+            ("debt", "Owes the estate", _amounts),
+            ("max_payment", "Can pay at most", _never),
+            ("forbidden", "Must not have", _never),
+        ],
+    ),
+    PRICES: (
+        schema.OTHER_TABLES,
+        [
+            ("item", "Parcel", _never),
+            ("area", "Area", _area),
+            ("buildings", "Worth of buildings", _buildings),
+            ("price", "Price", _prices),
+        ],
+    ),
+    CASH: (schema.ACCOUNT, [("price", "Amount", _amounts), ("asset", "Asset or debt", lambda c: c.is_words)]),
+    TODAY: (schema.OTHER_TABLES, [("agent", "Held by", _holders), ("item", "Number", _items)]),
+}
+"""For each list, its known headings, and the roles in the order in which they are sought."""
+_OF_LAND = frozenset(("advance", "debt", "max_payment"))
+_OF_ROOMS = frozenset(("level", "desks", "building"))
+
+
+def kind_of(sheet: Sheet, project: Project) -> str | None:
+    """The list that the cells show. None for a table of values, whose headings are names."""
+    if project.words.subject == "graph" or sheet.about in ("value", "wish"):
+        return None
+    view = _View(_tidied(sheet, project, PEOPLE), project, ())
+    agents, items = Names.of_agents(project), Names.of_items(project)
+    header = filled(view.table.header)
+    if not view.rows or any(
+        h in agents or h in items or headings.role(h) in ("value", "wish") for h in header
+    ):
+        return None
+    found = keys.find(view.table, project)
+    view.key = found[1] if found else view.key
+    view.table.columns = {"item": found[0].key} if found else {}
+    key, area, names, groups = view.of("item"), view.best(_area), view.best(_names), view.best(_groups)
+    if project.is_land and names and view.best(_shares) and not (key and key.is_full and area):
+        return AGENTS
+    comes_first = names and not (key and key.is_unique and key.index < names.index)
+    if not project.is_land and comes_first and groups and groups is not names and not area:
+        return PEOPLE
+    if key and key.is_full:
+        amounts = [c for c in view.cells if c is not key and c is not area and _has_prices(c)]
+        if view.is_foreign or (area and not _is_known(area.heading)):
+            is_list = area or view.best(lambda cells: _few_words(cells) and not _holders(cells))
+        else:
+            is_list = project.is_land and area and len(amounts) == 1
+        if project.is_land and not project.has_bids and amounts:
+            return PRICES if is_list or not _is_known(key.heading) else None
+        return ITEMS if is_list and (key.is_unique or area) else None
+    if project.is_land:
+        is_cash = names and view.best(_amounts) and not view.best(_holders)
+        return CASH if is_cash and project.agents else None
+    return AGENTS if names and view.best(_shares) else None
+
+
+def _has_prices(cells: _Cells) -> float:
+    return bool(cells.figures and _may_be_price(cells) and not headings.role(cells.heading))
+
+
+def completed(sheet: Sheet, project: Project, kind: str) -> Sheet:
+    """The sheet with a choice for each role of that list which its cells show and its headings do not."""
+    sheet = _tidied(sheet, project, kind)
+    known, roles = _LISTS[kind]
+    roles = [each for each in roles if each[0] not in (_OF_ROOMS if project.is_land else _OF_LAND)]
+    view = _View(sheet, project, (*known, *(schema.Column(role, "(?!)") for role, _, _ in roles)))
+    table, guessed = view.table, dict[str, str]()
+    if kind in (ITEMS, PRICES) and project.items:
+        roles = [(role, label, _never if role == "item" else score) for role, label, score in roles]
+        if found := keys.find(sheet, project):
+            view.key = found[1]
+            table.assign("item", found[0].key)
+    elif (stated := headings.first_of(table.columns, *_STAND_INS.get(kind, ()))) is not None:
+        if not keys.counts_rows(table.column(stated, view.rows)) or not view.best(_numbers):
+            roles = [(role, label, _never if role == _STAND_INS[kind][0] else s) for role, label, s in roles]
+        elif "item" not in table.columns:
+            table.assign("note", stated)
+    if kind == PRICES and "price" not in table.columns:
+        table.columns.pop("value", None)
+        if any(headings.is_price(c.heading) and not is_built(c.heading) for c in view.cells):
+            roles = [(role, label, _never if role == "price" else score) for role, label, score in roles]
+    for role, _, score in roles:
+        if role not in table.columns and sheet.choices.get(role) != "" and (cells := view.best(score)):
+            table.columns[role], guessed[role] = cells.index, cells.heading
+    if {"person", "first-name"} <= guessed.keys():
+        # Nothing tells which is the family name, so both stay in their order.
+        order = sorted(("first-name", "person"), key=table.columns.__getitem__)
+        guessed["first-name"], guessed["person"] = (guessed[role] for role in order)
+    labels = {role: label for role, label, _ in roles}
+    options = ("", *(cells.heading for cells in view.cells))
+    offers = [
+        Guess(role, label, guessed.get(role, str(table.heading(role))), options, by_cells=role in guessed)
+        for role, label in labels.items()
+    ]
+    taken = [
+        f"{quoted(heading)} as {labels[role]}" for role, heading in guessed.items() if not is_built(heading)
+    ]
+    notes = [f"By their cells, took {listing(taken, 12)}."] if taken else []
+    return replace(sheet, choices={**sheet.choices, **guessed}, offers=offers, notes=[*sheet.notes, *notes])
+
+
+_STAND_INS = {ITEMS: ("item", "id", "name"), AGENTS: ("agent", "name"), TODAY: ("item", "id")}
+"""The roles whose column names the rows."""
+
+
+def _tidied(sheet: Sheet, project: Project, kind: str) -> Sheet:
+    """With a header in which every column has a name of its own, and sub-headings as one more column."""
+    top, rows, lines = sheet.header_row(), list(sheet.rows), list(sheet.lines)
+    items, agents, notes = Names.of_items(project), Names.of_agents(project), list(sheet.notes)
+    below = rows[top + 1 : top + 4]
+
+    def is_data(column: int, text: str) -> bool:
+        tests = (items.__contains__, agents.__contains__, keys.figures_in)
+        return any(test(text) and any(test(cell(row, column)) for row in below) for test in tests)
+
+    header = rows[top]
+    if not headings.columns(header, schema.STAFF_LIST if kind == PEOPLE else schema.OTHER_TABLES) and any(
+        is_data(column, text) for column, text in enumerate(header[:_MOST_COLUMNS]) if text
+    ):
+        notes.append(f"Found no header, so {sheet.place(top)} is read as data.")
+        rows.insert(top, header := [""] * len(header))
+        lines.insert(top, lines[top])
+    elif all(map(_is_known, filled(header))) and kind not in (PEOPLE, TODAY):
+        return sheet
+    width = max(map(len, rows[top : top + _SAMPLE])) if sheet.name else len(header)
+    used = [bool(cell(header, c) or any(cell(row, c) for row in rows[top + 1 :])) for c in range(width)]
+    names = [cell(header, c) or (f"Column {letters(c)}" if used[c] else "") for c in range(width)]
+    own = iter(made_distinct(filled(names)))
+    names = [name and (name if (distinct := next(own)) == name else distinct) for name in names]
+    rows = [names if row == header else row for row in rows]
+    if kind in (PEOPLE, TODAY) and (sections := dict(_sections(rows, top, items))):
+        kept = [row for row in range(len(rows)) if row < top - 1 or row == top or row in sections]
+        added = {top: _SECTION, **sections}
+        rows = [
+            [*(cell(rows[r], c) for c in range(width)), added[r]] if r in added else rows[r] for r in kept
+        ]
+        lines = [lines[row] for row in kept]
+    elif kind in (PEOPLE, TODAY) and sheet.has_twins:
+        rows[top:] = [
+            [*(cell(row, c) for c in range(width)), _SHEET if row is names else sheet.name]
+            if len(filled(row)) > 1
+            else row
+            for row in rows[top:]
+        ]
+    return replace(sheet, rows=rows, lines=lines, notes=notes)
+
+
+def _sections(rows: Sequence[Sequence[str]], top: int, items: Names) -> Iterator[tuple[int, str]]:
+    """Each row of data with the sub-heading above it, if the list starts with one and has more."""
+    alone = {r for r, row in enumerate(rows) if len(own := filled(row)) == 1 and own[0] not in items}
+    heads = {r for r in alone if r >= top - 1 and r + 1 not in alone and r + 1 < len(rows)}
+    first = top + 1 if top + 1 in heads else top - 1
+    repeats = Counter(map(tuple, rows))[tuple(rows[top])] > 1
+    if first in heads and len(heads - {top - 1, first}) > 0 and (first > top or repeats):
+        name = filled(rows[first])[0]
+        for row in range(top + 1, len(rows)):
+            if row in heads:
+                name = filled(rows[row])[0]
+            elif rows[row] != rows[top] and not (
+                row in alone and all(r in alone for r in range(row, len(rows)))
+            ):
+                yield row, re.sub(r" ?(?:\(\d+[^()]*\)|:)$", "", name)

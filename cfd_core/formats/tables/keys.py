@@ -1,0 +1,159 @@
+"""The column of a table that names a project's items, and the item that each row means."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import lru_cache
+
+from cfd_core.errors import InputError
+from cfd_core.formats import typed
+from cfd_core.formats.attributes import as_name, columns_of
+from cfd_core.formats.cells import folded, is_typed
+from cfd_core.formats.names import NAME, Key, common_prefix
+from cfd_core.formats.tables import headings, inventory
+from cfd_core.formats.tables.price_units import bare_figure
+from cfd_core.formats.tables.table import Sheet, Table, area_in, filled
+from cfd_core.model.project import Item, Project
+
+_NO_KEYS = frozenset(("area", "next", "level", "x", "y", "order", "entitlement", "value", "from", "to"))
+_SAMPLE = 300
+_MOST_COLUMNS = 200
+_MANY = 40
+_UNITS = [float(headings.AREA_UNITS[unit][0]) for unit in ("m²", "ha", "ares", "acres", "ft²")]
+
+
+def of(project: Project) -> list[Key]:
+    """The names first, then each attribute in which half of the items differ. The numbers of parcels come
+    again in each section, so on land it is enough that many do."""
+    keys = [Key(project, NAME)]
+    sample = project.items[:2_000]
+    enough = min(len(sample) / 2, _MANY) if project.is_land else len(sample) / 2
+    for name in columns_of(item.attributes for item in sample)[:_MOST_COLUMNS]:
+        cells = [item.attributes[name] for item in sample if type(item.attributes.get(name)) in (str, int)]
+        if name != NAME and len(set(cells)) > enough:
+            keys.append(Key(project, name))
+    return keys
+
+
+def find(sheet: Sheet, project: Project) -> tuple[Table, Key] | None:
+    """The table, keyed by the column that names the most items, and what that names them by.
+
+    A heading counts first, as desks 1, 2 and 3 may be ids too. On land the rest of the row counts before it.
+    """
+    keys, top = of(project), sheet.header_row()
+    table = Table(sheet, top, sheet.roles(top, project))
+    wanted = [key for key in keys if key.by == sheet.choices.get("match")] or keys
+    best = max(_fitting_columns(table, wanted, project), key=lambda each: each[0], default=None)
+    if best is None or (not table.columns and best[2].items(table.header[best[1]])):
+        return None
+    _, table.key, key, prefix = best
+    key.prefix = prefix
+    table.assign("item", table.key)
+    return table, key
+
+
+def _fitting_columns(
+    table: Table, keys: Sequence[Key], project: Project
+) -> Iterator[tuple[tuple[int, ...], int, Key, str]]:
+    """Each column that may name the items: a score, the column, the key and what the names start with."""
+    stated = headings.first_of(table.columns, "item", "id")
+    chosen = folded(table.choices.get("item", "")) in map(folded, filled(table.header))
+    for column, heading in enumerate(table.header[:_MOST_COLUMNS]):
+        if column != stated and (chosen or headings.is_fact(heading) or headings.role(heading) in _NO_KEYS):
+            continue
+        cells = list(dict.fromkeys(filled(table.column(column, table.body[: 20 * _SAMPLE]))))
+        is_counter = counts_rows(cells) and table.columns.get("item") != column
+        cells = cells[:: len(cells) // _SAMPLE + 1]
+        prefix = common_prefix(cells)
+        are_counts = all(map(typed.looks_numeric, cells)) and any(len(text) < 4 for text in cells)
+        for key in keys:
+            hits = sum(bool(key.items(text, prefix)) for text in cells)
+            headed = column == stated or folded(heading) == folded(key.by)
+            is_plain = column == stated and key.by == NAME and not is_counter
+            if not hits or not (headed or 2 * hits >= len(cells)):
+                continue
+            borne_out = _borne_out(table, column, key, project) if project.is_land else 0
+            if key.by == NAME or headed or borne_out or not are_counts:
+                is_whole = is_plain and hits == len(cells)
+                rank = hits + is_plain * len(cells) // 2
+                yield (borne_out, is_whole, not is_counter, headed or not column, rank), column, key, prefix
+            if is_plain and hits == len(cells) and not project.is_land:
+                return
+
+
+def _borne_out(table: Table, column: int, key: Key, project: Project) -> int:
+    """The rows that name an item and also have its area, or 0 if that is so of under half."""
+    rows = [table.rows[row] for row in table.body[:_MANY] if key.items(table.text(row, column))]
+    count = 0
+    for row in rows:
+        others = [text for c, text in enumerate(row[:_MANY]) if c != column]
+        items = [project.item_by_id[item] for item in key.items(row[column])[:_MANY]]
+        count += any(is_area_of(item, text) for item in items for text in others)
+    return count if 2 * count > len(rows) > 1 else 0
+
+
+def counts_rows(cells: Sequence[str]) -> bool:
+    """Whether a column only counts 1, 2, 3 and so on."""
+    numbers = [text.rstrip(".") for text in cells if text[:1].isdigit()]
+    return len(numbers) > 2 and numbers == [str(n) for n in range(1, len(numbers) + 1)]
+
+
+def figures_in(text: str) -> list[float]:
+    """What a cell may mean as a number, whatever its unit. "1.500" is both 1,500 and 1.5."""
+    return _figures_in(text, type(text)) if len(text) < 40 and re.search(r"\d", text) else []
+
+
+@lru_cache(maxsize=4_096)
+def _figures_in(text: str, _kind: type) -> list[float]:
+    found = set()
+    for mark in ".,":
+        with suppress(InputError, OverflowError):
+            found.add(float(area_in(text, mark) or typed.number(bare_figure(text), mark)))
+    return sorted(found, reverse=True)
+
+
+def is_area_of(item: Item, text: str, tolerance: float = 0.02) -> bool:
+    area = float(item.area or 0)
+    return any(abs(figure * unit - area) < tolerance * area for figure in figures_in(text) for unit in _UNITS)
+
+
+def candidates(table: Table, key: Key, project: Project, rows: Sequence[int]) -> dict[int, list[str]]:
+    """The items that each row may name. Among several, the row's level and building decide, and on land
+    its area and other cells, such as the section."""
+    found, spelled = {}, set(filter(is_typed, table.column(table.key, rows)))
+    for row, text in zip(rows, table.column(table.key, rows), strict=True):
+        items = key.items(text) if text else []
+        if len(items) > 1 and project.is_land:
+            scores = {item: _agreement(table, row, project.item_by_id[item]) for item in items}
+            items = [item for item in items if scores[item] == max(scores.values())]
+        if len(items) > 1:
+            items = [item for item in items if item == text or item not in spelled] or items
+            items = [item for item in items if is_in_place(table, row, project.item_by_id[item])] or items
+        found[row] = items
+    return found
+
+
+def _agreement(table: Table, row: int, item: Item) -> tuple[bool, int]:
+    own = {folded(as_name(value)).lstrip("0") for value in item.attributes.values()}
+    others = (text for c, text in enumerate(table.rows[row]) if text and c != table.key)
+    return is_area_of(item, table.text(row, "area")), sum(folded(text).lstrip("0") in own for text in others)
+
+
+def is_in_place(table: Table, row: int, item: Item) -> bool:
+    """Whether the row's level and building, as far as both sides have them, are the item's."""
+    pairs = [(inventory.level_of(table, row), item.levels), (table.text(row, "building"), buildings(item))]
+    known = [(_place(text), map(_place, own)) for text, own in pairs if text and own]
+    return bool(known) and all(text in own for text, own in known)
+
+
+def buildings(item: Item) -> list[str]:
+    named = (str(value) for name, value in item.attributes.items() if headings.role(name) == "building")
+    return filled([*named, item.building or ""])
+
+
+def _place(text: str) -> str:
+    """What "2", "02", "Level 2" and "2nd floor" share."""
+    numbers = re.findall(r"-?\d{1,9}", text)
+    return str(int(numbers[0])) if len(numbers) == 1 else folded(text)

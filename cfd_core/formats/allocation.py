@@ -15,7 +15,7 @@ from cfd_core.formats.cells import Stored, folded, is_typed
 from cfd_core.formats.names import Names
 from cfd_core.formats.reading import Reading, Upload
 from cfd_core.formats.sheets import to_xlsx
-from cfd_core.formats.tables import columns, headings, joining, source
+from cfd_core.formats.tables import columns, headings, joining, schema, source
 from cfd_core.formats.tables.table import Sheet
 from cfd_core.formats.text import decode, guessed
 from cfd_core.model.project import Project
@@ -127,7 +127,10 @@ def _from_sheets(
     sheets: Sequence[Sheet], project: Project, items: Names, agents: Names, notes: list[str]
 ) -> Iterator[tuple[str, str]]:
     """Of several sheets, the first that fits is read, and those with the same header."""
-    headed = (sheet.table(("item", "id"), lambda roles: "agent" in roles, project) for sheet in sheets)
+    headed = (
+        sheet.table(("item", "id"), lambda roles: "agent" in roles, project, schema.OCCUPANCY)
+        for sheet in sheets
+    )
     if not (tables := list(filter(None, headed))):
         nouns = f'"{project.item_noun}" and "{project.agent_noun}"'
         raise InputError(f"found no table with the columns {nouns}. Choose the two columns.")

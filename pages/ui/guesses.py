@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -31,17 +32,20 @@ def show(guesses: Sequence[Guess], key: str, on_change: Callable[[dict[str, str]
         # What the table is comes first, and then what is in doubt.
         for guess in sorted(guesses, key=lambda guess: (guess.key != "about", not guess.rival)):
             options = list(dict.fromkeys((*guess.options, guess.value)))
-            words = (
-                _LISTS if guess.key == "about" else {"": "the whole" if guess.key == "rate-per" else "(none)"}
-            )
             widget = f"{key}-{guess.key}-{hash(guess)}"
             st.selectbox(
                 plain(guess.label),
                 options,
                 options.index(guess.value),
-                format_func=lambda option, words=words: words.get(option, option),
+                format_func=partial(_shown, guess.key),
                 key=widget,
                 on_change=changed,
                 args=(guess, widget),
                 width=190,
             )
+
+
+def _shown(key: str, option: str) -> str:
+    if key == "about":
+        return _LISTS.get(option, option)
+    return option or ("the whole" if key == "rate-per" else "(none)")

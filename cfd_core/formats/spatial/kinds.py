@@ -43,7 +43,8 @@ _WORDS = {
     r"|ladies"
     r"|toalett?a?|bagn[oi]|servizi igienici|卫生间|洗手间",
     STRUCTURE: r"shafts?|schacht|void",
-    "lab": r"labs?|laborator(?:y|ies)|workshops?|cleanroom|\w*labor|\w*werkstatt|laborato(?:ire|rio|rium)|atelier",
+    "lab": r"labs?|laborator(?:y|ies)|workshops?|cleanroom|\w*labor|\w*werkstatt"
+    r"|laborato(?:ire|rio|rium)|atelier",
     "workplace": r"offices?|workplaces?|workspaces?|workrooms?|workstations?|cubicles?|secretariat|open plan"
     r"|\w*(?:büro|buero)(?:raum)?|\w*arbeits(?:raum|zimmer|platz)|dienst(?:raum|zimmer)|sekretariat|bureaux?"
     r"|kantoor\w*|werkkamer|despacho|oficina|ufficio|biuro\w*|gabinet|\w*kontor(?:srum)?|arbetsrum",

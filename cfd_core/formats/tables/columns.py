@@ -43,7 +43,9 @@ class _Cells:
         self.kinds = len(set(self.texts))
         self.is_full = 5 * len(self.texts) >= 4 * len(self.all) > 0
         self.is_unique = self.is_full and 5 * self.kinds > 4 * len(self.texts)
-        self.is_words = self.mostly(lambda text: re.search(r"[^\W\d]{2}", text) and not keys.figures_in(text))
+        self.is_words: bool = self.mostly(
+            lambda text: re.search(r"[^\W\d]{2}", text) and not keys.figures_in(text)
+        )
 
     def mostly(self, test: Callable[[str], object]) -> bool:
         return 3 * sum(bool(test(text)) for text in self.texts) > 2 * len(self.texts)
@@ -321,7 +323,7 @@ _LISTS: dict[str, tuple[schema.Schema, Sequence[tuple[str, str, _Score]]]] = {
         ],
     ),
     CASH: (schema.ACCOUNT, [("price", "Amount", _amounts), ("asset", "Asset or debt", lambda c: c.is_words)]),
-    TODAY: (schema.OTHER_TABLES, [("agent", "Held by", _holders), ("item", "Number", _items)]),
+    TODAY: (schema.OCCUPANCY, [("agent", "Held by", _holders), ("item", "Number", _items)]),
 }
 """For each list, its known headings, and the roles in the order in which they are sought."""
 _OF_LAND = frozenset(("advance", "debt", "max_payment"))
@@ -345,15 +347,15 @@ def kind_of(sheet: Sheet, project: Project) -> str | None:
     key, area, names, groups = view.of("item"), view.best(_area), view.best(_names), view.best(_groups)
     if project.is_land and names and view.best(_shares) and not (key and key.is_full and area):
         return AGENTS
-    comes_first = names and not (key and key.is_unique and key.index < names.index)
+    comes_first = names is not None and not (key and key.is_unique and key.index < names.index)
     if not project.is_land and comes_first and groups and groups is not names and not area:
         return PEOPLE
     if key and key.is_full:
         amounts = [c for c in view.cells if c is not key and c is not area and _has_prices(c)]
         if view.is_foreign or (area and not _is_known(area.heading)):
-            is_list = area or view.best(lambda cells: _few_words(cells) and not _holders(cells))
+            is_list = bool(area or view.best(lambda cells: _few_words(cells) and not _holders(cells)))
         else:
-            is_list = project.is_land and area and len(amounts) == 1
+            is_list = bool(project.is_land and area and len(amounts) == 1)
         if project.is_land and not project.has_bids and amounts:
             return PRICES if is_list or not _is_known(key.heading) else None
         return ITEMS if is_list and (key.is_unique or area) else None
@@ -384,13 +386,15 @@ def completed(sheet: Sheet, project: Project, kind: str) -> Sheet:
             roles = [(role, label, _never if role == _STAND_INS[kind][0] else s) for role, label, s in roles]
         elif "item" not in table.columns:
             table.assign("note", stated)
+    if kind == TODAY and "agent" not in sheet.choices and (held := view.of("agent")) and not _holders(held):
+        del table.columns["agent"]
     if kind == PRICES and "price" not in table.columns:
         table.columns.pop("value", None)
         if any(headings.is_price(c.heading) and not is_built(c.heading) for c in view.cells):
             roles = [(role, label, _never if role == "price" else score) for role, label, score in roles]
     for role, _, score in roles:
-        if role not in table.columns and sheet.choices.get(role) != "" and (cells := view.best(score)):
-            table.columns[role], guessed[role] = cells.index, cells.heading
+        if role not in table.columns and sheet.choices.get(role) != "" and (best := view.best(score)):
+            table.columns[role], guessed[role] = best.index, best.heading
     if {"person", "first-name"} <= guessed.keys():
         # Nothing tells which is the family name, so both stay in their order.
         order = sorted(("first-name", "person"), key=table.columns.__getitem__)

@@ -273,6 +273,7 @@ OTHER_TABLES = (
     Column("total", f"{TOTAL}|average|mean|durchschnitt|mittelwert|moyenne"),
 )
 """All that is read of tables of items, links, agents and values."""
+OCCUPANCY = tuple(column for column in OTHER_TABLES if column.role in ("item", "id", "agent"))
 WISH_LIST = (
     *OTHER_TABLES,
     Column("amount", "amount", "Amount"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from fractions import Fraction
 from typing import NamedTuple
 
 from cfd_core.model.numbers import Number
@@ -11,6 +12,8 @@ from cfd_core.model.project import Person, Project, Role
 
 AREA_PER_DESK = 9
 """In m², where a project gives neither desks nor a figure of its own."""
+NEARLY = Fraction(85, 100)
+"""A room with less than this part of its occupant's norm is too small for her."""
 
 HEAD = Role(per_room=1, area=18)
 _USUAL_ROLES = {
@@ -56,6 +59,12 @@ def desk_part(project: Project, person: Person) -> Number:
         return person.desk
     part = project.role_of(person).desk
     return 1 if part is None else part
+
+
+def norms_alone(project: Project) -> dict[str, Number]:
+    """By name, the norms of those who take a whole desk and have a room to themselves by their role."""
+    roles = {p.name: project.role_of(p) for p in project.people if desk_part(project, p) == 1}
+    return {name: role.area for name, role in roles.items() if role.per_room == 1 and role.area}
 
 
 def has_norms(project: Project) -> bool:

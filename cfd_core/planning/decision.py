@@ -11,8 +11,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from cfd_core.errors import counted, listing
-from cfd_core.model.need import Need, desk_part, has_norms, usual_role
-from cfd_core.model.numbers import Number, as_text
+from cfd_core.model.need import NEARLY, Need, desk_part, has_norms, norms_alone, usual_role
+from cfd_core.model.numbers import Number, as_text, percent
 from cfd_core.model.project import Person, Project, Role
 from cfd_core.planning import needs
 from cfd_core.planning.report import PlanReport, Row
@@ -167,7 +167,7 @@ class Decision:
         """A project is often called after its file, so the heading also says what the paper is about."""
         about = f"{'Change' if self.knows_today else 'Allocation'} of {self.project.words.items}"
         name = " ".join(self.project.title.replace("_", " ").split())
-        return f"{about}: {name}" if name else about
+        return about if name in ("", "Building") else f"{about}: {name}"
 
     def decided(self) -> Iterator[str]:
         project, report, groups = self.project, self.report, list(self.groups.values())
@@ -179,8 +179,7 @@ class Decision:
             yield self._who_moves()
         yield f"The {who} {self.describe(self.space(report.owners))} in all, as the attachment lists them."
         yield from self._buildings()
-        labs = [item for item in report.unallocated if project.item_by_id[item].use == "lab"]
-        empty = set(report.unallocated).difference(labs)
+        labs, empty = report.open_labs, report.empty
         for items, what in ((empty, "Left empty"), (report.reserve, "Kept as a reserve")):
             if items:
                 yield f"{what}: {self.describe(self.space(items))}."
@@ -194,12 +193,14 @@ class Decision:
     def assumptions(self) -> Iterator[str]:
         """What the figures rest on. The rules and the search's own assumptions come with the report."""
         project, noun = self.project, self.project.item_noun
-        if project.guessed_areas:
-            yield "All areas are estimates, as the drawing has no scale. They may be far off."
         if has_norms(project):
             yield "The area that a person needs is the norm of the role, times the part of a desk taken."
             yield from self._default_norms()
-            yield from self._small_rooms()
+            if norms_alone(project):
+                yield (
+                    f"Whoever sits alone by role should have at least {percent(NEARLY)} of the norm in that "
+                    f"{noun}. For that, a {project.agent_noun} may get more than its need."
+                )
         else:
             yield f"No norms are set, so each {project.agent_noun} is due an area in proportion to its size."
         if sharing := sum(desk_part(project, person) < 1 for person in project.people):
@@ -240,22 +241,6 @@ class Decision:
         if usual := [role for role, area in norms.items() if area == usual_role(role).area]:
             which = "" if len(usual) == len(norms) else f" for {listing(usual, _MOST_LISTED)}"
             yield f"The norms{which} are this program's defaults, and come from no regulation."
-
-    def _small_rooms(self) -> Iterator[str]:
-        """A group's area can meet its need while its head has a small room, which the table does not show."""
-        project, seats, areas = self.project, self.report.seats, []
-        for person in project.people:
-            role = project.role_of(person)
-            if role.per_room == 1 and role.area and person.name in seats:
-                area = project.item_by_id[seats[person.name]].area
-                if area and area < role.area * desk_part(project, person):
-                    areas.append(area)
-        if areas:
-            yield (
-                f"A norm counts toward the need of the {project.agent_noun}, and is no size of a room. "
-                f"Among those who sit alone, it is not met for {counted(len(areas), 'person')}; "
-                f"the smallest of their rooms has {area_text(min(areas))}."
-            )
 
     def _buildings(self) -> Iterator[str]:
         if len({item.building for item in self.project.divided}) < 2:

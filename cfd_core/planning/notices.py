@@ -16,6 +16,7 @@ from cfd_core.model.numbers import as_text
 from cfd_core.model.project import Person
 from cfd_core.planning.decision import Decision, Group, Space
 from cfd_core.planning.plan import BY_HAND
+from cfd_core.planning.provision import GUESSED_AREAS, small_rooms
 from cfd_core.planning.summary import area_text
 
 _ALL = 1000
@@ -68,6 +69,10 @@ def in_short(decision: Decision, agent: str) -> Iterator[str]:
         yield f"With {counted(len(group.people), 'person')}, you need {area}{desks}."
         if need.desks < len(group.people):
             yield "Those on site part of the time count as part of a desk. Sharers must agree on their days."
+    if decision.report.goes_by_need and (sentence := small_rooms(decision.report, group.people)):
+        yield sentence
+    if decision.project.guessed_areas:
+        yield GUESSED_AREAS
 
 
 def _against_today(decision: Decision, group: Group, today: Space) -> Iterator[str]:

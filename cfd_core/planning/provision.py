@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from cfd_core.errors import counted, listing
 from cfd_core.model.leftovers import empty_places
-from cfd_core.model.numbers import percent
-from cfd_core.model.project import Plan, Project
+from cfd_core.model.need import NEARLY, desk_part
+from cfd_core.model.numbers import as_text, percent
+from cfd_core.model.project import Person, Plan, Project
 
 if TYPE_CHECKING:
     from cfd_core.planning.report import PlanReport, Row
 
+GUESSED_AREAS = "All areas are estimates, as the drawing has no scale. They may be far off."
 _MOST_SHARED = 5
 
 
@@ -69,14 +71,64 @@ def need_checks(report: PlanReport) -> Iterator[tuple[bool, str]]:
         yield False, f"The worst-off, {worst.agent}, {need_sentence(worst)}.{others}"
     instance = report.instance
     if places := empty_places(instance, report.bundles):
-        empty = [v for place in places for v in place if instance.areas[v]]
+        empty = [instance.item_index[item] for item in report.empty]
         rooms = f"{counted(len(empty), project.item_noun)} with {float(instance.area(empty)):,.0f} m²"
         where = "" if len(empty) == 1 else f", in {len(places)} places" if places[1:] else ", together"
         yield True, f"{rooms} {'stays' if len(empty) == 1 else 'stay'} empty{where}."
 
 
+def seat_checks(report: PlanReport) -> Iterator[tuple[bool, str]]:
+    """What the sums of areas hide: rooms that are too small for one, and rooms in which nobody sits."""
+    project, noun = report.project, report.project.item_noun
+    if not (report.goes_by_need and report.valid):
+        return
+    if sentence := small_rooms(report, project.people):
+        yield False, sentence
+    staffed, taken = {person.agent for person in project.people}, set(report.seats.values())
+    vacant = [
+        item
+        for item, agent in report.owners.items()
+        if agent in staffed and item not in taken and project.item_by_id[item].office_area
+    ]
+    if vacant:
+        area = float(sum(project.item_by_id[item].office_area for item in vacant))
+        names = listing([report.names[item] for item in vacant])
+        rooms = f"{counted(len(vacant), noun)} with {area:,.0f} m²"
+        yield True, f"Nobody sits yet in {rooms} that the {project.words.agents} hold: {names}."
+
+
+def small_rooms(report: PlanReport, people: Sequence[Person]) -> str:
+    """On those of `people` who sit alone and well under their norm, and on empty rooms that would do."""
+    project, seats, instance, noun = report.project, report.seats, report.instance, report.project.item_noun
+    cramped = []
+    for person in people:
+        if person.name in seats and report.occupants[seats[person.name]] == 1:
+            least = NEARLY * (project.role_of(person).area or 0) * desk_part(project, person)
+            if 0 < (area := project.item_by_id[seats[person.name]].office_area) < least:
+                cramped.append((area, least, person))
+    if not cramped:
+        return ""
+    area, _, worst = min(cramped, key=lambda each: each[0] / each[1])
+    sits = f"{counted(len(cramped), 'person')} {'sit' if cramped[1:] else 'sits'} alone"
+    figures = f"{float(area):.1f} m² against {as_text(project.role_of(worst).area or 0)}"
+    text = (
+        f"{sits} in less than {percent(NEARLY)} of the norm: {'at worst ' if cramped[1:] else ''}{figures}."
+    )
+    empty = [instance.item_index[item] for item in report.empty]
+    fitting = {(v, person.agent) for _, least, person in cramped for v in empty if instance.areas[v] >= least}
+    if not fitting:
+        return f"{text} No empty {noun} is large enough."
+    if all(
+        report.bundles[instance.agent_index[agent]].isdisjoint(instance.neighbours[v]) for v, agent in fitting
+    ):
+        return f"{text} No empty {noun} that is large enough adjoins their {project.agent_noun}."
+    if all(person.today == seats[person.name] for _, _, person in cramped):
+        return f"{text} That is so today, and nobody is moved for it."
+    return text
+
+
 def place_checks(report: PlanReport) -> Iterator[tuple[bool, str]]:
-    """Who lies in several buildings, and the farthest walk."""
+    """Who lies in several buildings, the farthest walk, and whether the measures can be trusted."""
     project, noun = report.project, report.project.agent_noun
     if len(set(report.site.buildings)) > 1:
         homes: dict[str, set[str]] = defaultdict(set)
@@ -93,3 +145,5 @@ def place_checks(report: PlanReport) -> Iterator[tuple[bool, str]]:
             yield True, f"Each {noun}{' and each institute' if homes else ''} is in one building."
     if farthest := max((row for row in report.rows if row.walk), key=lambda row: row.walk or 0, default=None):
         yield True, f"The farthest walk within a {noun} is about {farthest.walk} m, in {farthest.agent}."
+    if project.guessed_areas:
+        yield False, GUESSED_AREAS

@@ -240,6 +240,21 @@ class PlanReport:
         return tuple(item_names(self.stated, left))
 
     @cached_property
+    def open_labs(self) -> tuple[str, ...]:
+        return tuple(item for item in self.unallocated if self.project.item_by_id[item].use == "lab")
+
+    @cached_property
+    def empty(self) -> tuple[str, ...]:
+        """The unallocated items but for labs, on which a plan need not decide."""
+        return tuple(item for item in self.unallocated if self.project.item_by_id[item].use != "lab")
+
+    @property
+    def left_over(self) -> dict[str, tuple[str, ...]]:
+        """The items outside the reserve that nobody gets, under their headings."""
+        heading = "Left empty" if self.goes_by_need else "Given to nobody"
+        return {heading: self.empty, "Labs given to nobody": self.open_labs}
+
+    @cached_property
     def has_areas(self) -> bool:
         return any(self.stated.areas)
 
@@ -275,6 +290,10 @@ class PlanReport:
         if not self.project.people:
             return {}
         return seats_in(self.project, self.instance, self.plan).by_person
+
+    @cached_property
+    def occupants(self) -> Counter[str]:
+        return Counter(self.seats.values())
 
     @cached_property
     def moved(self) -> list[Move] | None:
@@ -461,7 +480,8 @@ class PlanReport:
     @cached_property
     def checks(self) -> tuple[Check, ...]:
         checks = ((met, self.shortened(text)) for met, text in summary.checks(self))
-        return (*checks, *provision.need_checks(self), *provision.place_checks(self))
+        of_space = provision.need_checks, provision.seat_checks, provision.place_checks
+        return (*checks, *(check for checks_of in of_space for check in checks_of(self)))
 
     @cached_property
     def rules(self) -> tuple[Check, ...]:

@@ -42,6 +42,7 @@ class _Gain(NamedTuple):
     """What a variable adds to each aim. Each aim gives way to those before it."""
 
     locked: int = 0
+    with_needs: int = 0
     seated: int = 0
     stored: int = 0
     today: int = 0
@@ -261,6 +262,7 @@ class _Program(IntegerProgram):
                     gain = _Gain(
                         locked=item == first.seat,
                         seated=_ALONE if per_room == 1 else 1,
+                        with_needs=int(bool(first.needs)),
                         stored=item == stored.get(first.name),
                         today=item == first.today,
                         area_alone=int(min(norm, instance.areas[v])),

@@ -57,14 +57,17 @@ def with_fewer_seats(instance: Instance, budget: Budget) -> tuple[Instance, Bund
 
 
 def _order_of_leaving(instance: Instance) -> list[tuple[int, Sitter]]:
-    """Each person with her agent, by Sainte-Laguë's method. First come those whom no room suits."""
+    """Each person with her agent, by Sainte-Laguë's method. First come those whom no room suits,
+    and last all others who have needs, as they cannot make do with any desk that happens to be free."""
     places = []
     for rule in instance.rules:
         if isinstance(rule, Seating):
             people = [sitter for sitter, count in reversed(rule.people) for _ in range(count)]
+            people.sort(key=lambda sitter: bool(sitter.needs))
             for place, sitter in enumerate(people):
                 is_suited = sitter.items is None or any(rule.desks[v] for v in sitter.items)
-                places.append(((is_suited, Fraction(2 * place + 1, len(people))), rule.agents[0], sitter))
+                turn = is_suited, bool(sitter.needs), Fraction(2 * place + 1, len(people))
+                places.append((turn, rule.agents[0], sitter))
     return [(agent, sitter) for _, agent, sitter in sorted(places, key=lambda each: each[0])]
 
 

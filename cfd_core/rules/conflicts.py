@@ -34,8 +34,8 @@ class Conflict:
     text: str
 
 
-def find(instance: Instance, decide: Decide, budget: Budget) -> Conflict | None:
-    """Rules that are proven to conflict, or None if an allocation keeps them all or nothing was proven.
+def find(instance: Instance, decide: Decide, budget: Budget) -> tuple[Conflict | None, Bundles | None]:
+    """Rules that are proven to conflict, or an allocation that keeps them all. It may find neither.
 
     A search under all rules seldom proves anything, as it tries every way to keep those that do not matter.
     So counting comes first, and then searches under few rules. Without an allocation, a set of rules is cut
@@ -44,17 +44,17 @@ def find(instance: Instance, decide: Decide, budget: Budget) -> Conflict | None:
     if obstacle := next(obstacles(instance), None):
         conflict = _thinned(replace(instance, rules=obstacle.rules), decide, budget)
         in_all = obstacle.text[0].lower() + obstacle.text[1:]
-        return replace(conflict, text=f"{in_all} {conflict.text}") if obstacle.shown else conflict
+        return replace(conflict, text=f"{in_all} {conflict.text}") if obstacle.shown else conflict, None
     bundles, proven = decide(instance, _MORE_STEPS)
     if bundles is not None or proven:
-        return _thinned(instance, decide, budget) if bundles is None else None
+        return _thinned(instance, decide, budget) if bundles is None else None, bundles
     for rules in _suspects(instance):
         search = _Search(replace(instance, rules=rules), decide, budget)
         if not budget.expired() and (numbers := search.suspected_conflict()):
             suspected = replace(instance, rules=joined(search.rules[number] for number in numbers))
             if decide(suspected, _MORE_STEPS) == (None, True):
-                return _thinned(suspected, decide, budget)
-    return None
+                return _thinned(suspected, decide, budget), None
+    return None, None
 
 
 def is_ruled_out(instance: Instance, decide: Decide) -> bool:

@@ -19,7 +19,7 @@ from cfd_core.errors import counted
 from cfd_core.model.allocation import Bundles
 from cfd_core.model.constraints import Clause, Constraints, Measure
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import AREA_PER_DESK, desk_part
+from cfd_core.model.need import AREA_PER_DESK, desk_part, has_norms
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person, Project
 from cfd_core.model.rule import Rule, Witness
@@ -55,12 +55,13 @@ def desk_attribute(project: Project) -> str | None:
 def desks_of(project: Project) -> tuple[int, ...]:
     """The desks of each item that is divided.
 
-    They are estimated from the area if no item states any, or if the project has an area per desk. A lab has
-    only those that it states.
+    They are estimated from the area if no item states any, or if the project has an area per desk. A small
+    room has one from half that area, or with norms from two thirds. A lab has only those that it states.
     """
     name = desk_attribute(project) or DESKS
     stated = [attribute_of(item, name) not in (None, "") for item in project.divided]
     per_desk = project.area_per_desk or (None if any(stated) else AREA_PER_DESK)
+    least = Fraction(2, 3) if has_norms(project) else Fraction(1, 2)
     desks = []
     for item, known in zip(project.divided, stated, strict=True):
         if known or per_desk is None or item.use == "lab":
@@ -68,7 +69,7 @@ def desks_of(project: Project) -> tuple[int, ...]:
         elif item.area is None:
             count = 0 if any(stated) else ANY_NUMBER
         else:
-            count = max(item.area // per_desk, 2 * item.area >= per_desk)
+            count = max(item.area // per_desk, item.area >= least * per_desk)
         desks.append(min(int(count), ANY_NUMBER))
     return tuple(desks)
 
@@ -96,8 +97,11 @@ def seating_rules(project: Project, given: Sequence[Sitter] = ()) -> Iterator[Se
             own[person.agent][sitter] += 1
     for agent, people in enumerate(own.values()):
         if people:
-            kinds = tuple(sorted(people.items(), key=lambda kind: (*kind[0][:2], -kind[0].part)))
-            yield Seating((agent,), kinds, desks, project.item_noun, source="people")
+            yield Seating((agent,), kinds_in_order(people), desks, project.item_noun, source="people")
+
+
+def kinds_in_order(people: Counter[Sitter]) -> tuple[tuple[Sitter, int], ...]:
+    return tuple(sorted(people.items(), key=lambda kind: (*kind[0][:2], -kind[0].part)))
 
 
 @dataclass(frozen=True)
@@ -151,6 +155,17 @@ class Seating(Rule):
                 Clause(Measure.SUM, agent, len(limits), column=column),
                 Clause(Measure.SUM, agent, _fewest_rooms(limits), column=has_desks),
             ]
+        # Whoever sits alone blocks all desks of her item. Her needs may leave her only items with several.
+        blocked = sum(
+            count * (min((self.desks[v] for v in sitter.items if self.desks[v]), default=1) - 1)
+            for sitter, count in self.people
+            if sitter.items and sitter.per_room == 1 == sitter.part
+        )
+        if blocked:
+            column, _ = _columns(self.desks, None)
+            constraints.clauses.append(
+                Clause(Measure.SUM, agent, len(self.limits("")) + blocked, column=column)
+            )
 
     def _needs(self) -> dict[str, frozenset[int] | None]:
         """Each need with its items, and last "" for everyone."""

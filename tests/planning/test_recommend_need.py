@@ -1,7 +1,9 @@
 """Recommend by need, the band of area, buildings and institutes, walks, and too few desks."""
 
+import io
 import random
 import re
+import zipfile
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain, pairwise, product
@@ -9,14 +11,16 @@ from itertools import chain, pairwise, product
 import pytest
 
 from cfd_core import check, load, recommend, solve
+from cfd_core.formats.export import papers
 from cfd_core.instances import as_instance
 from cfd_core.model.edits import change_agent
 from cfd_core.model.need import needs_of
 from cfd_core.model.project import Agent, Item, Person, Plan, Project, Role, Wishes
 from cfd_core.planning import wishes
-from cfd_core.planning.occupancy import with_plan_as_today
-from cfd_core.planning.recommend.request import request_of
+from cfd_core.planning.occupancy import with_plan_as_today, with_today
+from cfd_core.planning.recommend import origin
 from cfd_core.planning.report import PlanReport
+from cfd_core.rules.seating import desks_of
 from tests import brute_force
 from tests.instances import shared_file
 
@@ -228,12 +232,112 @@ def test_a_plan_in_hand_just_outside_the_band_is_kept():
     assert result.changes == [] and result.scope == ("Each agent has 90% to 120% of the area earned.",)
 
 
-@pytest.mark.parametrize(("areas", "large"), [([18, 14, 18, 11], {0, 2}), ([18, 14, 13, 11], {0, 1})])
-def test_where_large_rooms_are_scarce_a_smaller_one_suits_a_head(areas, large):
-    project = staffed([corridor(areas)], {"A": [1]})
-    project = replace(project, roles=dict.fromkeys(project.roles, Role(per_room=1, area=18)))
-    (rule,) = request_of(project, as_instance(project)).suitable
-    assert rule.people[0][0].items == large
+def with_heads(project, *names):
+    people = tuple(replace(p, role="Professor") if p.name in names else p for p in project.people)
+    return replace(project, people=people, roles={**project.roles, "Professor": Role(1, 18)})
+
+
+def offices(*rooms):
+    """A corridor of rooms with these areas and desks. An area of 0 is a lab."""
+    pairs = zip(corridor([area or 30 for area, _ in rooms]), rooms, strict=True)
+    return [replace(v, attributes={"desks": d}, use="workplace" if area else "lab") for v, (area, d) in pairs]
+
+
+def area_of(project, result, name):
+    return project.item_by_id[result.seats[name]].area
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_head_is_cramped_beside_an_empty_room_that_would_do(seed):
+    rng = random.Random(seed)
+    row = offices(*rng.choices([(12, 1), (12, 1), (16, 1), (24, 2)], k=11))
+    project = with_heads(staffed([row], {"A": [1] * 4, "B": [1] * 4}), "A0", "A1", "B0", "B1")
+    result = recommend(project, time_limit=60)
+    for name in ("A0", "A1", "B0", "B1"):
+        beside = {str(int(v) + step) for v in result.allocation[name[0]] for step in (-1, 1)}
+        fitting = [v for v in result.unallocated if v in beside and project.item_by_id[v].area >= 16]
+        assert area_of(project, result, name) >= 16 or not fitting
+    cramped = sum(area_of(project, result, name) < 16 for name in ("A0", "A1", "B0", "B1"))
+    said = [text for met, text in PlanReport(project, result.plan).checks if not met]
+    assert [int(text.split()[0]) for text in said] == ([cramped] if cramped else [])
+
+
+def test_where_desks_are_short_as_many_heads_as_can_be_get_a_large_room_and_the_verdict_names_the_rest():
+    row = offices((12, 1), (24, 2), (12, 1), (12, 1), (24, 2), (12, 1))
+    project = with_heads(staffed([row], {"A": [1] * 3, "B": [1] * 4}), "A0", "B0")
+    result = recommend(project, time_limit=60)
+    assert sorted(area_of(project, result, name) for name in ("A0", "B0")) == [12, 24]
+    sentence = (
+        "1 person sits alone in less than 85% of the norm: 12.0 m² against 18. No empty room is large enough."
+    )
+    assert (False, sentence) in PlanReport(project, result.plan).checks
+    assert recommend(replace(project, plan=result.plan), time_limit=60).changes == []
+
+
+def test_a_lab_is_no_bridge_and_a_cupboard_no_office_where_there_is_another_way():
+    row = offices((9, 1), (0, 0), (9, 1), (0, 0), (6, 1), (12, 1), (12, 1))
+    project = staffed([row], {"A": [1, 1]})
+    result = recommend(project, time_limit=60)
+    assert result.allocation == {"A": ["5", "6"]}
+    report = PlanReport(project, result.plan)
+    assert report.left_over == {"Left empty": ("0", "2", "4"), "Labs given to nobody": ("1", "3")}
+    assert any(text.startswith("3 rooms with 24 m² stay empty") for _, text in report.checks)
+
+
+def test_with_norms_no_desk_is_estimated_for_a_room_under_two_thirds_of_the_area_per_desk():
+    project = staffed([[replace(v, attributes={}) for v in corridor([Fraction(47, 10), 6])]], {"A": [1]})
+    assert desks_of(project) == (0, 1) and desks_of(replace(project, roles={})) == (1, 1)
+
+
+def test_with_too_few_desks_whoever_has_needs_is_seated_and_labs_stay_open():
+    row = offices((0, 0), (18, 2), (18, 2), (0, 0))
+    row[1] = replace(row[1], attributes={"desks": 2, "step_free": "yes"})
+    project = staffed([row], {"A": [1] * 3, "B": [1] * 3})
+    people = (replace(p, needs={"step_free": ("yes",)}) if p.name == "B2" else p for p in project.people)
+    result = recommend(replace(project, people=tuple(people)), time_limit=60)
+    assert result.status == "impossible" and result.seats["B2"] == "1" and result.unallocated == ["0", "3"]
+
+
+def a_year_later(row, groups, today):
+    project = staffed([row], groups)
+    people = tuple(replace(p, today=today.get(p.name)) for p in project.people)
+    held = {name: sorted({v for person, v in today.items() if person[0] == name}) for name in groups}
+    return with_today(replace(project, people=people), held)
+
+
+@pytest.mark.parametrize("head", ["B0", "A1"])
+def test_a_change_finds_a_large_room_for_a_new_head_if_nobody_more_moves(head):
+    row = offices((12, 1), (12, 1), (12, 1), (12, 1), (12, 1), (20, 1), (12, 1), (12, 1))
+    today = {"A0": "4"} if head == "A1" else {"A0": "7", "A1": "6"}
+    project = with_heads(a_year_later(row, {"A": [1, 1], "B": [1, 1, 1]}, today), head)
+    result = recommend(project, time_limit=60)
+    assert result.moved == [] and result.seats[head] == "5"
+
+
+@pytest.mark.parametrize(("beyond", "kept"), [(0, ["0", "1", "2"]), (1, ["0", "1"])])
+def test_a_vacated_room_stays_with_its_group_only_if_it_would_stand_empty_alone(beyond, kept):
+    today = {"A0": "0", "A1": "1", "A2": "2", "B0": str(3 + beyond)}
+    project = a_year_later(offices(*[(9, 1)] * (4 + beyond)), {"A": [1, 1], "B": [1]}, today)
+    result = recommend(project, time_limit=60)
+    spare = (True, "Nobody sits yet in 1 room with 9 m² that the groups hold: 2.")
+    assert result.allocation["A"] == kept
+    assert (spare in PlanReport(project, result.plan).checks) == (not beyond)
+
+
+def test_the_papers_keep_room_numbers_whole_and_say_that_areas_are_guessed():
+    row = [replace(room, label=f"3-16{room.id}") for room in corridor([18, 18])]
+    project = replace(staffed([row], {"A": [1] * 3}), title="Building", guessed_areas=True)
+    report = PlanReport(project, recommend(project, time_limit=60).plan)
+    notice = zipfile.ZipFile(io.BytesIO(papers.statements(report))).read("notice A.html").decode()
+    for page in (papers.common(report).decode(), notice):
+        assert '<span class="unbroken">3-160</span>' in page and "All areas are estimates" in page
+        assert "<h1>Allocation of rooms</h1>" in page
+
+
+def test_the_allocation_that_the_search_for_a_conflict_finds_is_kept(monkeypatch):
+    monkeypatch.setattr(origin, "_is_hard_to_keep_rules", lambda request, budget: True)
+    monkeypatch.setattr(origin, "any_allocation", None)
+    assert recommend(staffed([corridor([18] * 11)], {"A": [1], "B": [1]}), time_limit=60).status == "solved"
 
 
 def test_a_change_in_which_nobody_moves_assumes_nothing():

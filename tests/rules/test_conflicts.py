@@ -103,7 +103,7 @@ def test_a_conflict_is_found_by_a_search_that_proves_nothing_under_more_than_thr
     searched = 0
     for seed in range(300):
         instance = as_instance(ruled_project(seed, ("total", "diameter", "next_to", "apart"), items=4))
-        if found := conflicts.find(instance, decide, Budget(300)):
+        if found := conflicts.find(instance, decide, Budget(300))[0]:
             assert not brute_force.allocations(replace(instance, rules=found.rules))
             searched += len(parts(instance)) > 3 and not any(obstacles(instance))
     assert searched > 5

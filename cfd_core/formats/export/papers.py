@@ -11,7 +11,7 @@ import math
 import re
 import unicodedata
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -46,6 +46,8 @@ _LOWEST_OVERVIEW, _HIGHEST_OVERVIEW = 230, 520
 _OVERVIEW_OF_LOTS = 400
 _MOST_NAMED_IN_OVERVIEW = 8
 _MOST_RULES_ON_FIRST_PAGE = 6
+_HYPHENATED = re.compile(r"\b(\w{1,10}(?:-\w{1,10}){1,3})\b")
+_UNBROKEN = Markup('<span class="unbroken">{}</span>')
 
 # Escaping is on for everything. Only the pictures, which `to_svg` has escaped, are marked safe.
 _TEMPLATES = jinja2.Environment(
@@ -68,6 +70,7 @@ _TEMPLATES.filters.update(
     plural=plural,
     rounded=rounded,
     svg=lambda scene: Markup(to_svg(scene)),
+    undirected=undirected,
 )
 _TEMPLATES.globals.update(
     access=access,
@@ -144,7 +147,7 @@ def _statements(report: PlanReport) -> Iterator[bytes]:
 def _renderer(template: str, report: PlanReport) -> Callable[..., bytes]:
     project, today = report.project, datetime.date.today()
     names = [*project.agent_by_name, *report.names.values(), *(person.name for person in project.people)]
-    page = _TEMPLATES.overlay(finalize=_isolating(names), cache_size=10).get_template(template)
+    page = _TEMPLATES.overlay(finalize=_protecting(names), cache_size=10).get_template(template)
     always = {
         "report": report,
         "project": project,
@@ -165,18 +168,23 @@ def _room_for_overview(report: PlanReport, checks: Iterable[str]) -> int:
     return min(max(_FIRST_PAGE - _LINE * lines, _LOWEST_OVERVIEW), _HIGHEST_OVERVIEW)
 
 
-def _isolating(names: Iterable[str]) -> Callable[[object], object]:
-    """What every printed text goes through, so that no name reorders the words and figures around it.
+def _protecting(names: Collection[str]) -> Callable[[object], object]:
+    """What every printed text goes through, so that no name is broken or reorders the words around it.
 
-    A name that is written from the right is put between FSI and PDI of Unicode's bidi algorithm.
+    A name that is written from the right is put between FSI and PDI of Unicode's bidi algorithm. A number
+    with a hyphen is kept on one line.
     """
     from_right = {name for name in names if {"R", "AL"} & set(map(unicodedata.bidirectional, name))}
     longest_first = sorted(map(undirected, from_right), key=len, reverse=True)
     pattern = re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, longest_first))})(?!\w)")
 
-    def isolated(value: object) -> object:
+    numbers = {word for name in names for word in _HYPHENATED.findall(name) if re.search(r"\d", word)}
+
+    def protected(value: object) -> object:
         if not isinstance(value, str) or isinstance(value, Markup):
             return value
-        return pattern.sub("\u2068\\g<0>\u2069", undirected(value)) if from_right else undirected(value)
+        text = pattern.sub("\u2068\\g<0>\u2069", undirected(value)) if from_right else undirected(value)
+        parts = _HYPHENATED.split(text) if numbers else [text]
+        return Markup().join(_UNBROKEN.format(part) if part in numbers else part for part in parts)
 
-    return isolated
+    return protected

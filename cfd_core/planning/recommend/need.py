@@ -16,6 +16,7 @@ from cfd_core.model.graph import pieces
 from cfd_core.model.instance import Instance
 from cfd_core.model.leftovers import empty_places, hand_out
 from cfd_core.model.numbers import Number
+from cfd_core.model.project import Project
 from cfd_core.model.reserve import Reserved
 from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
@@ -24,6 +25,8 @@ from cfd_core.planning.minimum_area import area_kept, most_area, with_min_area
 from cfd_core.planning.recommend.request import Fairness, Request, Terms
 from cfd_core.rules import AtLeast, AtMost
 from cfd_core.rules.levels import Levels
+from cfd_core.rules.obstacles import obstacles
+from cfd_core.rules.seating import desks_of
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.search import Costs, compact, reserve
 
@@ -46,11 +49,8 @@ def meet_needs(request: Request, budget: Budget) -> Fairness:
     if found.bundles is None:
         return Fairness(replace(found, scope=request.scope), None, instance)
     plan, level = found.bundles, area_kept(instance, needs, found.bundles, Fraction(1))
-    if request.suitable and request.in_hand is None:
-        suited = instance.with_rules(*request.suitable)
-        better = most_area(suited, needs, level, budget.part(0.5), [plan]).bundles
-        if better and area_kept(instance, needs, better, level) >= level:
-            instance, plan = suited, better
+    if request.in_hand is None:
+        instance, plan = _with_suitable_rooms(request, plan, level, budget)
     # Where every need is met, nothing is claimed of other plans.
     scope, note = request.scope if level < 1 else (), claims.needs_met(level, found.proven)
     claim = Claim(score(instance, plan), proven=level == 1 or found.proven, scope=scope)
@@ -61,30 +61,63 @@ def meet_needs(request: Request, budget: Budget) -> Fairness:
     return Fairness(claim, plan, with_min_area(instance, needs, least), note=note, terms=terms)
 
 
+def _with_suitable_rooms(
+    request: Request, plan: Bundles, level: Fraction, budget: Budget
+) -> tuple[Instance, Bundles]:
+    """The question with the rooms that heads are wanted to have: for all groups, or else for one by one."""
+    instance, needs, suitability = request.instance, request.needs, request.suitability
+    wanted = suitability.wanted
+    tries = [wanted, *({agent: wanted[agent]} for agent in sorted(wanted, key=wanted.__getitem__))]
+    kept: dict[int, int] = {}
+    for more in tries:
+        if kept == wanted or budget.expired():
+            break
+        suited = instance.with_rules(*suitability.rules({**kept, **more}))
+        if any(obstacles(suited)):
+            continue
+        better = most_area(suited, needs, level, budget.part(0.4), [plan]).bundles
+        if better and area_kept(instance, needs, better, level) >= level:
+            plan, kept = better, {**kept, **more}
+    return instance.with_rules(*suitability.rules(kept)), plan
+
+
 def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles:
-    """A plan from which no group could give up a room: with the fewest empty places found, and then cheap."""
+    """A plan from which no group could give up a room, unless a head would then have one that is too small.
+
+    It has the most large rooms for heads that were found, then the fewest empty places, and is then cheap.
+    """
     assert fairness.plan is not None
     enough, in_hand, needs = fairness.enough, request.in_hand, request.needs
-    # Nobody keeps a room only so that another suits its role better.
-    stated = replace(enough, rules=tuple(rule for rule in enough.rules if rule not in request.suitable))
+    suitability = request.suitability
+    wanted = suitability.rules(suitability.wanted)
+    stated = replace(enough, rules=tuple(rule for rule in enough.rules if rule not in wanted))
 
-    def trimmed(instance: Instance, plan: Bundles) -> Bundles:
-        is_short = any(instance.area(own) < need for own, need in zip(plan, needs, strict=True))
-        return without_surplus(instance, needs, hand_out(instance, plan) if is_short else plan)
+    def trimmed(plan: Bundles) -> Bundles:
+        if any(enough.area(own) < need for own, need in zip(plan, needs, strict=True)):
+            plan = hand_out(enough, plan)
+        if in_hand is None:
+            plan = suitability.with_large_rooms(enough, plan, request.site.levels)
+        return without_surplus(suitability.kept(stated, plan), needs, plan)
 
     if in_hand and not violations(enough, in_hand):
-        return trimmed(enough, in_hand)
-    plan = trimmed(enough, fairness.plan)
+        return trimmed(in_hand)
+    plan = trimmed(fairness.plan)
     budget.report(Progress("Leaving the surplus empty.", plan))
 
-    def rank(plan: Bundles) -> tuple[bool, int, float]:
-        places = 0 if in_hand else len(empty_places(enough, plan))
-        return trimmed(stated, plan) != plan, places, _cost(request, plan)
+    def rank(plan: Bundles) -> tuple[int, int, bool, int, float]:
+        if in_hand:
+            return 0, 0, False, 0, _cost(request, plan)
+        reached = suitability.reached(enough, plan)
+        lacking = sum(len(steps) - reached[agent] for agent, steps in suitability.steps.items())
+        labs = sum(request.project.divided[v].use == "lab" for own in plan for v in own)
+        has_spare = without_surplus(stated, needs, plan) != plan
+        return labs, lacking, has_spare, len(empty_places(enough, plan)), _cost(request, plan)
 
     def improved(plan: Bundles, around: Bundles | None, budget: Budget) -> Bundles:
-        costs, limited = _costs(request, around), enough.with_rules(*_limits(request, plan))
+        costs = _costs(request, around)
+        limited = suitability.kept(stated, plan).with_rules(*_limits(request, plan))
         costs = costs if in_hand else replace(costs, piece=_EMPTY_PLACE)
-        return min(plan, trimmed(enough, cheapest_with_empty(limited, [plan], costs, budget)), key=rank)
+        return min(plan, trimmed(cheapest_with_empty(limited, [plan], costs, budget)), key=rank)
 
     # Whether the empty rooms come together is settled early in a run, so several short ones do better.
     # It depends most on the start, so each has its own.
@@ -95,13 +128,13 @@ def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles
         if number:
             part.seed += number
             starts = [most_area(enough, needs, Fraction(0), part.part(0.3), ()).bundles or plan]
-        free = trimmed(enough, cheapest_with_empty(enough, starts, _costs(request, None), part.part(0.45)))
+        free = trimmed(cheapest_with_empty(enough, starts, _costs(request, None), part.part(0.45)))
         plan = min(plan, improved(free, None, part), key=rank)
-        if rank(plan)[:2] <= (False, 1) or budget.expired():
+        if rank(plan)[1:4] <= (0, False, 1) or budget.expired():
             break
     for time in (0.5, 1):
         plan = improved(plan, plan, budget.part(time))
-    return trimmed(stated, plan)
+    return plan
 
 
 def _limits(request: Request, plan: Bundles) -> Iterator[Rule]:
@@ -152,6 +185,16 @@ def without_surplus(
             while (item := spare_room(agent)) is not None:
                 plan = (*plan[:agent], plan[agent] - {item}, *plan[agent + 1 :])
     return plan
+
+
+def without_idle_labs(project: Project, instance: Instance, plan: Bundles) -> Bundles:
+    """`plan` without the labs that no rule asks for, that join no rooms, and that have no desk."""
+    labs = {v for v, desks in enumerate(desks_of(project)) if project.divided[v].use == "lab" and not desks}
+
+    def lacks_only_labs(agent: int, bundle: Bundle) -> bool:
+        return plan[agent] - bundle <= labs
+
+    return without_surplus(instance, list(map(instance.area, plan)), plan, lacks_only_labs) if labs else plan
 
 
 def _with_empty(instance: Instance) -> Instance:

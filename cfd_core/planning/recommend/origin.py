@@ -19,7 +19,9 @@ from cfd_core.planning.plan import RECOMMENDED, Choice, Origin, origin_of_result
 from cfd_core.planning.recommend import recommend
 from cfd_core.planning.recommend.change.fairness import start_from_today
 from cfd_core.planning.recommend.money import as_chores
+from cfd_core.planning.recommend.need import without_idle_labs
 from cfd_core.planning.recommend.request import Recommendation, Request
+from cfd_core.planning.recommend.suitability import Suitability
 from cfd_core.planning.reserve import divided
 from cfd_core.planning.shortage import desks_lacking, lacks_desks, with_fewer_seats
 from cfd_core.rules.conflicts import Conflict
@@ -27,7 +29,7 @@ from cfd_core.rules.obstacles import obstacles
 from cfd_core.rules.validity import violations
 from cfd_core.solve import solve_within
 from cfd_core.solvers.methods import SEARCH
-from cfd_core.solvers.search import any_allocation, find_conflict, minimal_conflict
+from cfd_core.solvers.search import any_allocation, conflict_or_allocation, minimal_conflict
 
 _FAULTS_NAMED = 5
 _QUICK_TRY = 1_000_000
@@ -41,10 +43,15 @@ def answer_to(request: Request, budget: Budget) -> Answer:
         return Answer(replace(origin_of_result(result), goal=RECOMMENDED), result.bundles, result.conflict)
     request = start_from_today(request, budget.part(0.1))
     if _is_hard_to_keep_rules(request, budget):
-        if conflict := find_conflict(request.instance, budget.part(0.5)):
+        conflict, found_first = conflict_or_allocation(request.instance, budget.part(0.5))
+        if conflict:
             return _refusal(request, conflict, claims.no_plan(request.project, False, conflict), (), budget)
         if request.in_hand is None and request.amounts is None:
-            first = any_allocation(request.instance, budget.part(0.85))
+            first = (
+                Claim(bundles=found_first)
+                if found_first
+                else any_allocation(request.instance, budget.part(0.85))
+            )
             if first.bundles:
                 request = replace(request, starts=(*request.starts, first.bundles))
             elif first.closest and not first.proven:
@@ -89,9 +96,12 @@ def _refusal(
         too_dear = too_dear_note(request.project, instance)
         return impossible(RECOMMENDED, reason, too_dear, conflict=rules, scope=scope)
     fewer, start = found
-    plans = recommend(replace(request, instance=fewer, starts=(start,), suitable=()), budget).plans
+    plans = recommend(
+        replace(request, instance=fewer, starts=(start,), suitability=Suitability()), budget
+    ).plans
     answer = impossible(RECOMMENDED, claims.too_few_desks(desks_lacking(instance.rules)), conflict=rules)
-    return replace(answer, bundles=hand_out(fewer, plans.get(RECOMMENDED, start)), breaks_rules=True)
+    plan = without_idle_labs(request.project, fewer, hand_out(fewer, plans.get(RECOMMENDED, start)))
+    return replace(answer, bundles=plan, breaks_rules=True)
 
 
 def _origin(asked: Request, found: Recommendation) -> Origin:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from statistics import median_low
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,15 +13,15 @@ import numpy as np
 from cfd_core.model.allocation import NOBODY, Bundle, Bundles, to_owners
 from cfd_core.model.claim import Claim
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import goes_by_need, needs_of
+from cfd_core.model.need import NEARLY, goes_by_need, needs_of
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Project
 from cfd_core.model.rule import Rule
 from cfd_core.planning.adjust import with_locks
 from cfd_core.planning.compactness import AWAY, BLOCK_ON_ONE_LEVEL, CHANGE, Site, site_of
 from cfd_core.planning.plan import DEFAULT_TOLERANCE
+from cfd_core.planning.recommend.suitability import Suitability, suitability_of
 from cfd_core.rules.payment import Amounts, amounts_of
-from cfd_core.rules.seating import seating_rules, sitters
 from cfd_core.solvers.search import Costs
 
 if TYPE_CHECKING:
@@ -29,7 +30,8 @@ if TYPE_CHECKING:
 _SURPLUS_PER_BLOCK = 0.01
 """With money, one more block must raise the winners' own amounts by this part of the whole."""
 _TIE_BREAK = 0.01
-_NEARLY, _AT_LEAST = Fraction(85, 100), Fraction(2, 3)
+_LAB, _SMALL_ROOM = 200, 25
+"""On the scale of `compactness`: a lab, and each m² by which a room is too small for the usual norm."""
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,8 @@ class Request:
     is what is kept once the minimum area has been settled.
     `keeps_band` says that the band of area holds whatever it costs. With `today`, the plan is a change from
     it in which `max_people` may move, or else as few as can.
-    Where roles have norms, `needs` has each agent's area, and the `suitable` rules seat people in rooms that
-    are large enough for their roles. `institutes` are the agents who share a parent, and `regions` has the
+    Where roles have norms, `needs` has each agent's area, and `suitability` says which rooms are large
+    enough for those who sit alone. `institutes` are the agents who share a parent, and `regions` has the
     part of each one's institute once that is chosen.
     """
 
@@ -57,7 +59,7 @@ class Request:
     max_people: int | None = None
     keeps_band: bool = False
     needs: tuple[Number, ...] = ()
-    suitable: tuple[Rule, ...] = ()
+    suitability: Suitability = field(default_factory=Suitability)
     institutes: tuple[tuple[int, ...], ...] = ()
     regions: Mapping[int, Bundle] = field(default_factory=dict)
     scope: tuple[str, ...] = ()
@@ -96,6 +98,8 @@ class Request:
         if self.has_bids:
             costs = replace(costs, piece=0, links={link: _TIE_BREAK * w for link, w in costs.links.items()})
         pulls = self.site.pulls(around) if around and self.in_hand is None else np.zeros_like(gains)
+        if self.needs:
+            pulls += list(_unwelcome(self.project))
         for agent, region in self.regions.items():
             pulls[agent] += [0 if item in region else AWAY for item in range(pulls.shape[1])]
         return replace(costs, gains=gains.tolist(), pulls=pulls.tolist())
@@ -120,31 +124,20 @@ def request_of(project: Project, instance: Instance) -> Request:
         amounts=amounts_of(project),
         keeps_band=by_wishes or project.words.subject == "rooms",
         needs=tuple(needs) if goes_by_need(project) else (),
-        suitable=tuple(_suitable(project)) if goes_by_need(project) else (),
+        suitability=suitability_of(project, instance) if goes_by_need(project) else Suitability(),
         institutes=tuple(tuple(own) for own in members.values() if len(own) > 1),
     )
 
 
-def _suitable(project: Project) -> Iterator[Rule]:
-    """Whoever has a room alone has one of nearly her norm, if there is any that meets her other needs.
-
-    Where there are not two such rooms for each of them, smaller ones will do. Else groups would sprawl to
-    collect the few.
-    """
-    plain = sitters(project, project.people)
-    alone = sum(sitter.per_room == 1 == sitter.part for sitter in plain)
-    plentiful = min(
-        sorted((item.office_area for item in project.divided), reverse=True)[: 2 * alone], default=0
-    )
-    kinds = list(plain)
-    for number, (person, sitter) in enumerate(zip(project.people, plain, strict=True)):
-        if sitter.per_room == 1 and sitter.part == 1 and (norm := project.role_of(person).area):
-            least = max(_AT_LEAST * norm, min(_NEARLY * norm, plentiful))
-            large = {v for v, item in enumerate(project.divided) if item.office_area >= least}
-            if items := frozenset(large if sitter.items is None else large & sitter.items):
-                kinds[number] = sitter._replace(needs=f"{sitter.needs} of {norm} m²", items=items)
-    stated = set(seating_rules(project))
-    return (rule for rule in seating_rules(project, kinds) if rule not in stated)
+def _unwelcome(project: Project) -> Iterator[float]:
+    """What it costs to give each item out, so that labs and very small rooms are the last resort."""
+    norms = [project.role_of(person).area or 0 for person in project.people]
+    least = NEARLY * median_low(norms)
+    for item in project.divided:
+        if item.use == "lab":
+            yield _LAB
+        else:
+            yield round(_SMALL_ROOM * max(0, float(least - (item.area or least))), 3)
 
 
 class Terms(NamedTuple):

@@ -38,6 +38,7 @@ __all__ = [
     "best_utilitarian",
     "compact",
     "complete_allocation",
+    "conflict_or_allocation",
     "find_conflict",
     "improve",
     "is_ruled_out",
@@ -110,12 +111,14 @@ def minimal_conflict(instance: Instance, budget: Budget) -> Conflict:
 
 
 def find_conflict(instance: Instance, budget: Budget) -> Conflict | None:
-    """Rules that are proven to conflict, whatever other rules there are. Call it before a search.
+    """Rules that are proven to conflict, whatever other rules there are. Call it before a search."""
+    return conflict_or_allocation(instance, budget)[0]
 
-    It ends with the first allocation that keeps the rules, and takes at most a third of the time left.
-    """
+
+def conflict_or_allocation(instance: Instance, budget: Budget) -> tuple[Conflict | None, Bundles | None]:
+    """A conflict, the first allocation that keeps the rules, or neither, in a third of the time left."""
     if not instance.rules or len(instance.items) <= _FEW_ITEMS:
-        return None
+        return None, None
     part = budget.part(1 / 3)
     return conflicts.find(instance, partial(_decide, part), part)
 

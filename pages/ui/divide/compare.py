@@ -161,7 +161,7 @@ def _table(plans: Mapping[str, Plan]) -> None:
             "Extra levels": report.spread.extra_levels if len(report.levels) > 1 else None,
             "Separate blocks": None if in_theory else report.spread.blocks,
             "Links cut": report.spread.cut_links if in_theory else None,
-            "Given to nobody": len(report.unallocated),
+            "Given to nobody": len(report.empty),
             "Moves from today": report.moves,
         }
         | (_in_money(report.settlement) if report.settlement else {})

@@ -42,7 +42,7 @@ def show(report: PlanReport) -> Mapping[str, Verdict] | None:
     _sentences(report)
     if len(report.rows) > _MOST_SENTENCES:
         st.caption(f"These are the first {_MOST_SENTENCES}. The table has everyone.")
-    for title, items in (("The reserve", report.reserve), ("Given to nobody", report.unallocated)):
+    for title, items in (("The reserve", report.reserve), *report.left_over.items()):
         if items:
             count = counted(len(items), project.item_noun)
             st.markdown(plain(f"{title}: {count} ({_listed(report, items)})."))

@@ -177,6 +177,6 @@ def test_losses_and_gains_lead_from_today_to_the_plan_and_every_move_is_in_one_n
 
 
 def test_the_paper_says_when_those_who_sit_alone_have_less_than_their_norm():
-    said = "not met for 2 people; the smallest of their rooms has 20 m²."
+    said = "2 people sit alone in less than 85% of the norm: at worst 20.0 m² against 24."
     assert said in paper(replace(ARRIVAL, roles={"Professor": Role(1, 24)}))
-    assert "smallest of their rooms" not in paper(replace(ARRIVAL, roles={"Professor": Role(1, 20)}))
+    assert "of the norm: at worst" not in paper(replace(ARRIVAL, roles={"Professor": Role(1, 20)}))

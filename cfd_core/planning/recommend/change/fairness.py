@@ -10,21 +10,26 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 
-from cfd_core.model.allocation import Bundles, item_names
+from cfd_core.model.allocation import Bundles, item_names, to_names
 from cfd_core.model.budget import Budget, Progress
 from cfd_core.model.claim import Claim
 from cfd_core.model.instance import Instance
+from cfd_core.model.need import norms_alone
 from cfd_core.model.numbers import Number, whole_numbers
 from cfd_core.model.reserve import Reserved, reserve_of
 from cfd_core.planning import claims
+from cfd_core.planning.adjust import locked_sitters
 from cfd_core.planning.leximin import score
 from cfd_core.planning.minimum_area import earned_areas, with_min_area
 from cfd_core.planning.occupancy import fewest_moves, nearest_valid, occupancy
 from cfd_core.planning.recommend.change.search import Scale, Search
-from cfd_core.planning.recommend.change.today import Group, Today, counts_people
+from cfd_core.planning.recommend.change.today import Group, Today, counts_people, today_of
 from cfd_core.planning.recommend.request import Fairness, Request
+from cfd_core.planning.recommend.suitability import PARTS_OF_NORM, in_large_room, rooms_from
 from cfd_core.planning.reserve import divided
+from cfd_core.rules.seating import seating_rules
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.search import reserve
 
@@ -52,8 +57,9 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
     if is_within:
         budget.report(Progress("Making it fairer with no more moves.", search.best))
         is_fairest = search.fairest(scale, search.moves if most is None else most, budget.part(0.75))
-        search.fewest_changes(scale, budget)
-        search.leave_surplus_empty(request.needs)
+        suited = _with_rooms_for_heads(request, search, scale, budget.part(0.6))
+        suited.fewest_changes(scale, budget)
+        search.take(suited.without_surplus(request.needs))
     plan, is_fewest = search.best, search.bound >= search.moves
     moves = Claim(Fraction(search.moves) if plan else None, Fraction(search.bound), is_fewest)
 
@@ -82,6 +88,33 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
         claim = replace(claim, scope=())
     claim = replace(claim, proven=is_fairest and (moves.proven or most is not None))
     return Fairness(claim, plan, instance, note=f"{on_moves} {on_fairness}".strip(), is_final=True)
+
+
+def _with_rooms_for_heads(request: Request, search: Search, scale: Scale, budget: Budget) -> Search:
+    """A search whose best plan is as fair, moves no more, and has large rooms for the heads who need a room.
+
+    It is `search` itself if none was found.
+    """
+    project, instance, plan = request.project, search.instance, search.best
+    assert plan is not None
+    kinds, norms = locked_sitters(project, request.instance), norms_alone(project)
+    heads = [person for person in project.people if person.name in norms and request.needs]
+    held = to_names(instance, plan)
+    seeking = [person.name for person in heads if person.today not in held[person.agent]]
+    arriving = [person.name for person in heads if not person.today]
+    fair = instance.with_rules(*scale.rules(scale.level(plan), above=False))
+    most = search.moves if request.max_people is None else request.max_people
+    for part, names in product(reversed(PARTS_OF_NORM), dict.fromkeys(map(tuple, (seeking, arriving)))):
+        wanted = dict(kinds)
+        for name in names:
+            least = part * norms[name]
+            wanted[name] = in_large_room(kinds[name], least, rooms_from(instance, least))
+        if wanted != kinds and not budget.expired():
+            rules = (rule for rule in seating_rules(project, [*wanted.values()]) if rule not in fair.rules)
+            today = today_of(project, request.instance, wanted)
+            if suited := search.narrowed(fair.with_rules(*rules), today, most, budget.part(0.4)):
+                return suited
+    return search
 
 
 def start_from_today(request: Request, budget: Budget) -> Request:

@@ -22,6 +22,7 @@ from cfd_core.model.allocation import Bundle, Bundles
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import distances, pieces
 from cfd_core.model.instance import Instance
+from cfd_core.model.leftovers import empty_places
 from cfd_core.model.numbers import Number
 from cfd_core.planning.integer_program import Row
 from cfd_core.planning.occupancy import nearest_valid
@@ -43,6 +44,8 @@ _MOST_MODELLED, _MOST_CELLS = 30, 15_000
 """The most agents in a restricted program, and pairs of agent and item in a relaxed one."""
 _FAIRNESS_WEIGHT = 2000
 _HARDSHIP = 4
+_MOST_OF_NEED = Fraction(3, 2)
+"""An agent keeps no spare item that would bring her above this."""
 _NEW_LEVEL = 3
 """What it costs, in items that change hands, to bring an agent to another level."""
 
@@ -127,6 +130,17 @@ class Search:
         self._scale = scale
         return self._optimise(question, budget)
 
+    def narrowed(self, instance: Instance, today: Today, most: int, budget: Budget) -> Search | None:
+        """A search under more rules that has a plan with at most `most` moves. None if none was found."""
+        assert self.best is not None
+        other = Search(instance, today, self._on_plan)
+        if not violations(instance, self.best) and other.count(self.best) <= most:
+            other.take(self.best)
+        else:
+            other.moves = most + 1
+            other.fewest_moves(budget, most)
+        return other if other.best else None
+
     def fewest_changes(self, scale: Scale, budget: Budget) -> None:
         """At the best plan's level, save moves, and then changes of hands.
 
@@ -138,8 +152,11 @@ class Search:
         for relocate in (False, True):
             self._find(_Question(instance, self.moves, "changes"), 1, relocate, budget)
 
-    def leave_surplus_empty(self, needs: Sequence[Number]) -> None:
-        """Take back the items that an agent does not need, where nobody more has to move for that."""
+    def without_surplus(self, needs: Sequence[Number]) -> Bundles:
+        """The best plan less the items that an agent does not need, where nobody more has to move for that.
+
+        She keeps one that would stand empty by itself beside her others, as it is of no use to anybody else.
+        """
         best = self.best
         assert best is not None
 
@@ -147,7 +164,16 @@ class Search:
             is_vacant = (best[agent] - bundle).isdisjoint(self.today.groups[agent].losses)
             return is_vacant and self._moves_of(agent, bundle) <= self._moves_of(agent, best[agent])
 
-        self.take(without_surplus(self.instance, needs, best, moves_no_more))
+        plan = without_surplus(self.instance, needs, best, moves_no_more)
+        lone = {v for place in empty_places(self.instance, plan) if len(place) == 1 for v in place}
+        for agent, need in enumerate(needs):
+            for v in sorted(lone & best[agent] & self.today.bundles[agent]):
+                trial = (*plan[:agent], plan[agent] | {v}, *plan[agent + 1 :])
+                is_beside = not plan[agent].isdisjoint(self.instance.neighbours[v])
+                is_modest = self.instance.area(trial[agent]) <= _MOST_OF_NEED * need
+                if is_beside and is_modest and not violations(self.instance, trial):
+                    plan = trial
+        return plan
 
     def _optimise(self, question: Callable[[], _Question | None], budget: Budget) -> bool:
         self._excluded = []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -53,10 +54,13 @@ def counts_people(project: Project) -> bool:
     return any(person.today for person in project.people)
 
 
-def today_of(project: Project, instance: Instance) -> Today:
-    """An agent with nobody on the staff list counts her items, or she could be cleared out for nothing."""
+def today_of(project: Project, instance: Instance, kinds: Mapping[str, Sitter] | None = None) -> Today:
+    """An agent with nobody on the staff list counts her items, or she could be cleared out for nothing.
+
+    `kinds` stand in for what seating knows of each person.
+    """
     bundles, desks = occupancy(project, instance), desks_of(project)
-    kinds, has_rooms = locked_sitters(project, instance), counts_people(project)
+    kinds, has_rooms = kinds or locked_sitters(project, instance), counts_people(project)
     groups = []
     for name, bundle in zip(instance.agents, bundles, strict=True):
         own = [person for person in project.people if person.agent == name and kinds[person.name].part]

@@ -1,0 +1,110 @@
+"""Rooms that are large enough for those who sit alone by their role, who are called heads here.
+
+A group's need is a sum, which small rooms can meet as well. So each group has steps, from "one head has two
+thirds of her norm" up to "all have nearly all of it". Each is a seating rule that implies those before it.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cache, partial
+from itertools import product
+
+from cfd_core.model.allocation import Bundle, Bundles, leftovers
+from cfd_core.model.instance import Instance
+from cfd_core.model.need import NEARLY, norms_alone
+from cfd_core.model.numbers import Number
+from cfd_core.model.project import Project
+from cfd_core.planning.adjust import locked_sitters
+from cfd_core.rules.seating import Seating, Sitter, kinds_in_order, seating_rules
+
+PARTS_OF_NORM = Fraction(2, 3), NEARLY
+
+
+@dataclass(frozen=True)
+class Suitability:
+    """The `steps` of each agent who has any, and how many of them are `wanted` of a fresh plan."""
+
+    steps: Mapping[int, Sequence[Seating]] = field(default_factory=dict)
+    wanted: Mapping[int, int] = field(default_factory=dict)
+
+    def reached(self, instance: Instance, plan: Bundles) -> dict[int, int]:
+        """How many steps each agent's bundle keeps."""
+
+        def is_broken(rule: Seating) -> bool:
+            return not rule.holds(instance, plan)
+
+        return {agent: bisect_left(own, True, key=is_broken) for agent, own in self.steps.items()}
+
+    def rules(self, counts: Mapping[int, int]) -> list[Seating]:
+        return [self.steps[agent][count - 1] for agent, count in counts.items() if count]
+
+    def kept(self, instance: Instance, plan: Bundles) -> Instance:
+        """`instance` with the rules that no group's heads fare worse than in `plan`."""
+        return instance.with_rules(*self.rules(self.reached(instance, plan)))
+
+    def with_large_rooms(self, instance: Instance, plan: Bundles, levels: Sequence[int]) -> Bundles:
+        """In turn, each group takes the empty rooms nearby that bring it a step further."""
+        while True:
+            before, reached = plan, self.reached(instance, plan)
+            for agent in sorted(reached, key=lambda a: (reached[a] / len(self.steps[a]), a)):
+                if reached[agent] < len(self.steps[agent]):
+                    binding = (rule for rule in instance.rules if agent in rule.bound(len(plan)))
+                    rules = [self.steps[agent][reached[agent]], *binding]
+                    trials = (
+                        (*plan[:agent], plan[agent] | more, *plan[agent + 1 :])
+                        for more in _within_reach(instance, plan, agent, levels)
+                    )
+                    plan = next((t for t in trials if all(r.holds(instance, t) for r in rules)), plan)
+            if plan == before:
+                return plan
+
+
+def _within_reach(instance: Instance, plan: Bundles, agent: int, levels: Sequence[int]) -> Iterator[Bundle]:
+    """Each empty office beside her bundle and on one of its levels, then each with another beyond it."""
+    own_levels = {levels[v] for v in plan[agent]}
+    empty = {v for v in leftovers(instance, plan) if instance.areas[v] and levels[v] in own_levels}
+    beside = empty.intersection(u for v in plan[agent] for u in instance.neighbours[v])
+    order = sorted(beside, key=lambda v: (instance.areas[v], v))
+    yield from (frozenset([v]) for v in order)
+    yield from (frozenset([v, u]) for v in order for u in instance.neighbours[v] if u in empty - beside)
+
+
+def in_large_room(kind: Sitter, least: Number, large: Bundle) -> Sitter:
+    """`kind` with a need for one of the `large` rooms, which have the `least` area, if any suits her."""
+    items = large if kind.items is None else large & kind.items
+    return kind._replace(needs=f"{kind.needs} of {least} m²", items=items) if items else kind
+
+
+def rooms_from(instance: Instance, least: Number) -> Bundle:
+    return frozenset(v for v, area in enumerate(instance.areas) if area >= least)
+
+
+def suitability_of(project: Project, instance: Instance) -> Suitability:
+    """Heads are wanted to have half of the large rooms at most. Else groups would sprawl to collect them."""
+    kinds, norms, steps, wanted = locked_sitters(project, instance), norms_alone(project), {}, {}
+    large = cache(partial(rooms_from, instance))
+    offices = sum(map(bool, instance.areas))
+    members: dict[str, list[str]] = defaultdict(list)
+    for person in project.people:
+        members[person.agent].append(person.name)
+    for rule in seating_rules(project):
+        agent = rule.agents[0]
+        own = {name: kinds[name] for name in members[instance.agents[agent]] if kinds[name].part}
+        heads = sorted(own.keys() & norms.keys(), key=lambda name: (-norms[name], name))
+        found, wanted[agent] = [], 0
+        for part, (place, name) in product(PARTS_OF_NORM, enumerate(heads)):
+            least = part * norms[name]
+            kind = in_large_room(kinds[name], least, large(least))
+            if len(large(least)) < offices and kind.items not in (kinds[name].items, own[name].items):
+                own[name] = kind
+                found.append(replace(rule, people=kinds_in_order(Counter(own.values()))))
+                if 2 * place * len(norms) < len(large(least)) * len(heads):
+                    wanted[agent] = len(found)
+        if found:
+            steps[agent] = found
+    return Suitability(steps, {agent: wanted[agent] for agent in steps})

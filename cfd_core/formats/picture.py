@@ -39,16 +39,20 @@ class Sheet:
     pages: int = 1
 
 
+def is_image(upload: Upload) -> bool:
+    return upload.data.startswith((b"\x89PNG", b"\xff\xd8\xff"))
+
+
 def is_picture(upload: Upload) -> bool:
-    return upload.data.startswith((b"\x89PNG", b"\xff\xd8\xff", b"%PDF"))
+    return is_image(upload) or upload.data.startswith(b"%PDF")
 
 
 def read(upload: Upload, page: int = 1) -> Sheet:
     """The pixels alone, upright and on white: what a camera notes beside them, such as where, is dropped."""
     with within(upload.name):
-        if b"%PDF" in upload.data[:1024] and not upload.data.startswith((b"\x89PNG", b"\xff\xd8\xff")):
+        if b"%PDF" in upload.data[:1024] and not is_image(upload):
             return confined(_page, upload.data, page, what="PDF")
-        return sheet_of(_image(upload.data))
+        return sheet_of(decoded(upload.data))
 
 
 def on_level(project: Project, level: str | None) -> Picture | None:
@@ -174,7 +178,7 @@ def pixels(data: str) -> Image.Image:
         raw = base64.b64decode(data.partition(",")[2])
     except ValueError:
         raw = b""
-    return _image(raw)
+    return decoded(raw)
 
 
 def _centred(picture: Picture, x: float, y: float, width: float, height: float) -> Picture:
@@ -183,7 +187,8 @@ def _centred(picture: Picture, x: float, y: float, width: float, height: float) 
     return replace(picture, x=x - width / 2, y=y - height / 2, width=width, height=height)
 
 
-def _image(data: bytes) -> Image.Image:
+def decoded(data: bytes) -> Image.Image:
+    """A PNG or a JPEG, upright and on white."""
     try:
         with warnings.catch_warnings(action="ignore"):
             image = Image.open(io.BytesIO(data), formats=("PNG", "JPEG"))
@@ -194,7 +199,10 @@ def _image(data: bytes) -> Image.Image:
             if upright.mode.startswith("I"):
                 # Converting 16-bit greys would clip all but the darkest to white.
                 upright = upright.point(lambda grey: grey / 257).convert("L")
-            return upright.convert("RGBA" if upright.has_transparency_data else "RGB")
+            if upright.has_transparency_data:
+                white = Image.new("RGBA", upright.size, "white")
+                upright = Image.alpha_composite(white, upright.convert("RGBA"))
+            return upright.convert("RGB")
     except Image.DecompressionBombError:
         raise InputError(
             f"the picture has over {limits.MAX_PICTURE_PIXELS:,} pixels. Save it at a lower resolution."
@@ -217,8 +225,7 @@ def _page(data: bytes, number: int) -> Sheet:
 def sheet_of(image: Image.Image) -> Sheet:
     aspect = image.height / image.width
     image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
-    flat = Image.new("RGB", image.size, "white")
-    flat.paste(image, mask=image if image.mode == "RGBA" else None)
+    flat = image.convert("RGB")
     # Line drawings are smallest and sharpest as PNG, and scans and photographs as JPEG.
     kind, data = "png", _saved(flat, "PNG", compress_level=3)
     if len(data) > _LARGEST_PNG:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from cfd_core.errors import InputError, listing, quoted, within
 from cfd_core.formats import signatures
 from cfd_core.formats.confined import confined, report
+from cfd_core.formats.picture import is_image
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.spatial.features import Feature
 from cfd_core.formats.spatial.options import METRES_IN, ShapeOptions
@@ -34,6 +35,8 @@ class Traced(NamedTuple):
 
 def reader_of(upload: Upload) -> str | None:
     """The module of this package that reads a file, by its content or else by its suffix."""
+    if is_image(upload):
+        return "scan"
     kind = signatures.plan_kind(upload) or upload.suffix[1:]
     if kind == "dwg":
         raise InputError(
@@ -49,6 +52,7 @@ def read_drawings(uploads: Sequence[Upload]) -> list[list[Drawing]]:
 
 def trace(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
     """The rooms on the sheets. A tangled drawing takes long, so call this in a confined process."""
+    from cfd_core.formats.tracing.scan import with_numbers
     from cfd_core.formats.tracing.storeys import traced
 
     lines, texts = layer_names(drawings)
@@ -59,7 +63,7 @@ def trace(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
             raise InputError(f"there is no layer {quoted(unknown[0])}. Choose among {names}.")
     if options.unit == "degrees":
         raise InputError(f"a drawing is not in degrees. Use one of {', '.join(METRES_IN)}.")
-    return traced(drawings, options)
+    return traced(with_numbers(drawings, options.room_list), options)
 
 
 def _read(uploads: Sequence[Upload]) -> list[list[Drawing]]:

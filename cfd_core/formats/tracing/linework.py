@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
+from PIL import Image
 
 from cfd_core.formats.attributes import LONGEST_SHARED_NAME, as_name
 from cfd_core.limits import require_at_most
+from cfd_core.model.project import Picture
 
 MAX_STROKES = 500_000
 MAX_POINTS = 2_000_000
@@ -67,6 +69,9 @@ class Drawing:
     `hidden` layers hold what a viewer does not show. Where a file has no layers, each pen counts as one.
     While a `window` is set, what is added is clipped to it. Among several files, each stands for a `level`,
     for a `building`, or for both.
+
+    `render` gives a page's pixels and the box that they fill. If its numbers were read from those, the sheet
+    has them as its `picture`, and `unsure` has the numbers that were hard to read.
     """
 
     page: int = 0
@@ -81,6 +86,9 @@ class Drawing:
     notes: list[str] = field(default_factory=list)
     points: int = 0
     window: shapely.Geometry | None = None
+    render: Callable[[], tuple[Image.Image, Sequence[float]]] | None = None
+    picture: Picture | None = None
+    unsure: frozenset[str] = frozenset()
 
     def seen(self, chosen: Collection[str]) -> Drawing:
         """Without the hidden layers, but for those that the user has `chosen`."""

@@ -73,11 +73,18 @@ def read(upload: Upload) -> list[Drawing]:
                 number + 1 if len(document) > 1 else 0, on_paper=True, paper_metres=unit * _POINT
             )
             drawing.hidden = {*hidden, _COMMENTS, INVISIBLE}
+            drawing.render = partial(_rendered, upload.data, number)
             with closing(document[number]) as page:
                 _Page(page, drawing).read()
             drawings.append(drawing)
             require_at_most(sum(one.points for one in drawings), MAX_POINTS, "or more corners")
     return drawings
+
+
+def _rendered(data: bytes, number: int) -> tuple[Image.Image, Sequence[float]]:
+    with opened(data) as document:
+        page = _Page(document[number], Drawing())
+        return page._render(_TRACED_PIXELS)[0], page.box
 
 
 def _settings(document: pypdfium2.PdfDocument) -> tuple[set[str], list[float], bytes | None]:

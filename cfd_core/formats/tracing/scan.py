@@ -1,20 +1,97 @@
-"""The rooms of a scan, a photo or a drawing's picture."""
+"""The rooms of a scan, a photo or a drawing's picture, and the numbers on a sheet that has no text."""
 
 from __future__ import annotations
 
-from functools import lru_cache
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
 
 import numpy as np
 import shapely
+from PIL import Image
 
 from cfd_core.errors import InputError
 from cfd_core.formats import picture
-from cfd_core.formats.tracing import ink
-from cfd_core.formats.tracing.linework import segments_of
+from cfd_core.formats.confined import report
+from cfd_core.formats.names import common_prefix
+from cfd_core.formats.reading import Upload
+from cfd_core.formats.spatial import kinds, levels
+from cfd_core.formats.spatial.options import RoomList
+from cfd_core.formats.tracing import ink, labels, lettering
+from cfd_core.formats.tracing.linework import Drawing, segments_of
 from cfd_core.formats.tracing.spaces import spaces
 from cfd_core.model.project import Picture
 
-_LARGEST_BITES = 3.5
+_MOST_PAGES = 6
+_FEWEST_NUMBERS = 3
+# The longer side of a picture that is read.
+_FEWEST_PIXELS, _MOST_PIXELS = 2_400, 5_000
+
+
+def read(upload: Upload) -> list[Drawing]:
+    """A PNG or a JPEG, as a sheet that is blank until its numbers are read."""
+    return [Drawing(on_paper=True, render=partial(_rendered, upload.data))]
+
+
+def _rendered(data: bytes) -> tuple[Image.Image, Sequence[float]]:
+    image = picture.decoded(data)
+    zoom = min(max(max(image.size), _FEWEST_PIXELS), _MOST_PIXELS) / max(image.size)
+    image = image.resize((round(image.width * zoom) or 1, round(image.height * zoom) or 1))
+    return image, (0, 0, *image.size)
+
+
+def with_numbers(drawings: Sequence[Drawing], room_list: RoomList) -> Sequence[Drawing]:
+    """If the sheets' text lacks the listed numbers, they are sought in their pixels."""
+    prefix = common_prefix([room.number for room in room_list])
+    numbers = {room.number.removeprefix(cut): room.number for cut in (prefix, "") for room in room_list}
+    keys = set(map(labels.key, numbers))
+    written = {one.number for sheet in drawings for one in labels.labels(sheet.texts, keys) if one.is_listed}
+    pages = [sheet for sheet in drawings if sheet.render and not sheet.shows_no_floor]
+    if not pages or len(written) >= min(_FEWEST_NUMBERS, len(room_list) / 2):
+        return drawings
+    if not lettering.is_installed():
+        return [replace(sheet, notes=[*sheet.notes, lettering.HOW_TO_INSTALL]) for sheet in drawings]
+    changed = {}
+    for number, sheet in enumerate(pages):
+        if number < _MOST_PAGES:
+            report(0.4, f"Recognising the numbers {sheet.title and 'on'} {sheet.title}")
+            changed[id(sheet)] = _recognised(sheet, numbers)
+        else:
+            note = f"Numbers are recognised on the first {_MOST_PAGES} sheets only."
+            changed[id(sheet)] = replace(sheet, notes=[*sheet.notes, note])
+    return [changed.get(id(sheet), sheet) for sheet in drawings]
+
+
+def _recognised(sheet: Drawing, numbers: Mapping[str, str]) -> Drawing:
+    """Of other words, only those that tell a use or a level are kept: the rest may be people's names."""
+    assert sheet.render
+    image, (left, bottom, right, top) = sheet.render()
+    words = lettering.read(image, numbers, lambda text: kinds.known_name(text) or levels.in_title(text))
+    if {word.text for word in words}.isdisjoint(numbers.values()):
+        return sheet
+    size = (right - left) / image.width
+    unsure = frozenset(word.text for word in words if not word.is_sure)
+    sheet = replace(sheet, strokes=sheet.strokes[:], texts=sheet.texts[:], unsure=unsure)
+    for word in words:
+        at = complex(left, top) + word.at.conjugate() * size
+        sheet.write("text", word.text, at, word.height * size)
+    if len(sheet.strokes) < len(words):
+        for line in ink.outlines(ink.ink_of(_without(image, words))[0]):
+            sheet.draw(ink.LAYER, complex(left, bottom) + line * size)
+    sheet.picture = Picture(picture.sheet_of(image).data, left, bottom, right - left, top - bottom)
+    return sheet
+
+
+def _without(image: Image.Image, words: Sequence[lettering.Word]) -> Image.Image:
+    """Large letters, and those that touch a wall, would be traced as walls."""
+    blank = image.convert("L")
+    for word in words:
+        xs, ys = sorted((word.start.real, word.end.real)), sorted((word.start.imag, word.end.imag))
+        dx, dy = (2, word.height / 2 + 2) if ys[0] == ys[1] else (word.height / 2 + 2, 2)
+        box = round(xs[0] - dx), round(ys[0] - dy), round(xs[1] + dx), round(ys[1] + dy)
+        around = np.asarray(blank.crop(box))
+        blank.paste(int(np.median([*around[[0, -1]].ravel(), *around[:, [0, -1]].ravel()])), box)
+    return blank
 
 
 def rooms_in(behind: Picture) -> list[shapely.Polygon]:
@@ -39,15 +116,5 @@ def _rooms(data: str, metres_wide: float | None) -> np.ndarray:
     dark, scale = ink.ink_of(image, metres_wide and metres_wide / image.width)
     found = [space.shape for space in spaces(segments_of(ink.outlines(dark)) * scale, np.zeros(0, complex))]
     # What a frame leaves around the building is no room.
-    rooms = [_tidied(shape) for shape in found if shapely.Polygon(shape.exterior).area < 1.3 * shape.area]
+    rooms = [ink.tidied(shape) for shape in found if shapely.Polygon(shape.exterior).area < 1.3 * shape.area]
     return shapely.transform(np.array(rooms, dtype=object), lambda xy: xy / scale / image.size)
-
-
-def _tidied(room: shapely.Polygon) -> shapely.Polygon:
-    """Without the bites that a door's swing takes, and the wobble of the ink."""
-    reach = min(0.2, room.area / room.length)
-    core = room.buffer(-reach).buffer(reach, join_style="mitre")
-    for whole in (core.minimum_rotated_rectangle, core.convex_hull):
-        if abs(whole.area - room.area) < min(_LARGEST_BITES, room.area / 6):
-            return whole.simplify(0.06)
-    return room.simplify(0.06)

@@ -13,12 +13,12 @@ from PIL import Image, ImageDraw
 
 from cfd_core.errors import InputError, listing, quoted
 from cfd_core.formats.confined import report
-from cfd_core.formats.picture import sheet_of
+from cfd_core.formats.picture import cropped, sheet_of
 from cfd_core.formats.spatial import levels
 from cfd_core.formats.spatial.features import Feature, feature, within_limits
 from cfd_core.formats.spatial.kinds import ROOM, UNLISTED, UNNUMBERED, use_of
 from cfd_core.formats.spatial.options import ShapeOptions
-from cfd_core.formats.tracing import Traced, labels, scales
+from cfd_core.formats.tracing import Traced, ink, labels, scales
 from cfd_core.formats.tracing.floor import Floor, Room
 from cfd_core.formats.tracing.labels import Naming
 from cfd_core.formats.tracing.linework import INVISIBLE, Drawing, Text, as_points, layer_names
@@ -82,6 +82,8 @@ def traced(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
         if layers
     ]
     doubts = list(dict.fromkeys(doubt for sheet in sheets for doubt in sheet.found.doubts))
+    if any(sheet.floor.drawing.picture for sheet in sheets):
+        doubts.insert(0, "The room numbers were recognised in the picture, so they are a guess.")
     written = {labels.key(label.number) for sheet in sheets for label in sheet.floor.labels}
     return Traced(
         within_limits(_feature(number, *room) for number, room in enumerate(rooms, 1)),
@@ -279,12 +281,14 @@ def _doubted(storey: _Storey, rooms: list[Room]) -> Iterator[Room]:
             is_large = times > 2.5 and (filled < 0.9 or room.naming.name in usual.keys() - {""})
             if is_large or (times > 1 and filled < 0.75):
                 doubt = "It is large or ragged, and may hold a corridor or a neighbour."
+        if room.naming.number in floor.drawing.unsure:
+            room = room._replace(doubts=(*room.doubts, "Its number was hard to read, and may be another."))
         yield room._replace(doubts=(*room.doubts, doubt)) if doubt else room
 
 
 def _feature(place: int, storey: _Storey, room: Room) -> Feature:
     number, name, stated, _ = room.naming
-    floor, _, scale = storey.sheet
+    floor, found, scale = storey.sheet
     properties = {
         "ref": number or name,
         "name": name if number else "",
@@ -295,6 +299,8 @@ def _feature(place: int, storey: _Storey, room: Room) -> Feature:
     shape = shapely.transform(
         room.shape, lambda xy: (xy - (storey.origin.real, storey.origin.imag)) * scale.metres
     )
+    if ink.LAYER in found.wall_layers and room.kind == ROOM:
+        shape = ink.tidied(shape)
     # An area that is far from the drawn one is that of another room, or of a whole flat.
     area = stated if stated and scales.is_near(stated, shape.area, 2) else None
     return replace(feature(place, properties, shape.__geo_interface__), area=area, doubts=room.doubts)
@@ -309,6 +315,12 @@ def _picture(storey: _Storey) -> Picture:
     if storey.rooms is found.rooms:
         shown += as_points(labels.places([label for label in floor.labels if label.is_listed])).tolist()
     left, bottom, right, top = shapely.total_bounds(shown) + np.array([-1, -1, 1, 1]) * _MARGIN / scale.metres
+    on_levels = (storey.level,) if storey.level else ()
+    if (whole := floor.drawing.picture) and (
+        part := whole if storey.rooms is found.rooms else cropped(whole, (left, bottom, right, top))
+    ):
+        corner, k = (complex(part.x, part.y) - storey.origin) * scale.metres, scale.metres
+        return Picture(part.data, corner.real, corner.imag, part.width * k, part.height * k, on_levels)
     zoom = min(_PIXELS / max(right - left, top - bottom), _PIXELS_A_METRE * scale.metres)
     image = Image.new("L", (round((right - left) * zoom) or 1, round((top - bottom) * zoom) or 1), "white")
     pen, walls = ImageDraw.Draw(image), {*found.wall_layers, *found.outline_layers}
@@ -330,5 +342,4 @@ def _picture(storey: _Storey) -> Picture:
         )
     corner = (complex(left, bottom) - storey.origin) * scale.metres
     width, height = (float(side * scale.metres) for side in (right - left, top - bottom))
-    on_levels = (storey.level,) if storey.level else ()
     return Picture(sheet_of(image).data, corner.real, corner.imag, width, height, on_levels)

@@ -1,0 +1,105 @@
+"""Room numbers that are only pixels or lines are recognised, and a wrong one is never taken for sure."""
+
+import io
+import os
+from dataclasses import replace
+
+import pytest
+from PIL import Image, ImageDraw
+
+from cfd_core import InputError
+from cfd_core.formats import picture
+from cfd_core.formats.reading import Upload
+from cfd_core.formats.shapes import read_shapes
+from cfd_core.formats.spatial.options import ListedRoom, ShapeOptions
+from cfd_core.formats.tracing import lettering, scan
+from cfd_core.formats.tracing.lettering import Word
+
+NUMBERS = ("204", "205", "206", "207", "208")
+
+
+@pytest.fixture
+def tesseract():
+    if not lettering.is_installed():
+        (pytest.fail if os.environ.get("CFD_REQUIRE_TESSERACT") == "1" else pytest.skip)("no tesseract found")
+
+
+def row_of_rooms():
+    """Hairline walls, and numbers that are black, pale, white on blue, and turned either way."""
+    image = Image.new("RGB", (2400, 640), "white")
+    styles = [("white", "black", 0), ("white", "pink", 0), ("steelblue", "white", 0)]
+    styles += [("white", "black", 90), ("white", "black", 270)]
+    for place, (number, (paper, ink, turn)) in enumerate(zip(NUMBERS, styles, strict=True)):
+        room = Image.new("RGB", (401, 401), paper)
+        ImageDraw.Draw(room).text((200, 200), number, ink, anchor="mm", font_size=30)
+        ImageDraw.Draw(room).rectangle((0, 0, 400, 400), outline="black" if ink == "white" else "silver")
+        image.paste(room.rotate(turn), (200 + 400 * place, 120))
+    return image
+
+
+def as_file(image, kind):
+    image.save(file := io.BytesIO(), kind)
+    return Upload(f"scan.{kind.lower()}", file.getvalue())
+
+
+def listing(prefix=""):
+    return ShapeOptions(room_list=tuple(ListedRoom(prefix + number, 16) for number in (*NUMBERS, "209")))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("kind", "prefix"), [("PNG", ""), ("PDF", "APB-")])
+def test_a_scan_with_its_list_is_read_like_a_drawing(tesseract, kind, prefix):
+    reading = read_shapes(as_file(row_of_rooms(), kind), listing(prefix))
+    *rooms, missing = reading.project.items
+    assert [room.id for room in rooms] == [prefix + number for number in NUMBERS]
+    assert [room.x - rooms[0].x for room in rooms] == pytest.approx([0, 4, 8, 12, 16], abs=0.3)
+    assert (missing.id, missing.outline) == (f"{prefix}209", ())
+    assert not any(room.doubts for room in rooms)
+    assert any("recognised in the picture" in note for note in reading.notes)
+    (behind,) = reading.project.pictures
+    image, blue = picture.pixels(behind.data), rooms[2]
+    at = (blue.x + 1 - behind.x) / behind.width * image.width, image.height / 2
+    assert image.getpixel(at) == pytest.approx((70, 130, 180), abs=8)
+
+
+def test_without_tesseract_the_sheet_says_what_to_install(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(InputError, match=r"click on the rooms.*install the free program Tesseract"):
+        read_shapes(as_file(row_of_rooms(), "PNG"), listing())
+
+
+def test_a_sheet_that_has_its_numbers_as_text_is_not_rendered():
+    (sheet,) = scan.read(as_file(Image.new("RGB", (4, 4)), "PNG"))
+    for place, number in enumerate(NUMBERS):
+        sheet.write("text", number, complex(place), 0.1)
+    sheets = [replace(sheet, render=pytest.fail)]
+    assert scan.with_numbers(sheets, listing().room_list) == sheets
+
+
+@pytest.mark.parametrize(
+    ("readings", "expected"),
+    [
+        ([("2O4", "204")], [("204", True)]),
+        ([("204", "205")], []),
+        ([("204", "2A")], [("204", False)]),
+        ([("III", "lll")], []),
+        # These two look alike, so neither is guessed.
+        ([("2I8", "2I8")], []),
+        ([("204", "204"), ("204", "204")], [("204", False), ("204", False)]),
+        ([("305", "305")], [("305", False)]),
+        ([("305A", "305A"), ("305", "305")], [("305A", True), ("305", True)]),
+    ],
+)
+def test_a_number_is_sure_only_if_two_readings_agree_and_no_other_fits(monkeypatch, readings, expected):
+    passes = zip(*readings, strict=True)
+    line = lettering._Line(Image.new("L", (9, 9)), 0, 1, 3)
+    monkeypatch.setattr(lettering, "_lines", lambda _: [line] * len(readings))
+    monkeypatch.setattr(
+        lettering,
+        "_recognised",
+        lambda lines: [[Word(text, 99j * n, 99j * n + 30, 10, True)] for n, text in enumerate(next(passes))][
+            : len(lines)
+        ],
+    )
+    numbers = {number: number for number in ("111", "204", "205", "218", "21B", "305", "305A")}
+    assert [(word.text, word.is_sure) for word in lettering.read(None, numbers, lambda _: False)] == expected

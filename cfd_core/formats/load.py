@@ -291,10 +291,8 @@ def format_of(upload: Upload) -> str:
     with within(upload.name):
         if not upload.data:
             raise InputError("the file is empty. Choose another file.")
-        if signatures.plan_kind(upload):
+        if signatures.plan_kind(upload) or signatures.is_image(upload):
             return "shapes"
-        if upload.suffix in (".png", ".jpg", ".jpeg"):
-            raise InputError("this is a picture. In the app, put it behind the canvas.")
         if preflib.is_preflib(upload):
             raise InputError(
                 "this PrefLib file has rankings, and no graph. Open a graph, then add it as the values."

@@ -18,6 +18,7 @@ from cfd_core.drawing.layout.turning import shapes_turned
 from cfd_core.errors import InputError, counted, within
 from cfd_core.formats.confined import confined
 from cfd_core.formats.reading import Upload
+from cfd_core.formats.signatures import is_image
 from cfd_core.model.project import Picture, Project
 
 SUFFIXES = (".png", ".jpg", ".jpeg", ".pdf")
@@ -37,10 +38,6 @@ class Sheet:
     data: str
     aspect: float
     pages: int = 1
-
-
-def is_image(upload: Upload) -> bool:
-    return upload.data.startswith((b"\x89PNG", b"\xff\xd8\xff"))
 
 
 def is_picture(upload: Upload) -> bool:

@@ -62,6 +62,10 @@ def plan_kind(upload: Upload) -> str:
     return next((kind for kind, pattern in _STARTS.items() if re.match(pattern, start, re.DOTALL)), "")
 
 
+def is_image(upload: Upload) -> bool:
+    return upload.data.startswith((b"\x89PNG", b"\xff\xd8\xff"))
+
+
 def is_workbook(upload: Upload) -> bool:
     if not archive.is_archive(upload):
         return upload.data.startswith(COMPOUND)

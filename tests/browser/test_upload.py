@@ -167,7 +167,7 @@ def test_walls_and_a_room_list_become_a_linked_project_as_dxf_and_as_pdf(page, s
 
 def test_a_scan_is_mended_with_each_tool_and_a_reload_loses_nothing(page, server):
     plan = floors.floor(4, per_row=2, furnished=False)
-    scan, middles = floors.as_scan(plan)
+    scan, middles = floors.as_scan(replace(plan, texts=[]))
     server.open(page)
     upload(page, [as_file(scan), as_file(floors.room_list(plan))])
     confirm(page)

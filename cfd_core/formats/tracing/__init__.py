@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from cfd_core.errors import InputError, listing, quoted, within
 from cfd_core.formats import signatures
 from cfd_core.formats.confined import confined, report
-from cfd_core.formats.picture import is_image
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.spatial.features import Feature
 from cfd_core.formats.spatial.options import METRES_IN, ShapeOptions
@@ -35,7 +34,7 @@ class Traced(NamedTuple):
 
 def reader_of(upload: Upload) -> str | None:
     """The module of this package that reads a file, by its content or else by its suffix."""
-    if is_image(upload):
+    if signatures.is_image(upload):
         return "scan"
     kind = signatures.plan_kind(upload) or upload.suffix[1:]
     if kind == "dwg":

@@ -11,6 +11,8 @@ from cfd_core.formats.tracing.linework import MAX_POINTS, as_complex
 from cfd_core.limits import require_at_most
 
 LAYER = "pictures"
+NO_WALL = 192
+"""The grey of furniture and the like in the pictures that are made of drawings."""
 
 # Ink is this much darker than the paper around it. Shadows and tinted rooms are not.
 _DARK, _PALEST = 0.35, 0.14
@@ -23,7 +25,6 @@ _SHORTEST_WALL = 21
 _SMALLEST_MARK = 1.3
 _HALF_A_ROOM = 1.6
 _USUAL_SHEET = 40
-_LARGEST_BITES = 3.5
 
 
 def outlines(ink: np.ndarray) -> list[np.ndarray]:
@@ -51,22 +52,13 @@ def ink_of(image: Image.Image, scale: float | None = None) -> tuple[np.ndarray, 
     on_dark = ndimage.uniform_filter(shades, 3 * reach) < _WHITE * shades
     white_letters = ndimage.maximum_filter(((short > reach) & (long < widest_letter))[marks] & on_dark, 5)
     paper = ndimage.maximum_filter(shades * ~white_letters, reach)
-    darkness = 1 - shades / (paper + np.float32(1))
-    # A hairline is pale, but darker than anything beside it.
-    is_ink = darkness > np.clip(ndimage.maximum_filter(darkness, 7) / 2, _PALEST, _DARK)
+    # A hairline is pale, but unlike the edge of a shadow it has lighter paper on both sides.
+    darkness = 1 - shades / (ndimage.minimum_filter(paper, reach) + np.float32(1))
+    is_line = darkness > np.clip(ndimage.maximum_filter(darkness, 7) / 2, _PALEST, _DARK)
+    is_ink = (is_line & (shades != NO_WALL)) | (shades < np.float32(1 - _DARK) * paper)
     marks, _, sizes = _marks(_without_hatching(is_ink))
     scale = scale or _metres_in_a_pixel((sizes > sizes.max() / 8)[marks])
     return (sizes > min(_SMALLEST_MARK / scale, widest_letter))[marks], scale
-
-
-def tidied(room: shapely.Polygon) -> shapely.Polygon:
-    """A room in metres, without the bites that a door's swing takes, and the wobble of the ink."""
-    reach = min(0.2, room.area / room.length)
-    core = room.buffer(-reach).buffer(reach, join_style="mitre")
-    for whole in (core.minimum_rotated_rectangle, core.convex_hull):
-        if abs(whole.area - room.area) < min(_LARGEST_BITES, room.area / 6):
-            return whole.simplify(0.06)
-    return room.simplify(0.06)
 
 
 def _marks(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

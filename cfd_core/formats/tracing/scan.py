@@ -18,10 +18,12 @@ from cfd_core.formats.reading import Upload
 from cfd_core.formats.spatial import kinds, levels
 from cfd_core.formats.spatial.options import RoomList
 from cfd_core.formats.tracing import ink, labels, lettering
-from cfd_core.formats.tracing.linework import Drawing, segments_of
+from cfd_core.formats.tracing.floor import Room
+from cfd_core.formats.tracing.linework import Drawing, scaled, segments_of
 from cfd_core.formats.tracing.spaces import spaces
 from cfd_core.model.project import Picture
 
+_LARGEST_BITES = 3.5
 _MOST_PAGES = 6
 _FEWEST_NUMBERS = 3
 # The longer side of a picture that is read.
@@ -116,5 +118,28 @@ def _rooms(data: str, metres_wide: float | None) -> np.ndarray:
     dark, scale = ink.ink_of(image, metres_wide and metres_wide / image.width)
     found = [space.shape for space in spaces(segments_of(ink.outlines(dark)) * scale, np.zeros(0, complex))]
     # What a frame leaves around the building is no room.
-    rooms = [ink.tidied(shape) for shape in found if shapely.Polygon(shape.exterior).area < 1.3 * shape.area]
+    rooms = [_tidied(shape) for shape in found if shapely.Polygon(shape.exterior).area < 1.3 * shape.area]
     return shapely.transform(np.array(rooms, dtype=object), lambda xy: xy / scale / image.size)
+
+
+def tidied(rooms: Sequence[Room], metres: float) -> list[Room]:
+    """Rooms that were traced from ink, each with a plainer outline unless that reaches into another."""
+    shapes = scaled([room.shape if room.kind == kinds.ROOM else None for room in rooms], metres)
+    for number in np.flatnonzero(shapely.area(shapes) > 0):
+        plain = _tidied(shapes[number])
+        if shapely.intersects(plain, shapes).sum() == 1:
+            shapes[number] = plain
+    return [
+        room._replace(shape=new or room.shape)
+        for room, new in zip(rooms, scaled(shapes, 1 / metres), strict=True)
+    ]
+
+
+def _tidied(room: shapely.Polygon) -> shapely.Polygon:
+    """A room in metres, without the bites that a door's swing takes, and the wobble of the ink."""
+    reach = min(0.2, room.area / room.length)
+    core = room.buffer(-reach).buffer(reach, join_style="mitre")
+    for whole in (core.minimum_rotated_rectangle, core.convex_hull):
+        if abs(whole.area - room.area) < min(_LARGEST_BITES, room.area / 6):
+            return whole.simplify(0.06)
+    return room.simplify(0.06)

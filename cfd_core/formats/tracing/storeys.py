@@ -18,7 +18,7 @@ from cfd_core.formats.spatial import levels
 from cfd_core.formats.spatial.features import Feature, feature, within_limits
 from cfd_core.formats.spatial.kinds import ROOM, UNLISTED, UNNUMBERED, use_of
 from cfd_core.formats.spatial.options import ShapeOptions
-from cfd_core.formats.tracing import Traced, ink, labels, scales
+from cfd_core.formats.tracing import Traced, ink, labels, scales, scan
 from cfd_core.formats.tracing.floor import Floor, Room
 from cfd_core.formats.tracing.labels import Naming
 from cfd_core.formats.tracing.linework import INVISIBLE, Drawing, Text, as_points, layer_names
@@ -170,6 +170,8 @@ def _sheets(floors: Sequence[Floor]) -> Iterator[_Sheet]:
         if found := rooms_of(floor, rough := scales.rough(floor)):
             if not scales.is_near(better := scales.of_rooms(floor, found.rooms).metres, rough, 1.15):
                 found = rooms_of(floor, better) or found
+            if floor.drawing.picture and ink.LAYER in found.wall_layers:
+                found = found._replace(rooms=scan.tidied(found.rooms, better))
             yield _Sheet(floor, found, scales.of_rooms(floor, found.rooms))
 
 
@@ -288,7 +290,7 @@ def _doubted(storey: _Storey, rooms: list[Room]) -> Iterator[Room]:
 
 def _feature(place: int, storey: _Storey, room: Room) -> Feature:
     number, name, stated, _ = room.naming
-    floor, found, scale = storey.sheet
+    floor, _, scale = storey.sheet
     properties = {
         "ref": number or name,
         "name": name if number else "",
@@ -299,8 +301,6 @@ def _feature(place: int, storey: _Storey, room: Room) -> Feature:
     shape = shapely.transform(
         room.shape, lambda xy: (xy - (storey.origin.real, storey.origin.imag)) * scale.metres
     )
-    if ink.LAYER in found.wall_layers and room.kind == ROOM:
-        shape = ink.tidied(shape)
     # An area that is far from the drawn one is that of another room, or of a whole flat.
     area = stated if stated and scales.is_near(stated, shape.area, 2) else None
     return replace(feature(place, properties, shape.__geo_interface__), area=area, doubts=room.doubts)
@@ -329,7 +329,7 @@ def _picture(storey: _Storey) -> Picture:
         return ((points - complex(left, top)).conj() * zoom).view(float).clip(-1e5, 1e5).tolist()
 
     for stroke in sorted(floor.drawing.strokes, key=lambda stroke: stroke.layer in walls):
-        colour, weight = ("black", 2) if stroke.layer in walls else ("silver", 1)
+        colour, weight = (0, 2) if stroke.layer in walls else (ink.NO_WALL, 1)
         pen.line(pixels(stroke.points), colour, weight)
     for label in floor.main_labels:
         x, y = pixels(np.array([label.text.at]))

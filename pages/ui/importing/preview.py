@@ -44,22 +44,16 @@ _Value = TypeVar("_Value")
 _COLUMNS = (0.62, 0.38)
 _HEIGHT = 470
 _MOST_NAMED_PIECES = 12
-_PLAN, _PICTURE, _TABLE = "shapes", "picture", "tables"
+_PLAN, _TABLE = "shapes", "tables"
 
 
 def sorted_files(pending: Pending, uploads: Sequence[Upload]) -> dict[str, list[Upload]]:
     """The files by their format. Raises InputError if they cannot be opened together."""
     files: dict[str, list[Upload]] = {}
     for upload in uploads:
-        is_image = picture.is_picture(upload) and not upload.data.startswith(b"%PDF")
-        kind = (
-            _PICTURE
-            if is_image
-            else pending.kept(f"format {_names([upload])}", partial(load.format_of, upload))
-        )
+        kind = pending.kept(f"format {_names([upload])}", partial(load.format_of, upload))
         files.setdefault(kind, []).append(upload)
-    drawn = files.keys() & {_PLAN, _PICTURE}
-    if len(uploads) > 1 and (len(drawn) != 1 or len(uploads) - len(files[min(drawn)]) > (_TABLE in files)):
+    if len(uploads) > 1 and len(uploads) - len(files.get(_PLAN, ())) > (_TABLE in files):
         raise InputError(
             "these files cannot be opened together. Choose one, or several storeys and one room list."
         )
@@ -72,7 +66,7 @@ def require_readable(pending: Pending) -> None:
     if _PLAN in files:
         plans, _ = _without_rates(pending, files[_PLAN])
         pending.kept("source", partial(_source, plans), _names(plans))
-    elif not files.keys() & {_PICTURE, "project"} and not _describes(pending, first, _TABLE in files):
+    elif "project" not in files and not _describes(pending, first, _TABLE in files):
         with suppress(Refusal):
             pending.kept("reading", partial(_placed, first), _names([first]))
 
@@ -119,8 +113,6 @@ def show(pending: Pending, as_picture: bool) -> None:
         _of_room_data(pending, files[_PLAN][0].choosing(pending.choices("table")), *st.columns(_COLUMNS))
     elif _PLAN in files:
         _of_plans(pending, *_without_rates(pending, files[_PLAN]), table)
-    elif _PICTURE in files:
-        _of_pictures(pending, files[_PICTURE], table, in_hand=False)
     else:
         _of_file(pending, pending.uploads[0].choosing(pending.choices("table")), is_table=table is not None)
 
@@ -334,6 +326,8 @@ def _more_files(pending: Pending, of_land: bool = False) -> None:
 
 
 def _of_pictures(pending: Pending, images: list[Upload], table: Upload | None, *, in_hand: bool) -> None:
+    from cfd_core.formats.tracing import lettering
+
     drawing, side = st.columns(_COLUMNS)
     base = Project(PurePath(images[0].name).stem, item_noun="room", agent_noun="group")
     listing, problem = (
@@ -374,6 +368,8 @@ def _of_pictures(pending: Pending, images: list[Upload], table: Upload | None, *
                 st.warning(plain(f"The room list is left out. {problem}"), icon=":material/warning:")
             elif listing:
                 st.markdown(f"The list has {counted(len(listing.project.items), 'room')} to place.")
+                if not lettering.is_installed():
+                    st.caption(lettering.HOW_TO_INSTALL)
             label = "Use this picture" if in_hand else "Open"
             if st.button(label, type="primary", key="import-open", disabled=not chosen):
                 (state.update if in_hand else state.open_project)(project)

@@ -11,7 +11,7 @@ from cfd_core.formats.tracing.linework import MAX_POINTS, as_complex
 from cfd_core.limits import require_at_most
 
 LAYER = "pictures"
-NO_WALL = 192
+NO_WALL = 193
 """The grey of furniture and the like in the pictures that are made of drawings."""
 
 # Ink is this much darker than the paper around it. Shadows and tinted rooms are not.
@@ -55,7 +55,7 @@ def ink_of(image: Image.Image, scale: float | None = None) -> tuple[np.ndarray, 
     # A hairline is pale, but unlike the edge of a shadow it has lighter paper on both sides.
     darkness = 1 - shades / (ndimage.minimum_filter(paper, reach) + np.float32(1))
     is_line = darkness > np.clip(ndimage.maximum_filter(darkness, 7) / 2, _PALEST, _DARK)
-    is_ink = (is_line & (shades != NO_WALL)) | (shades < np.float32(1 - _DARK) * paper)
+    is_ink = is_line | (shades < np.float32(1 - _DARK) * paper)
     marks, _, sizes = _marks(_without_hatching(is_ink))
     scale = scale or _metres_in_a_pixel((sizes > sizes.max() / 8)[marks])
     return (sizes > min(_SMALLEST_MARK / scale, widest_letter))[marks], scale

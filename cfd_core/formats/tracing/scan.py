@@ -114,7 +114,11 @@ def room_at(behind: Picture, point: shapely.Point) -> shapely.Polygon:
 @lru_cache(maxsize=8)
 def _rooms(data: str, metres_wide: float | None) -> np.ndarray:
     """The spaces of a picture, in parts of its width and height."""
-    image = picture.pixels(data)
+    image = (
+        picture.pixels(data)
+        .convert("L")
+        .point(lambda grey: 255 if metres_wide and grey == ink.NO_WALL else grey)
+    )
     dark, scale = ink.ink_of(image, metres_wide and metres_wide / image.width)
     found = [space.shape for space in spaces(segments_of(ink.outlines(dark)) * scale, np.zeros(0, complex))]
     # What a frame leaves around the building is no room.

@@ -89,8 +89,8 @@ def recommend(
     people, or at most `max_people`.
     With `use_reserve`, the reserve first gives up the area that agents have since earned by growing.
     With the `replay` text of an earlier result, that search is repeated step for step, without a clock.
-    The parcels in `cut` may be cut by straight lines; a mapping gives each its `bearing`, `min_area` and
-    `min_frontage`. The result's `project` then has the parts among its items.
+    The parcels in `cut` may be cut by straight lines; a mapping gives each its settings, such as `bearing`
+    and `min_width`. The result's `project` then has the parts among its items.
     """
     if use_reserve and isinstance(source, Project):
         source = drawn_on_reserve(source)

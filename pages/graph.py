@@ -112,6 +112,8 @@ def first_view(project: Project) -> str:
         return CHECK
     if (project.pictures and not project.edges) or any(item.doubts for item in project.items):
         return CHECK if CHECK in views_of(project) else DRAW
+    if project.words.subject == "land" and project.money and is_plan(project):
+        return ROADS
     # An estate often lies in several places, and with money its lots may too.
     return PIECES if project.edges and not project.is_land and len(pieces_of(project)) > 1 else DRAW
 

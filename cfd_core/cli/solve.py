@@ -59,6 +59,7 @@ def add_recommend(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--cut-bearing", metavar="DEGREES", help="of the lines (default: square to the road)")
     parser.add_argument("--cut-area", metavar="M2", help="the least area of a part (default: 100)")
     parser.add_argument("--cut-frontage", metavar="METRES", help="the least frontage of a part (default: 4)")
+    parser.add_argument("--cut-width", metavar="METRES", help="the least width of a part (default: 12 to 30)")
     parser.add_argument("--replay", metavar="TEXT", help="make a plan again from its result's replay text")
     _add_rest(parser, _recommend, _as_verdict)
 
@@ -105,7 +106,12 @@ def _write_proof(args: argparse.Namespace, project: Project, result: Result) -> 
 
 def _recommend(args: argparse.Namespace, project: Project, budget: Budget) -> Result:
     project = drawn_on_reserve(project) if args.use_reserve else project
-    given = {"bearing": args.cut_bearing, "min_area": args.cut_area, "min_frontage": args.cut_frontage}
+    given = {
+        "bearing": args.cut_bearing,
+        "min_area": args.cut_area,
+        "min_frontage": args.cut_frontage,
+        "min_width": args.cut_width,
+    }
     settings = {name: text for name, text in given.items() if text is not None}
     if args.cut:
         from cfd_core.planning.cuts.edits import mark_all

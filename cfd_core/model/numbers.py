@@ -130,8 +130,13 @@ def money_text(amount: Number | Decimal, currency: str = "") -> str:
 
     >>> money_text(Fraction(-1234567, 1000), "EUR")
     '-1,234.57 EUR'
+    >>> money_text(-1000, "$")
+    '-$1,000.00'
     """
-    return f"{cents_as_decimal(round(Fraction(amount) * 100)):,f} {currency}".rstrip()
+    text = f"{cents_as_decimal(round(Fraction(amount) * 100)):,f}"
+    if currency in ("$", "£"):
+        return f"-{currency}{text[1:]}" if text[0] == "-" else currency + text
+    return f"{text} {currency}".rstrip()
 
 
 def percent(share: Number | float, digits: int = 1) -> str:

@@ -73,6 +73,8 @@ class Zone:
 class Cut:
     """A parcel may be cut by parallel lines, into parts of at least so many m², and metres on its road.
 
+    With no `min_width`, a part must be wide enough for its length. Buildings count with the first part, or
+    with the last if `built_last`.
     `bearing` is in degrees clockwise from north, and is kept on solving again if the user has `turned` it.
     `lines` has each line's distance from where such a line first meets the parcel, and is empty while the
     parcel is whole.
@@ -80,6 +82,8 @@ class Cut:
 
     min_area: Number = 100
     min_frontage: Number = 4
+    min_width: Number | None = None
+    built_last: bool = False
     bearing: float | None = None
     turned: bool = False
     lines: tuple[float, ...] = ()

@@ -16,6 +16,9 @@ from cfd_core.rules.total import amount_of
 RATE = "rate in use per m²"
 """The attribute that keeps the rate by which an item's price was worked out."""
 
+BUILT = "built, of the sum in use"
+"""The attribute that keeps how much of an item's price is for its buildings."""
+
 
 def classes(project: Project, attribute: str) -> dict[str, Number]:
     """The area of each class of land, which is a value of `attribute`. Items without one are the class ""."""
@@ -76,7 +79,9 @@ def with_prices(
         raise InputError(f"{listing(unsized)} cannot be priced by area. Give each {project.item_noun} one.")
     items = []
     for item in project.items:
-        attributes = {name: v for name, v in item.attributes.items() if name.casefold() not in (PRICE, RATE)}
+        attributes = {
+            name: v for name, v in item.attributes.items() if name.casefold() not in (PRICE, RATE, BUILT)
+        }
         if item.id in prices:
             attributes[PRICE] = to_json(prices[item.id])
         elif item.id in rates and item.area is not None:

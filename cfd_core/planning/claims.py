@@ -177,10 +177,22 @@ def payments(claim: Claim, tolerance: Fraction, even: Claim, has_cash: bool, is_
     return f"{none} Somebody {verb} {most} {whole}, and less might do."
 
 
-def cuts(is_even: bool, paid: Number) -> str:
+def uneven_cuts(tolerance: Fraction, is_met: bool, forced: Sequence[str]) -> str:
+    """The `forced` agents pay more than the tolerance, though they have only what they must have."""
+    if is_met:
+        return (
+            f"A payment of at most {percent(tolerance)} of what is due takes the place of further parts. "
+            "For lots that are even to the cent, set the tolerance to 0."
+        )
+    if forced:
+        return (
+            f"{listing(forced)} must pay so much in every plan, for gifts, debts or land that must be kept."
+        )
+    return "Somebody pays more than the tolerance. Less might do with another cut, or with narrower parts."
+
+
+def even_cuts(paid: Number) -> str:
     """`paid` is the sum of the payments, which the cash makes negative and the debts positive."""
-    if not is_even:
-        return "Whole parcels, or the least size of a part, leave something to pay. Less might do."
     if paid > 0:
         return "Each pays only a part of what the estate owes."
     return "Nobody raises anything: the cash covers the rest." if paid else "The lots are even to the cent."
@@ -192,7 +204,7 @@ def surplus(claim: Claim, causes: Sequence[str]) -> str:
         how = "Every plan" if claim.proven else "Every plan that was found"
         why = listing(causes, 20) if causes else "a share may not be in more pieces"
         return f"{how} leaves everyone below their due by their own bids, because {why}."
-    aim = "Each part goes to whoever bids most for it, unless a rule or a small gain speaks against that."
+    aim = "Each part goes to whoever bids most, unless a rule, access or a small gain speaks against that."
     return aim if claim.proven else f"{aim} A plan with a greater surplus may exist."
 
 

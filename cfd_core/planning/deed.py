@@ -23,11 +23,13 @@ NOT_GIVEN_OUT = {
     "barrier": "Set aside",
     "passage": "Set aside",
 }
+_ACRE = 4046.8564224
 _FACTS = {
     "Commune": "commune|municipality|parish|gemarkung|gemeinde|cadastral district",
     "Section": "section|flur(?:nummer)?",
-    "Place": "lieu.?dit|place(?:.?name)?|locality|lage(?:bezeichnung)?|gewann|flurname|add?resse?",
+    "Place": "lieu.?dit|place(?:.?name)?|locality|lage(?:bezeichnung)?|gewann|flurname|add?resse?|street",
     "Land use": "nature(?: de culture)?|land.?use|use|class|culture|nutzung(?:sart)?|wirtschaftsart",
+    "Description": "description|d[ée]signation|beschreibung",
 }
 
 
@@ -78,10 +80,24 @@ class Deed:
                     item.id: wishes.kind_of(item if column in item.attributes else parcels[item.id], column)
                     for item in items
                 }
+        acres = {item.id: float(item.area or 0) / _ACRE for item in items}
+        whole = [acres[item.id] for item in items if item.area and not item.part_of]
+        # Areas that were given in acres are kept in m², to the square decimetre or finer.
+        if whole and all(abs(each - round(each, 3)) * _ACRE < 0.0051 for each in whole):
+            found["Acres"] = {item: f"{each:,.3f}".removesuffix("0") for item, each in acres.items()}
         if FRONTAGE in columns:
             metres = {item.id: float(amount_of(item, FRONTAGE)) for item in items}
             found["Road"] = {item: f"{m:,.0f}\u00a0m" if m else "none" for item, m in metres.items()}
         return found
+
+    @cached_property
+    def has_references(self) -> bool:
+        """Whether any parcel has a reference that its name does not give."""
+        project, names = self._project, self._report.names
+        whole = (item for item in project.items if not item.part_of)
+        return any(names[i.id] != i.reference for i in whole) or any(
+            w.name != w.reference for w in project.wholes
+        )
 
     @cached_property
     def measured(self) -> frozenset[str]:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import shapely
@@ -18,6 +17,7 @@ from cfd_core.model.edits import remove_items
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import NEIGHBOUR, NO_ROADS, ROAD, Item, Project, Shape, StatedRule
 from cfd_core.planning.pieces import Piece
+from cfd_core.planning.roads import missing_parcels, road_parcels
 from cfd_core.rules.total import FRONTAGE, amount_of
 
 USUAL_MINIMUM = 4
@@ -50,42 +50,62 @@ def on_a_road(item: Item) -> bool:
 
 
 def among_neighbours(project: Project, own: Collection[str]) -> Project:
-    """`project` with only these parcels. Of the others it keeps the nearby outlines, which show the roads."""
-    others = [item for item in project.items if item.id not in own]
+    """`project` with only these parcels and their likely frontage. Nearby parcels stay as a backdrop."""
     estate = shapely.union_all([region(project.item_by_id[item].outline) for item in own])
     around = estate.buffer(_SURROUNDINGS, quad_segs=3)
     shapely.prepare(around)
+    items = project.items
+    others = [
+        n for n, item in enumerate(items) if item.id not in own and around.intersects(region(item.outline))
+    ]
+    roads = () if has_roads(project) else road_parcels(items, others)
+    outside = (
+        Shape(items[n].outline, kind=ROAD if n in roads else NEIGHBOUR, name=items[n].reference)
+        for n in others
+    )
     backdrop = []
-    for shape in (*project.backdrop, *(Shape(v.outline, kind=NEIGHBOUR, name=v.reference) for v in others)):
+    for shape in (*project.backdrop, *outside):
         if around.intersects(region(shape.outline)):
             parts = shapely.get_parts(around & region(shape.outline))
             near = shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
             backdrop.append(replace(shape, outline=outline_of(near, 3)))
-    return replace(remove_items(project, (item.id for item in others)), backdrop=tuple(backdrop))
+    kept = replace(remove_items(project, project.item_by_id.keys() - set(own)), backdrop=tuple(backdrop))
+    if has_frontage(kept) or estate.is_empty:
+        return kept
+    likely = found(kept)
+    return likely if any(map(on_a_road, likely.items)) else kept
 
 
-def adjoining(project: Project) -> dict[str, float]:
-    """The mean width of each neighbouring parcel that touches the land, the narrowest first."""
+def adjoining(project: Project) -> list[Shape]:
+    """The neighbouring parcels, roads among them, that come near enough to give the land access."""
     land = shapely.union_all([region(item.outline) for item in project.items])
-    named = {s.name: region(s.outline) for s in project.backdrop if s.name and s.kind in (NEIGHBOUR, ROAD)}
-    widths = {name: 2 * s.area / s.length for name, s in named.items() if s.area and land.dwithin(s, 1)}
-    return dict(sorted(widths.items(), key=lambda pair: pair[1]))
+    named = (shape for shape in project.backdrop if shape.name and shape.kind in (NEIGHBOUR, ROAD))
+    return [shape for shape in named if land.dwithin(region(shape.outline), WIDEST_VERGE)]
 
 
-def with_road_parcels(project: Project, names: Collection[str]) -> Project:
-    """These neighbouring parcels are roads. A parcel that faces none keeps any other frontage."""
-
-    def on_roads(land: Project) -> dict[str, float]:
-        found = from_roads(land).items if has_roads(land) else ()
-        return {item.id: item.attributes[FRONTAGE] for item in found if item.outline and on_a_road(item)}
-
-    known = adjoining(project)
+def with_roads_toggled(project: Project, names: Collection[str]) -> Project:
+    """These neighbouring parcels become roads, or cease to be. Frontage changes only beside them."""
+    other = {NEIGHBOUR: ROAD, ROAD: NEIGHBOUR}
     backdrop = (
-        replace(s, kind=ROAD if s.name in names else NEIGHBOUR) if s.name in known else s
-        for s in project.backdrop
+        replace(s, kind=other.get(s.kind, s.kind)) if s.name in names else s for s in project.backdrop
     )
     changed = replace(project, backdrop=tuple(backdrop))
-    return _set(changed, dict.fromkeys(on_roads(project), 0.0) | on_roads(changed))
+    pairs = zip(found(project).items, found(changed).items, strict=True)
+    return _set(
+        changed,
+        {new.id: new.attributes[FRONTAGE] for old, new in pairs if old != new or not has_frontage(project)},
+    )
+
+
+def found(project: Project) -> Project:
+    """Frontage on the map's roads. Where it has none, or they are guesses among parcels, also across gaps."""
+    ways = [from_roads] if has_roads(project) else []
+    if not ways or _neighbours(project):
+        ways.append(from_gaps)
+    each = zip(*(find(project).items for find in ways), strict=True)
+    return _set(
+        project, {own[0].id: max(item.attributes[FRONTAGE] for item in own) for own in each if own[0].outline}
+    )
 
 
 def from_roads(project: Project) -> Project:
@@ -114,7 +134,7 @@ def stretches(project: Project, item: Item, others: Iterable[Item]) -> np.ndarra
         seen, widths = _facing_roads(near.copy(), roads)
         found = _of_first(seen, np.zeros_like(widths), widths)
     if not len(found) and on_a_road(item):
-        seen = sights(near, ROAD_WIDTHS[1])
+        seen = sights(np.array([*near, *missing_parcels(near)]), ROAD_WIDTHS[1])
         start, end = (seen.width_within(width) * _across_a_gap(seen) for width in ROAD_WIDTHS)
         found = _of_first(seen, start, end)
     if not len(found) and on_a_road(item):
@@ -131,6 +151,7 @@ def from_gaps(project: Project, *, outer_edge: bool = False) -> Project:
     """Frontage is the boundary that faces another parcel across the width of a road. With `outer_edge`
     it is all that does not adjoin one, for a map that roads bound. A stream or a railway is no road."""
     items, shapes = _outlined(project)
+    shapes = np.array([*shapes, *missing_parcels(shapes)])
     barriers = np.array([region(shape.outline) for shape in project.backdrop if shape.kind in NO_ROADS])
     return _with(project, items, _open_boundaries(shapes, barriers, outer_edge))
 
@@ -143,13 +164,6 @@ def painted(project: Project, ids: Collection[str], on_road: bool) -> Project:
         if item.id in ids and on_road != on_a_road(item)
     }
     return _set(project, metres)
-
-
-def with_access(project: Project, find: Callable[..., Project], *details: Any) -> Project:
-    """`project` with the frontage by `find`. The first that is found brings the rule on access."""
-    found = find(project, *details)
-    is_first = not any(map(on_a_road, project.items)) and any(map(on_a_road, found.items))
-    return with_rule(found) if is_first and not rule_of(found) else found
 
 
 def rule_of(project: Project) -> StatedRule | None:
@@ -173,19 +187,21 @@ def with_rule(project: Project, metres: Number | None = USUAL_MINIMUM) -> Projec
 
 
 def cut_off(project: Project, lot: Iterable[str] | None = None) -> list[Piece]:
-    """The blocks with no frontage, in all the land or in one `lot`.
-
-    A block is parcels that touch, or without outlines that are linked.
-    """
+    """The blocks of parcels that touch and have no frontage, in all the land or in one `lot`."""
     items = project.divided if lot is None else [project.item_by_id[item] for item in lot]
-    if items and all(item.outline for item in items):
-        touching = neighbours(np.array([region(item.outline) for item in items]), 0)
-    else:
-        place = {item.id: number for number, item in enumerate(items)}
-        touching = {(place[a], place[b]) for a, b in project.edges if a in place and b in place}
-    found = graph.pieces(graph.neighbours_from_edges(len(items), touching), range(len(items)))
+    found = graph.pieces(touching(project, items), range(len(items)))
     blocks = [tuple(items[number].id for number in sorted(block)) for block in found]
     return [block for block in blocks if not any(on_a_road(project.item_by_id[item]) for item in block)]
+
+
+def touching(project: Project, items: Sequence[Item]) -> graph.Neighbours:
+    """Which of `items` share a boundary, or without outlines are linked."""
+    if items and all(item.outline for item in items):
+        pairs = neighbours(np.array([region(item.outline) for item in items]), 0)
+    else:
+        place = {item.id: number for number, item in enumerate(items)}
+        pairs = {(place[a], place[b]) for a, b in project.edges if a in place and b in place}
+    return graph.neighbours_from_edges(len(items), pairs)
 
 
 def _outlined(project: Project) -> tuple[list[Item], np.ndarray]:

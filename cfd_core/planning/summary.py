@@ -233,14 +233,21 @@ def access(report: PlanReport) -> Check:
     project = report.project
     if not frontage.has_frontage(project):
         return False, "Access to roads has not been checked."
-    closed = [
-        f"{listing([report.names[item] for item in block])} ({row.agent})"
-        for row in report.rows
-        for block in frontage.cut_off(project, row.items)
-    ]
-    if closed:
-        return False, f"No road reaches {'; '.join(closed)}, so a right of way is needed."
-    return True, "Every piece of every lot lies on a road."
+    before = {item for block in frontage.cut_off(project) for item in block}
+    blocks = [(block, row.agent) for row in report.rows for block in frontage.cut_off(project, row.items)]
+
+    def named(had_none: bool) -> str:
+        own = ((block, agent) for block, agent in blocks if before.issuperset(block) == had_none)
+        return "; ".join(f"{listing([report.names[v] for v in block], 20)} ({agent})" for block, agent in own)
+
+    sentences = []
+    if lost := named(False):
+        sentences.append(
+            f"The division parts {lost} from the road, so a right of way over another lot is needed."
+        )
+    if never := named(True):
+        sentences.append(f"The map shows no road to {never}, even undivided. Check the right of way there.")
+    return not blocks, " ".join(sentences) or "Every piece of every lot lies on a road."
 
 
 def _desks(report: PlanReport) -> Iterator[Check]:

@@ -89,8 +89,9 @@ def test_a_generated_shapefile_is_joined_across_its_roads(page, server, tmp_path
     confirm(page)
     assert figures(server.saved(page))[::2] == (16, 1)
     page.get_by_role("radio", name="Roads").click()
-    page.get_by_role("button", name="From the gaps", exact=True).click()
+    page.get_by_role("button", name="Find the roads", exact=True).click()
     expect(page.get_by_text("12 of 16 parcels lie on a road")).to_be_visible()
+    page.get_by_text("Every lot reaches a road").click()
     wait_until(lambda: [rule.of for rule in server.saved(page).rules] == ["frontage"])
 
 

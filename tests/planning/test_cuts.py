@@ -20,10 +20,12 @@ from cfd_core.formats import project_file
 from cfd_core.formats.export import export
 from cfd_core.formats.load import read, read_values
 from cfd_core.formats.reading import Upload
+from cfd_core.formats.tables.buildings import by_class
 from cfd_core.instances import as_instance
 from cfd_core.model import edits as project_edits
 from cfd_core.model.budget import Budget
 from cfd_core.model.project import Asset, Plan
+from cfd_core.planning import frontage
 from cfd_core.planning.adjust import lock_items
 from cfd_core.planning.cuts import edits
 from cfd_core.planning.cuts.even import CannotCut, even_out
@@ -199,10 +201,12 @@ def test_a_strip_with_little_frontage_stays_whole_until_a_right_of_way_may_serve
     result = cfd_core.recommend(project, cut=["12"], time_limit=60)
     assert "Parcel 12 is not cut" in result.reason and "It has 7.0 m on the road" in result.reason
     assert result.scope == ("No further parcel is cut.",)
-    across = evened(project, "12", min_frontage=0)
+    across = evened(frontage.found(project), "12", min_frontage=0)
     assert payments(across) == [0, 0]
     assert [(item.id, item.name) for item in across.items] == [("12a", "12a"), ("12b", "12b")]
-    assert "no way from the road to 12a, so a right of way" in export(across, across.plan, ".html").decode()
+    assert (
+        "parts 12a (Heir 1) from the road, so a right of way" in export(across, across.plan, ".html").decode()
+    )
 
 
 def test_parts_do_not_take_the_number_of_another_parcel():
@@ -284,7 +288,9 @@ def test_the_parcels_of_a_real_cadastre_are_cut_by_a_soil_map_in_another_system(
     ]
     assert len(chosen) > 20
     for item in chosen:
-        project = evened(project_edits.remove_items(whole, whole.item_by_id.keys() - {item.id}), item.id)
+        project = evened(
+            project_edits.remove_items(whole, whole.item_by_id.keys() - {item.id}), item.id, min_width=0
+        )
         parts = exported(project)
         # An edge that is straight on the ground bends by millimetres in degrees.
         assert_make_up(list(map(projected, parts.values())), projected(outlines[item.id]), 1e-5)
@@ -347,6 +353,50 @@ def test_parts_border_on_the_parcel_s_neighbours_and_lots_stay_in_one_piece():
     result = cfd_core.recommend(replace(land(FARM), pieces=1), cut=["F"], time_limit=60)
     assert sorted(map(sorted, result.allocation.values())) == [["F-a", "H"], ["F-b"], ["F-c", "G"]]
     assert set(result.payments.values()) == {0}
+
+
+def widths(project):
+    return [2 * shapely.maximum_inscribed_circle(part).length for part in exported(project).values()]
+
+
+def test_a_small_payment_takes_the_place_of_a_strip_unless_the_lots_are_to_be_even_to_the_cent():
+    # Heir 3 has all but 6 m of the field's 400 m in her own parcel.
+    parcels = {"F": shapely.box(0, 0, 400, 104), "G": shapely.box(0, -300, 191, -196)}
+    project = project_edits.change_agent(land(parcels, [(EVERYWHERE, 1)]), "Heir 3", pinned=("G",))
+    usual = cfd_core.recommend(project, cut=["F"], time_limit=60)
+    assert (usual.status, list(usual.payments.values())) == ("solved", [312, 312, -624])
+    assert "set the tolerance to 0" in usual.reason
+    even = cfd_core.recommend(project, cut={"F": {"min_width": 0}}, tolerance=0, time_limit=60)
+    assert set(even.payments.values()) == {0} and len(even.project.parts["F"]) == 3
+
+
+def test_a_long_field_is_cut_into_no_more_ribbons_than_can_be_farmed():
+    project = land({"F": shapely.box(0, 0, 62, 1000)}, [(EVERYWHERE, 1)], (1, 1, 1, 1))
+    result = cfd_core.recommend(project, cut=["F"], time_limit=60)
+    assert result.status == "undecided" and widths(in_hand(result)) == pytest.approx([31, 31], abs=0.1)
+    with pytest.raises(InputError, match=r"a part would be under 24\.5 m wide"):
+        edits.move_line(in_hand(result), "F", 0, 15)
+
+
+def test_the_part_in_front_of_a_back_parcel_goes_with_it():
+    parcels = {"F": FIELD, "back": shapely.box(150, 300, 250, 400)}
+    project = frontage.found(land(parcels, [(EVERYWHERE, 1)]))
+    result = cfd_core.recommend(project, cut=["F"], time_limit=60)
+    assert ["F-b", "back"] in map(sorted, result.allocation.values())
+    assert set(result.payments.values()) == {0}
+
+
+def test_buildings_stay_whole_with_one_part():
+    project = land(zones=[(EVERYWHERE, 1)], shares=(1, 1))
+    item = replace(project.items[0], rates=(), attributes={"class": "arable", "Buildings (EUR)": 60_000})
+    project = evened(by_class(replace(project, items=(item,)), "class", {"arable": 1}))
+    assert project.wholes[0].cut.lines == pytest.approx((100,)) and payments(project) == [0, 0]
+    assert "worth 60,000.00 EUR, count with F-a in the west" in " ".join(Parcel(project, "F").sentences())
+    turned = edits.mark(project, "F", bearing=170)
+    assert payments(turned) == [0, 0] and "with F-a in the west" in " ".join(Parcel(turned, "F").sentences())
+    other_end = edits.mark(project, "F", built_last=True)
+    assert payments(other_end) == [-60_000, 60_000]
+    assert [part.area for part in even_out(other_end).items] == [90_000, 30_000]
 
 
 def test_a_locked_part_keeps_the_lines(field):

@@ -217,11 +217,9 @@ INVENTORY = "Reference,Class,Rate (€/ha),Value (€)\n45155AS3,Olives,8000,400
 def test_a_price_list_picks_the_estate_out_of_a_commune_and_the_neighbours_show_its_roads(tmp_path):
     project = table(commune(tmp_path), INVENTORY.format("S4"))
     assert {item.id: item.attributes["price"] for item in project.items} == {"S3": 4000, "S4": 1000}
-    assert next(iter(frontage.adjoining(project))) == "45155AR"
-    assert not any(map(frontage.on_a_road, frontage.from_gaps(project, outer_edge=False).items))
-    project = frontage.with_road_parcels(project, ["45155AR"])
+    assert [shape.name for shape in project.backdrop if shape.kind == "road"] == ["45155AR"]
     assert [item.attributes["frontage"] for item in project.items] == [50, 50]
-    assert not any(map(frontage.on_a_road, frontage.with_road_parcels(project, []).items))
+    assert not any(map(frontage.on_a_road, frontage.with_roads_toggled(project, ["45155AR"]).items))
     with pytest.raises(InputError, match='the map has no parcel "45155AS44"'):
         table(commune(tmp_path), INVENTORY.format("S44"))
 
@@ -327,10 +325,13 @@ def test_the_verdict_and_the_schedule_name_land_that_no_road_reaches():
     project = land([5, 5, 5], agents=(Agent("Ann"), Agent("Ben")))
     plan = Plan("", {"Ann": ids(0, 2), "Ben": ids(1)})
     assert "Access to roads has not been checked" in papers(project, plan)[0]
-    project = frontage.with_access(project, frontage.painted, ids(0, 1), True)
-    sentence = "No road reaches 2 (Ann), so a right of way is needed."
+    project = frontage.painted(project, ids(0, 1), True)
+    sentence = "The division parts 2 (Ann) from the road, so a right of way over another lot is needed."
     assert (False, sentence) in PlanReport(project, plan).checks and sentence in papers(project, plan)[0]
-    assert frontage.rule_of(project)
+    nowhere = frontage.painted(project, ids(0, 1), False)
+    assert access(PlanReport(nowhere, plan))[1].startswith(
+        "The map shows no road to 0 (Ann); 2 (Ann); 1 (Ben),"
+    )
     assert access(PlanReport(project, Plan("", {"Ann": ids(0), "Ben": ids(1, 2)})))[0]
 
 
@@ -345,7 +346,7 @@ def test_a_cut_is_offered_when_each_field_suits_somebody_but_not_all_of_them_do(
     assert not worth_cutting(*facts)
     assert [item.name for item in worth_cutting(*facts, PlanReport(project, plan).settlement)] == ["2"]
     # Three heirs cannot all reach the road over two parcels.
-    project = frontage.with_access(project, frontage.painted, ids(0, 1), True)
+    project = frontage.with_rule(frontage.painted(project, ids(0, 1), True))
     assert [item.name for item in worth_cutting(project, as_instance(project), None)] == ["1"]
 
 

@@ -1,13 +1,14 @@
 """Frontage from roads, from gaps and by painting, against a walk over grid cells."""
 
 import itertools
+import math
 import random
 
 import pytest
 import shapely
 from shapely import affinity
 
-from cfd_core import InputError, solve
+from cfd_core import InputError, recommend, solve
 from cfd_core.formats import project_file
 from cfd_core.formats.load import read
 from cfd_core.formats.reading import Upload
@@ -15,6 +16,7 @@ from cfd_core.formats.shapes import read_shapes
 from cfd_core.model.edits import with_agents
 from cfd_core.model.project import Agent
 from cfd_core.planning import frontage
+from cfd_core.planning.appraisal import appraise
 from cfd_core.rules import sentence
 from tests.maps import box, geojson, read_map, shape, zipped
 
@@ -43,10 +45,20 @@ def test_frontage_across_gaps_agrees_with_a_walk_over_cells(seed):
         for cell, one in zip(cells, squares, strict=True)
     ]
     project = read_map(land, unit="m").project
+    # A blank that is enclosed and nearly convex is a missing parcel.
+    blank = shapely.union_all(
+        [shapely.box(x, y, x + 1, y + 1) for x in range(-1, 9) for y in range(-1, 9) if (x, y) not in cells]
+    )
+    holes = [
+        one
+        for one in shapely.get_parts(blank)
+        if one.bounds[0] >= 0 and one.area > 0.7 * one.convex_hull.area
+    ]
+    filled = [(x, y) for x in range(8) for y in range(8) if any(shapely.contains_xy(holes, x + 0.5, y + 0.5))]
     for outer_edge in (False, True):
         expected = dict.fromkeys(map(str, cells), 0)
         for (x, y), (dx, dy) in itertools.product(cells, ((1, 0), (-1, 0), (0, 1), (0, -1))):
-            ahead = [(x + dx * step, y + dy * step) in cells for step in (1, 2, 3)]
+            ahead = [(x + dx * step, y + dy * step) in cells + filled for step in (1, 2, 3)]
             expected[str((x, y))] += 12 * (not ahead[0] and (outer_edge or any(ahead)))
         assert metres(frontage.from_gaps(project, outer_edge=outer_edge)) == pytest.approx(expected, abs=0.11)
 
@@ -73,6 +85,46 @@ def test_roads_as_areas_or_centre_lines_give_frontage_and_show_what_is_cut_off(r
     assert frontage.cut_off(project) == [("island",)]
     assert not frontage.cut_off(frontage.painted(project, {"island"}, True))
     assert project_file.loads(project_file.dumps(project)) == project
+
+
+@pytest.mark.parametrize(("use", "roads"), [("", ["lane"]), ("Weg", ["path"])])
+def test_roads_among_the_neighbours_are_told_by_their_use_or_else_their_shape(use, roads):
+    fields = [box(str(n), 40 * n, 0, 40, 100, Nutzung="Acker") for n in range(10)]
+    lane, strip = box("lane", 0, -6, 400, 6, Nutzung="Acker"), box("strip", -8, 0, 8, 400, Nutzung="Acker")
+    cadastre = read_map([*fields, lane, strip, box("path", 0, 100, 40, 20, Nutzung=use or "Acker")]).project
+    project = frontage.among_neighbours(cadastre, ["0"])
+    assert [shape.name for shape in project.backdrop if shape.kind == "road"] == roads
+    assert metres(project) == {"0": 40}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_recommend_cuts_no_land_off_from_its_road_where_a_plan_within_the_tolerance_does_not(seed):
+    rng, cells = random.Random(seed), list(itertools.product(range(3), repeat=2))
+    prices = [rng.randint(20, 60) for _ in cells]
+    features = [
+        box(f"{x}{y}", 90 * x, 90 * y, 90, 90, price=price)
+        for (x, y), price in zip(cells, prices, strict=True)
+    ]
+    project = with_agents(read_map(features).project, [Agent(name) for name in "ABC"])
+    project = frontage.painted(appraise(project, "price"), {"00", "10", "20"}, True)
+
+    def is_good(owners):
+        reached = {(x, 0) for x in range(3)}
+        holder = dict(zip(cells, owners, strict=True))
+        for a, b in list(itertools.product(cells, repeat=2)) * 6:
+            if a in reached and holder[a] == holder[b] and math.dist(a, b) == 1:
+                reached.add(b)
+        return len(reached) == 9
+
+    def is_even(owners):
+        worths = (sum(p for p, owner in zip(prices, owners, strict=True) if owner == name) for name in "ABC")
+        return all(10 * abs(3 * worth - sum(prices)) <= sum(prices) for worth in worths)
+
+    result = recommend(project, tolerance=0.1, time_limit=60)
+    holders = {item: name for name, items in result.allocation.items() for item in items}
+    found = [holders[f"{x}{y}"] for x, y in cells]
+    plans = (("A", *others) for others in itertools.product("ABC", repeat=8))
+    assert is_even(found) and is_good(found) == any(map(is_good, filter(is_even, plans)))
 
 
 def test_the_rule_keeps_a_lot_from_lying_behind_another():

@@ -16,8 +16,8 @@ from cfd_core.drawing.layout.levels import buildings_of_levels, is_on, items_on,
 from cfd_core.drawing.regions import cleaned
 from cfd_core.drawing.scene import labels, lettering, outlines
 from cfd_core.drawing.scene.elements import Box, Panel, Spot, Text
-from cfd_core.drawing.scene.places import places_of
-from cfd_core.model.project import Item, Outline, Picture, Project
+from cfd_core.drawing.scene.places import Place, places_of
+from cfd_core.model.project import ROAD, Item, Outline, Picture, Project
 
 DOT = 0.3
 """A dot's radius, as a part of the spacing."""
@@ -49,6 +49,7 @@ class Viewport:
 class Arrangement:
     spots: dict[str, Spot]
     backdrop: tuple[Outline, ...]
+    roads: tuple[Outline, ...]
     panels: tuple[Panel, ...]
     headings: tuple[Text, ...]
     box: Box
@@ -62,6 +63,7 @@ def arranged(project: Project, level: str | None, viewport: Viewport) -> Arrange
     """Arrange one level, or all if `level` is None. Every item must have a position."""
     items, part = items_on(project, level), viewport.part
     backdrop = [(shape.outline, shape.levels) for shape in project.backdrop]
+    roads = [shape.outline for shape in project.backdrop if shape.kind == ROAD]
     if part is not None:
         backdrop += [(item.outline, ()) for item in items if item.id not in part]
         items = [item for item in items if item.id in part]
@@ -74,6 +76,7 @@ def arranged(project: Project, level: str | None, viewport: Viewport) -> Arrange
         items = [_moved(item, *moves[item.id]) for item in items]
         backdrop = [(place.clipped(outline), levels) for place in places for outline, levels in backdrop]
         backdrop.append((borders, ()))
+        roads = [place.clipped(outline) for place in places for outline in roads]
     boxes = [(_extent(item), item.levels[:1]) for item in items]
     boxes += [(place.frame.shifted(*place.shift), ()) for place in places]
     if part is None:
@@ -138,9 +141,11 @@ def arranged(project: Project, level: str | None, viewport: Viewport) -> Arrange
         spots += row
         headings.append(heading)
         box = Box.around([box, *(Box.centred(s.x, s.y, 4 * s.radius, 4 * s.radius) for s in row)])
+    in_view = Place([], near, (0, 0))
     return Arrangement(
         {s.id: s for s in spots},
         beneath,
+        tuple(filter(None, map(in_view.clipped, roads))),
         tuple(panels),
         tuple(headings),
         box,

@@ -10,7 +10,7 @@ from cfd_core.drawing.layout import positions, turning
 from cfd_core.drawing.layout.levels import items_on, level_title
 from cfd_core.drawing.scene import colouring, labels, lettering, marks, outlines, palette
 from cfd_core.drawing.scene.arrangement import Arrangement, Viewport, arranged
-from cfd_core.drawing.scene.elements import Box, Link, Node, Scene, Stroke, Tag, Text
+from cfd_core.drawing.scene.elements import Box, Link, Node, Scene, Stroke, Tag, Text, Zone
 from cfd_core.drawing.scene.groups import (
     Group,
     bundles_of,
@@ -124,7 +124,7 @@ def scene(
         nodes=tuple(nodes),
         links=tuple(_link(a, b, group_of, view, is_dense) for a, b in edges),
         show_links=show_links,
-        zones=zones,
+        zones=(*(Zone(road, palette.ROAD, palette.ROAD_OPACITY) for road in view.roads), *zones),
         turn=turn,
         backdrop=view.backdrop,
         pictures=view.pictures,

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from cfd_core.drawing.regions import region
-from cfd_core.drawing.scene.elements import Box, Scene, Stroke, Text
+from cfd_core.drawing.scene.elements import Box, Scene, Spot, Stroke, Text
 from cfd_core.model.project import Project
 
 _MOST_FITTED = 40
@@ -67,7 +67,13 @@ def _metre_east(scene: Scene, project: Project) -> complex | None:
     """
     import pyproj
 
+    turn: complex = 1
     spots = [n.spot for n in scene.nodes if n.spot.outline and project.item_by_id[n.spot.id].geometry]
+    if len(spots) == 1:
+        # One item gives nothing to fit, but the others lie on the same plane.
+        others = (item for item in project.items if item.outline and item.geometry)
+        spots = [Spot(item.id, 0, 0, 0, item.outline) for item in others]
+        turn = scene.turn
     if not project.crs or len(spots) < 2:
         return None
     spots = spots[:: 1 + len(spots) // _MOST_FITTED]
@@ -91,4 +97,4 @@ def _metre_east(scene: Scene, project: Project) -> complex | None:
     if not np.linalg.norm(true) > 0:
         return None
     metre = complex(np.vdot(true, drawn) / np.vdot(true, true))
-    return metre if np.linalg.norm(drawn - metre * true) < _WORST_FIT * np.linalg.norm(drawn) else None
+    return metre * turn if np.linalg.norm(drawn - metre * true) < _WORST_FIT * np.linalg.norm(drawn) else None

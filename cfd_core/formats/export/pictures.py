@@ -17,10 +17,11 @@ from cfd_core.drawing.scene.arrangement import Viewport
 from cfd_core.drawing.scene.build import scene
 from cfd_core.drawing.scene.compass import with_compass
 from cfd_core.drawing.scene.elements import KeyEntry, Scene
-from cfd_core.drawing.scene.palette import agent_colours
+from cfd_core.drawing.scene.palette import ROAD, ROAD_OPACITY, agent_colours, mixed
 from cfd_core.model.edits import without_private_pictures
 from cfd_core.model.project import Agent, Project
 from cfd_core.planning.deed import NOT_GIVEN_OUT
+from cfd_core.planning.frontage import has_roads
 from cfd_core.planning.report import PlanReport, Row
 
 _OVERVIEW = Viewport(620, 380)
@@ -52,7 +53,12 @@ def drawer(report: PlanReport) -> printing.Draw:
             ),
             KeyEntry("given to nobody", "empty"): "empty" in fills,
             KeyEntry(" or ".join(sorted(aside)), "paper"): aside,
-            KeyEntry("shown in another part", "backdrop"): viewport.part and drawn.backdrop,
+            KeyEntry("other land" if project.is_land else "shown in another part", "backdrop"): (
+                viewport.part and drawn.backdrop
+            ),
+            KeyEntry("road", mixed("paper", ROAD, ROAD_OPACITY)): project.is_land
+            and drawn.zones
+            and has_roads(project),
         }
         return with_compass(replace(drawn, key=tuple(entry for entry in key if key[entry])), project)
 

@@ -27,7 +27,7 @@ from cfd_core.model.numbers import Number, amount, exact
 from cfd_core.model.project import Agent, Cut, Item, Plan, Project, require_known
 from cfd_core.planning import frontage
 from cfd_core.planning.adjust import locked_items
-from cfd_core.planning.appraisal import appraise
+from cfd_core.planning.appraisal import BUILT, appraise
 from cfd_core.planning.cuts.parcel import Parcel, apportioned
 from cfd_core.planning.cuts.strips import Strips
 from cfd_core.planning.payments import Settlement, too_dear
@@ -36,10 +36,10 @@ from cfd_core.rules.payment import least_bids
 from cfd_core.rules.total import amount_of
 
 Marks = Iterable[str] | Mapping[str, Mapping[str, Any]]
-"""Parcels, or for each one its `bearing`, `min_area` and `min_frontage`."""
+"""Parcels, or for each one its `bearing`, `min_area`, `min_frontage`, `min_width` and `built_last`."""
 
 _Value = TypeVar("_Value")
-_SETTINGS = ("bearing", "min_area", "min_frontage")
+_SETTINGS = ("bearing", "min_area", "min_frontage", "min_width", "built_last")
 _NEAR, _LEAST_CONTACT = 0.5, 2
 """In metres: a part is linked to a neighbour of the parcel if so much of its boundary is about as near."""
 
@@ -84,11 +84,26 @@ def worth_cutting(
     if tolerance is None and frontage.rule_of(project):
         by_price = [item for item in by_price if item.id in dear or frontage.on_a_road(item)]
     elif tolerance is not None or all(agent.max_payment is None for agent in project.agents):
-        accounts = settlement.accounts if settlement and project.plan and not project.is_consolidation else ()
-        payers = [a.agent for a in accounts if Fraction(a.payment) > (tolerance or 0) * Fraction(a.due)]
-        theirs = {item for name in payers if project.plan for item in project.plan.allocation.get(name, ())}
+        theirs = _of_payers(project, tolerance or Fraction(0), settlement)
         by_price = [item for item in by_price if item.id in dear or item.id in theirs]
+    # A house is worth most, but a field is the better parcel to cut.
+    by_price.sort(key=lambda item: amount_of(item, BUILT) - prices[item.id])
     return [item for item in by_price if item.id in dear] or by_price[:1]
+
+
+def held_by_their_road(project: Project, tolerance: Fraction, settlement: Settlement | None) -> list[Item]:
+    """The marked parcels that might be cut further, for those who pay too much, if parts needed no road."""
+    theirs = _of_payers(project, tolerance, settlement)
+    each = (Parcel(project, item) for item in open_to_cuts(project))
+    return [one.whole for one in each if one.least_frontage and any(item.id in theirs for item in one.items)]
+
+
+def _of_payers(project: Project, tolerance: Fraction, settlement: Settlement | None) -> set[str]:
+    """The items of those who pay more than the `tolerance`."""
+    if not (settlement and project.plan) or project.is_consolidation:
+        return set()
+    payers = (a.agent for a in settlement.accounts if Fraction(a.payment) > tolerance * Fraction(a.due))
+    return {item for name in payers for item in project.plan.allocation.get(name, ())}
 
 
 def open_to_cuts(project: Project) -> list[str]:
@@ -126,9 +141,12 @@ def mark(project: Project, item_id: str, **settings: Any) -> Project:
     if item_id in _held(project):
         raise InputError(f"{parcel.title} is pinned or locked, so it stays whole. Release it first.")
     with within(f"the cut of {parcel.title}"):
-        least: dict[str, Any] = {key: amount(settings[key]) for key in settings.keys() - {"bearing"}}
+        given = {key: raw for key, raw in settings.items() if key.startswith("min_")}
+        least: dict[str, Any] = {
+            key: getattr(Cut(), key) if raw is None else amount(raw) for key, raw in given.items()
+        }
         bearing = None if settings.get("bearing") is None else float(exact(settings["bearing"]) % 180)
-    cut = replace(parcel.cut, **least)
+    cut = replace(parcel.cut, **least, built_last=bool(settings.get("built_last", parcel.cut.built_last)))
     if "bearing" in settings:
         cut = replace(cut, turned=bearing is not None, bearing=cut.bearing if parcel.is_cut else bearing)
     project = _with_cut(parcel, cut)
@@ -138,7 +156,7 @@ def mark(project: Project, item_id: str, **settings: Any) -> Project:
     if "bearing" in settings:
         return _turned(parcel, parcel.usual_bearing if bearing is None else bearing)
     _require_sound(parcel, parcel.strips(), cut.lines, "with its present lines")
-    return project
+    return by_hand(split(parcel, parcel.strips(), cut.lines)) if "built_last" in settings else project
 
 
 def unmark(project: Project, item_id: str) -> Project:
@@ -305,6 +323,11 @@ def _turned(parcel: Parcel, bearing: float) -> Project:
         return parcel.project
     shares = before.between(before.worth, parcel.cut.lines)
     is_reversed = (strips.axis / before.axis).real < -1e-9
+    if is_reversed and parcel.built:
+        parcel = Parcel(
+            _with_cut(parcel, replace(parcel.cut, built_last=not parcel.cut.built_last)), parcel.id
+        )
+        strips = parcel.strips(bearing)
     lines = strips.lines_for(shares[::-1] if is_reversed else shares)
     _require_sound(parcel, strips, lines, f"with the lines at {bearing:g}°")
     if is_reversed:

@@ -15,6 +15,7 @@ from cfd_core.model.allocation import bundles_of, owners
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import pieces
 from cfd_core.model.project import Plan, Project
+from cfd_core.planning import frontage
 from cfd_core.planning.cuts.edits import allocation_of, by_hand, open_to_cuts, split
 from cfd_core.planning.cuts.parcel import Parcel
 from cfd_core.planning.cuts.strips import Strips, along_sides
@@ -52,10 +53,18 @@ def even_out(project: Project) -> Project:
     return by_hand(evened(project, found, Budget()).project)
 
 
-def evened(project: Project, ids: Sequence[str], budget: Budget) -> Evened:
+def evened(
+    project: Project,
+    ids: Sequence[str],
+    budget: Budget,
+    *,
+    same_takers: bool = False,
+    same_bearings: bool = False,
+) -> Evened:
     """`project` with these parcels cut, and their parts given out in its plan. Raises CannotCut.
 
-    Who has a part of a parcel in the plan, and on which side, is kept where it can be.
+    Who has a part of a parcel in the plan, and on which side, is kept where it can be. With `same_takers`,
+    nobody is given a part or loses one. With `same_bearings`, the present ones are tried first.
     """
     parcels, names = [Parcel(project, item) for item in ids], list(project.agent_by_name)
     held = owners(project.plan.allocation) if project.plan else {}
@@ -78,11 +87,14 @@ def evened(project: Project, ids: Sequence[str], budget: Budget) -> Evened:
             listed = [next(free) if taker[0] in sharing.landless else taker for taker in takers]
             orders = [tuple(names[agent] for agent, _ in order) for order in (listed, takers)]
             shares = {names[a]: worths[a, number] / max(1, sharing.prices[number]) for a, _ in takers}
-            step = _best_layout(Parcel(result.project, item), shares, orders)
+            parcel = Parcel(result.project, item)
+            bearing = parcel.bearing if same_bearings or parcel.cut.turned else parcel.usual_bearing
+            step = _best_layout(parcel, bearing, shares, orders)
             result = Evened(step.project, result.advice + step.advice)
         return result
 
-    best, as_placed = sharing.best(places, budget), sharing.worths(places)
+    as_placed = sharing.worths(places)
+    best = as_placed if same_takers else sharing.best(places, budget)
     result = laid_out(best)
     if first_fault(result.project) and best != as_placed:
         return min(result, laid_out(as_placed), key=lambda each: len(_faults(each.project)[0]))
@@ -124,11 +136,13 @@ def _sharing(project: Project, parcels: Sequence[Parcel], held: Mapping[str, str
     )
 
 
-def _best_layout(parcel: Parcel, shares: Mapping[str, float], preferred: Sequence[tuple[str, ...]]) -> Evened:
-    """Of the layouts that are found, the one that breaks the fewest rules and makes the fewest pieces."""
+def _best_layout(
+    parcel: Parcel, bearing: float, shares: Mapping[str, float], preferred: Sequence[tuple[str, ...]]
+) -> Evened:
+    """Of the layouts that are found, the one with the fewest faults, landlocked blocks and pieces."""
     orders = list(dict.fromkeys([*preferred, *(order[::-1] for order in preferred)]))
     orders = list(dict.fromkeys([*orders, *islice(permutations(orders[0]), _ORDERS_TRIED)]))
-    strips, advice = parcel.strips(parcel.bearing if parcel.cut.turned else parcel.usual_bearing), ""
+    strips, advice = parcel.strips(bearing), ""
     is_even = any(_exact_layouts(parcel, strips, shares, orders))
     if other := None if is_even else _other_bearing(parcel, strips.bearing, shares, orders):
         if parcel.cut.turned:
@@ -147,9 +161,11 @@ def _best_layout(parcel: Parcel, shares: Mapping[str, float], preferred: Sequenc
             parcel, f"with {len(shares)} parts and the lines at {strips.bearing:g}°, {fault}. {remedy}"
         )
 
-    def cost(project: Project) -> tuple[int, int]:
+    def cost(project: Project) -> tuple[int, int, int]:
+        assert project.plan is not None
         faults, count = _faults(project)
-        return len(faults), count
+        closed = (frontage.cut_off(project, project.plan.allocation[name]) for name in shares)
+        return len(faults), sum(map(len, closed)), count
 
     best = min((_given_out(parcel, strips, layout) for layout in layouts), key=cost)
     return Evened(best, (advice,) if advice else ())
@@ -171,11 +187,11 @@ def _exact_layouts(
 def _nearest_layouts(
     parcel: Parcel, strips: Strips, shares: Mapping[str, float], orders: Sequence[tuple[str, ...]]
 ) -> list[Layout]:
-    """Where a part must be larger than its worth for its area or frontage, the layouts that miss least."""
+    """Where a part must be larger than its worth to be of use, the layouts that miss least."""
     misses = {}
     for order in orders[:_ORDERS_ADJUSTED]:
         wanted = [shares[name] for name in order]
-        lines = strips.nearest_lines(wanted, parcel.least_area, float(parcel.least_frontage))
+        lines = strips.nearest_lines(wanted, lambda start, end: not parcel.shortfall(strips, start, end, 0))
         if lines and not parcel.fault(strips, lines):
             got = strips.between(strips.worth, lines)
             misses[order, lines] = round(sum(abs(a - b) for a, b in zip(got, wanted, strict=True)), 6)

@@ -19,14 +19,18 @@ from cfd_core.drawing.coordinates import Frame, frame_of
 from cfd_core.drawing.regions import region
 from cfd_core.drawing.scene.outlines import outline_of
 from cfd_core.errors import listing
-from cfd_core.model.numbers import Number, as_text, exact, to_json
+from cfd_core.model.numbers import Number, as_text, exact, money_text, to_json
 from cfd_core.model.project import Cut, Item, Project
 from cfd_core.planning import frontage
-from cfd_core.planning.appraisal import RATE
-from cfd_core.planning.cuts.strips import GRID, Strips, across, square_to
+from cfd_core.planning.appraisal import BUILT, RATE
+from cfd_core.planning.cuts.strips import GRID, Strips, across, along_sides, square_to, width_of
 from cfd_core.rules.total import AREA, FRONTAGE, amount_of
 
-_SIDES = ("west", "north-west", "north", "north-east", "east")
+USUAL_WIDTHS = (12, 30)
+"""In metres, the least width of a small part and of a large one."""
+
+_MOST_ELONGATION, _OF_OWN_WIDTH, _SAME_BEARING, _MOST_BUILT = 25, 0.8, 15, 0.9999
+_SIDES = ("west", "north-west", "north", "north-east", "east", "south-east", "south", "south-west", "west")
 _SHORTEST_EDGE, _LEAST_ROUNDED_AREA = 5, 100
 _WAY_IN = 2.5
 """The metres of frontage that a vehicle needs."""
@@ -72,11 +76,38 @@ class Parcel:
         return self.square_bearings[0] if self.least_frontage else across(self.shape)
 
     @property
+    def likely_bearings(self) -> list[float]:
+        """The one that the user has set, or else the usual one and then others that differ from it."""
+        if self.cut.turned:
+            return [self.bearing]
+        found = [self.usual_bearing]
+        for other in (*(self.square_bearings[:2] if self.least_frontage else ()), *along_sides(self.shape)):
+            if all(_SAME_BEARING < (other - known) % 180 < 180 - _SAME_BEARING for known in found):
+                found.append(other)
+        return found
+
+    @property
     def bearing(self) -> float:
         """Of the lines that it has, or else of those that it would get."""
         return self.usual_bearing if self.cut.bearing is None else self.cut.bearing
 
-    @property
+    def least_width(self, area: float) -> float:
+        """Of a part with this area. By default it grows with the area, but a narrow parcel lowers it."""
+        if self.cut.min_width is not None:
+            return float(self.cut.min_width)
+        usual = min(max(USUAL_WIDTHS[0], math.sqrt(area / _MOST_ELONGATION)), USUAL_WIDTHS[1])
+        return min(usual, _OF_OWN_WIDTH * self._width)
+
+    @cached_property
+    def _width(self) -> float:
+        return width_of(self.shape)
+
+    @cached_property
+    def built(self) -> Number:
+        """How much of its price is for buildings."""
+        return 0 if self.price_attribute in (None, AREA) else min(amount_of(self.whole, BUILT), self.price)
+
+    @cached_property
     def least_area(self) -> float:
         """As measured. A part's stated area is its share of the parcel's, which may be the registered one."""
         return float(self.cut.min_area) * max(1, self.shape.area / float(self.whole.area or self.shape.area))
@@ -84,7 +115,8 @@ class Parcel:
     @property
     def smallest_cents(self) -> int:
         """What the smallest part is worth at the mean rate."""
-        return max(1, math.ceil(100 * self.price * self.least_area / self.shape.area))
+        area = max(self.least_area, self.least_width(0) ** 2)
+        return max(1, math.ceil(100 * (self.price - self.built) * area / self.shape.area))
 
     @property
     def least_frontage(self) -> Number:
@@ -118,20 +150,38 @@ class Parcel:
     def strips(self, bearing: float | None = None) -> Strips:
         rates = () if self.price_attribute == AREA else self.whole.rates
         zones = [(region(zone.outline), float(zone.rate)) for zone in rates]
-        return Strips(self.shape, zones, self.road, self.bearing if bearing is None else bearing)
+        # However little the land is worth, lines are still placed by it.
+        built = min(float(self.built / (self.price or 1)), _MOST_BUILT)
+        ends = (0, built) if self.cut.built_last else (built, 0)
+        return Strips(self.shape, zones, self.road, self.bearing if bearing is None else bearing, ends)
 
     def fault(self, strips: Strips, lines: Sequence[float]) -> str:
         """Why it cannot be cut along `lines`, or ""."""
-        if any(high - low < _SLACK for low, high in pairwise((0, *lines, strips.width))):
+        parts = list(pairwise((0, *lines, strips.width)))
+        if any(end - start < _SLACK for start, end in parts):
             return "a part would have no land"
-        if min(strips.between(strips.area, lines)) < self.least_area - _SLACK:
+        faults = (find(strips, *part) for find in (self.shortfall, self._split) for part in parts)
+        return next(filter(None, faults), "")
+
+    def fault_of_part(self, strips: Strips, start: float, end: float) -> str:
+        return self.shortfall(strips, start, end) or self._split(strips, start, end)
+
+    def shortfall(self, strips: Strips, start: float, end: float, slack: float = _SLACK) -> str:
+        """In what the part between two lines is too small, or ""."""
+        area = strips.area(end) - strips.area(start)
+        if area <= 0 or area < self.least_area - slack:
             return f"a part would have under {as_text(self.cut.min_area)} m²"
-        if min(strips.between(strips.frontage, lines)) < self.least_frontage - _SLACK:
+        if strips.frontage(end) - strips.frontage(start) < self.least_frontage - slack:
             return f"a part would have under {as_text(self.least_frontage)} m on the road"
-        if any(part.geom_type != "Polygon" for part in strips.parts(lines)):
-            is_one = shapely.get_num_geometries(self.shape) == 1
-            return "a bay or a hole would split a part in two" if is_one else "it is not one polygon itself"
+        if area / strips.length(start, end) < self.least_width(area) - slack:
+            return f"a part would be under {self.least_width(area):.3g} m wide"
         return ""
+
+    def _split(self, strips: Strips, start: float, end: float) -> str:
+        if len(strips.polygons(start, end)) == 1:
+            return ""
+        is_one = shapely.get_num_geometries(self.shape) == 1
+        return "a bay or a hole would split a part in two" if is_one else "it is not one polygon itself"
 
     def sentences(self) -> list[str]:
         """Where its lines are, in words."""
@@ -145,15 +195,28 @@ class Parcel:
         elif self.least_frontage and not self.cut.turned:
             how = ", as lines square to the road would not do"
         said = f"{self.title[0].upper()}{self.title[1:]} is cut at {places} from its {side}{start}"
-        return [f"{said}, on a bearing of {self.bearing:g}°{how}.", *self._access(strips)]
+        return [f"{said}, on a bearing of {self.bearing:g}°{how}.", *self._buildings(), *self._access(strips)]
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        """Where its first and its last part lie."""
+        side = round(self.bearing / 45)
+        return _SIDES[side], _SIDES[side + 4]
+
+    def _buildings(self) -> Iterator[str]:
+        if self.built:
+            end = -1 if self.cut.built_last else 0
+            worth = money_text(self.built, self.project.money.currency if self.project.money else "")
+            yield f"Its buildings, worth {worth}, count with {self.items[end].name} in the {self.ends[end]}."
+            yield "The map does not show them, so check that they stand there."
 
     def _access(self, strips: Strips) -> Iterator[str]:
         frontages = strips.between(strips.frontage, self.cut.lines)
         closed = [item.name for item, metres in zip(self.items, frontages, strict=False) if metres < _WAY_IN]
-        if not len(self.road):
+        if FRONTAGE not in self.whole.attributes and not len(self.road):
             yield "No road is known there, so check that each part has access."
-        elif closed:
-            yield f"There is no way from the road to {listing(closed)}, so a right of way is needed."
+        elif closed and len(self.road):
+            yield f"The way from the road to {listing(closed)} leads over other land."
 
     def as_whole(self) -> Item:
         """The parcel with no lines. Their bearing stays only if the user has turned them."""

@@ -9,6 +9,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -27,7 +28,7 @@ class Strips:
     """`zones` are parts of `shape` with their rates, and what they leave open has their mean rate.
 
     `road` has a row with both ends of each stretch of frontage. `bearing` is that of the lines, in degrees
-    clockwise from north.
+    clockwise from north. `built` has the parts of the worth that stay with the first and the last part.
     """
 
     def __init__(
@@ -36,8 +37,9 @@ class Strips:
         zones: Sequence[tuple[shapely.Geometry, float]],
         road: np.ndarray,
         bearing: float,
+        built: tuple[float, float] = (0, 0),
     ) -> None:
-        self.shape, self.bearing = shape, bearing
+        self.shape, self.bearing, self.built = shape, bearing, built
         self.axis = cmath.rect(1, -math.radians(bearing))
         turned = as_complex(shapely.get_coordinates(shape)) / self.axis
         self._origin = complex(turned.real.min(), turned.imag.min())
@@ -55,7 +57,16 @@ class Strips:
 
     def worth(self, at: float) -> float:
         """From 0 to 1."""
-        return _left_of(self._worth, at) / self._whole
+        if not 0 < at < self.width:
+            return float(at > 0)
+        return self.built[0] + (1 - sum(self.built)) * self._of_land(at)
+
+    def length(self, start: float, end: float) -> float:
+        """The longer side of the box around the part between two lines."""
+        x0, x1, y0, slope, _ = self._outline
+        inside = (np.maximum(x0, x1) > start) & (np.minimum(x0, x1) < end) & (x0 != x1)
+        ends = (y0 + slope * (self._outline[:2].clip(start, end) - x0))[:, inside]
+        return max(end - start, float(np.ptp(ends)) if ends.size else 0)
 
     def frontage(self, at: float) -> float:
         ends, lengths = self._road
@@ -70,22 +81,25 @@ class Strips:
 
     def lines_for(self, shares: Sequence[float]) -> tuple[float, ...]:
         """The lines that give the parts these `shares` of the worth, which add up to 1."""
-        return tuple(map(self._line_at, accumulate(shares[:-1])))
+        return tuple(self._line_at(self.worth, worth) for worth in accumulate(shares[:-1]))
+
+    def slices(self, count: int) -> tuple[float, ...]:
+        """The lines between so many parts whose land is worth the same."""
+        return tuple(self._line_at(self._of_land, number / count) for number in range(1, count))
 
     def nearest_lines(
-        self, shares: Sequence[float], least_area: float, least_frontage: float
+        self, shares: Sequence[float], is_large: Callable[[float, float], bool]
     ) -> tuple[float, ...] | None:
-        """Lines by which a part that is too small for its share grows, and all others shrink alike.
+        """Lines by which a part grows until it `is_large`, and all others shrink alike.
 
         None if there is no room for so many parts.
         """
 
+        # The bisections ask the same again and again.
+        worth, large = cache(self.worth), cache(is_large)
+
         def is_enough(start: float, end: float, share: float) -> bool:
-            return (
-                self.worth(end) - self.worth(start) >= share
-                and self.area(end) - self.area(start) >= least_area
-                and self.frontage(end) - self.frontage(start) >= least_frontage
-            )
+            return worth(end) - worth(start) >= share and large(start, end)
 
         def after(start: float, share: float) -> float:
             return _least(lambda end: is_enough(start, end, share), start, self.width, GRID)
@@ -99,22 +113,28 @@ class Strips:
 
     def parts(self, lines: Sequence[float]) -> list[shapely.Geometry]:
         """The shapes between the lines. One may be several polygons."""
-        edges = [self.line(at, beyond=1) for at in (-1, *lines, self.width + 1)]
-        bands = [shapely.Polygon(as_rows(np.array([*a, *b[::-1]]))) for a, b in pairwise(edges)]
-        found = map(shapely.get_parts, shapely.intersection(self.shape, bands, grid_size=GRID))
-        kept = [[each for each in pieces if each.area > GRID * each.length] for pieces in found]
+        kept = [self.polygons(start, end) for start, end in pairwise((-1, *lines, self.width + 1))]
         parts = [own[0] if len(own) == 1 else shapely.MultiPolygon(own) for own in kept]
         # A line through a corner of the shape adds no corner beside it.
         snapped = shapely.snap(parts, shapely.extract_unique_points(self.shape), 10 * GRID)
         return list(shapely.remove_repeated_points(snapped, 10 * GRID))
+
+    def polygons(self, start: float, end: float) -> list[shapely.Geometry]:
+        """What lies between two lines."""
+        band = shapely.Polygon(as_rows(np.array([*self.line(start, 1), *self.line(end, 1)[::-1]])))
+        found = shapely.get_parts(shapely.intersection(self.shape, band, grid_size=GRID))
+        return [each for each in found if each.area > GRID * each.length]
 
     def line(self, at: float, beyond: float = 0) -> tuple[complex, complex]:
         """The ends of a line that spans the whole shape."""
         start, end = (complex(at, y) + self._origin for y in (-beyond, self._height + beyond))
         return start * self.axis, end * self.axis
 
-    def _line_at(self, worth: float) -> float:
-        return round(_least(lambda at: self.worth(at) >= worth, 0, self.width, _PRECISION / 2), 9)
+    def _of_land(self, at: float) -> float:
+        return _left_of(self._worth, at) / self._whole
+
+    def _line_at(self, measure: Callable[[float], float], worth: float) -> float:
+        return round(_least(lambda at: measure(at) >= worth, 0, self.width, _PRECISION / 2), 9)
 
     def _local(self, points: np.ndarray) -> np.ndarray:
         return points / self.axis - self._origin
@@ -152,6 +172,11 @@ def square_to(stretches: np.ndarray, spread: float = _SAME_SIDE) -> list[float]:
 def across(shape: shapely.Geometry) -> float:
     """The bearing that is square to the shape's length, which gives the shortest lines."""
     return square_to(_sides(shapely.oriented_envelope(shape)))[0]
+
+
+def width_of(shape: shapely.Geometry) -> float:
+    """Its area over its length."""
+    return shape.area / float(np.abs(np.diff(_sides(shapely.oriented_envelope(shape)))).max())
 
 
 def along_sides(shape: shapely.Geometry) -> list[float]:

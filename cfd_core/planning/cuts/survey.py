@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import cmath
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -82,6 +84,16 @@ class Survey:
     def on_grid(self, corner: Corner) -> tuple[float, float]:
         """Its easting and northing in `system`, which for a map in degrees is the UTM zone."""
         return self._to_grid.transform(corner.x, corner.y) if self._to_grid else (corner.x, corner.y)
+
+    @property
+    def grid_bearing(self) -> float | None:
+        """That of the lines in `system`, if its north is not the map's."""
+        if not self.boundaries:
+            return None
+        line = max(self.boundaries, key=lambda boundary: boundary.length)
+        step = complex(*self.on_grid(line.end)) - complex(*self.on_grid(line.start))
+        bearing = round(90 - math.degrees(cmath.phase(step)), 2) % 180
+        return bearing if 0.015 < (bearing - self.parcel.bearing) % 180 < 179.985 else None
 
     @cached_property
     def old(self) -> list[Corner]:

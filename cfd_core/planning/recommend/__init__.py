@@ -7,6 +7,7 @@ enough. What is proven of fairness, levels and pieces holds within the scope tha
 from __future__ import annotations
 
 from cfd_core.model.budget import Budget
+from cfd_core.model.project import Project
 from cfd_core.planning.plan import RECOMMENDED
 from cfd_core.planning.recommend.bounds import spread_claims
 from cfd_core.planning.recommend.buildings import choose_buildings
@@ -18,6 +19,7 @@ from cfd_core.planning.recommend.need import meet_needs
 from cfd_core.planning.recommend.request import Fairness, Recommendation, Request
 from cfd_core.planning.recommend.restrict import keep_area, place_reserve
 from cfd_core.planning.recommend.shares import fairest_shares
+from cfd_core.rules.total import FRONTAGE, amount_of
 
 
 def recommend(request: Request, budget: Budget) -> Recommendation:
@@ -31,9 +33,20 @@ def recommend(request: Request, budget: Budget) -> Recommendation:
     if fairness.plan is None:
         return Recommendation(request, fairness, {})
     request = place_institutes(request, fairness, budget.part(0.2))
-    plans = cheapest(request, fairness, budget.part(0.95))
+    has_back_land = bool(request.amounts) and _has_back_land(request.project)
+    plans = cheapest(request, fairness, budget.part(0.6 if has_back_land else 0.95))
+    if has_back_land:
+        # Geometry takes a while to import.
+        from cfd_core.planning.recommend.lots import keep_access
+
+        plans = {RECOMMENDED: keep_access(request, fairness.enough, plans[RECOMMENDED], budget.part(0.9))}
     spread = spread_claims(request, fairness, plans[RECOMMENDED], budget)
     return Recommendation(request, fairness, plans, spread)
+
+
+def _has_back_land(project: Project) -> bool:
+    """Whether some parcels lie on a road and others do not."""
+    return len({amount_of(item, FRONTAGE) > 0 for item in project.divided}) == 2
 
 
 def _how_fair(request: Request, budget: Budget, time: float) -> Fairness:

@@ -156,11 +156,24 @@ def _least_paid(
         plan = found.bundles or plan
         worths, paid = amounts.worths(plan), amounts.payments(plan)
         worst = max((a for a, target in enumerate(targets) if target), key=lambda a: paid[a] / dues[a])
-        rounds.append(replace(found, value=paid[worst] / dues[worst], bound=None, met=False))
+        value = paid[worst] / dues[worst]
+        proven = found.proven or value == _plainly_paid(instance, amounts, dues)
+        rounds.append(replace(found, value=value, proven=proven, bound=None, met=False))
         if worths[worst] <= highs[worst]:
             break
         loads, targets[worst] = loads.with_rules(AtMost((worst,), worths[worst], prices)), Fraction(0)
     return rounds[0] if rounds else Claim(0, proven=True), plan
+
+
+def _plainly_paid(instance: Instance, amounts: Amounts, dues: Sequence[Fraction]) -> Fraction:
+    """A lower bound on the greatest payment over due: each has her pins, and somebody has each other item."""
+    c, prices, agents = instance.constraints, amounts.rows[0], range(len(dues))
+    paid = [worth + amounts.advances[a] - dues[a] for a, worth in enumerate(amounts.worths(tuple(c.pinned)))]
+    free = set() if c.reserve else set(range(len(prices))).difference(*c.pinned)
+    for_items = (
+        min((paid[a] + prices[v]) / dues[a] for a in agents if v not in c.forbidden[a]) for v in free
+    )
+    return max(*(paid[a] / dues[a] for a in agents), *for_items, Fraction(-1))
 
 
 def greatest_surplus(request: Request, budget: Budget) -> Fairness:

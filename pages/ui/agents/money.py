@@ -10,13 +10,12 @@ from typing import Any
 import streamlit as st
 
 from cfd_core.errors import InputError, listing
-from cfd_core.formats.tables import account
+from cfd_core.formats.tables import account, buildings
 from cfd_core.formats.tables.edited import price_lines, rate_texts, rates_in, take_prices, with_deduction
 from cfd_core.formats.tables.prices import from_attribute
 from cfd_core.model.numbers import as_text
 from cfd_core.model.project import Aside, Money, Project
 from cfd_core.planning import appraisal, consolidation, needs, wishes
-from cfd_core.planning.appraisal import appraise
 from cfd_core.planning.payments import with_money
 from cfd_core.rules.payment import PRICE, missing_bids
 from pages.ui import forms, state, table
@@ -137,7 +136,7 @@ def _price_source(project: Project, money: Money) -> None:
     sources = {
         f'The column "{name}"': (name, False)
         for name in needs.measures(project)
-        if name not in ("", wishes.AREA, appraisal.RATE)
+        if name not in ("", wishes.AREA, appraisal.RATE, appraisal.BUILT)
     }
     sources |= {f'A price per m² for each "{name}"': (name, True) for name, _ in needs.kinds(project)}
     hint = "Upload a price list, or type the prices in the table below."
@@ -159,7 +158,11 @@ def _price_source(project: Project, money: Money) -> None:
 
         def appraised(now: Project) -> Project:
             typed = {kind: st.session_state[key] for kind, key in keys.items()}
-            return appraise(now, attribute, rates_in(typed)) if by_class else from_attribute(now, attribute)
+            return (
+                buildings.by_class(now, attribute, rates_in(typed))
+                if by_class
+                else from_attribute(now, attribute)
+            )
 
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.form_submit_button(

@@ -9,9 +9,10 @@ from typing import Any
 import streamlit as st
 
 from cfd_core.drawing.edits import Edit
+from cfd_core.drawing.scene.outlines import region
 from cfd_core.errors import counted, listing, plural, quoted
 from cfd_core.model.numbers import as_text
-from cfd_core.model.project import ROAD, Project
+from cfd_core.model.project import ROAD, Item, Project, Shape
 from cfd_core.planning import frontage
 from pages.ui import forms, state
 from pages.ui.building.aside import shown_name
@@ -22,7 +23,8 @@ from pages.ui.text import plain
 
 ACCESS = "road access"
 
-_ON, _OFF = "On a road", "No road"
+_ON, _OFF, _ROADS = "On a road", "No road", "Road parcels"
+_OUTSIDE = "Neighbour "
 _MOST_BLOCKS = 3
 
 
@@ -33,14 +35,20 @@ def roads_panel() -> tuple[Project, dict[str, Any]]:
     reached = sum(map(frontage.on_a_road, project.items))
     if any(item.outline for item in project.items):
         _finders(project, primary=not reached)
-        _road_parcels(project)
+    around = frontage.adjoining(project)
     brush = st.segmented_control(
         plain(f"Or paint the {nouns} on the canvas"),
-        (_ON, _OFF),
+        (_ON, _OFF, _ROADS) if around else (_ON, _OFF),
         default=_ON,
         required=True,
         key="roads-brush",
     )
+    if brush == _ROADS:
+        st.caption("Click a neighbouring parcel to make it a road, or no road.")
+    elif any(shape.kind == ROAD for shape in around):
+        st.caption(
+            f"The roads, in yellow, are a guess from land use or shape. Correct them under **{_ROADS}**."
+        )
     if frontage.has_frontage(project):
         st.markdown(plain(f"{reached:,} of {counted(len(project.items), project.item_noun)} lie on a road."))
         _cut_off(project)
@@ -55,10 +63,12 @@ def roads_panel() -> tuple[Project, dict[str, Any]]:
     )
     if rule and rule.min:
         st.caption(f"Each gets at least {as_text(rule.min)} m of frontage. Change that among the rules.")
-    items = (
+    items = [
         replace(item, attributes={ACCESS: _ON if frontage.on_a_road(item) else _OFF})
         for item in project.items
-    )
+    ]
+    if brush == _ROADS:
+        items += {shape.name: _as_item(shape) for shape in around}.values()
     gestures = {
         "mode": "paint",
         "on_edit": _paint,
@@ -67,51 +77,30 @@ def roads_panel() -> tuple[Project, dict[str, Any]]:
     return replace(project, items=tuple(items)), gestures
 
 
+def _as_item(shape: Shape) -> Item:
+    """Only items can be clicked."""
+    x, y = region(shape.outline).representative_point().coords[0]
+    kind = {ACCESS: "A road"} if shape.kind == ROAD else {}
+    return Item(_OUTSIDE + shape.name, x=x, y=y, label=" ", outline=shape.outline, attributes=kind)
+
+
 def _finders(project: Project, primary: bool) -> None:
-    has_roads = frontage.has_roads(project)
-    st.markdown(
-        "Find the frontage" + (", in the place of the present one" if frontage.has_frontage(project) else "")
-    )
-    ways = [
-        ("From the roads of the map", frontage.from_roads, "The boundary that faces a road."),
-        (
-            "From the gaps",
-            frontage.from_gaps,
-            "A gap of {:g} to {:g} m counts as a road.".format(*frontage.ROAD_WIDTHS),
-        ),
-        (
-            "From the gaps and the outer edge",
-            partial(frontage.from_gaps, outer_edge=True),
-            "For a map that has roads all around it.",
-        ),
-    ]
     with st.container(horizontal=True, gap="xsmall"):
-        for number, (label, find, purpose) in enumerate(ways[not has_roads :]):
-            is_first = primary and not number
-            st.button(
-                label,
-                help=purpose,
-                type="primary" if is_first else "secondary",
-                on_click=forms.edit,
-                args=(frontage.with_access, find),
-            )
-
-
-def _road_parcels(project: Project) -> None:
-    if widths := frontage.adjoining(project):
-        roads = [name for name in widths if any((s.name, s.kind) == (name, ROAD) for s in project.backdrop)]
-        st.multiselect(
-            "Neighbouring parcels that are roads",
-            list(widths),
-            roads,
-            format_func=lambda name: f"{name}, about {widths[name]:.0f} m wide",
-            **forms.bound("roads-parcels", tuple(roads), _with_roads),
+        st.button(
+            "Find the roads",
+            help="Those of the map, or gaps of {:g} to {:g} m. This replaces what you have painted.".format(
+                *frontage.ROAD_WIDTHS
+            ),
+            type="primary" if primary else "secondary",
+            on_click=forms.edit,
+            args=(frontage.found,),
         )
-        forms.show_error("roads-parcels")
-
-
-def _with_roads(project: Project, names: list[str]) -> Project:
-    return frontage.with_access(project, frontage.with_road_parcels, names)
+        st.button(
+            "Roads lie all around",
+            help="Every boundary that adjoins no parcel is on a road.",
+            on_click=forms.edit,
+            args=(partial(frontage.from_gaps, outer_edge=True),),
+        )
 
 
 def _cut_off(project: Project) -> None:
@@ -127,7 +116,10 @@ def _cut_off(project: Project) -> None:
 
 
 def _paint(edit: Edit) -> None:
-    if edit.kind == "paint":
+    if edit.kind == "paint" and edit.brush == _ROADS:
+        names = {item.removeprefix(_OUTSIDE) for item in edit.items if item.startswith(_OUTSIDE)}
+        state.update(frontage.with_roads_toggled(state.project(), names))
+    elif edit.kind == "paint":
         state.update(frontage.painted(state.project(), set(edit.items), edit.brush == _ON))
     else:
         drawing.apply(edit)

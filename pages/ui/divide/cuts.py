@@ -10,13 +10,13 @@ from cfd_core.drawing.edits import Edit
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import money_text
 from cfd_core.model.project import Item, Plan, Project
-from cfd_core.planning import claims, lots
+from cfd_core.planning import lots
 from cfd_core.planning.cuts import edits, even, picture
-from cfd_core.planning.cuts.parcel import Parcel
+from cfd_core.planning.cuts.parcel import USUAL_WIDTHS, Parcel
 from cfd_core.planning.cuts.survey import Survey
-from cfd_core.planning.frontage import is_land
+from cfd_core.planning.frontage import has_frontage, is_land
 from cfd_core.planning.report import PlanReport
-from pages.ui import forms, state
+from pages.ui import forms, frame, state
 from pages.ui.canvas.component import canvas
 from pages.ui.divide import ask, columns, goal
 from pages.ui.text import plain, sentence
@@ -73,7 +73,14 @@ def tools() -> Parcel | None:
         _settings(parcel)
     else:
         st.caption("Straight parallel lines can even out what the whole parcels leave uneven.")
-    for place in ("cut-marked", "cut-bearing", "cut-min_frontage", "cut-min_area"):
+    for place in (
+        "cut-marked",
+        "cut-bearing",
+        "cut-min_frontage",
+        "cut-min_area",
+        "cut-min_width",
+        "cut-built_last",
+    ):
         forms.show_error(place)
     return parcel
 
@@ -98,7 +105,7 @@ def show(parcel: Parcel) -> None:
 
 
 def offer(instance: Instance, report: PlanReport | None = None) -> None:
-    """Buttons that mark a parcel which nobody can take, or free one of its road, and ask for a new plan."""
+    """Buttons that mark a parcel which nobody can take, or free one of its road, or lead to the roads."""
 
     def cut(item: str, settings: dict[str, int]) -> None:
         if forms.edit(edits.mark_all, {item: settings}):
@@ -116,10 +123,16 @@ def offer(instance: Instance, report: PlanReport | None = None) -> None:
     tolerance, settlement = (report.tolerance, report.settlement) if report else (None, None)
     for item in edits.worth_cutting(project, instance, tolerance, settlement)[:_MOST_OFFERS]:
         button(item)
-    if report and claims.uncut_scope(project.item_noun) in report.origin.claim.scope:
-        for item in edits.parcels(project):
-            if item.cut and Parcel(project, item.id).least_frontage:
-                button(item, ", with a right of way", min_frontage=0)
+    for item in edits.held_by_their_road(project, report.tolerance, settlement) if report else ():
+        button(item, ", with a right of way", min_frontage=0)
+    if (
+        report
+        and report.settlement
+        and not has_frontage(project)
+        and st.button("Check the roads", icon=":material/add_road:", size="small")
+    ):
+        st.session_state["graph.next-view"] = "Roads"
+        frame.go("Graph")
 
 
 def _settings(parcel: Parcel) -> None:
@@ -128,7 +141,7 @@ def _settings(parcel: Parcel) -> None:
             return edits.mark(project, parcel.id, **{name: number})
 
         options: dict = {**forms.bound(f"cut-{name}", (parcel.id, shown), change), **looks}
-        st.number_input(label, value=shown, format="%g", width=150, **options)
+        st.number_input(label, value=shown, format="%g", width=135, **options)
 
     cut, has_road = parcel.cut, len(parcel.road) > 0
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
@@ -136,6 +149,28 @@ def _settings(parcel: Parcel) -> None:
         field("Least area, m²", "min_area", float(cut.min_area), min_value=0.0, step=100.0)
         if has_road:
             field("Least frontage, m", "min_frontage", float(cut.min_frontage), min_value=0.0, step=1.0)
+        field(
+            "Least width, m",
+            "min_width",
+            None if cut.min_width is None else float(cut.min_width),
+            min_value=0.0,
+            step=1.0,
+            placeholder="{} to {}".format(*USUAL_WIDTHS),
+            help="Left empty, it grows with a part's length.",
+        )
+        if parcel.built:
+            st.selectbox(
+                "The buildings stand in the",
+                (False, True),
+                int(cut.built_last),
+                format_func=lambda last: parcel.ends[last],
+                width=170,
+                **forms.bound(
+                    "cut-built_last",
+                    (parcel.id, cut.built_last),
+                    lambda now, last: edits.mark(now, parcel.id, built_last=last),
+                ),
+            )
         if cut.turned:
             st.button(
                 "Square to the road" if parcel.least_frontage else "Square to its length",

@@ -42,7 +42,8 @@ def kinds(project: Project) -> dict[Kind, int]:
 
 def unvalued(project: Project) -> list[str]:
     """A sentence on the items that are worth 0 to all, such as one drawn after the values were typed."""
-    items = [item for item in project.divided if not any(a.values.get(item.id) for a in project.agents)]
+    counting = (item for item in project.divided if item.use != "lab")
+    items = [item for item in counting if not any(a.values.get(item.id) for a in project.agents)]
     is_appraised = project.has_bids and project.money and project.money.price
     if project.kind == "chores" or is_appraised or not 0 < len(items) < len(project.divided):
         return []

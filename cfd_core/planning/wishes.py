@@ -23,7 +23,17 @@ MOST_KINDS = 12
 
 
 def base_worth(project: Project) -> dict[str, Number]:
-    """Each item's area. One that has none counts as the median item, and all count 1 if none has an area."""
+    """Each item's area. One that has none counts as the median item, and all count 1 if none has an area.
+
+    Beside workplaces a lab counts 0, as it is no office area.
+    """
+    worth = _sizes(project)
+    if any(item.use == "workplace" for item in project.divided):
+        worth.update((item.id, 0) for item in project.items if item.use == "lab")
+    return worth
+
+
+def _sizes(project: Project) -> dict[str, Number]:
     areas = sorted((item.area for item in project.items if item.area), key=float)
     if not areas:
         return dict.fromkeys(project.item_by_id, 1)
@@ -76,7 +86,9 @@ def values_from(
         return dict(base)
     sign = -1 if project.kind == "chores" else 1
     likings = ((item.id, liking(wishes, item)) for item in project.items)
-    scaled = {item: _scaled(base[item], sign * level) for item, level in likings if level}
+    # A lab counts with its area for whoever wishes for it.
+    sizes = base if all(base.values()) else _sizes(project)
+    scaled = {v: _scaled((sizes if level > 0 else base)[v], sign * level) for v, level in likings if level}
     return {**base, **scaled, **wishes.typed}
 
 
@@ -153,7 +165,7 @@ def refreshed(project: Project, before: Project | None = None) -> Project:
     """`project` with the values that come from wishes brought in line with its items.
 
     Typed values stay. The project itself is returned if nothing changes. Given the project `before` an
-    edit, this costs O(items) where the edit touched no id, area, level or attribute.
+    edit, this costs O(items) where the edit touched no id, area, use, level or attribute.
     """
     if not any(agent.wishes for agent in project.agents):
         return project
@@ -171,7 +183,7 @@ def refreshed(project: Project, before: Project | None = None) -> Project:
 
 
 def _facts(project: Project) -> list[object]:
-    return [(item.id, item.area, item.levels, item.attributes) for item in project.items]
+    return [(item.id, item.area, item.use, item.levels, item.attributes) for item in project.items]
 
 
 def with_values(project: Project, values: Mapping[str, Mapping[str, Number]]) -> Project:
@@ -307,7 +319,7 @@ def as_wishes(project: Project, name: str) -> Project:
     At twice her average she loves it, at a quarter above she likes it, and the rest is neutral. Chores
     that cost her as much she avoids or dislikes.
     """
-    worth, values = base_worth(project), project.agent_by_name[name].values
+    worth, values = _sizes(project), project.agent_by_name[name].values
     space = {item.id: float(worth[item.id]) for item in project.divided}
     average = sum(float(values.get(item, 0)) for item in space) / (sum(space.values()) or 1)
     keenness = {

@@ -284,6 +284,14 @@ def test_a_lab_is_no_bridge_and_a_cupboard_no_office_where_there_is_another_way(
     assert any(text.startswith("3 rooms with 24 m² stay empty") for _, text in report.checks)
 
 
+def test_without_norms_a_lab_counts_for_nobody_and_stays_open_unless_it_is_wished_for():
+    project = staffed([offices((0, 0), (18, 2), (18, 2), (0, 0))], {"A": [1], "B": [1]}, norm=None)
+    result = recommend(project, time_limit=60)
+    assert result.unallocated == ["0", "3"] and PlanReport(project, result.plan).worst_off.ratio == 1
+    assert recommend(replace(project, plan=result.plan), time_limit=60).changes == []
+    assert recommend(wishes.paint(project, "A", ["3"], 2), time_limit=60).allocation["A"] == ["2", "3"]
+
+
 def test_with_norms_no_desk_is_estimated_for_a_room_under_two_thirds_of_the_area_per_desk():
     project = staffed([[replace(v, attributes={}) for v in corridor([Fraction(47, 10), 6])]], {"A": [1]})
     assert desks_of(project) == (0, 1) and desks_of(replace(project, roles={})) == (1, 1)

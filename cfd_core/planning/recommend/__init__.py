@@ -6,6 +6,8 @@ enough. What is proven of fairness, levels and pieces holds within the scope tha
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from cfd_core.model.budget import Budget
 from cfd_core.model.project import Project
 from cfd_core.planning.plan import RECOMMENDED
@@ -15,7 +17,7 @@ from cfd_core.planning.recommend.change.fairness import fewest_moves_first
 from cfd_core.planning.recommend.cost import cheapest
 from cfd_core.planning.recommend.institutes import place_institutes
 from cfd_core.planning.recommend.money import even_payments, greatest_surplus
-from cfd_core.planning.recommend.need import meet_needs
+from cfd_core.planning.recommend.need import meet_needs, without_idle_labs
 from cfd_core.planning.recommend.request import Fairness, Recommendation, Request
 from cfd_core.planning.recommend.restrict import keep_area, place_reserve
 from cfd_core.planning.recommend.shares import fairest_shares
@@ -32,6 +34,7 @@ def recommend(request: Request, budget: Budget) -> Recommendation:
         fairness = _how_fair(request, budget, 0.8)
     if fairness.plan is None:
         return Recommendation(request, fairness, {})
+    fairness = replace(fairness, plan=without_idle_labs(request, fairness.plan))
     request = place_institutes(request, fairness, budget.part(0.2))
     has_back_land = bool(request.amounts) and _has_back_land(request.project)
     plans = cheapest(request, fairness, budget.part(0.6 if has_back_land else 0.95))
@@ -40,6 +43,7 @@ def recommend(request: Request, budget: Budget) -> Recommendation:
         from cfd_core.planning.recommend.lots import keep_access
 
         plans = {RECOMMENDED: keep_access(request, fairness.enough, plans[RECOMMENDED], budget.part(0.9))}
+    plans = {name: without_idle_labs(request, plan) for name, plan in plans.items()}
     spread = spread_claims(request, fairness, plans[RECOMMENDED], budget)
     return Recommendation(request, fairness, plans, spread)
 

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
@@ -16,17 +17,16 @@ from cfd_core.model.graph import pieces
 from cfd_core.model.instance import Instance
 from cfd_core.model.leftovers import empty_places, hand_out
 from cfd_core.model.numbers import Number
-from cfd_core.model.project import Project
 from cfd_core.model.reserve import Reserved
 from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
 from cfd_core.planning.leximin import score
 from cfd_core.planning.minimum_area import area_kept, most_area, with_min_area
 from cfd_core.planning.recommend.request import Fairness, Request, Terms
+from cfd_core.planning.recommend.suitability import within_reach
 from cfd_core.rules import AtLeast, AtMost
 from cfd_core.rules.levels import Levels
 from cfd_core.rules.obstacles import obstacles
-from cfd_core.rules.seating import desks_of
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.search import Costs, compact, reserve
 
@@ -92,11 +92,13 @@ def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles
     wanted = suitability.rules(suitability.wanted)
     stated = replace(enough, rules=tuple(rule for rule in enough.rules if rule not in wanted))
 
+    @cache
     def trimmed(plan: Bundles) -> Bundles:
         if any(enough.area(own) < need for own, need in zip(plan, needs, strict=True)):
             plan = hand_out(enough, plan)
         if in_hand is None:
             plan = suitability.with_large_rooms(enough, plan, request.site.levels)
+            plan = _with_better_rooms(request, suitability.kept(stated, plan), plan)
         return without_surplus(suitability.kept(stated, plan), needs, plan)
 
     if in_hand and not violations(enough, in_hand):
@@ -104,12 +106,13 @@ def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles
     plan = trimmed(fairness.plan)
     budget.report(Progress("Leaving the surplus empty.", plan))
 
+    @cache
     def rank(plan: Bundles) -> tuple[int, int, bool, int, float]:
         if in_hand:
             return 0, 0, False, 0, _cost(request, plan)
         reached = suitability.reached(enough, plan)
         lacking = sum(len(steps) - reached[agent] for agent, steps in suitability.steps.items())
-        labs = sum(request.project.divided[v].use == "lab" for own in plan for v in own)
+        labs = sum(len(own & request.idle_labs) for own in plan)
         has_spare = without_surplus(stated, needs, plan) != plan
         return labs, lacking, has_spare, len(empty_places(enough, plan)), _cost(request, plan)
 
@@ -133,8 +136,36 @@ def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles
         if rank(plan)[1:4] <= (0, False, 1) or budget.expired():
             break
     for time in (0.5, 1):
-        plan = improved(plan, plan, budget.part(time))
+        if not budget.expired():
+            plan = improved(plan, plan, budget.part(time))
     return plan
+
+
+def _with_better_rooms(request: Request, instance: Instance, plan: Bundles) -> Bundles:
+    """Groups exchange their labs and very small rooms for empty offices nearby, where that is valid."""
+    unwelcome, rules = request.unwelcome, _rules_by_agent(instance)
+    for agent, item in [(a, v) for a, own in enumerate(plan) for v in sorted(own) if unwelcome[v]]:
+        for more in (frozenset[int](), *within_reach(instance, plan, agent, request.site.levels)):
+            trial = (*plan[:agent], plan[agent] - {item} | more, *plan[agent + 1 :])
+            is_enough = instance.area(trial[agent]) >= min(request.needs[agent], instance.area(plan[agent]))
+            is_better = sum(unwelcome[v] for v in more) < unwelcome[item]
+            if is_better and is_enough and _is_valid_for(instance, rules[agent], trial, agent):
+                plan = trial
+                break
+    return plan
+
+
+def _rules_by_agent(instance: Instance) -> list[list[Rule]]:
+    rules: list[list[Rule]] = [[] for _ in instance.agents]
+    for rule in instance.rules:
+        for agent in rule.bound(len(rules)):
+            rules[agent].append(rule)
+    return rules
+
+
+def _is_valid_for(instance: Instance, rules: Sequence[Rule], plan: Bundles, agent: int) -> bool:
+    is_whole = len(pieces(instance.neighbours, plan[agent])) <= instance.most_pieces(agent)
+    return is_whole and all(rule.holds(instance, plan) for rule in rules)
 
 
 def _limits(request: Request, plan: Bundles) -> Iterator[Rule]:
@@ -157,23 +188,18 @@ def without_surplus(
 ) -> Bundles:
     """`plan` without the rooms that a group can give up and still have its need, pieces and rules, and a
     bundle that `suffices`. Stray rooms go first, and then those beside the most empty rooms."""
+    rules = _rules_by_agent(instance)
 
     def spare_room(agent: int) -> int | None:
         own, empty = plan[agent], leftovers(instance, plan)
         spare = max(0, instance.area(own) - needs[agent])
-        rules = [rule for rule in instance.rules if agent in rule.bound(len(plan))]
         small = (item for item in own if instance.areas[item] <= spare)
         size = {v: len(piece) for piece in pieces(instance.neighbours, own) for v in piece}
         for item in sorted(
             small, key=lambda v: (size[v], -len(empty.intersection(instance.neighbours[v])), v)
         ):
             trial = (*plan[:agent], own - {item}, *plan[agent + 1 :])
-            is_whole = len(pieces(instance.neighbours, trial[agent])) <= instance.most_pieces(agent)
-            if (
-                is_whole
-                and all(rule.holds(instance, trial) for rule in rules)
-                and suffices(agent, trial[agent])
-            ):
+            if suffices(agent, trial[agent]) and _is_valid_for(instance, rules[agent], trial, agent):
                 return item
         return None
 
@@ -187,14 +213,12 @@ def without_surplus(
     return plan
 
 
-def without_idle_labs(project: Project, instance: Instance, plan: Bundles) -> Bundles:
-    """`plan` without the labs that no rule asks for, that join no rooms, and that have no desk."""
-    labs = {v for v, desks in enumerate(desks_of(project)) if project.divided[v].use == "lab" and not desks}
-
-    def lacks_only_labs(agent: int, bundle: Bundle) -> bool:
-        return plan[agent] - bundle <= labs
-
-    return without_surplus(instance, list(map(instance.area, plan)), plan, lacks_only_labs) if labs else plan
+def without_idle_labs(request: Request, plan: Bundles) -> Bundles:
+    instance, labs = request.instance, request.idle_labs
+    areas = list(map(instance.area, plan))
+    return (
+        without_surplus(instance, areas, plan, lambda agent, own: plan[agent] - own <= labs) if labs else plan
+    )
 
 
 def _with_empty(instance: Instance) -> Instance:

@@ -100,7 +100,7 @@ def _refusal(
         replace(request, instance=fewer, starts=(start,), suitability=Suitability()), budget
     ).plans
     answer = impossible(RECOMMENDED, claims.too_few_desks(desks_lacking(instance.rules)), conflict=rules)
-    plan = without_idle_labs(request.project, fewer, hand_out(fewer, plans.get(RECOMMENDED, start)))
+    plan = without_idle_labs(replace(request, instance=fewer), hand_out(fewer, plans.get(RECOMMENDED, start)))
     return replace(answer, bundles=plan, breaks_rules=True)
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from statistics import median_low
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -69,6 +70,20 @@ class Request:
     def has_bids(self) -> bool:
         return bool(self.amounts and self.amounts.bids)
 
+    @cached_property
+    def idle_labs(self) -> Bundle:
+        """The labs that count toward nobody's share. They are given only for a rule, a desk or a bridge."""
+        labs = (v for v, item in enumerate(self.project.divided) if item.use == "lab" and not self.amounts)
+        return frozenset(v for v in labs if self.needs or not any(row[v] for row in self.instance.values))
+
+    @cached_property
+    def unwelcome(self) -> list[float]:
+        """What it costs to give each item out. Idle labs and very small rooms are the last resort."""
+        norms = [self.project.role_of(person).area or 0 for person in self.project.people]
+        least = NEARLY * median_low(norms) if self.needs else 0
+        lacking = (max(0, float(least - (area or least))) for area in self.instance.areas)
+        return [_LAB if v in self.idle_labs else round(_SMALL_ROOM * m, 3) for v, m in enumerate(lacking)]
+
     @property
     def subject(self) -> str:
         """All that the answer depends on beside the seed and the clock. A replay is bound to it."""
@@ -98,8 +113,7 @@ class Request:
         if self.has_bids:
             costs = replace(costs, piece=0, links={link: _TIE_BREAK * w for link, w in costs.links.items()})
         pulls = self.site.pulls(around) if around and self.in_hand is None else np.zeros_like(gains)
-        if self.needs:
-            pulls += list(_unwelcome(self.project))
+        pulls += self.unwelcome
         for agent, region in self.regions.items():
             pulls[agent] += [0 if item in region else AWAY for item in range(pulls.shape[1])]
         return replace(costs, gains=gains.tolist(), pulls=pulls.tolist())
@@ -127,17 +141,6 @@ def request_of(project: Project, instance: Instance) -> Request:
         suitability=suitability_of(project, instance) if goes_by_need(project) else Suitability(),
         institutes=tuple(tuple(own) for own in members.values() if len(own) > 1),
     )
-
-
-def _unwelcome(project: Project) -> Iterator[float]:
-    """What it costs to give each item out, so that labs and very small rooms are the last resort."""
-    norms = [project.role_of(person).area or 0 for person in project.people]
-    least = NEARLY * median_low(norms)
-    for item in project.divided:
-        if item.use == "lab":
-            yield _LAB
-        else:
-            yield round(_SMALL_ROOM * max(0, float(least - (item.area or least))), 3)
 
 
 class Terms(NamedTuple):

@@ -57,14 +57,14 @@ class Suitability:
                     rules = [self.steps[agent][reached[agent]], *binding]
                     trials = (
                         (*plan[:agent], plan[agent] | more, *plan[agent + 1 :])
-                        for more in _within_reach(instance, plan, agent, levels)
+                        for more in within_reach(instance, plan, agent, levels)
                     )
                     plan = next((t for t in trials if all(r.holds(instance, t) for r in rules)), plan)
             if plan == before:
                 return plan
 
 
-def _within_reach(instance: Instance, plan: Bundles, agent: int, levels: Sequence[int]) -> Iterator[Bundle]:
+def within_reach(instance: Instance, plan: Bundles, agent: int, levels: Sequence[int]) -> Iterator[Bundle]:
     """Each empty office beside her bundle and on one of its levels, then each with another beyond it."""
     own_levels = {levels[v] for v in plan[agent]}
     empty = {v for v in leftovers(instance, plan) if instance.areas[v] and levels[v] in own_levels}

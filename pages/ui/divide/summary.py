@@ -49,6 +49,8 @@ def show(instance: Instance, report: PlanReport | None, in_hand: bool, asking: b
             ticks(report.checks)
         if report.project.people and not report.valid and (names := report.unseated):
             st.markdown(plain(f"Without a desk: {people_listing(names, _MOST_NAMES)}."))
+        if report.origin.from_today and report.tone == "warning" and report.valid and not report.out_of_date:
+            st.caption("More moves can buy a fairer plan: allow them under “Start from today”.")
         if report.rules:
             held = sum(met for met, _ in report.rules)
             with st.expander(f"Rules: {held} of {len(report.rules)} hold", key="divide-needs"):

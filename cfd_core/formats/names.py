@@ -22,6 +22,7 @@ _NUMBER = re.compile(r"\d{1,40}(?:[.,]\d{1,40})?(?:[eE][+-]?\d{1,3})?", re.ASCII
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[./-](\d\d?)", re.ASCII)
 _DIGITS = str.maketrans("OoIl", "0011")
 _WORD = re.compile(r"[^\s/&+]+")
+_REMARK = re.compile(r"([^()]+?) ?\(([^()]*[^()\d][^()]*)\)")
 _LIST_ENTRY = re.compile(r' *+"((?:[^"]|"")*+)"|([^,;|\n]+)')
 
 
@@ -99,6 +100,10 @@ class Names:
             parts = [cell]
         found: list[str] = []
         for part in parts:
+            # "House (A 12)" and "A 12 (the house)" both name A 12.
+            halves = _REMARK.fullmatch(part) if part not in self else None
+            if halves and len(known := [half for half in halves.groups() if half in self]) == 1:
+                part = known[0]
             words = [] if part in self else [word for word in _WORD.findall(part) if word != "and"]
             found += map(self.find, words if words and all(word in self for word in words) else [part])
         return tuple(dict.fromkeys(found))

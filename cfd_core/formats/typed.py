@@ -18,6 +18,7 @@ BLANKS = frozenset(("", "-", "–", "—"))
 _UNIT = re.compile(r"^[€$£] ?| ?(?:[€$£]|eur|usd|gbp|chf|m²|m2|m\^2|sqm|sq\.? ?m|qm)$", re.IGNORECASE)
 _WIDE_SIGNS = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFF01, 0xFF5F)}
 _SIGNS = _WIDE_SIGNS | {ord("−"): "-", ord("’"): "'", 0x2009: " "}
+_FRACTIONS = {sign: unicodedata.normalize("NFKC", sign).replace("⁄", "/") for sign in "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"}
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _ONE_MARK = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '])\d{3}(?:\2\d{3})*+)(?:(?!\2)([.,])(\d+))?", re.ASCII)
@@ -88,7 +89,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def _bare(text: str) -> str:
-    return _UNIT.sub("", tidy(text).translate(_SIGNS))
+    return _FRACTIONS.get(text) or _UNIT.sub("", tidy(text).translate(_SIGNS))
 
 
 def _with_point(text: str, mark: str | None, trust_point: bool) -> str:

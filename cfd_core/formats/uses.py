@@ -57,23 +57,27 @@ def _are_types(words: Counter[str]) -> bool:
 
 
 def read(
-    project: Project, listed: Collection[str], choices: Mapping[str, str], written: Collection[str] = ()
+    project: Project,
+    listed: Collection[str],
+    choices: Mapping[str, str],
+    written: Collection[str] | None = None,
 ) -> Reading:
     """`project` with uses for the `listed` rooms, by their types.
 
     A room of an unknown type is a workplace if it has desks, and else what its name on the drawing says.
     Failing both, it is in doubt and is not divided. But if the list tells its offices neither by type nor by
-    desks, the commonest of the unknown types is taken for them. A type among the attributes that the list
-    has just `written` wins over the drawing's.
+    desks, the commonest of the unknown types is taken for them. Of a list, only the attributes that it has
+    just `written` count.
     """
     if stated := _stated_uses(project):
         return Reading(stated)
     if project.words.subject != "rooms" or not (listed := set(listed)):
         return Reading(project)
-    attribute = choices.get("use", type_attribute(project, written) or type_attribute(project) or "")
+    attribute = choices.get("use", type_attribute(project, written) or "")
     guesses = [Guess("use", "Column of the room's type", attribute, ("", *_attributes(project)))]
     if attribute not in _attributes(project):
-        rival = "" if "use" in choices else next((name for name in written if _few_words(project, name)), "")
+        names = _attributes(project) if written is None else written
+        rival = "" if "use" in choices else next((name for name in names if _few_words(project, name)), "")
         hint = f"No column is known to give each room's type. If {quoted(rival)} does, choose it."
         return Reading(project, (hint,) if rival else (), (replace(guesses[0], value="", rival=rival),))
     types: dict[str, list[Item]] = {}

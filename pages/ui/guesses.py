@@ -12,7 +12,7 @@ from pages.ui.text import plain
 
 _LISTS = {
     "items": "rooms or parcels",
-    "agents": "groups, heirs or values",
+    "agents": "groups or heirs",
     "people": "staff",
     "cash": "cash and debts",
 }
@@ -48,4 +48,4 @@ def show(guesses: Sequence[Guess], key: str, on_change: Callable[[dict[str, str]
 def _shown(key: str, option: str) -> str:
     if key == "about":
         return _LISTS.get(option, option)
-    return option or ("the whole" if key == "rate-per" else "(none)")
+    return option or "(none)"

@@ -21,15 +21,19 @@ from cfd_core.formats.cells import folded
 from cfd_core.formats.names import NAME, Key, Names, common_prefix, split_list
 from cfd_core.formats.reading import Guess
 from cfd_core.formats.tables import headings, keys, rule_columns, schema
-from cfd_core.formats.tables.price_units import CURRENCY, is_built, is_money
-from cfd_core.formats.tables.table import Sheet, Table, cell, filled, letters
-from cfd_core.model import need
+from cfd_core.formats.tables.price_units import CURRENCY, is_built, is_money, unit_in
+from cfd_core.formats.tables.table import Row, Sheet, Table, cell, filled, letters
 from cfd_core.model.project import Project
 
 ITEMS, PEOPLE, AGENTS, PRICES, CASH, TODAY = "items", "people", "agents", "prices", "cash", "today"
 _SAMPLE = 300
 _MOST_COLUMNS = 60
 _COORDINATE = re.compile(r"-?\d+[.,]\d{4,}")
+_THREE_UNITS = re.compile(r"(?:.* )?ha\|(?:a|ar|ares?)\|(?:ca|m2|qm|centiares?)")
+_ROLE = re.compile(
+    "prof|do[ckt]t?o|docen|phd|post|le[ck]t|stud|se[ck]ret|as+ist|dire[ckt]t|head|leit|manager"
+)
+"""Stems that the names of posts have in many languages."""
 _SECTION, _SHEET = "Sub-heading", "Sheet"
 
 
@@ -125,16 +129,11 @@ def _area(cells: _Cells) -> float:
         for text, name in cells.beside("item")
     ]
     fits = 2 * sum(drawn) > len(drawn)
-    if cells.mostly(headings.area_unit) or (headings.area_unit(cells.heading) and _is_plain_unit(cells)):
+    if cells.mostly(headings.area_unit) or (headings.area_unit(cells.heading) and not unit_in(cells.heading)):
         return 2 + fits
     is_roomy = not view.project.is_land and view.is_foreign and 6 <= median(cells.figures) <= 80
     has_decimals = any(figure % 1 for figure in cells.figures) and not cells.mostly(_COORDINATE.fullmatch)
     return fits or 0.5 * (is_roomy and has_decimals)
-
-
-def _is_plain_unit(cells: _Cells) -> bool:
-    """Whether the unit is not that of a rate, as in "Cena za ha" or "kr/m²"."""
-    return not re.search(r"/|\b(?:per|por|pro|za|al|je|par|na)\b", folded(cells.heading))
 
 
 def _level(cells: _Cells) -> float:
@@ -152,7 +151,7 @@ def _desks(cells: _Cells) -> float:
 def _names(cells: _Cells) -> float:
     """Of people or heirs: words that differ, and are no addresses."""
     is_name = cells.is_words and cells.mostly(lambda text: not re.search(r"[\d@]", text))
-    return is_name and cells.is_full and 2 * cells.kinds > len(cells.texts) and 1 + cells.is_unique
+    return is_name and cells.is_full and 2 * cells.kinds >= len(cells.texts) and 1 + cells.is_unique
 
 
 def _first_names(cells: _Cells) -> float:
@@ -168,13 +167,12 @@ def _few_words(cells: _Cells) -> bool:
 
 
 def _roles(cells: _Cells) -> float:
-    usual = need.usual_role("")
-    known = sum(need.usual_role(text) != usual for text in cells.texts) / len(cells.texts)
-    return known if _few_words(cells) and cells.is_full and known > 0.1 else 0
+    known = sum(bool(_ROLE.search(folded(text))) for text in cells.texts) / len(cells.texts)
+    return known if _few_words(cells) and cells.is_full and known > 1 / 3 else 0
 
 
 def _groups(cells: _Cells) -> float:
-    """Known ones, or else the words that stand in the longest runs. Merged cells leave gaps under each."""
+    """Known ones, or else words that stand in long runs and share rooms. Merged cells leave gaps."""
     agents = Names.of_agents(cells.view.project)
     if cells.mostly(agents.__contains__) or cells.heading in (_SECTION, _SHEET):
         return 3 + (cells.heading != _SHEET)
@@ -182,7 +180,9 @@ def _groups(cells: _Cells) -> float:
     if not (is_merged or (_few_words(cells) and cells.is_full)):
         return 0
     runs = 1 + sum(a != b for a, b in pairwise(cells.texts))
-    return cells.kinds / runs + min(cells.kinds, 4) / 4
+    mates = [pair for pair in cells.beside("today") if pair[1]]
+    are_together = len({room for _, room in mates}) / len(set(mates)) if mates else 0
+    return (cells.kinds / runs + min(cells.kinds, 4) / 4 + 2 * are_together) / 2
 
 
 def _holders(cells: _Cells) -> float:
@@ -205,7 +205,7 @@ def _fte(cells: _Cells) -> float:
 def _items(cells: _Cells) -> float:
     key = Key(cells.view.project, NAME, common_prefix(cells.texts))
     is_count = keys.counts_rows(cells.texts) or (cells.view.project.is_land and _amounts(cells))
-    hits = sum(bool(key.items(text) or any(map(key.items, split_list(text)))) for text in cells.texts)
+    hits = sum(any(map(key.items, (text, *split_list(re.sub(r"[()]", ",", text))))) for text in cells.texts)
     return hits if 2 * hits >= len(cells.texts) and not is_count else 0
 
 
@@ -218,16 +218,21 @@ def _shares(cells: _Cells) -> float:
     total, is_land = sum(cells.figures), cells.view.project.is_land
     if not cells.is_full or not total:
         return 0
-    is_whole = abs(total - 1) < 0.02 or abs(total - 100) < 1 or cells.mostly(re.compile("[/%]").search)
-    return 2 * is_whole or (not is_land and all(n % 1 == 0 and 0 < n < 1000 for n in cells.figures))
+    if abs(total - 1) < 0.02 or abs(total - 100) < 0.1:
+        return 3
+    most = 12 if is_land else 999
+    return 2 * cells.mostly(re.compile("[/%]").search) or all(
+        n % 1 == 0 and 0 < n <= most for n in cells.figures
+    )
 
 
 def _amounts(cells: _Cells) -> float:
-    """Money by its currency, or else by round figures that are no years."""
+    """Money by its currency. Else large figures that are round, or that some lack, as years are not."""
     if not cells.figures or headings.area_unit(cells.heading):
         return 0
-    is_round = max(cells.figures) >= 1000 and all(n % 50 == 0 for n in cells.figures)
-    return 2 * (is_money(cells.heading) or cells.mostly(CURRENCY.search)) or is_round
+    is_uneven = not cells.is_full or any(n <= 0 or n % 1 for n in cells.figures)
+    is_like = max(cells.figures) > 2100 and (is_uneven or all(n % 50 == 0 for n in cells.figures))
+    return 2 * (is_money(cells.heading) or cells.mostly(CURRENCY.search)) or is_like
 
 
 def _buildings(cells: _Cells) -> float:
@@ -306,6 +311,8 @@ _LISTS: dict[str, tuple[schema.Schema, Sequence[tuple[str, str, _Score]]]] = {
         [
             ("entitlement", "Share", _shares),
             ("agent", "Name", _names),
+            ("first-name", "First name", _never),
+            ("last-name", "Last name", _never),
             ("pinned", "Must have", _items),
             ("advance", "Gift received", _amounts),
             ("debt", "Owes the estate", _amounts),
@@ -326,7 +333,7 @@ _LISTS: dict[str, tuple[schema.Schema, Sequence[tuple[str, str, _Score]]]] = {
     TODAY: (schema.OCCUPANCY, [("agent", "Held by", _holders), ("item", "Number", _items)]),
 }
 """For each list, its known headings, and the roles in the order in which they are sought."""
-_OF_LAND = frozenset(("advance", "debt", "max_payment"))
+_OF_LAND = frozenset(("advance", "debt", "max_payment", "first-name", "last-name"))
 _OF_ROOMS = frozenset(("level", "desks", "building"))
 
 
@@ -344,11 +351,13 @@ def kind_of(sheet: Sheet, project: Project) -> str | None:
     found = keys.find(view.table, project)
     view.key = found[1] if found else view.key
     view.table.columns = {"item": found[0].key} if found else {}
-    key, area, names, groups = view.of("item"), view.best(_area), view.best(_names), view.best(_groups)
-    if project.is_land and names and view.best(_shares) and not (key and key.is_full and area):
+    key, area, names = view.of("item"), view.best(_area), view.best(_names)
+    groups = view.best(lambda cells: cells is not names and _groups(cells))
+    shares = view.best(_shares) if names and names.is_unique else None
+    if project.is_land and shares and not (area or (key and key.is_full and _shares(shares) < 3)):
         return AGENTS
     comes_first = names is not None and not (key and key.is_unique and key.index < names.index)
-    if not project.is_land and comes_first and groups and groups is not names and not area:
+    if not project.is_land and comes_first and groups and not area:
         return PEOPLE
     if key and key.is_full:
         amounts = [c for c in view.cells if c is not key and c is not area and _has_prices(c)]
@@ -359,10 +368,12 @@ def kind_of(sheet: Sheet, project: Project) -> str | None:
         if project.is_land and not project.has_bids and amounts:
             return PRICES if is_list or not _is_known(key.heading) else None
         return ITEMS if is_list and (key.is_unique or area) else None
+    if project.is_land and view.best(lambda cells: bool(cells.figures and (area or unit_in(cells.heading)))):
+        return PRICES
     if project.is_land:
         is_cash = names and view.best(_amounts) and not view.best(_holders)
         return CASH if is_cash and project.agents else None
-    return AGENTS if names and view.best(_shares) else None
+    return AGENTS if shares else None
 
 
 def _has_prices(cells: _Cells) -> float:
@@ -373,7 +384,11 @@ def completed(sheet: Sheet, project: Project, kind: str) -> Sheet:
     """The sheet with a choice for each role of that list which its cells show and its headings do not."""
     sheet = _tidied(sheet, project, kind)
     known, roles = _LISTS[kind]
-    roles = [each for each in roles if each[0] not in (_OF_ROOMS if project.is_land else _OF_LAND)]
+    roles = [
+        each
+        for each in roles
+        if each[0] not in (_OF_ROOMS if project.is_land else _OF_LAND) or kind == PEOPLE
+    ]
     view = _View(sheet, project, (*known, *(schema.Column(role, "(?!)") for role, _, _ in roles)))
     table, guessed = view.table, dict[str, str]()
     if kind in (ITEMS, PRICES) and project.items:
@@ -386,7 +401,8 @@ def completed(sheet: Sheet, project: Project, kind: str) -> Sheet:
             roles = [(role, label, _never if role == _STAND_INS[kind][0] else s) for role, label, s in roles]
         elif "item" not in table.columns:
             table.assign("note", stated)
-    if kind == TODAY and "agent" not in sheet.choices and (held := view.of("agent")) and not _holders(held):
+    held = None if "agent" in sheet.choices else view.of("agent")
+    if held and ((kind == TODAY and not _holders(held)) or (not held.texts and _SECTION in table.header)):
         del table.columns["agent"]
     if kind == PRICES and "price" not in table.columns:
         table.columns.pop("value", None)
@@ -401,8 +417,16 @@ def completed(sheet: Sheet, project: Project, kind: str) -> Sheet:
         guessed["first-name"], guessed["person"] = (guessed[role] for role in order)
     labels = {role: label for role, label, _ in roles}
     options = ("", *(cells.heading for cells in view.cells))
+    # A figure on an heir that is left out may be a gift, or a parcel to keep.
+    is_open = kind == AGENTS and project.is_land and view.best(lambda c: c.mostly(re.compile(r"\d").search))
     offers = [
-        Guess(role, label, guessed.get(role, str(table.heading(role))), options, by_cells=role in guessed)
+        Guess(
+            role,
+            label,
+            guessed.get(role, str(table.heading(role))),
+            options,
+            by_cells=bool(is_open) or role in guessed,
+        )
         for role, label in labels.items()
     ]
     taken = [
@@ -412,19 +436,20 @@ def completed(sheet: Sheet, project: Project, kind: str) -> Sheet:
     return replace(sheet, choices={**sheet.choices, **guessed}, offers=offers, notes=[*sheet.notes, *notes])
 
 
-_STAND_INS = {ITEMS: ("item", "id", "name"), AGENTS: ("agent", "name"), TODAY: ("item", "id")}
+_STAND_INS = {ITEMS: ("item", "id", "name"), AGENTS: ("agent", "name", "first-name"), TODAY: ("item", "id")}
 """The roles whose column names the rows."""
 
 
 def _tidied(sheet: Sheet, project: Project, kind: str) -> Sheet:
     """With a header in which every column has a name of its own, and sub-headings as one more column."""
-    top, rows, lines = sheet.header_row(), list(sheet.rows), list(sheet.lines)
+    top, lines = sheet.header_row(), list(sheet.lines)
+    rows = _with_one_area(sheet.rows, top)
     items, agents, notes = Names.of_items(project), Names.of_agents(project), list(sheet.notes)
-    below = rows[top + 1 : top + 4]
 
     def is_data(column: int, text: str) -> bool:
         tests = (items.__contains__, agents.__contains__, keys.figures_in)
-        return any(test(text) and any(test(cell(row, column)) for row in below) for test in tests)
+        cells = [cell(row, column) for row in rows[top + 1 : top + 20] if row != rows[top]]
+        return text in cells or any(test(text) and any(map(test, cells)) for test in tests)
 
     header = rows[top]
     if not headings.columns(header, schema.STAFF_LIST if kind == PEOPLE else schema.OTHER_TABLES) and any(
@@ -434,7 +459,7 @@ def _tidied(sheet: Sheet, project: Project, kind: str) -> Sheet:
         rows.insert(top, header := [""] * len(header))
         lines.insert(top, lines[top])
     elif all(map(_is_known, filled(header))) and kind not in (PEOPLE, TODAY):
-        return sheet
+        return replace(sheet, rows=rows)
     width = max(map(len, rows[top : top + _SAMPLE])) if sheet.name else len(header)
     used = [bool(cell(header, c) or any(cell(row, c) for row in rows[top + 1 :])) for c in range(width)]
     names = [cell(header, c) or (f"Column {letters(c)}" if used[c] else "") for c in range(width)]
@@ -456,6 +481,20 @@ def _tidied(sheet: Sheet, project: Project, kind: str) -> Sheet:
             for row in rows[top:]
         ]
     return replace(sheet, rows=rows, lines=lines, notes=notes)
+
+
+def _with_one_area(rows: Sequence[Row], top: int) -> list[Row]:
+    """Land registers give an area in three columns: hectares, ares and square metres."""
+    units = [folded(heading).rstrip(".") for heading in rows[top][:_MOST_COLUMNS]]
+    starts = (c for c in range(len(units)) if _THREE_UNITS.fullmatch("|".join(units[c : c + 3])))
+    if (start := next(starts, None)) is None:
+        return list(rows)
+
+    def joined(row: Row) -> str:
+        parts = zip(row[start : start + 3], ("ha", "a", "ca"), strict=False)
+        return "Area (m²)" if row is rows[top] else " ".join(f"{text} {unit}" for text, unit in parts if text)
+
+    return [*rows[:top], *([*row[:start], joined(row), "", "", *row[start + 3 :]] for row in rows[top:])]
 
 
 def _sections(rows: Sequence[Sequence[str]], top: int, items: Names) -> Iterator[tuple[int, str]]:

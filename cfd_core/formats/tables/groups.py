@@ -29,7 +29,7 @@ _FACTS = frozenset((*(column.role for column in _FIELDS), "values_from"))
 
 def find(sheet: Sheet, project: Project) -> Table | None:
     """The table of agents on a sheet, if it has the headings of one and no items among them."""
-    table = sheet.table(("agent", "name"), lambda roles: "item" not in roles, project)
+    table = sheet.table(("agent", "name", "first-name"), lambda roles: "item" not in roles, project)
     table = table or sheet.table(["agent"], lambda roles: "entitlement" in roles, project)
     if sheet.choices.get("about", "agents") != "agents":
         return None
@@ -78,8 +78,13 @@ def read(project: Project, table: Table) -> Reading:
         ["entitlement", "min_area", "max_area", "max_payment", "advance", "debt", *limited], rows
     )
     agents, seen, base = dict(project.agent_by_name), dict[str, int](), wishes.base_worth(project)
+    naming = dict.fromkeys(
+        table.columns[r] for r in ("first-name", "agent", "last-name") if r in table.columns
+    )
     for index, row in enumerate(rows):
-        name = table.parsed(row, table.key, known.find if table.text(row, table.key) in known else str)
+        parts = filled(table.text(row, column) for column in naming)
+        name = " ".join(parts) if parts[1:] else parts[0]
+        name = table.parsed(row, table.key, lambda _, n: known.find(n) if n in known else str(n), name)
         table.once(seen, name, row, f"{noun} {quoted(name)}")
         if name not in agents:
             limits.require_at_most((len(agents) + 1) * len(base), limits.MAX_VALUES, "values")
@@ -95,7 +100,7 @@ def read(project: Project, table: Table) -> Reading:
     project = without_unlisted(replace(project, agents=tuple(agents.values())), table, missing, is_corrected)
     table.notes += known.notes() + items.notes()
     project, ruled = rule_columns.read(table, project, seen)
-    table.note_unused({table.key, *map(table.columns.get, _FACTS), *ruled})
+    table.note_unused({*naming, *map(table.columns.get, _FACTS), *ruled})
     project = _with_sources(table, project, seen)
     return table.reading(project, f"Read {counted(len(seen), noun)} from {table.title}.")
 

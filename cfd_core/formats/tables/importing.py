@@ -43,6 +43,7 @@ _NEEDED = {
     columns.PRICES: "the prices",
     columns.CASH: "the assets, and that of the amounts",
 }
+_VALUES = "values"
 _WIDE = 5
 _OF_LINKS = ("links", "edges")
 
@@ -101,12 +102,29 @@ def _as_list(project: Project, sheet: Sheet) -> Sheet:
     if wish_lists.find(sheet, project):
         return sheet
     chosen, by_headings = sheet.choices.get("about", ""), _kind_by_headings(project, sheet)
-    by_cells = columns.kind_of(sheet, project) if by_headings in (None, columns.ITEMS) else None
+    by_cells = (
+        None
+        if by_headings in (columns.PEOPLE, columns.AGENTS, columns.CASH)
+        else columns.kind_of(sheet, project)
+    )
+    if by_headings == columns.PRICES and by_cells != columns.AGENTS:
+        by_cells = None
     kind, kinds = chosen or by_cells or by_headings, _OF_LAND if project.is_land else _OF_ROOMS
     is_guessed = kind not in (chosen, by_headings)
-    sheet.guesses.append(Guess("about", "The table lists", kind or columns.AGENTS, kinds, "", is_guessed))
-    are_values = kind == columns.AGENTS != (by_cells or by_headings) and values.find(sheet, project)
-    if kind is None or kind not in (*kinds, by_headings) or are_values:
+    # On land, unknown headings over figures are seldom the names of heirs.
+    is_odd = (
+        not kind
+        and project.is_land
+        and not any(h in project.agent_by_name for h in sheet.rows[sheet.header_row()])
+    )
+    sheet.guesses.append(
+        Guess("about", "The table lists", kind or _VALUES, (*kinds, _VALUES), "", is_guessed or is_odd)
+    )
+    if kind == _VALUES or (
+        kind == columns.AGENTS != (by_cells or by_headings) and values.find(sheet, project)
+    ):
+        return replace(sheet, choices={**sheet.choices, "about": columns.AGENTS})
+    if kind is None or kind not in (*kinds, by_headings):
         return sheet
     sheet = columns.completed(sheet, project, kind)
     return replace(sheet, choices={**sheet.choices, "about": kind}) if is_guessed else sheet
@@ -121,7 +139,7 @@ def _kind_by_headings(project: Project, sheet: Sheet) -> str | None:
         return columns.PRICES
     if table := groups.find(sheet, project):
         names = filled(table.column(table.key))
-        return columns.AGENTS if 3 * len(set(names)) > 2 * len(names) else None
+        return columns.AGENTS if project.is_land or 3 * len(set(names)) > 2 * len(names) else None
     return columns.ITEMS if joining.is_room_data(sheet, project) else None
 
 

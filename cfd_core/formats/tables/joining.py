@@ -257,12 +257,9 @@ def _followed(
 
     A use that was chosen earlier stays while the room's type does.
     """
-    attribute = choices.get("use", uses.type_attribute(after, written) or uses.type_attribute(after) or "")
-    if attribute and attribute not in written and "use" not in choices:
-        listed = ()
-    elif any(item.use != "workplace" for item in before.items) and not any(
-        k.startswith("use") for k in choices
-    ):
+    attribute = uses.type_attribute(after, written)
+    is_chosen = any(key.startswith("use") for key in choices)
+    if attribute and not is_chosen and any(item.use != "workplace" for item in before.items):
         listed = [name for name in listed if _differs(before, after, name, attribute)]
     used = uses.read(rooms.with_one_spelling(after), listed, choices, written)
     return replace(used, project=appraisal.followed(wishes.refreshed(used.project, before), before))
@@ -274,12 +271,16 @@ def _differs(before: Project, after: Project, name: str, attribute: str) -> bool
     )
 
 
-def changed_areas(before: Project, after: Project) -> Iterator[str]:
-    if far := [
+def far_areas(before: Project, after: Project) -> list[str]:
+    return [
         f"{old.name} ({float(old.area):,.1f} to {float(new.area):,.1f} m²)"
         for old, new in zip(before.items, after.items, strict=True)
         if old.area and new.area is not None and not 4 * old.area <= 5 * new.area <= 6 * old.area
-    ]:
+    ]
+
+
+def changed_areas(before: Project, after: Project) -> Iterator[str]:
+    if far := far_areas(before, after):
         yield f"The area changes by over a fifth for {listing(far, 3)}. Check the unit and the names."
 
 

@@ -26,13 +26,14 @@ _UNITS = [float(headings.AREA_UNITS[unit][0]) for unit in ("m²", "ha", "ares", 
 
 def of(project: Project) -> list[Key]:
     """The names first, then each attribute in which half of the items differ. The numbers of parcels come
-    again in each section, so on land it is enough that many do."""
+    again in each section, so on land any attribute of numbers will do."""
     keys = [Key(project, NAME)]
     sample = project.items[:2_000]
-    enough = min(len(sample) / 2, _MANY) if project.is_land else len(sample) / 2
     for name in columns_of(item.attributes for item in sample)[:_MOST_COLUMNS]:
         cells = [item.attributes[name] for item in sample if type(item.attributes.get(name)) in (str, int)]
-        if name != NAME and len(set(cells)) > enough:
+        kinds = set(map(str, cells))
+        are_numbers = project.is_land and len(kinds) > 8 and all(text[:1].isdigit() for text in kinds)
+        if name != NAME and (are_numbers or 2 * len(kinds) > len(sample)):
             keys.append(Key(project, name))
     return keys
 
@@ -75,7 +76,8 @@ def _fitting_columns(
             if not hits or not (headed or 2 * hits >= len(cells)):
                 continue
             borne_out = _borne_out(table, column, key, project) if project.is_land else 0
-            if key.by == NAME or headed or borne_out or not are_counts:
+            is_chance = (is_counter and project.is_land) or (are_counts and key.by != NAME and not headed)
+            if borne_out or not is_chance:
                 is_whole = is_plain and hits == len(cells)
                 rank = hits + is_plain * len(cells) // 2
                 yield (borne_out, is_whole, not is_counter, headed or not column, rank), column, key, prefix
@@ -84,14 +86,23 @@ def _fitting_columns(
 
 
 def _borne_out(table: Table, column: int, key: Key, project: Project) -> int:
-    """The rows that name an item and also have its area, or 0 if that is so of under half."""
+    """The rows in which an area or a word, such as a place, fits just one of the items that the row may name.
+    It is 0 if that is so of under half."""
     rows = [table.rows[row] for row in table.body[:_MANY] if key.items(table.text(row, column))]
     count = 0
     for row in rows:
         others = [text for c, text in enumerate(row[:_MANY]) if c != column]
-        items = [project.item_by_id[item] for item in key.items(row[column])[:_MANY]]
-        count += any(is_area_of(item, text) for item in items for text in others)
+        words = {folded(text) for text in others if text[:1].isalpha()}
+        scores = [
+            2 * any(is_area_of(item, text) for text in others) + bool(words & _cells_of(item))
+            for item in map(project.item_by_id.__getitem__, key.items(row[column])[: 5 * _MANY])
+        ]
+        count += max(scores) > 0 and scores.count(max(scores)) == 1
     return count if 2 * count > len(rows) > 1 else 0
+
+
+def _cells_of(item: Item) -> set[str]:
+    return {folded(as_name(value)).lstrip("0") for value in item.attributes.values()}
 
 
 def counts_rows(cells: Sequence[str]) -> bool:
@@ -102,7 +113,7 @@ def counts_rows(cells: Sequence[str]) -> bool:
 
 def figures_in(text: str) -> list[float]:
     """What a cell may mean as a number, whatever its unit. "1.500" is both 1,500 and 1.5."""
-    return _figures_in(text, type(text)) if len(text) < 40 and re.search(r"\d", text) else []
+    return _figures_in(text, type(text)) if len(text) < 40 and any(map(str.isnumeric, text)) else []
 
 
 @lru_cache(maxsize=4_096)
@@ -136,7 +147,7 @@ def candidates(table: Table, key: Key, project: Project, rows: Sequence[int]) ->
 
 
 def _agreement(table: Table, row: int, item: Item) -> tuple[bool, int]:
-    own = {folded(as_name(value)).lstrip("0") for value in item.attributes.values()}
+    own = _cells_of(item)
     others = (text for c, text in enumerate(table.rows[row]) if text and c != table.key)
     return is_area_of(item, table.text(row, "area")), sum(folded(text).lstrip("0") in own for text in others)
 

@@ -36,6 +36,7 @@ _SCALED = re.compile(rf"(?:\b(?:in|en) |[(\[])(?:{_MONEY} ?)?'?({'|'.join(_MULTI
 _DATE = re.compile(r"(?:per |au )?\b(?:\d\d?[./-]){0,2}(?:19|20)\d\d(?:[./-]\d\d?){0,2}\b")
 _UNIT_COLUMN = re.compile(r"(?:price )?unit|per|currency|einheit|währung|unité|devise")
 _BUILT = re.compile(r"building|house|improvement|gebäude|bâti|construction")
+_RATE = re.compile(r"(.{1,40}?) ?((?:/|per ).{1,20})")
 _PER = re.compile(
     r"(?:/|\b(?:per|pro|je|par|au|le|por|za|al)\b)\s*(?:(\d+(?:[ ,.']\d{3})*)\s*)?([^/()\[\],;]*)"
 )
@@ -63,13 +64,20 @@ def figures(
     """The figure under "price" in each of `rows`, with what it stands for, and the one currency of all."""
     heading, beside = _full_heading(table, records, set(rows.values())), unit_columns(table)
     units = {"": table.parsed(table.top, "price", lambda _: unit_of(heading))}
-    mark = table.decimal_mark([*map(bare_figure, table.column("price", records))])
+    mark = table.decimal_mark(
+        [bare_figure(_RATE.sub(r"\1", t) if "/" in t else t) for t in table.column("price", records)]
+    )
     found = {}
     for name, row in rows.items():
-        if (own := " ".join(table.text(row, each) for each in beside).strip()) not in units:
+        text = table.text(row, "price")
+        figure, per = (rate[1], rate[2]) if (rate := _RATE.fullmatch(text)) and unit_in(text) else (text, "")
+        if (own := " ".join([per, *(table.text(row, each) for each in beside)]).strip()) not in units:
             with within(table.place(row, table.columns["price"])):
                 units[own] = unit_of(f"{heading} ({own})")
-        found[name] = table.parsed(row, "price", read, mark, units[own]), units[own]
+        found[name] = (
+            table.parsed(row, "price", lambda _, *cell: read(*cell), figure, mark, units[own]),
+            units[own],
+        )
         for stated in filter(None, (units[""].currency, currency_in(f"{table.text(row, 'price')} {own}"))):
             if (currency := currency or stated) != stated and {"$", "kr"}.isdisjoint((stated, currency)):
                 raise table.error(

@@ -15,7 +15,7 @@ from cfd_core.errors import InputError, listing, quoted
 from cfd_core.formats import signatures, typed
 from cfd_core.formats.attributes import columns_of
 from cfd_core.formats.cells import folded
-from cfd_core.formats.names import Key, Names
+from cfd_core.formats.names import NAME, Key, Names
 from cfd_core.formats.reading import Reading, Upload
 from cfd_core.formats.tables import columns, headings, joining, keys, source
 from cfd_core.formats.tables.price_units import (
@@ -40,7 +40,7 @@ from cfd_core.rules.total import amount_of, attribute_of
 _BARE_AMOUNT = re.compile(r"(?:(?:total|land|parcel|estimated|assessed) )?(\w+).*")
 _FEW = 20
 """So many parcels without a price are taken for rows that were forgotten."""
-_PER = ("", "m²", "ha", "acres")
+_WHOLE = "the whole"
 UNPRICED, NEIGHBOURS = "unpriced", "neighbours"
 _USUAL_CURRENCIES = ("", "EUR", "GBP", "USD", "CHF")
 
@@ -194,8 +194,17 @@ def _read_rows(project: Project, table: Table) -> Reading:
             f"both {quoted(table.header[first])} and {quoted(table.header[rivals[0]])} may hold the prices."
         )
         raise table.error(table.top, rivals[0], f"{both} Choose one.")
-    if not _is_per_area(table) and (per := table.choose("rate-per", "The price is for", _PER, "")):
-        table.header = [f"{h} per {per}" if c == first else h for c, h in enumerate(table.header)]
+    if not _is_per_area(table):
+        guess, rival = ("", "ha") if _may_be_rates(table) else (_WHOLE, "")
+        if not (
+            per := table.choose("rate-per", "The price is for", (_WHOLE, "m²", "ha", "acres"), guess, rival)
+        ):
+            raise table.error(
+                table.top, first, "these may be whole prices or rates. Choose what the price is for."
+            )
+        table.header = [
+            f"{h} per {per}" if c == first and per != _WHOLE else h for c, h in enumerate(table.header)
+        ]
     found, classes = keys.find(table, project), _classes(table, project)
     are_classes = classes and (
         found is None or (found[0].key == classes[0] and _repeats(project, classes[1]))
@@ -230,6 +239,15 @@ def _is_per_area(table: Table) -> bool:
     return any(map(headings.area_unit, (heading, *cells))) or bool(unit_columns(table))
 
 
+def _may_be_rates(table: Table) -> bool:
+    """Whether the heading speaks of a rate, or says nothing while the figures come again or are small."""
+    heading = table.heading("price")
+    cells = [own[0] for own in map(keys.figures_in, table.column("price")) if own]
+    are_small = max(cells, default=0) < 500 and not is_money(heading)
+    is_odd = are_small or (5 * len(set(cells)) <= 4 * len(cells) and not is_money(CURRENCY.sub("", heading)))
+    return is_odd or bool(re.search(r"\brates?\b|\btari", folded(heading)))
+
+
 def _currency(project: Project, table: Table, stated: str) -> str:
     currency = table.choices.get("currency", stated or (project.money.currency if project.money else ""))
     return table.choose("currency", "Currency", [*dict.fromkeys((*_USUAL_CURRENCIES, currency))], currency)
@@ -255,18 +273,35 @@ def _by_class(project: Project, table: Table, attribute: str) -> tuple[Project, 
     return appraisal.with_prices(project, {}, rates), _currency(project, table, currency)
 
 
+def _rival_key(project: Project, table: Table, key: Key) -> str:
+    """Short numbers may fit both the map's own count of its shapes and the parcels' numbers."""
+    cells = [text for text in table.column("item") if key.items(text)]
+    if "match" in table.choices or "area" in table.columns or key.by != NAME or not _is_first(project):
+        return ""
+    for other in keys.of(project)[1:]:
+        if all(map(other.items, cells)) and not any(set(key.items(t)) & set(other.items(t)) for t in cells):
+            table.notes.append(
+                f"The numbers fit the map's {quoted(other.by)} too. Check that these are meant."
+            )
+            return other.by
+    return ""
+
+
 def _by_item(project: Project, table: Table, key: Key) -> tuple[Project, str]:
     """The other columns are data on the items, such as their official areas."""
     noun, rows = project.item_noun, dict[str, int]()
     table.offer("item", f"Column that names the {noun}", required=True)
     if len(ways := [each.by for each in keys.of(project)]) > 1:
-        table.choose("match", f"Compared with each {noun}'s", ways, key.by)
+        table.choose("match", f"Compared with each {noun}'s", ways, key.by, _rival_key(project, table, key))
     records = table.records(noun, lambda text: bool(key.items(text)))
     for row, found in keys.candidates(table, key, project, records).items():
         text = quoted(table.text(row, "item"))
         if len(found) > 1:
-            fits = listing([quoted(item) for item in found], 3)
-            raise table.error(row, "item", f"{text} fits {fits}. Type the one that you mean, as text.")
+            label = f"Meaning of {text} in {table.place(row)}"
+            if not (meant := table.choose(f"row {table.address(row)}", label, ("", *found), "", found[0])):
+                fits = listing([quoted(item) for item in found], 3)
+                raise table.error(row, "item", f"{text} fits {fits}. Choose the one that you mean.")
+            found = [meant]
         if found:
             table.once(rows, found[0], row, f"{noun} {text}")
         elif _is_first(project):
@@ -285,6 +320,11 @@ def _by_item(project: Project, table: Table, key: Key) -> tuple[Project, str]:
     drawn = project
     project = joining.with_columns(project, table, key, rows, {table.columns["price"], *unit_columns(table)})
     table.notes += joining.changed_areas(drawn, project)
+    if _is_first(project) and 2 * len(far := joining.far_areas(drawn, project)) > len(rows) > 2:
+        raise InputError(
+            f"most areas differ from the map's by over a fifth, as for {listing(far, 2)}, so other "
+            f"{project.words.items} may be meant. Choose what the names are compared with, or no column of areas."
+        )
     earlier, unlisted = earlier_prices(project, currency), [i.id for i in project.divided if i.id not in said]
     if missing := [quoted(project.item_by_id[item].name) for item in unlisted if item not in earlier]:
         way = "choose that they are neighbours" if _is_first(project) else "set it aside first"

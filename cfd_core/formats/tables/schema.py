@@ -182,8 +182,10 @@ AGENTS = (
     PIECES,
 )
 
+_FIRST = "(?:first|given) ?names?|forenames?|vornamen?|prénom|voornaam|förnamn|imię"
+_LAST = "(?:last|family) ?name|surname|nachname|familienname|nom de famille|achternaam|efternamn|nazwisko"
 _NAMES = (
-    "(?:last|family) ?name|surname|nachname|familienname|nom de famille|last|lname",
+    f"{_LAST}|last|lname",
     "(?:(?:full|display|employee|staff|person) ?)?name|nom(?: complet)?"
     "|(?:last )?name, (?:vorname|first name)",
     "person|employee|staff member|occupant|mitarbeiter(?:in)?",
@@ -230,7 +232,7 @@ STAFF_LIST = (
     Column("fte", _FTE, "FTE"),
     Column("own-desk", "(?!)", "Own desk"),
     Column("remark", _NOTES, "Remark"),
-    Column("first-name", "(?:first|given) ?names?|forenames?|vornamen?|prénom|first|fname", "First name"),
+    Column("first-name", f"{_FIRST}|first|fname", "First name"),
     Column("number", _NUMBERS),
 )
 """All that is read of a staff list. Its headings mean other things than in the other tables."""
@@ -266,6 +268,8 @@ OTHER_TABLES = (
     Column("building", _BUILDINGS),
     Column("values_from", "values from|values by"),
     Column("value", "values?|utility|score|points|rating|wert|valeur"),
+    Column("first-name", _FIRST),
+    Column("last-name", _LAST),
     Column("desks", "(?!)"),
     Column("buildings", "(?!)"),
     Column("wish", "wish|wishes|liking|wunsch|souhait"),

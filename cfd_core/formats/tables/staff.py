@@ -178,7 +178,9 @@ def _entries(table: Table, project: Project) -> list[_Entry]:
             joint.append(f"{quoted(name)} with {quoted(group)}")
         if group in typed.BLANKS:
             count = counted(sum(each in typed.BLANKS for each in cells), "row")
-            raise table.error(row, "agent", f"the {noun} is missing, in {count} in all. Fill it in.")
+            raise table.error(
+                row, "agent", f"the {noun} is missing, in {count} in all. Fill it in, or leave them out."
+            )
         group = table.parsed(row, "agent", lambda _, g: known.find(g) if g in known else usual[g], group)
         entries.append(
             _Entry(table, row, name, group if group in project.agent_by_name else as_name(group), [])

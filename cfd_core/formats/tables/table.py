@@ -121,9 +121,9 @@ class Sheet:
             is_wordy = not any(map(typed.looks_numeric, rows[below]))
             has_figures = any(typed.looks_numeric(text) for row in rows[below + 1 :] for text in row)
             spans = any(a and a == b for a, b in zip(self.rows[top], self.rows[below], strict=False))
-            is_title = len(rows[top]) < len(rows[below]) and (has_figures or len(rows[top]) < 3)
+            is_title = len(set(rows[top])) < len(rows[below]) and (spans or has_figures or len(rows[top]) < 3)
             is_better = len(self.roles(below)) > max(1, len(self.roles(top)))
-            if not is_wordy or rows[top] == rows[below] or not (spans or is_title or is_better):
+            if not is_wordy or rows[top] == rows[below] or not (is_title or is_better):
                 return top
         return full[-1] if full else 0
 
@@ -298,7 +298,7 @@ class Table(Sheet):
             elif name or lenient:
                 rows.append(row)
             else:
-                raise self.error(row, self.key, f"the {noun} is missing. Fill it in, or delete the row.")
+                raise self.error(row, self.key, f"the {noun} is missing. Fill it in, or leave the row out.")
         self.refuse_errors(
             rows, {self.key, *(c for r, c in self.columns.items() if r not in ("note", "total"))}
         )
@@ -330,7 +330,11 @@ class Table(Sheet):
 
     def _is_caption(self, row: int, name: str, of_items: bool) -> bool:
         """Whether a name stands alone among full rows, and is like "Second floor" or a remark at the foot."""
-        if len(filled(self.rows[row])) > 1 or (" " not in name and not name.endswith("geschoss")):
+        if len(filled(self.rows[row])) > 1:
+            return False
+        if of_items and "price" in self.columns and re.fullmatch(r"\D+", name):
+            return True
+        if " " not in name and not name.endswith("geschoss"):
             return False
         near = self.rows[max(self.top + 1, row - 3) : row + 4]
         is_foot = self._is_foot(row)

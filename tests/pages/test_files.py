@@ -62,3 +62,15 @@ def test_the_page_asks_before_it_removes_a_group(paste, answer, groups):
     page.click(answer)
     assert "".join(page.project.agent_by_name) == groups
     assert (page.project == before) == (answer == "Cancel")
+
+
+def test_a_list_under_unknown_headings_shows_its_columns_and_waits(paste):
+    rooms = placed("room,area\n1,9\n2,9")
+    page = paste(
+        rooms,
+        "Naam,Afdeling,Team B\n"
+        + "".join(f"P{c} Roy,{'XY'[n // 3]}ab,{'UV'[n % 2]}cd\n" for n, c in enumerate("abcdef")),
+    )
+    assert page.project == rooms and '"Afdeling" as Group' in page.text("info")
+    next(box for box in page.app.selectbox if box.label == "Group").select("Team B").run()
+    assert list(page.click("Take the list").project.agent_by_name) == ["Ucd", "Vcd"]

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, zip_longest
 from statistics import median
 
 from cfd_core.errors import listing, quoted
@@ -104,7 +104,7 @@ def _is_known(heading: str) -> bool:
 
 
 def _is_spoken_for(heading: str) -> bool:
-    return headings.is_fact(heading) or rule_columns.is_rule(heading)
+    return (headings.is_fact(heading) and not is_built(f"{heading} value")) or rule_columns.is_rule(heading)
 
 
 # How well a column's cells fit each role.
@@ -218,6 +218,12 @@ def _shares(cells: _Cells) -> float:
     total, is_land = sum(cells.figures), cells.view.project.is_land
     if not cells.is_full or not total:
         return 0
+    if (
+        cells.figures[-1] in (1, 100)
+        and len(cells.figures) > 2
+        and abs(total / cells.figures[-1] - 2) < 0.001
+    ):
+        total /= 2
     if abs(total - 1) < 0.02 or abs(total - 100) < 0.1:
         return 3
     most = 12 if is_land else 999
@@ -227,19 +233,20 @@ def _shares(cells: _Cells) -> float:
 
 
 def _amounts(cells: _Cells) -> float:
-    """Money by its currency. Else large figures that are round, or that some lack, as years are not."""
+    """Money by its currency. Else large figures that are round or have cents, unlike years and postcodes."""
     if not cells.figures or headings.area_unit(cells.heading):
         return 0
-    is_uneven = not cells.is_full or any(n <= 0 or n % 1 for n in cells.figures)
-    is_like = max(cells.figures) > 2100 and (is_uneven or all(n % 50 == 0 for n in cells.figures))
-    return 2 * (is_money(cells.heading) or cells.mostly(CURRENCY.search)) or is_like
+    is_like = any(n < 0 or n % 1 for n in cells.figures) or all(n % 50 == 0 for n in cells.figures)
+    is_marked = is_money(cells.heading) or cells.mostly(CURRENCY.search)
+    return 2 * is_marked or (is_like and 1000 <= max(cells.figures) < 10**8)
 
 
 def _buildings(cells: _Cells) -> float:
-    """Beside a rate: an amount that most parcels lack."""
-    has_rate = any(c.figures and headings.area_unit(c.heading) and not _area(c) for c in cells.view.cells)
+    """Beside the price of the land: an amount that most parcels lack."""
+    others = (c for c in cells.view.cells if c is not cells and c is not cells.view.of("area"))
     is_rare = 0 < sum(map(bool, cells.figures)) <= 2 * len(cells.all) / 3
-    return has_rate and (is_built(cells.heading) or (is_rare and _amounts(cells)))
+    is_like = is_built(cells.heading) or (is_rare and _amounts(cells))
+    return is_like and any(c.is_full and _has_prices(c) for c in others)
 
 
 def _prices(cells: _Cells) -> float:
@@ -254,8 +261,9 @@ def _prices(cells: _Cells) -> float:
 
 
 def _may_be_price(cells: _Cells) -> bool:
-    """Numbers of sections and classes of soil are small, and unlike rates they are whole."""
-    is_small = max(cells.figures) < 100 and not any(n % 1 for n in cells.figures)
+    """Numbers of sections and classes of soil are small and whole. Nor are years prices."""
+    are_years = all(1900 <= n <= 2100 for n in cells.figures)
+    is_small = (max(cells.figures) < 100 or are_years) and not any(n % 1 for n in cells.figures)
     return is_money(cells.heading) or bool(headings.area_unit(cells.heading)) or not is_small
 
 
@@ -395,17 +403,21 @@ def completed(sheet: Sheet, project: Project, kind: str) -> Sheet:
         roles = [(role, label, _never if role == "item" else score) for role, label, score in roles]
         if found := keys.find(sheet, project):
             view.key = found[1]
+            if table.columns.get("item", found[0].key) != found[0].key:
+                guessed["item"] = str(table.header[found[0].key])
             table.assign("item", found[0].key)
     elif (stated := headings.first_of(table.columns, *_STAND_INS.get(kind, ()))) is not None:
-        if not keys.counts_rows(table.column(stated, view.rows)) or not view.best(_numbers):
+        cells = filled(table.column(stated, view.rows))
+        is_count = keys.are_tallies(cells) or ("item" not in table.columns and keys.counts_rows(cells))
+        if is_count and "item" not in sheet.choices and view.best(_numbers):
+            table.columns = {role: c for role, c in table.columns.items() if c != stated}
+        else:
             roles = [(role, label, _never if role == _STAND_INS[kind][0] else s) for role, label, s in roles]
-        elif "item" not in table.columns:
-            table.assign("note", stated)
     held = None if "agent" in sheet.choices else view.of("agent")
     if held and ((kind == TODAY and not _holders(held)) or (not held.texts and _SECTION in table.header)):
         del table.columns["agent"]
     if kind == PRICES and "price" not in table.columns:
-        table.columns.pop("value", None)
+        table.columns = {role: c for role, c in table.columns.items() if role not in ("value", "total")}
         if any(headings.is_price(c.heading) and not is_built(c.heading) for c in view.cells):
             roles = [(role, label, _never if role == "price" else score) for role, label, score in roles]
     for role, _, score in roles:
@@ -443,7 +455,7 @@ _STAND_INS = {ITEMS: ("item", "id", "name"), AGENTS: ("agent", "name", "first-na
 def _tidied(sheet: Sheet, project: Project, kind: str) -> Sheet:
     """With a header in which every column has a name of its own, and sub-headings as one more column."""
     top, lines = sheet.header_row(), list(sheet.lines)
-    rows = _with_one_area(sheet.rows, top)
+    rows = list(_with_one_header(_with_one_area(sheet.rows, top), top))
     items, agents, notes = Names.of_items(project), Names.of_agents(project), list(sheet.notes)
 
     def is_data(column: int, text: str) -> bool:
@@ -481,6 +493,25 @@ def _tidied(sheet: Sheet, project: Project, kind: str) -> Sheet:
             for row in rows[top:]
         ]
     return replace(sheet, rows=rows, lines=lines, notes=notes)
+
+
+def _with_one_header(rows: Sequence[Row], top: int) -> Sequence[Row]:
+    """A heading in the row above fills a gap, or goes before a unit or a word such as "No."."""
+    upper, lower = rows[top - 1], rows[top]
+    fills = any(text and not cell(lower, c) for c, text in enumerate(upper))
+    if (
+        not top
+        or len(filled(upper)) < 2
+        or filled(upper)[0].endswith(":")
+        or not (fills or headings.columns(upper))
+    ):
+        return rows
+    header = []
+    for above, own in zip_longest(upper, lower, fillvalue=""):
+        both = f"{above} {own}".strip()
+        is_part = not own or headings.role(both) or (headings.area_unit(own) and not _is_known(own))
+        header.append(both if is_part and above != own else own)
+    return [*rows[: top - 1], [", ".join(filled(upper))], header, *rows[top + 1 :]]
 
 
 def _with_one_area(rows: Sequence[Row], top: int) -> list[Row]:

@@ -120,7 +120,7 @@ def area_unit(text: str) -> str | None:
 
 
 def is_total(text: str) -> bool:
-    return text[:1] in "TtSsGgAaMmDdZzRrOo" and not text[-1:].isdigit() and role(text) == "total"
+    return text[:1] in "TtSsGgAaMmDdZzRrOoIi" and not text[-1:].isdigit() and role(text) == "total"
 
 
 def is_subtotal(text: str) -> bool:

@@ -127,7 +127,11 @@ def _as_list(project: Project, sheet: Sheet) -> Sheet:
     if kind is None or kind not in (*kinds, by_headings):
         return sheet
     sheet = columns.completed(sheet, project, kind)
-    return replace(sheet, choices={**sheet.choices, "about": kind}) if is_guessed else sheet
+    return (
+        replace(sheet, choices={**sheet.choices, "about": kind})
+        if is_guessed or kind == columns.PRICES
+        else sheet
+    )
 
 
 def _kind_by_headings(project: Project, sheet: Sheet) -> str | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from cfd_core import limits
@@ -134,6 +135,17 @@ def room_list(upload: Upload) -> RoomList:
                     room = ListedRoom(number, None, str(inventory.level_of(table, row)), building or "")
                     listed[room] = None if area is None else float(area)
     return tuple(room._replace(area=area) for room, area in listed.items())
+
+
+def better_key(project: Project, upload: Upload) -> dict[str, str]:
+    """The choice of the column that names the rooms on a plan, if `room_list` took another, such as a code."""
+    with suppress(InputError):
+        for sheet in source.sheets_of(upload)[0] if project.words.subject == "rooms" else ():
+            blind = columns.completed(sheet, Project(item_noun="room"), columns.ITEMS)
+            listed, found = rooms.find(blind) or rooms.find_bare(blind), keys.find(sheet, project)
+            if listed and found and listed.key != found[0].key and "item" not in upload.choices:
+                return {"item": str(listed.header[found[0].key])}
+    return {}
 
 
 # Telling what a table is.

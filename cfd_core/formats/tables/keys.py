@@ -65,6 +65,8 @@ def _fitting_columns(
         if column != stated and (chosen or headings.is_fact(heading) or headings.role(heading) in _NO_KEYS):
             continue
         cells = list(dict.fromkeys(filled(table.column(column, table.body[: 20 * _SAMPLE]))))
+        # "Offices" may head a count.
+        is_tally = are_tallies(filled(table.column(column, table.body[:_SAMPLE])))
         is_counter = counts_rows(cells) and table.columns.get("item") != column
         cells = cells[:: len(cells) // _SAMPLE + 1]
         prefix = common_prefix(cells)
@@ -72,7 +74,7 @@ def _fitting_columns(
         for key in keys:
             hits = sum(bool(key.items(text, prefix)) for text in cells)
             headed = column == stated or folded(heading) == folded(key.by)
-            is_plain = column == stated and key.by == NAME and not is_counter
+            is_plain = column == stated and key.by == NAME and not (is_counter or is_tally)
             if not hits or not (headed or 2 * hits >= len(cells)):
                 continue
             borne_out = _borne_out(table, column, key, project) if project.is_land else 0
@@ -80,7 +82,12 @@ def _fitting_columns(
             if borne_out or not is_chance:
                 is_whole = is_plain and hits == len(cells)
                 rank = hits + is_plain * len(cells) // 2
-                yield (borne_out, is_whole, not is_counter, headed or not column, rank), column, key, prefix
+                yield (
+                    (borne_out, is_whole, not (is_counter or is_tally), headed or not column, rank),
+                    column,
+                    key,
+                    prefix,
+                )
             if is_plain and hits == len(cells) and not project.is_land:
                 return
 
@@ -109,6 +116,11 @@ def counts_rows(cells: Sequence[str]) -> bool:
     """Whether a column only counts 1, 2, 3 and so on."""
     numbers = [text.rstrip(".") for text in cells if text[:1].isdigit()]
     return len(numbers) > 2 and numbers == [str(n) for n in range(1, len(numbers) + 1)]
+
+
+def are_tallies(cells: Sequence[str]) -> bool:
+    """Whether small numbers come again and again."""
+    return 2 * len(set(cells)) < len(cells) and all(text.isdigit() and len(text) < 3 for text in cells)
 
 
 def figures_in(text: str) -> list[float]:

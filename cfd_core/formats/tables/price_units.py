@@ -25,7 +25,7 @@ _MULTIPLIERS: dict[Number, str] = {
     10**7: "crores?",
     10**6: rf"millions?|millionen|mio|mn|1(?:[ ,.']?000){{2}}|m(?:ill?)?(?=\.? ?{_MONEY}|\)|$)|(?<=[€$£])m",
     10**5: "lakhs?",
-    1000: rf"thousands?|tausend|tsd|milliers?|1[ ,.']?000s?|000s?|k|t(?= ?{_MONEY})",
+    1000: rf"thousands?|tausend|tsd|milliers?|miles|migliaia|tys|tkr|1[ ,.']?000s?|000s?|k|t(?= ?{_MONEY})",
     100: "hundreds?",
     Fraction(1, 100): r"cents?|ct|centimes?|pence|rappen",
 }

@@ -6,7 +6,7 @@ A price is read right or refused with its cell. None is guessed, and a missing o
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -40,7 +40,7 @@ from cfd_core.rules.total import amount_of, attribute_of
 _BARE_AMOUNT = re.compile(r"(?:(?:total|land|parcel|estimated|assessed) )?(\w+).*")
 _FEW = 20
 """So many parcels without a price are taken for rows that were forgotten."""
-_WHOLE = "the whole"
+_WHOLE, _THOUSANDS = "the whole", "the whole, in thousands"
 UNPRICED, NEIGHBOURS = "unpriced", "neighbours"
 _USUAL_CURRENCIES = ("", "EUR", "GBP", "USD", "CHF")
 
@@ -116,7 +116,7 @@ def find(sheet: Sheet) -> Table | None:
         is_header = len(cells) > 1 and not cells[0].endswith(":") and cells[0][0] not in "([-"
         if is_header and not any(map(_is_figure, cells)) and (priced := _price_columns(table)):
             units = [*unit_columns(table), *(c for c, text in enumerate(row) if is_built(text))]
-            table.columns = {role: c for role, c in sheet.roles(top).items() if c not in units}
+            table.columns = {r: c for r, c in sheet.roles(top).items() if c not in units or r == "buildings"}
             table.columns["price"], found = priced[0], table
         elif found:
             break
@@ -197,14 +197,15 @@ def _read_rows(project: Project, table: Table) -> Reading:
     if not _is_per_area(table):
         guess, rival = ("", "ha") if _may_be_rates(table) else (_WHOLE, "")
         if not (
-            per := table.choose("rate-per", "The price is for", (_WHOLE, "m²", "ha", "acres"), guess, rival)
+            per := table.choose(
+                "rate-per", "The price is for", (_WHOLE, _THOUSANDS, "m²", "ha", "acres"), guess, rival
+            )
         ):
             raise table.error(
                 table.top, first, "these may be whole prices or rates. Choose what the price is for."
             )
-        table.header = [
-            f"{h} per {per}" if c == first and per != _WHOLE else h for c, h in enumerate(table.header)
-        ]
+        unit = {_WHOLE: "", _THOUSANDS: " (thousands)"}.get(per, f" per {per}")
+        table.header = [heading + unit * (c == first) for c, heading in enumerate(table.header)]
     found, classes = keys.find(table, project), _classes(table, project)
     are_classes = classes and (
         found is None or (found[0].key == classes[0] and _repeats(project, classes[1]))
@@ -243,8 +244,8 @@ def _may_be_rates(table: Table) -> bool:
     """Whether the heading speaks of a rate, or says nothing while the figures come again or are small."""
     heading = table.heading("price")
     cells = [own[0] for own in map(keys.figures_in, table.column("price")) if own]
-    are_small = max(cells, default=0) < 500 and not is_money(heading)
-    is_odd = are_small or (5 * len(set(cells)) <= 4 * len(cells) and not is_money(CURRENCY.sub("", heading)))
+    is_odd = 5 * len(set(cells)) <= 4 * len(cells) or (max(cells, default=0) < 500 and not unit_in(heading))
+    is_odd &= not is_money(CURRENCY.sub("", heading))
     return is_odd or bool(re.search(r"\brates?\b|\btari", folded(heading)))
 
 
@@ -271,6 +272,32 @@ def _by_class(project: Project, table: Table, attribute: str) -> tuple[Project, 
     )
     table.notes.insert(0, f"Priced the area of each {project.item_noun} by {quoted(attribute)}.")
     return appraisal.with_prices(project, {}, rates), _currency(project, table, currency)
+
+
+def _with_houses(table: Table, whole: Mapping[int, tuple[str, Number]]) -> dict[str, Number]:
+    """Whole prices by their rows, with the worth of the buildings, unless they include it already."""
+    cells = {row: text for row in whole if not typed.is_nothing(text := table.text(row, "buildings"))}
+    mark = table.decimal_mark([*map(bare_figure, cells.values())])
+    unit = unit_of(table.heading("buildings"))
+    built = {
+        row: unit.scaled(n) for row in cells if (n := table.parsed(row, "buildings", price_in, mark, unit))
+    }
+    if not built:
+        return {}
+    rests = ((row, float(whole[row][1] - worth)) for row, worth in built.items())
+    is_sum = all(any(rest in keys.figures_in(text) for text in table.rows[row]) for row, rest in rests)
+    heading = folded(table.heading("price"))
+    guess = "included" if is_sum or re.search("total|gesamt|incl", heading) else ""
+    guess = guess or ("added" if re.search(r"^(?:land|boden)(?! and)", heading) else "")
+    label = f"The amounts under {quoted(table.heading('buildings'))} are"
+    if not (how := table.choose("built", label, ("added", "included"), guess, "" if guess else "added")):
+        problem = f"the prices may or may not include {quoted(table.heading('buildings'))}."
+        raise table.error(table.top, "buildings", f"{problem} Choose whether it is added.")
+    added = {whole[row][0]: whole[row][1] + worth for row, worth in built.items() if how == "added"}
+    table.tell(
+        "Added the worth of the buildings to the price of {}.", table.column("item", built if added else ())
+    )
+    return added
 
 
 def _rival_key(project: Project, table: Table, key: Key) -> str:
@@ -333,6 +360,7 @@ def _by_item(project: Project, table: Table, key: Key) -> tuple[Project, str]:
     table.tell("These have no row, and keep their earlier price: {}.", unlisted)
     prices = {item: unit.scaled(figure) for item, (figure, unit) in said.items()}
     rates = {item: prices[item] for item, (_, unit) in said.items() if unit.area}
+    prices |= _with_houses(table, {rows[item]: (item, prices[item]) for item in prices if item not in rates})
     rates |= {
         i: rate for i in earlier if i not in said and (rate := appraisal.rate_of(project.item_by_id[i]))
     }

@@ -224,7 +224,7 @@ def _attributes(table: Table, own: set[int | None], rows: Sequence[int]) -> dict
 def _attribute_name(table: Table, column: int) -> str:
     """Its heading, unless that would hide what the column was chosen for."""
     heading = str(table.header[column])
-    if column == table.columns.get("desks") and not headings.is_fact(heading):
+    if column == table.columns.get("desks") and not re.fullmatch(headings.DESKS, folded(heading)):
         return DESKS
     is_built_on = column == table.columns.get("buildings") and not is_built(heading)
     return f"Building value: {heading}" if is_built_on else heading

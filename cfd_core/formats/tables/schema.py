@@ -100,7 +100,7 @@ Schema = tuple[Column, ...]
 ROOM = "room|rm|raum|räume|zimmer|salle"
 TOTAL = (
     "(?:(?:grand |sub ?)?tota(?:ls?|al|le|lt)|sum|(?:zwischen|gesamt)?summe|gesamt|gesamtergebnis|somme"
-    "|summ?a|delsumma|razem|ogółem)"
+    "|insgesamt|summ?a|delsumma|razem|ogółem)"
 )
 _ITEM = f"(?:{ROOM}|office|büro|bureau|item|parcel|parcelle|flurstück|plot|lot|node|vertex|field|unit|space)"
 _AGENT = (
@@ -194,7 +194,7 @@ _GROUPS = (
     "(?:research |working )?group(?: name)?|agent|team|(?:arbeits)?gruppe|groupe|équipe",
     "chair|lehrstuhl|professur|lab|org(?:ani[sz]ation(?:al)?)? ?unit|organisationseinheit",
     "department(?: name)?|dept|abteilung|service|division|section|unit|institute?",
-    r"\w+ group",
+    r"\w+ (?:group|team|unit)",
 )
 _ROLES = (
     "role|rolle|rôle",

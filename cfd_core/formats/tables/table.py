@@ -357,7 +357,7 @@ class Table(Sheet):
                 and self._sums_up(row)
             )
         share = self.text(row, "entitlement")
-        is_whole = row > self.top + 2 and typed.looks_numeric(share) and typed.number(share, ".") == 1
+        is_whole = row > self.top + 2 and typed.looks_numeric(share) and typed.number(share, ".") in (1, 100)
         return is_whole and self._sums_up(row, [self.columns["entitlement"]])
 
     def _sums_up(self, row: int, columns: Iterable[int] = ()) -> bool:

@@ -95,7 +95,7 @@ def test_other_ways_to_state_the_same_prices(estate, table):
         ("parcel,price (x 500)\nA1,4\nA2,2\nA3,1", "line 1, column 2: the number in"),
         ("parcel,price\nA1,4 EUR\nA2,2 CHF\nA3,1", "line 3, column 2: this is in CHF"),
         ("parcel,price\nA1,4\nA2,5%\nA3,1", 'line 3, column 2: "5%" is no price'),
-        ("parcel,land price,house price\nA1,4,1\nA2,2,1\nA3,1,1", "line 1, column 3: both"),
+        ("parcel,asking price,fair price\nA1,4,1\nA2,2,1\nA3,1,1", "line 1, column 3: both"),
     ],
 )
 def test_bad_prices_name_their_place(estate, table, message):

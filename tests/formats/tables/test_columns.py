@@ -1,0 +1,285 @@
+"""Lists under headings that we do not know: their cells tell the columns, and a choice gets past a refusal."""
+
+import json
+from fractions import Fraction
+from functools import cache
+
+import pytest
+import shapely
+
+import cfd_core
+from cfd_core import InputError
+from cfd_core.cli import main
+from cfd_core.formats import project_file
+from cfd_core.formats.allocation import read_with_guesses
+from cfd_core.formats.load import read, read_values
+from cfd_core.formats.reading import Upload
+from cfd_core.model.project import Item, Project
+from tests.formats.tables.samples import floor, graph, text, upload, valued, xlsx
+from tests.maps import box, geojson, read_map, says, shape
+
+PRICES = {"A 3": 31_500, "B 3": 12_000, "A 7": 88_250, "B 10": 45_000}
+AREAS = {"A 3": 13_000, "B 3": 33_000, "A 7": 17_000, "B 10": 40_000}
+
+
+@cache
+def commune():
+    """Two sections with the same numbers. The ids only count the shapes, and so look like those numbers."""
+    parcels = [
+        shape(
+            shapely.box(500 * n, 300 * s, 500 * n + 100 + 10 * n + 200 * s, 300 * s + 100),
+            fid=12 * s + 13 - n,
+            sectie=name,
+            perceel=n,
+        )
+        for s, name in enumerate("AB")
+        for n in range(1, 13)
+    ]
+    return read_map(parcels).project
+
+
+def listed(heading, *cells, after=()):
+    """A row for each parcel, with its section, its number and what each of `cells` makes of its name."""
+    return [heading, *([*name.split(), *(cell(name) for cell in cells)] for name in PRICES), *after]
+
+
+def prices(reading):
+    return {"{sectie} {perceel}".format(**v.attributes): v.attributes["price"] for v in reading.project.items}
+
+
+def chosen(data, project, **choices):
+    return read_values(project, upload(data).choosing(choices))
+
+
+def past(data, project, key, value=None):
+    """The reading with the choice that its refusal offers."""
+    with pytest.raises(InputError) as refusal:
+        valued(data, project)
+    [guess] = [guess for guess in refusal.value.guesses if guess.key == key]
+    assert (value or guess.rival) in guess.options
+    return chosen(data, project, **{key: value or guess.rival})
+
+
+def house(name):
+    return 10_000 * (name == "B 3") or None
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        listed(
+            ["Sectie", "Nummer", "Grootte", "Waarde"],
+            AREAS.get,
+            PRICES.get,
+            after=[["Celkem", None, None, 176_750]],
+        ),
+        listed(["Foglio", "Particella", "Valore"], lambda n: f"€ {PRICES[n]:,}".replace(",", ".")),
+        listed(["Obręb", "Działka", "Wartość"], lambda n: f"{PRICES[n]:,} zł".replace(",", " ")),
+        listed(["Sec.", "Finca", "Valor (miles de €)"], lambda n: PRICES[n] / 1000),
+        listed(["Sectie", "Perceel", "Verkregen", "Taxatie"], lambda n: 1980 + len(n), PRICES.get),
+        listed(
+            ["Section", "Parcel", "Land value", "Improvements"], lambda n: PRICES[n] - (house(n) or 0), house
+        ),
+        [
+            ["Section", "Parcel", "Value"],
+            *listed(
+                [None, None, "Land", "Buildings", "Total"],
+                lambda n: PRICES[n] - (house(n) or 0),
+                house,
+                PRICES.get,
+            ),
+        ],
+        [
+            ["Lp.", "Obręb", "Nr", "Cena"],
+            *([n, *name.split(), p] for n, (name, p) in enumerate(PRICES.items(), 1)),
+        ],
+    ],
+    ids=lambda rows: " ".join(rows[0]),
+)
+def test_a_price_list_finds_its_parcels_by_section_and_number(rows):
+    assert prices(valued(xlsx(rows), commune())) == PRICES
+
+
+def test_an_area_in_three_columns_a_rate_in_its_cell_and_buildings_beside_it():
+    cells = (
+        lambda n: AREAS[n] // 10_000,
+        lambda n: AREAS[n] // 100 % 100,
+        lambda n: 50,
+        lambda n: "2 €/m²",
+        house,
+    )
+    rows = listed(["Sectie", "Perceel", "ha", "a", "ca", "Prijs", "Opstal"], *cells)
+    assert prices(valued(xlsx(rows), commune())) == {
+        n: 2 * (a + 50) + (house(n) or 0) for n, a in AREAS.items()
+    }
+
+
+def test_what_the_cells_leave_open_is_asked_and_not_guessed():
+    two = listed(["Sectie", "Perceel", "WOZ", "Markt"], lambda n: PRICES[n] // 3, PRICES.get)
+    assert prices(past(xlsx(two), commune(), "price", "Markt")) == PRICES
+    rates = listed(["Sectie", "Perceel", "Tarief"], lambda n: 10_000)
+    assert prices(past(xlsx(rates), commune(), "rate-per")) == AREAS
+    built = listed(["Sectie", "Perceel", "Grond (€)", "Opstal"], PRICES.get, house)
+    assert prices(past(xlsx(built), commune(), "built")) == PRICES | {"B 3": 22_000}
+    wrong = listed(["Sectie", "Perceel", "Waarde"], PRICES.get, after=[["A", 99, 5_000]])
+    assert prices(past(xlsx(wrong), commune(), "skip")) == PRICES
+
+
+@cache
+def farm():
+    """Its numbers have gaps, so that the map's reader takes the count of the shapes for the ids."""
+    return read_map(
+        [
+            shape(shapely.box(200 * n, 0, 200 * n + 100, 100), gid=n, kavel=f"K-{min(n, 4)}")
+            for n in range(1, 6)
+        ]
+    ).project
+
+
+def test_a_few_parcels_without_a_price_are_asked_about_and_the_list_names_the_others():
+    project = past("Kavel,Waarde\nK-1,5000\nK-2,7000\nK-3,9000", farm(), "unpriced").project
+    assert [(item.id, item.name, item.reference) for item in project.items] == [
+        (f"K-{n}",) * 3 for n in (1, 2, 3)
+    ]
+
+
+def test_a_label_is_no_other_spelling():
+    project = Project(items=(Item("5", label="14-3-1"),), item_noun="parcel")
+    reading = valued("heir,must have\nAnn,14-3-1", project)
+    assert reading.project.agents[0].pinned == ("5",) and not says(reading, "written differently")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Naam;Geboren;Erfdeel;Schenking;Toedeling\nAn Berg;1950;1/2;;K-1\nBo Berg;1975;1/4;15.000 €;\nCy Berg;1978;1/4;;\nCelkem;;1;;",
+        "N.º;Heredero;Cuota;Donación;Lote\n1;An Berg;50 %;-;casa (K-1)\n2;Bo Berg;25 %;15.000,00 €;\n3;Cy Berg;25 %;;",
+        "Arvinge;Andel;Förskott;Ska ha\nAn Berg;½;;K-1\nBo Berg;¼;15 000 kr;\nCy Berg;¼;;",
+        "Nazwisko;Imię;Udział;Darowizna (zł);Działka\nBerg;An;0,5;0;K-1\nBerg;Bo;0,25;15000;\nBerg;Cy;0,25;0;",
+        "Erbe;Quote in %;Telefon;Vorempfang;Muss behalten\nAn Berg;50;612345600;;K-1\nBo Berg;25;;15.000,- €;\nCy Berg;25;;;\nAlle;100;;;",
+    ],
+    ids=lambda table: table[:12],
+)
+def test_heirs(table):
+    land = chosen("Kavel,Waarde\nK-1,5000\nK-2,7000\nK-3,9000", farm(), unpriced="neighbours").project
+    heirs = valued(table, land).project.agents
+    whole = sum(heir.entitlement for heir in heirs)
+    assert [(h.name, Fraction(h.entitlement, whole), h.advance, h.debt, h.pinned) for h in heirs] == [
+        ("An Berg", Fraction(1, 2), 0, 0, ("K-1",)),
+        ("Bo Berg", Fraction(1, 4), 15_000, 0, ()),
+        ("Cy Berg", Fraction(1, 4), 0, 0, ()),
+    ]
+
+
+ROOMS = [f"2-{n}" for n in range(101, 109)]
+GROUPS = ("Geodesie", "Water")
+STAFF = [
+    (f"{first} Smit", GROUPS[n // 4], ("Hoogleraar", "Docent", "Promovendus", "Docent")[n % 4], ROOMS[n // 2])
+    for n, first in enumerate(["Eva", "Ann", "Jan", "Bo", "Kai", "Cy", "Mia", "Di"])
+]
+
+
+def in_blocks(row, header=()):
+    return [
+        cells for group in GROUPS for cells in ([group], *header, *(row(*p) for p in STAFF if p[1] == group))
+    ]
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        [
+            ["Personeel"],
+            ["Naam", "Functie", "Afdeling", "Kamer"],
+            *([n, r, g, t] for n, g, r, t in sorted(STAFF)),
+        ],
+        [["Nome", "Cognome", "Gruppo", "Ruolo", "Stanza"], *([*n.split(), *rest] for n, *rest in STAFF)],
+        [["Name", "Position", "Office"], *in_blocks(lambda n, g, r, t: [n, r, t])],
+        [["Group", "Name", "Role", "Room"], *in_blocks(lambda n, g, r, t: [None, n, r, t])],
+        in_blocks(lambda n, g, r, t: [n, r, t], [["Namn", "Befattning", "Rum"]]),
+        {
+            g: [["Osoba", "Stanowisko", "Pokój"], *([n, r, t] for n, own, r, t in STAFF if own == g)]
+            for g in GROUPS
+        },
+        STAFF,
+    ],
+    ids=["sorted", "two names", "sub-headings", "in its column", "blocks", "sheets", "no header"],
+)
+def test_staff(sheets):
+    people = valued(xlsx(sheets), floor(ROOMS)).project.people
+    assert sorted((p.name, p.agent, p.role, p.today) for p in people) == sorted(STAFF)
+
+
+def test_people_with_no_group_are_left_out_by_one_choice():
+    table = "name,group,role\nAnn,A,x\nBen,,x\nCy,A,x\nDi,,x"
+    assert [person.name for person in past(table, floor(), "skip").project.people] == ["Ann", "Cy"]
+
+
+def room_list(words):
+    rows = ([n + 1, name, 2, words[max(0, n - 5)], 10.5 + n, 1 + n % 2] for n, name in enumerate(ROOMS))
+    return [["Lp.", "Pokój", "Piętro", "Przeznaczenie", "Pow.", "Stanowiska"], *rows]
+
+
+def test_a_room_list_alone_and_as_room_data():
+    data = text(room_list(["biuro", "kuchnia", "magazyn"]))
+    for project in (graph(data).project, valued(data, floor(ROOMS)).project):
+        assert [(v.id, v.area, v.levels, v.attributes["desks"]) for v in project.divided] == [
+            (name, 10.5 + n, ("2",), 1 + n % 2) for n, name in enumerate(ROOMS[:6])
+        ]
+
+
+def test_types_in_an_unknown_language_are_proposed():
+    data = text(room_list(["kancelář", "kuchyňka", "sklad"]))
+    assert [g.rival for g in valued(data, floor(ROOMS)).guesses if g.key == "use"] == ["Przeznaczenie"]
+    assert [v.id for v in chosen(data, floor(ROOMS), use="Przeznaczenie").project.divided] == ROOMS[:6]
+
+
+def test_the_plan_says_which_of_two_codes_is_the_rooms_number(tmp_path):
+    (tmp_path / "plan.geojson").write_bytes(
+        geojson([box(n, 4 * x, 0) for x, n in enumerate([*ROOMS, "2-200"])])
+    )
+    (tmp_path / "rooms.csv").write_text(
+        text([["Code", "Ruimte"], *([f"K{7000 + n}", r] for n, r in enumerate(ROOMS))])
+    )
+    assert (
+        list(cfd_core.load(tmp_path / "plan.geojson", attributes=tmp_path / "rooms.csv").item_by_id) == ROOMS
+    )
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        [["Room", "Occupant", "Unit"], *([t, n, g] for n, g, _, t in STAFF)],
+        [["Stanza", "Persona"], *in_blocks(lambda n, g, r, t: [t, n])],
+        {g: [["Kamer", "Naam"], *([t, n] for n, own, _, t in STAFF if own == g)] for g in GROUPS},
+    ],
+    ids=["people first", "sub-headings", "sheets"],
+)
+def test_todays_occupancy(sheets):
+    found = read_with_guesses(floor(ROOMS, GROUPS), upload(xlsx(sheets)))[0]
+    assert found == {"Geodesie": tuple(ROOMS[:2]), "Water": tuple(ROOMS[2:4])}
+
+
+def test_the_command_line_names_the_choice_and_takes_it(tmp_path, capsys):
+    (tmp_path / "p.json").write_text(project_file.dumps(floor("ab", "AB")), encoding="utf-8")
+    (tmp_path / "today.csv").write_text("room,group\na,A\nb,Gone", encoding="utf-8")
+    command = ["check", str(tmp_path / "p.json"), str(tmp_path / "today.csv")]
+    assert main(command) == 2 and "today.skip=3" in capsys.readouterr().err
+    assert main([*command, "--choose", "today.skip=3"]) == 0
+
+
+@pytest.mark.parametrize("is_bare", [True, False])
+def test_esri_json(is_bare):
+    outer, hole = (
+        [[0, 0], [0, 100], [100, 100], [100, 0], [0, 0]],
+        [[10, 10], [20, 10], [20, 20], [10, 20], [10, 10]],
+    )
+    rings = [[[500_000 + x, 5_600_000 + y] for x, y in ring] for ring in (outer, hole)]
+    system = {"spatialReference": {"wkid": 25832}}
+    features = [{"attributes": {"name": "a"}, "geometry": {"rings": rings, **(system if is_bare else {})}}]
+    document = (
+        features if is_bare else {"geometryType": "esriGeometryPolygon", **system, "features": features}
+    )
+    project = read(Upload("map.json", json.dumps(document).encode())).project
+    assert (project.items[0].id, project.crs) == ("a", "EPSG:25832")
+    assert project.items[0].area == pytest.approx(9_900, abs=10)

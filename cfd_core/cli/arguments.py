@@ -13,13 +13,12 @@ from pathlib import Path
 from typing import Any
 
 from cfd_core.errors import InputError
+from cfd_core.formats.allocation import TODAY
 from cfd_core.formats.load import choices_of, load_with_notes
 from cfd_core.formats.reading import Upload
 from cfd_core.model.budget import DEFAULT_TIME_LIMIT, Budget, Progress
 from cfd_core.model.project import Project
 
-_FURTHER = "today."
-"""What the keys of --choose start with that are about today's occupancy or an allocation."""
 _INPUTS = ("file", "graph", "where", "graphs", "values", "attributes", "people", "prices", "today")
 """The arguments that may name a file to read."""
 
@@ -98,9 +97,7 @@ def read_project(args: argparse.Namespace) -> Project:
     given["assets"] = dict(assets)
     if len(dict(assets)) < len(assets):
         raise InputError("--asset gives one name twice. Rename one.")
-    choose = {
-        key: value for key, value in getattr(args, "choose", None) or () if not key.startswith(_FURTHER)
-    }
+    choose = {key: value for key, value in getattr(args, "choose", None) or () if not key.startswith(TODAY)}
     reading = load_with_notes(getattr(args, "files", args.file), **given, choose=choose)
     print_notes(reading.notes)
     if others := [f"--choose {shlex.quote(f'{g.key}={g.rival}')}" for g in reading.guesses if g.rival]:
@@ -110,7 +107,7 @@ def read_project(args: argparse.Namespace) -> Project:
 
 def read_upload(args: argparse.Namespace, path: str) -> Upload:
     """A further file of the command, such as an allocation, in the user's encoding."""
-    own = {key.removeprefix(_FURTHER): value for key, value in args.choose or () if key.startswith(_FURTHER)}
+    own = {key: value for key, value in args.choose or () if key.startswith(TODAY)}
     return Upload.from_path(path).choosing(choices_of(args.encoding, own))
 
 

@@ -13,7 +13,7 @@ from cfd_core.errors import InputError, counted, listing, quoted, within
 from cfd_core.formats import exact_json, signatures, typed
 from cfd_core.formats.cells import Stored, folded, is_typed
 from cfd_core.formats.names import Names
-from cfd_core.formats.reading import Reading, Upload
+from cfd_core.formats.reading import Reading, Refusal, Upload
 from cfd_core.formats.sheets import to_xlsx
 from cfd_core.formats.tables import columns, headings, joining, schema, source
 from cfd_core.formats.tables.table import Sheet
@@ -21,6 +21,8 @@ from cfd_core.formats.text import decode, guessed
 from cfd_core.model.project import Project
 
 Allocation = dict[str, tuple[str, ...]]
+TODAY = "today."
+"""Tells the choices about an allocation from those about the other files of a command."""
 _VACANT = re.compile(
     "vacant|free|empty|none|nobody|unallocated|unassigned|set aside|frei|reserve|0|-1"
     "|leer|vrij|leeg|libre|liber[oa]|woln[yea]|ledig[t]?"
@@ -38,7 +40,11 @@ def read_allocation(project: Project, upload: Upload) -> tuple[Allocation, tuple
 
     Raises InputError for an unknown item or agent.
     """
-    allocation, reading = read_with_guesses(project, upload)
+    try:
+        choices = {key.removeprefix(TODAY): value for key, value in upload.choices.items()}
+        allocation, reading = read_with_guesses(project, upload.choosing(choices))
+    except Refusal as error:
+        raise Refusal.offering(str(error), (replace(g, key=TODAY + g.key) for g in error.guesses)) from None
     return allocation, reading.notes
 
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -129,10 +129,11 @@ def load_with_notes(
     upload, *storeys = (each for each in uploads if each is not rates)
     table = None if attributes is None else Upload.from_path(attributes).choosing(choices)
     kind = format_of(upload)
-    if storeys:
-        steps = [_read_storeys([upload, *storeys], _shape_options(unit, level, gap, table))]
-    elif kind == "shapes":
-        steps = [read(upload, _shape_options(unit, level, gap, table))]
+    if storeys or kind == "shapes":
+        plan = partial(_read_storeys, [upload, *storeys]) if storeys else partial(read, upload)
+        steps = [plan(_shape_options(unit, level, gap, table))]
+        if table and (better := joining.better_key(steps[0].project, table)):
+            steps = [plan(_shape_options(unit, level, gap, table := table.choosing(better)))]
     elif level is not None or gap is not None:
         raise InputError(f"{path}: a level and a gap apply only to floor plans and maps. Leave them out.")
     elif unit is not None and kind == "tables":

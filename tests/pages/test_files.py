@@ -72,5 +72,5 @@ def test_a_list_under_unknown_headings_shows_its_columns_and_waits(paste):
         + "".join(f"P{c} Roy,{'XY'[n // 3]}ab,{'UV'[n % 2]}cd\n" for n, c in enumerate("abcdef")),
     )
     assert page.project == rooms and '"Afdeling" as Group' in page.text("info")
-    next(box for box in page.app.selectbox if box.label == "Group").select("Team B").run()
+    next(box for box in page.selectbox if box.label == "Group").select("Team B").run()
     assert list(page.click("Take the list").project.agent_by_name) == ["Ucd", "Vcd"]

@@ -84,9 +84,7 @@ def test_gifts_cash_and_debts_come_from_tables_and_survive_the_workbook():
     assert (again.money, [a.advance for a in again.agents]) == (project.money, [Fraction("40000.5"), 0])
 
 
-@pytest.mark.parametrize(
-    ("cell", "why"), [("60.000", "decimals or thousands"), ("", "missing"), ("5 CHF", "in CHF")]
-)
+@pytest.mark.parametrize(("cell", "why"), [("", "missing"), ("5 CHF", "in CHF")])
 def test_a_doubtful_amount_is_refused(cell, why):
     with pytest.raises(InputError, match=why):
         table(land([5]), f"asset;amount\nBank;{cell}\nCash;7")

@@ -122,13 +122,17 @@ def _numbers(cells: _Cells) -> float:
 def _area(cells: _Cells) -> float:
     """By its unit, by the areas on the map, or else by being of the size of rooms."""
     view = cells.view
-    if not cells.figures or is_money(cells.heading) or cells.mostly(CURRENCY.search):
+    if not cells.figures or _is_marked(cells):
         return 0
-    drawn = [
-        any(keys.is_area_of(view.project.item_by_id[item], text, 0.15) for item in view.key.items(name))
+    pairs = [
+        (text, [view.project.item_by_id[v] for v in view.key.items(name)])
         for text, name in cells.beside("item")
     ]
-    fits = 2 * sum(drawn) > len(drawn)
+    fits = any(
+        3 * sum(any(keys.is_area_of(item, text, 0.12, [unit]) for item in own) for text, own in pairs)
+        > 2 * max(1, sum(bool(own) for _, own in pairs))
+        for unit in (keys.LAND_UNITS if view.project.is_land else ("m²", "ft²"))
+    )
     if cells.mostly(headings.area_unit) or (headings.area_unit(cells.heading) and not unit_in(cells.heading)):
         return 2 + fits
     is_roomy = not view.project.is_land and view.is_foreign and 6 <= median(cells.figures) <= 80
@@ -168,7 +172,7 @@ def _few_words(cells: _Cells) -> bool:
 
 def _roles(cells: _Cells) -> float:
     known = sum(bool(_ROLE.search(folded(text))) for text in cells.texts) / len(cells.texts)
-    return known if _few_words(cells) and cells.is_full and known > 1 / 3 else 0
+    return known if cells.is_words and cells.is_full and known > 1 / 3 else 0
 
 
 def _groups(cells: _Cells) -> float:
@@ -232,13 +236,16 @@ def _shares(cells: _Cells) -> float:
     )
 
 
+def _is_marked(cells: _Cells) -> bool:
+    return is_money(cells.heading) or cells.mostly(CURRENCY.search)
+
+
 def _amounts(cells: _Cells) -> float:
     """Money by its currency. Else large figures that are round or have cents, unlike years and postcodes."""
     if not cells.figures or headings.area_unit(cells.heading):
         return 0
     is_like = any(n < 0 or n % 1 for n in cells.figures) or all(n % 50 == 0 for n in cells.figures)
-    is_marked = is_money(cells.heading) or cells.mostly(CURRENCY.search)
-    return 2 * is_marked or (is_like and 1000 <= max(cells.figures) < 10**8)
+    return 2 * _is_marked(cells) or (is_like and 1000 <= max(cells.figures) < 10**8)
 
 
 def _buildings(cells: _Cells) -> float:
@@ -254,7 +261,7 @@ def _prices(cells: _Cells) -> float:
     view = cells.view
     taken = {view.table.columns.get(role) for role in ("item", "area", "buildings")}
     rivals = [c for c in view.cells if c.figures and c.index not in taken and _may_be_price(c)]
-    marked = [c for c in rivals if is_money(c.heading) or c.mostly(CURRENCY.search)]
+    marked = [c for c in rivals if _is_marked(c)]
     if cells in rivals and any(_follows(cells, *pair) for pair in combinations(view.cells[:20], 2)):
         return 2
     return [cells] == (marked or rivals)
@@ -264,7 +271,7 @@ def _may_be_price(cells: _Cells) -> bool:
     """Numbers of sections and classes of soil are small and whole. Nor are years prices."""
     are_years = all(1900 <= n <= 2100 for n in cells.figures)
     is_small = (max(cells.figures) < 100 or are_years) and not any(n % 1 for n in cells.figures)
-    return is_money(cells.heading) or bool(headings.area_unit(cells.heading)) or not is_small
+    return _is_marked(cells) or bool(headings.area_unit(cells.heading)) or not is_small
 
 
 def _follows(cells: _Cells, first: _Cells, second: _Cells) -> bool:
@@ -374,7 +381,8 @@ def kind_of(sheet: Sheet, project: Project) -> str | None:
         else:
             is_list = bool(project.is_land and area and len(amounts) == 1)
         if project.is_land and not project.has_bids and amounts:
-            return PRICES if is_list or not _is_known(key.heading) else None
+            is_only = len(amounts) == 1 and len(view.cells) > 2
+            return PRICES if is_list or is_only or not _is_known(key.heading) else None
         return ITEMS if is_list and (key.is_unique or area) else None
     if project.is_land and view.best(lambda cells: bool(cells.figures and (area or unit_in(cells.heading)))):
         return PRICES
@@ -385,7 +393,11 @@ def kind_of(sheet: Sheet, project: Project) -> str | None:
 
 
 def _has_prices(cells: _Cells) -> float:
-    return bool(cells.figures and _may_be_price(cells) and not headings.role(cells.heading))
+    return bool(
+        cells.figures
+        and _may_be_price(cells)
+        and not (headings.role(cells.heading) or is_built(cells.heading))
+    )
 
 
 def completed(sheet: Sheet, project: Project, kind: str) -> Sheet:
@@ -508,7 +520,11 @@ def _with_one_header(rows: Sequence[Row], top: int) -> Sequence[Row]:
         return rows
     header = []
     for above, own in zip_longest(upper, lower, fillvalue=""):
-        both = f"{above} {own}".strip()
+        both = (
+            f"{above} {own}".strip()
+            if not headings.role(above) or headings.role(above) != headings.role(own)
+            else own
+        )
         is_part = not own or headings.role(both) or (headings.area_unit(own) and not _is_known(own))
         header.append(both if is_part and above != own else own)
     return [*rows[: top - 1], [", ".join(filled(upper))], header, *rows[top + 1 :]]

@@ -19,7 +19,6 @@ from cfd_core.formats.tables import (
     groups,
     headings,
     joining,
-    keys,
     links,
     matrix,
     prices,
@@ -365,9 +364,8 @@ def _sheet_of_values(project: Project, sheet: Sheet, valued: dict[str, str], alo
             return join
         for place, text, why in join.unmatched[:1]:
             raise InputError(f"{place} ({quoted(text)}): {why}. Correct or delete the row.")
-        estate, found = prices.estate_of(join.project, listed), keys.find(sheet, project)
-        named = joining.named_by(estate.project, found[1]) if found else estate.project
-        return Reading(named, estate.notes).adding(join.notes, join.guesses)
+        notes = (note for note in join.notes if not note.startswith(joining.NO_ROW))
+        return prices.estate_of(join.project, listed).adding(notes, join.guesses)
     sheet, found_by = joining.by_names(sheet, project)
     return (
         values.read(project, table, valued).adding(found_by)

@@ -11,18 +11,19 @@ from cfd_core import limits
 from cfd_core.errors import InputError, counted, listing, quoted
 from cfd_core.formats import typed, uses
 from cfd_core.formats.attributes import are_distinct, as_name
+from cfd_core.formats.cells import folded
 from cfd_core.formats.names import NAME, Key, Names, split_list
 from cfd_core.formats.reading import Reading, Upload
 from cfd_core.formats.spatial.options import ListedRoom, RoomList
 from cfd_core.formats.tables import columns, headings, inventory, keys, rooms, source
 from cfd_core.formats.tables.table import Sheet, Table, filled
 from cfd_core.model.edits import distinct_edges, with_graph
-from cfd_core.model.project import Item, Project
+from cfd_core.model.project import Project
 from cfd_core.planning import appraisal, wishes
 
 _DESCRIPTIVE = frozenset(("area", "level", "building", "name", "id", "next", "corridor", "order", "note"))
+NO_ROW = "No row names"
 _SAMPLE = 300
-_LONGEST_ROW_NUMBER = 9
 _FIGURE = re.compile(r"[-+−€$£]? ?\d[\d.,/' ]*(?:[eE][+-]?\d+)? ?[%€$£]?|#.*")
 
 
@@ -106,20 +107,25 @@ def with_columns(
     return _followed(project, changed, rows, written, table.choices).project
 
 
-def named_by(project: Project, key: Key) -> Project:
-    """Parcels are called as in the user's list. Those with no reference in the land register get it as id."""
-    names = {item.id: as_name(item.attributes.get(key.by, "")) for item in project.items}
-    if key.by == NAME or not project.is_land or project.parts or not are_distinct([*names.values()]):
+def named_by(project: Project, table: Table, key: Key, rows: Mapping[str, int]) -> Project:
+    """Parcels that were found by an attribute are called as in the list, with the section that stands before
+    their number. Where the id only counts the map's shapes, that name takes its place."""
+    if key.by == NAME or project.parts or rows.keys() != project.item_by_id.keys():
         return project
-    ids = {v.id: v.id if _keeps_id(v) else names[v.id] for v in project.items}
-    if not are_distinct([*ids.values()]):
+    names = {}
+    for item in project.items:
+        before = table.text(rows[item.id], table.key - 1) if table.key else ""
+        is_section = len(before) <= 3 and folded(before).lstrip("0") in keys.cells_of(item)
+        names[item.id] = as_name(f"{before if is_section else ''} {item.attributes[key.by]}")
+    ids = {v.id: names[v.id] if v.id.isdigit() and v.reference == v.id else v.id for v in project.items}
+    are_numbers = all(re.search(r"\d", name) for name in names.values())
+    if not (are_numbers and are_distinct([*names.values()]) and are_distinct([*ids.values()])):
         return project
-    items = (replace(v, id=ids[v.id], label=names[v.id] if _keeps_id(v) else None) for v in project.items)
+    items = (
+        replace(v, id=ids[v.id], label=None if ids[v.id] == names[v.id] else names[v.id])
+        for v in project.items
+    )
     return with_graph(project, items, ((ids[a], ids[b]) for a, b in project.edges), ids)
-
-
-def _keeps_id(item: Item) -> bool:
-    return item.reference != item.id or len(item.id) > _LONGEST_ROW_NUMBER
 
 
 def room_list(upload: Upload) -> RoomList:
@@ -138,13 +144,13 @@ def room_list(upload: Upload) -> RoomList:
 
 
 def better_key(project: Project, upload: Upload) -> dict[str, str]:
-    """The choice of the column that names the rooms on a plan, if `room_list` took another, such as a code."""
+    """The choice of the column that names the rooms on a plan, if `room_list` took another."""
     with suppress(InputError):
         for sheet in source.sheets_of(upload)[0] if project.words.subject == "rooms" else ():
             blind = columns.completed(sheet, Project(item_noun="room"), columns.ITEMS)
             listed, found = rooms.find(blind) or rooms.find_bare(blind), keys.find(sheet, project)
-            if listed and found and listed.key != found[0].key and "item" not in upload.choices:
-                return {"item": str(listed.header[found[0].key])}
+            if found and "item" not in upload.choices and (not listed or listed.key != found[0].key):
+                return {"item": str(found[0].heading("item"))} if found[0].heading("item") else {}
     return {}
 
 
@@ -305,7 +311,7 @@ def _summary(before: Project, after: Project, join: Join, has_areas: bool) -> It
     if rows := [f"{quoted(text)} ({place}: {why})" for place, text, why in join.unmatched]:
         yield f"Left out {counted(len(rows), 'row')}: {listing(rows, 3)}."
     if join.missing:
-        yield f"No row names {listing(join.missing)}."
+        yield f"{NO_ROW} {listing(join.missing)}."
     yield from changed_areas(before, after)
     if has_areas and before.money and before.money.price:
         by_rate = any(appraisal.rate_of(before.item_by_id[name]) for _, name in join.matched)

@@ -13,7 +13,7 @@ from cfd_core.formats.attributes import as_name, columns_of
 from cfd_core.formats.cells import folded, is_typed
 from cfd_core.formats.names import NAME, Key, common_prefix
 from cfd_core.formats.tables import headings, inventory
-from cfd_core.formats.tables.price_units import bare_figure
+from cfd_core.formats.tables.price_units import bare_figure, split_rate
 from cfd_core.formats.tables.table import Sheet, Table, area_in, filled
 from cfd_core.model.project import Item, Project
 
@@ -21,7 +21,7 @@ _NO_KEYS = frozenset(("area", "next", "level", "x", "y", "order", "entitlement",
 _SAMPLE = 300
 _MOST_COLUMNS = 200
 _MANY = 40
-_UNITS = [float(headings.AREA_UNITS[unit][0]) for unit in ("m²", "ha", "ares", "acres", "ft²")]
+LAND_UNITS = ("m²", "ha", "ares", "acres")
 
 
 def of(project: Project) -> list[Key]:
@@ -73,22 +73,23 @@ def _fitting_columns(
         are_counts = all(map(typed.looks_numeric, cells)) and any(len(text) < 4 for text in cells)
         for key in keys:
             hits = sum(bool(key.items(text, prefix)) for text in cells)
+            exact = sum(bool(key.items(text)) for text in cells) if prefix and hits else hits
             headed = column == stated or folded(heading) == folded(key.by)
             is_plain = column == stated and key.by == NAME and not (is_counter or is_tally)
+            is_whole = is_plain and exact == len(cells)
             if not hits or not (headed or 2 * hits >= len(cells)):
                 continue
             borne_out = _borne_out(table, column, key, project) if project.is_land else 0
             is_chance = (is_counter and project.is_land) or (are_counts and key.by != NAME and not headed)
             if borne_out or not is_chance:
-                is_whole = is_plain and hits == len(cells)
-                rank = hits + is_plain * len(cells) // 2
+                rank = hits + exact + is_plain * len(cells) // 2
                 yield (
                     (borne_out, is_whole, not (is_counter or is_tally), headed or not column, rank),
                     column,
                     key,
                     prefix,
                 )
-            if is_plain and hits == len(cells) and not project.is_land:
+            if is_whole and not project.is_land:
                 return
 
 
@@ -101,14 +102,14 @@ def _borne_out(table: Table, column: int, key: Key, project: Project) -> int:
         others = [text for c, text in enumerate(row[:_MANY]) if c != column]
         words = {folded(text) for text in others if text[:1].isalpha()}
         scores = [
-            2 * any(is_area_of(item, text) for text in others) + bool(words & _cells_of(item))
+            2 * any(is_area_of(item, text) for text in others) + bool(words & cells_of(item))
             for item in map(project.item_by_id.__getitem__, key.items(row[column])[: 5 * _MANY])
         ]
         count += max(scores) > 0 and scores.count(max(scores)) == 1
     return count if 2 * count > len(rows) > 1 else 0
 
 
-def _cells_of(item: Item) -> set[str]:
+def cells_of(item: Item) -> set[str]:
     return {folded(as_name(value)).lstrip("0") for value in item.attributes.values()}
 
 
@@ -130,16 +131,17 @@ def figures_in(text: str) -> list[float]:
 
 @lru_cache(maxsize=4_096)
 def _figures_in(text: str, _kind: type) -> list[float]:
-    found = set()
+    found, amount = set(), split_rate(text)[0]
     for mark in ".,":
         with suppress(InputError, OverflowError):
-            found.add(float(area_in(text, mark) or typed.number(bare_figure(text), mark)))
+            found.add(float(area_in(amount, mark) or typed.number(bare_figure(amount), mark)))
     return sorted(found, reverse=True)
 
 
-def is_area_of(item: Item, text: str, tolerance: float = 0.02) -> bool:
+def is_area_of(item: Item, text: str, tolerance: float = 0.02, units: Sequence[str] = LAND_UNITS) -> bool:
     area = float(item.area or 0)
-    return any(abs(figure * unit - area) < tolerance * area for figure in figures_in(text) for unit in _UNITS)
+    sizes = (figure * float(headings.AREA_UNITS[unit][0]) for figure in figures_in(text) for unit in units)
+    return any(abs(size - area) < tolerance * area for size in sizes)
 
 
 def candidates(table: Table, key: Key, project: Project, rows: Sequence[int]) -> dict[int, list[str]]:
@@ -159,7 +161,7 @@ def candidates(table: Table, key: Key, project: Project, rows: Sequence[int]) ->
 
 
 def _agreement(table: Table, row: int, item: Item) -> tuple[bool, int]:
-    own = _cells_of(item)
+    own = cells_of(item)
     others = (text for c, text in enumerate(table.rows[row]) if text and c != table.key)
     return is_area_of(item, table.text(row, "area")), sum(folded(text).lstrip("0") in own for text in others)
 

@@ -64,13 +64,10 @@ def figures(
     """The figure under "price" in each of `rows`, with what it stands for, and the one currency of all."""
     heading, beside = _full_heading(table, records, set(rows.values())), unit_columns(table)
     units = {"": table.parsed(table.top, "price", lambda _: unit_of(heading))}
-    mark = table.decimal_mark(
-        [bare_figure(_RATE.sub(r"\1", t) if "/" in t else t) for t in table.column("price", records)]
-    )
+    mark = table.decimal_mark([bare_figure(split_rate(text)[0]) for text in table.column("price", records)])
     found = {}
     for name, row in rows.items():
-        text = table.text(row, "price")
-        figure, per = (rate[1], rate[2]) if (rate := _RATE.fullmatch(text)) and unit_in(text) else (text, "")
+        figure, per = split_rate(table.text(row, "price"))
         if (own := " ".join([per, *(table.text(row, each) for each in beside)]).strip()) not in units:
             with within(table.place(row, table.columns["price"])):
                 units[own] = unit_of(f"{heading} ({own})")
@@ -119,6 +116,11 @@ def is_built(heading: str) -> bool:
     word = folded(heading[:100])
     is_more = headings.area_unit(word) or re.search("total|gesamt|land|incl", word.partition(":")[0])
     return bool(is_money(word) and _BUILT.search(word) and not is_more)
+
+
+def split_rate(text: str) -> tuple[str, str]:
+    """A cell such as "2 €/m²" as its amount and its unit of area."""
+    return (rate[1], rate[2]) if (rate := _RATE.fullmatch(text)) and unit_in(text) else (text, "")
 
 
 def bare_figure(text: str) -> str:

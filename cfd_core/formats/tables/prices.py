@@ -146,7 +146,8 @@ def _price_columns(table: Table) -> list[int]:
         if is_money(word) and column != table.roles(table.top).get("buildings")
     }
     land = {column: rank for column, rank in ranks.items() if not is_built(words[column])}
-    if land and max(land.values())[:2] == (True, False):
+    has_gaps = not all(text for column in ranks for text in table.column(column, table.body[:200]))
+    if max(land.values())[:2] == (True, False) if land else has_gaps:
         ranks = land
     return [column for column, rank in ranks.items() if rank == max(ranks.values())]
 
@@ -208,7 +209,8 @@ def _read_rows(project: Project, table: Table) -> Reading:
         table.header = [heading + unit * (c == first) for c, heading in enumerate(table.header)]
     found, classes = keys.find(table, project), _classes(table, project)
     are_classes = classes and (
-        found is None or (found[0].key == classes[0] and _repeats(project, classes[1]))
+        found is None
+        or (found[0].key == classes[0] and _repeats(project, classes[1]) and not _names_each(project, *found))
     )
     if classes and are_classes and _is_per_area(table):
         table.key = classes[0]
@@ -227,6 +229,12 @@ def _read_rows(project: Project, table: Table) -> Reading:
         map(quoted, appraisal.overruled(project, appraised)),
     )
     return table.reading(appraised, *appraisal.notes(appraised))
+
+
+def _names_each(project: Project, table: Table, key: Key) -> bool:
+    """Whether the rows have numbers, and none fits several items once its other cells are heeded."""
+    named = keys.candidates(table, key, project, table.body).items()
+    return all(len(own) == 1 and table.text(row, table.key)[0].isdigit() for row, own in named if own)
 
 
 def _repeats(project: Project, attribute: str) -> bool:
@@ -350,7 +358,7 @@ def _by_item(project: Project, table: Table, key: Key) -> tuple[Project, str]:
     if _is_first(project) and 2 * len(far := joining.far_areas(drawn, project)) > len(rows) > 2:
         raise InputError(
             f"most areas differ from the map's by over a fifth, as for {listing(far, 2)}, so other "
-            f"{project.words.items} may be meant. Choose what the names are compared with, or no column of areas."
+            f"{project.words.items} may be meant. Choose what the names are compared with, or no area."
         )
     earlier, unlisted = earlier_prices(project, currency), [i.id for i in project.divided if i.id not in said]
     if missing := [quoted(project.item_by_id[item].name) for item in unlisted if item not in earlier]:
@@ -366,7 +374,7 @@ def _by_item(project: Project, table: Table, key: Key) -> tuple[Project, str]:
     }
     whole = {item: price for item, price in (earlier | prices).items() if item not in rates}
     priced = appraisal.with_prices(project, whole, rates)
-    return (joining.named_by(priced, key) if _is_first(project) else priced), currency
+    return (joining.named_by(priced, table, key, rows) if _is_first(project) else priced), currency
 
 
 def _with_buildings(project: Project, table: Table) -> Project:

@@ -495,7 +495,7 @@ class _NeedReader:
     def __init__(self, project: Project) -> None:
         self._values: dict[str, tuple[str, str]] = {}
         self._yes: dict[str, dict[str, None]] = {}
-        for name, kind in {(k, wishes.kind_of(i, k)): None for i in project.items for k in i.attributes}:
+        for name, kind in {(k, wishes.kind_of(i, k)): None for i in project.divided for k in i.attributes}:
             if folded(kind) in _YES:
                 self._yes.setdefault(name, {})[kind] = None
             else:

@@ -118,6 +118,8 @@ class Sheet:
             if (2 * len(row) > widest or len(self.roles(top)) > 1) and not row[0].endswith(":")
         ]
         for top, below in pairwise(full):
+            if self._spans(top):
+                return top + 1
             is_wordy = not any(map(typed.looks_numeric, rows[below]))
             has_figures = any(typed.looks_numeric(text) for row in rows[below + 1 :] for text in row)
             spans = any(a and a == b for a, b in zip(self.rows[top], self.rows[below], strict=False))
@@ -126,6 +128,14 @@ class Sheet:
             if not is_wordy or rows[top] == rows[below] or not (is_title or is_better):
                 return top
         return full[-1] if full else 0
+
+    def _spans(self, top: int) -> bool:
+        """Whether the next row has only words, none under the first heading, and one in a gap."""
+        upper, lower = self.rows[top : top + 2]
+        first = upper.index(filled(upper)[0])
+        fills = any(text and not cell(upper, column) for column, text in enumerate(lower))
+        is_wordy = len(filled(lower)) > 1 and not any(map(typed.looks_numeric, lower))
+        return fills and is_wordy and cell(lower, first) in ("", upper[first])
 
     def table(
         self,

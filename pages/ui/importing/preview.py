@@ -249,6 +249,11 @@ def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, table
             return
     joined = None
     if shown and table:
+        find = partial(joining.better_key, shown.reading.project, table)
+        if better := pending.kept("key", find, (id(shown), _names([table]))):
+            pending.choices("table").update(better)
+            _of_plans(pending, plans, rates, table.choosing(better))
+            return
         make = partial(_with_table, shown.reading.project, table)
         joined, table_problem = _attempt(pending, "join", make, (id(shown), _names([table])))
     project = shown and (joined if joined and not table_problem else shown.reading).project

@@ -1,4 +1,4 @@
-"""Lists under headings that we do not know: their cells tell the columns, and a choice gets past a refusal."""
+"""Lists under unknown headings: their cells tell the columns, and a choice gets past a refusal."""
 
 import json
 from fractions import Fraction
@@ -97,7 +97,8 @@ def house(name):
     ids=lambda rows: " ".join(rows[0]),
 )
 def test_a_price_list_finds_its_parcels_by_section_and_number(rows):
-    assert prices(valued(xlsx(rows), commune())) == PRICES
+    reading = valued(xlsx(rows), commune())
+    assert prices(reading) == PRICES and reading.project.item_by_id.keys() == PRICES.keys()
 
 
 def test_an_area_in_three_columns_a_rate_in_its_cell_and_buildings_beside_it():
@@ -108,7 +109,10 @@ def test_an_area_in_three_columns_a_rate_in_its_cell_and_buildings_beside_it():
         lambda n: "2 €/m²",
         house,
     )
-    rows = listed(["Sectie", "Perceel", "ha", "a", "ca", "Prijs", "Opstal"], *cells)
+    rows = [
+        ["Section", "N°", "Contenance", None, None, "Prijs", "Opstal"],
+        *listed([None, None, "ha", "a", "ca"], *cells),
+    ]
     assert prices(valued(xlsx(rows), commune())) == {
         n: 2 * (a + 50) + (house(n) or 0) for n, a in AREAS.items()
     }
@@ -152,11 +156,15 @@ def test_a_label_is_no_other_spelling():
 @pytest.mark.parametrize(
     "table",
     [
-        "Naam;Geboren;Erfdeel;Schenking;Toedeling\nAn Berg;1950;1/2;;K-1\nBo Berg;1975;1/4;15.000 €;\nCy Berg;1978;1/4;;\nCelkem;;1;;",
-        "N.º;Heredero;Cuota;Donación;Lote\n1;An Berg;50 %;-;casa (K-1)\n2;Bo Berg;25 %;15.000,00 €;\n3;Cy Berg;25 %;;",
+        "Naam;Geboren;Erfdeel;Schenking;Toedeling\nAn Berg;1950;1/2;;K-1\n"
+        "Bo Berg;1975;1/4;15.000 €;\nCy Berg;1978;1/4;;\nCelkem;;1;;",
+        "N.º;Heredero;Cuota;Donación;Lote\n1;An Berg;50 %;-;casa (K-1)\n"
+        "2;Bo Berg;25 %;15.000,00 €;\n3;Cy Berg;25 %;;",
         "Arvinge;Andel;Förskott;Ska ha\nAn Berg;½;;K-1\nBo Berg;¼;15 000 kr;\nCy Berg;¼;;",
-        "Nazwisko;Imię;Udział;Darowizna (zł);Działka\nBerg;An;0,5;0;K-1\nBerg;Bo;0,25;15000;\nBerg;Cy;0,25;0;",
-        "Erbe;Quote in %;Telefon;Vorempfang;Muss behalten\nAn Berg;50;612345600;;K-1\nBo Berg;25;;15.000,- €;\nCy Berg;25;;;\nAlle;100;;;",
+        "Nazwisko;Imię;Udział;Darowizna (zł);Działka\nBerg;An;0,5;0;K-1\n"
+        "Berg;Bo;0,25;15000;\nBerg;Cy;0,25;0;",
+        "Erbe;Quote in %;Telefon;Vorempfang;Muss behalten\nAn Berg;50;612345600;;K-1\n"
+        "Bo Berg;25;;15.000,- €;\nCy Berg;25;;;\nAlle;100;;;",
     ],
     ids=lambda table: table[:12],
 )
@@ -174,7 +182,12 @@ def test_heirs(table):
 ROOMS = [f"2-{n}" for n in range(101, 109)]
 GROUPS = ("Geodesie", "Water")
 STAFF = [
-    (f"{first} Smit", GROUPS[n // 4], ("Hoogleraar", "Docent", "Promovendus", "Docent")[n % 4], ROOMS[n // 2])
+    (
+        f"{first} {first[::-1].title()}sen",
+        GROUPS[n // 4],
+        ("Hoogleraar", "Docent", "Promovendus", "Docent")[n % 4],
+        ROOMS[n // 2],
+    )
     for n, first in enumerate(["Eva", "Ann", "Jan", "Bo", "Kai", "Cy", "Mia", "Di"])
 ]
 
@@ -216,7 +229,10 @@ def test_people_with_no_group_are_left_out_by_one_choice():
 
 
 def room_list(words):
-    rows = ([n + 1, name, 2, words[max(0, n - 5)], 10.5 + n, 1 + n % 2] for n, name in enumerate(ROOMS))
+    rows = (
+        [n + 1, name, 2, words[max(0, n - 5)], 10.5 + n, (1 + n % 2) * (n < 6)]
+        for n, name in enumerate(ROOMS)
+    )
     return [["Lp.", "Pokój", "Piętro", "Przeznaczenie", "Pow.", "Stanowiska"], *rows]
 
 
@@ -261,7 +277,9 @@ def test_todays_occupancy(sheets):
 
 
 def test_the_command_line_names_the_choice_and_takes_it(tmp_path, capsys):
-    (tmp_path / "p.json").write_text(project_file.dumps(floor("ab", "AB")), encoding="utf-8")
+    (tmp_path / "p.json").write_text(
+        project_file.dumps(valued("group\nA\nB", floor("ab")).project), encoding="utf-8"
+    )
     (tmp_path / "today.csv").write_text("room,group\na,A\nb,Gone", encoding="utf-8")
     command = ["check", str(tmp_path / "p.json"), str(tmp_path / "today.csv")]
     assert main(command) == 2 and "today.skip=3" in capsys.readouterr().err

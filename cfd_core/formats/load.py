@@ -232,7 +232,13 @@ def _with_prices(project: Project, given: FilePath, choices: Mapping[str, str]) 
     if isinstance(given, str) and _is_attribute(project, given):
         project = prices.from_attribute(project, given, choices.get("currency"))
         return Reading(project, tuple(appraisal.notes(project)))
-    return prices.read(project, Upload.from_path(given).choosing(choices))
+    upload = Upload.from_path(given).choosing(choices)
+    # One sheet may list the parcels with their classes, and another the rates.
+    if project.is_land and signatures.is_workbook(upload) and importing.describes_items(project, upload):
+        reading = importing.read_into(project, upload)
+        if not isinstance(reading, joining.Join) and reading.project.money:
+            return reading
+    return prices.read(project, upload)
 
 
 def _as_consolidation(project: Project, owners: str | None, deduction: object) -> Reading:

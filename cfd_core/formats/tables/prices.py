@@ -17,7 +17,7 @@ from cfd_core.formats.attributes import columns_of
 from cfd_core.formats.cells import folded
 from cfd_core.formats.names import NAME, Key, Names
 from cfd_core.formats.reading import Reading, Upload
-from cfd_core.formats.tables import columns, headings, joining, keys, source
+from cfd_core.formats.tables import buildings, columns, headings, joining, keys, source
 from cfd_core.formats.tables.price_units import (
     CURRENCY,
     PriceUnit,
@@ -31,7 +31,7 @@ from cfd_core.formats.tables.price_units import (
     unit_of,
 )
 from cfd_core.formats.tables.table import HEADER_ROWS, Sheet, Table, filled
-from cfd_core.model.numbers import Number, money_text, to_json
+from cfd_core.model.numbers import Number, money_text
 from cfd_core.model.project import Project
 from cfd_core.planning import appraisal
 from cfd_core.rules.payment import PRICE, prices_of
@@ -223,7 +223,9 @@ def _read_rows(project: Project, table: Table) -> Reading:
         raise InputError(
             f"{table.title} names none of the {project.words.items}. For classes of land, {remedy}."
         )
-    appraised = appraisal.appraise(_with_buildings(priced, table), PRICE, currency=currency)
+    built = buildings.with_buildings(priced)
+    table.notes += built.notes
+    appraised = appraisal.appraise(built.project, PRICE, currency=currency)
     table.tell(
         "The prices replace the values and wishes of {}.",
         map(quoted, appraisal.overruled(project, appraised)),
@@ -375,21 +377,6 @@ def _by_item(project: Project, table: Table, key: Key) -> tuple[Project, str]:
     whole = {item: price for item, price in (earlier | prices).items() if item not in rates}
     priced = appraisal.with_prices(project, whole, rates)
     return (joining.named_by(priced, table, key, rows) if _is_first(project) else priced), currency
-
-
-def _with_buildings(project: Project, table: Table) -> Project:
-    """The worth of the buildings is added to each price that goes by a rate."""
-    names = [name for name in columns_of(item.attributes for item in project.items) if is_built(name)]
-    items = []
-    for item in project.items:
-        own = [name for name in names if item.attributes.get(name, "") not in typed.BLANKS]
-        built = sum(unit_of(name).multiplier * amount_of(item, name) for name in own)
-        if built and appraisal.rate_of(item) is not None:
-            price = to_json(amount_of(item, PRICE) + built)
-            item = replace(item, attributes={**item.attributes, PRICE: price})
-            table.notes.append(f"Added {money_text(built)} for the buildings on {quoted(item.name)}.")
-        items.append(item)
-    return replace(project, items=tuple(items))
 
 
 def _is_first(project: Project) -> bool:

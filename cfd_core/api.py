@@ -19,7 +19,7 @@ from cfd_core.model.result import Result
 from cfd_core.planning import divide
 from cfd_core.planning.plan import from_result
 from cfd_core.planning.reserve import drawn_on_reserve
-from cfd_core.planning.walks import with_short_walks
+from cfd_core.planning.walks import check_with_walks
 from cfd_core.solve import solve_within
 
 Allocation = Mapping[str, Sequence[Any]]
@@ -62,10 +62,10 @@ def check(
     """Judge `{agent: [items]}`: is it valid, and for each concept yes, no with a witness, or unknown."""
     named, instance = _as_text(allocation), as_instance(source)
     chosen = concepts_to_check(instance, [concepts] if isinstance(concepts, str) else concepts)
-    bundles = from_names(instance, named)
+    bundles, budget = from_names(instance, named), Budget(time_limit, seed)
     if isinstance(source, Project):
-        instance = with_short_walks(source, instance, bundles)
-    return check_within(instance, bundles, Budget(time_limit, seed), chosen)
+        return check_with_walks(source, instance, bundles, budget, chosen)
+    return check_within(instance, bundles, budget, chosen)
 
 
 def recommend(

@@ -18,12 +18,16 @@ from cfd_core.rules import validity
 
 @dataclass(frozen=True)
 class Report:
-    """`violations` say why the bundles are no valid allocation. `verdicts` are by concept."""
+    """`violations` say why the bundles are no valid allocation. `verdicts` are by concept.
+
+    `scope` has what the verdicts assume of the other allocations that they compare with.
+    """
 
     instance: Instance = field(repr=False)
     bundles: Bundles = field(repr=False)
     violations: tuple[Witness, ...]
     verdicts: Mapping[str, Verdict]
+    scope: tuple[str, ...] = ()
 
     @property
     def valid(self) -> bool:
@@ -50,6 +54,7 @@ class Report:
                 name: {"answer": verdict.answer, "witnesses": [self._witness(w) for w in verdict.witnesses]}
                 for name, verdict in self.verdicts.items()
             },
+            **({"scope": list(self.scope)} if self.scope else {}),
         }
 
     def _witness(self, witness: Witness) -> dict[str, Any]:

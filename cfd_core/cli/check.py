@@ -5,13 +5,14 @@ from __future__ import annotations
 import argparse
 import json
 
-from cfd_core.check import Report, check_within, concepts_to_check
+from cfd_core.check import Report, concepts_to_check
 from cfd_core.cli import arguments
 from cfd_core.errors import within
 from cfd_core.formats.allocation import read_allocation
 from cfd_core.instances import as_instance
 from cfd_core.model.allocation import from_names
-from cfd_core.planning.walks import with_short_walks
+from cfd_core.planning.claims import assumed
+from cfd_core.planning.walks import check_with_walks
 
 _SHOWN_WITNESSES = 3
 
@@ -32,9 +33,10 @@ def _run(args: argparse.Namespace) -> None:
     arguments.print_notes(notes)
     with within(args.allocation):
         bundles = from_names(instance, allocation)
-    instance = with_short_walks(project, instance, bundles)
     with arguments.search_budget(args) as budget:
-        report = check_within(instance, bundles, budget, concepts_to_check(instance, args.concept))
+        report = check_with_walks(
+            project, instance, bundles, budget, concepts_to_check(instance, args.concept)
+        )
     print(json.dumps(report.to_dict(), indent=2) if args.json else _as_text(report))
 
 
@@ -47,4 +49,6 @@ def _as_text(report: Report) -> str:
         lines += [f"  {witness.text}" for witness in verdict.witnesses[:_SHOWN_WITNESSES]]
         if len(verdict.witnesses) > _SHOWN_WITNESSES:
             lines.append("  There are more; --json lists them.")
+    if report.scope:
+        lines.append(assumed(report.scope))
     return "\n".join(lines)

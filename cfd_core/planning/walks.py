@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
+from cfd_core.check import Report, check_within
+from cfd_core.concepts.concept import Concept
 from cfd_core.model.allocation import Bundle, Bundles
+from cfd_core.model.budget import Budget
 from cfd_core.model.graph import neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
 from cfd_core.model.passages import metres
 from cfd_core.model.project import Item, Project
+from cfd_core.planning import claims
 
 STAIR_METRES = 15
 """What one flight of stairs counts for."""
@@ -100,3 +104,13 @@ def with_short_walks(project: Project, instance: Instance, bundles: Bundles) -> 
             if (nearest := min(pairs, default=None)) and nearest[0] <= FEW_STEPS:
                 links.append(nearest[1:])
     return replace(instance, neighbours=neighbours_from_edges(len(levels), (*instance.edges, *links)))
+
+
+def check_with_walks(
+    project: Project, instance: Instance, bundles: Bundles, budget: Budget, concepts: Mapping[str, Concept]
+) -> Report:
+    """The report on a plan that may skip doors. The plans that it is compared with keep to the links."""
+    report = check_within(with_short_walks(project, instance, bundles), bundles, budget, concepts)
+    if report.valid and may_skip_doors(project, instance) and not all(c.quick for c in concepts.values()):
+        return replace(report, scope=(claims.links_scope(project.item_noun),))
+    return report

@@ -168,7 +168,10 @@ def test_a_plan_in_hand_may_skip_a_few_doors_but_not_a_wing():
 def test_a_proof_says_that_it_keeps_to_the_links_where_a_plan_by_hand_need_not():
     project = staffed([corridor([18] * 3)], {"A": [1], "B": [1]})
     project = change_agent(change_agent(project, "A", pinned=("0", "2")), "B", pinned=("1",))
-    assert check(project, {"A": ("0", "2"), "B": ("1",)}).valid
+    by_hand = {"A": ("0", "2"), "B": ("1",)}
+    report = check(project, by_hand)
+    assert report.valid and report.to_dict()["scope"][0].endswith("no door skipped.")
+    assert check(project, by_hand, concepts="proportional").scope == ()
     recommended, solved = recommend(project, time_limit=60), solve(project, "egalitarian", time_limit=60)
     assert recommended.status == solved.status == "impossible" and solved.scope == ()
     assert recommended.scope[0].endswith("no door skipped.") and recommended.scope[0] in solved.reason

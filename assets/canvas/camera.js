@@ -3,7 +3,7 @@
 const WORLD_SPACING = 50;
 const WIDEST_SPACING_PX = 150;
 const EMPTY_SPACING_PX = 70;
-const LEGIBLE_SPACING_PX = 40;
+const LEGIBLE_SPACING_PX = 52;
 
 class Camera {
   origin = { x: 0, y: 0 };

@@ -10,14 +10,14 @@ const HINTS = {
   rename: "Click one, type its name and press Enter.",
   delete: "Click one to delete it, or a link to cut it.",
   measure: "Click both ends of a length that you know.",
-  select: "Click one to see it, or to change its use. Drag to pan.",
+  select: "Click one to see it, or to change its use. Shift and a click picks several. Drag to pan.",
   add: "Click inside its walls, or drag a box around it. Shift and a drag pans.",
   place: "Drag a box around one whose outline is wrong. Or click it, and then click where it lies.",
   remove: "Click one to remove it, or drag a box around several.",
   merge: "Click two that are one room. The first keeps its name.",
   split: "Drag a line across one, where the wall is.",
   stair: "On each level, click a stair or a lift, or drag a box around it.",
-  storey: "Drag a box around each storey on the sheet, from the lowest up.",
+  storey: "Drag a box around each storey on the sheet, from the lowest up, and building by building.",
 };
 // In the mode "mend", these tools take a click at a place, and these a drag from one place to another.
 const CLICKS = ["select", "add", "place", "stair"];
@@ -204,7 +204,7 @@ class Gestures {
       if (node && this.from !== null && this.from !== node.id) board.commit({ kind: "mend", name: tool, items: [this.from, node.id] });
       this.from = node && this.from === null ? node.id : null;
     } else if (CLICKS.includes(tool)) {
-      board.commit({ kind: "mend", name: tool, items: node ? [node.id] : [], ...this.point });
+      board.commit({ kind: "mend", name: tool, items: node ? [node.id] : [], brush: event.shiftKey ? "more" : "", ...this.point });
     } else if (tool === "measure") {
       this.#measure();
     }

@@ -53,6 +53,8 @@ class Layers {
     context.textBaseline = "middle";
     for (const text of data.texts) {
       const node = model.nodes.get(text.item);
+      // The number of the room under the pointer must not cover the one that the drawing has.
+      if (data.mode === "mend" && data.pictures.length && text.item === this.board.gestures.hover?.id) continue;
       if (!node?.name && this.#follow(context, text.item)) this.#text(context, text, node);
     }
     this.#follow(context, null);

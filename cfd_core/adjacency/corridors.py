@@ -11,7 +11,7 @@ import shapely
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import Delaunay
 
-from cfd_core.adjacency.neighbours import Pair
+from cfd_core.adjacency.neighbours import Pair, neighbours, overlaps
 
 CORRIDOR_GAP = 3.5
 THICKEST_WALL = 0.6
@@ -39,6 +39,14 @@ def are_corridors(shapes: np.ndarray, levels: Sequence[tuple[str, ...]]) -> list
         return sum(other != shape and levels[other] == levels[shape] for other in near)
 
     return [bool(long) and beside(shape) >= _FEWEST_BESIDE for shape, long in enumerate(is_long)]
+
+
+def storey_links(
+    rooms: np.ndarray, ways: np.ndarray, gap: float, *, are_drawn: bool
+) -> tuple[set[Pair], set[Pair]]:
+    """The links between the neighbours on one storey, and the further ones along its corridors."""
+    near = neighbours(rooms, gap) | overlaps(rooms).keys()
+    return near, corridor_links(rooms, near, ways, are_drawn=are_drawn) if gap >= CORRIDOR_GAP else set()
 
 
 def corridor_links(

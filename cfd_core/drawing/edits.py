@@ -38,7 +38,8 @@ class Edit:
     `brush` that was in hand. That is `stale` if another may have been chosen and not yet reached the canvas.
     "carry" takes the line of a caption with this `name` from the first item to the second.
     "slide" takes the line whose number is `name` from a place to `end`, and "turn" points it that way.
-    "mend" is a click or a drag with the tool of this `name`. A drag has the `corners` of its box.
+    "mend" is a click or a drag with the tool of this `name`. A drag has the `corners` of its box, and a
+    click that adds to the selection has the `brush` "more".
     """
 
     kind: Kind

@@ -122,6 +122,12 @@ def adjusted(picture: Picture, right: float = 0, up: float = 0, scale: float = 1
     return _centred(picture, x, y, picture.width * scale, picture.height * scale)
 
 
+def moved(picture: Picture, dx: float = 0, dy: float = 0, factor: float = 1) -> Picture:
+    """Scaled about the origin, and then shifted."""
+    x, y = picture.x * factor + dx, picture.y * factor + dy
+    return replace(picture, x=x, y=y, width=picture.width * factor, height=picture.height * factor)
+
+
 def turned(picture: Picture) -> Picture:
     """A quarter turn clockwise about its middle."""
     sheet = sheet_of(pixels(picture.data).transpose(Image.Transpose.ROTATE_270))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Literal
 
 from cfd_core.drawing.layout.levels import level_title
@@ -14,12 +14,12 @@ from cfd_core.errors import counted
 from cfd_core.formats.shapes.naming import natural_key
 from cfd_core.formats.spatial import kinds
 from cfd_core.mending.spaces import doubts_of_use, grey_spaces, is_plan
-from cfd_core.mending.storeys import side_by_side
+from cfd_core.mending.storeys import storeys_on_sheet
 from cfd_core.mending.uses import set_use
 from cfd_core.model import edits
 from cfd_core.model.project import Item, Project
 from cfd_core.planning.pieces import MOST_ITEMS_FOR_JOINS, shortest_joins
-from cfd_core.planning.stairs import storeys_of
+from cfd_core.planning.stairs import stairs_of, storeys_of
 from cfd_core.planning.uses import USE_IN_DOUBT
 
 Kind = Literal["scale", "storeys", "place", "use", "shape", "grey", "stairs", "pieces"]
@@ -39,15 +39,15 @@ class Doubt:
 
     @property
     def topic(self) -> str:
-        return re.sub(r"[\d,]+ \w+", "", self.text)
+        return re.sub(r"[\d,]+ \w+", "", self.text) if self.kind != "stairs" else self.kind
 
 
 def doubts_of(project: Project) -> list[Doubt]:
     """In the order in which they are best settled: the rooms first, and their links last."""
     noun = project.item_noun
     found = []
-    if boxes := side_by_side(project):
-        found.append(Doubt("storeys", f"{counted(len(boxes), 'storey')} seem to lie side by side"))
+    if storeys := storeys_on_sheet(project):
+        found.append(Doubt("storeys", f"{counted(len(storeys), 'storey')} seem to lie side by side"))
     if is_plan(project) and (waiting := tuple(item.id for item in unplaced(project))):
         found.append(Doubt("place", f"{counted(len(waiting), noun)} with no place on the plan", waiting))
     noted: dict[str, list[str]] = {}
@@ -67,7 +67,9 @@ def doubts_of(project: Project) -> list[Doubt]:
     ):
         if spaces := tuple(name for name, shape in grey.items() if shape.kind in own):
             found.append(Doubt("grey", f"{counted(len(spaces), 'space')} {words}, not divided", spaces))
-    if project.guessed_areas:
+    if project.guessed_areas or (
+        project.pictures and any(v.outline and v.area is None for v in project.items)
+    ):
         found.append(Doubt("scale", "The drawing has no scale, so all areas are a guess"))
     return [*found, *_of_links(project)] if is_plan(project) and project.pieces != "any" else found
 
@@ -77,20 +79,7 @@ def _of_links(project: Project) -> Iterator[Doubt]:
     if len(placed.items) > MOST_ITEMS_FOR_JOINS or not (joins := shortest_joins(placed)):
         return
     if any(join.through_ceiling for join in joins):
-        rooms = placed.item_by_id
-        joined = {
-            (rooms[a].building, frozenset((one, other)))
-            for a, b in placed.edges
-            for one in rooms[a].levels
-            for other in rooms[b].levels
-        }
-        for building, storeys in storeys_of(placed).items():
-            apart = [pair for pair in pairwise(storeys) if (building, frozenset(pair)) not in joined]
-            if apart:
-                lower, upper = map(level_title, apart[0])
-                yield Doubt(
-                    "stairs", f"No stair joins {lower} and {upper}" + (f" of {building}" if building else "")
-                )
+        yield from islice(_of_stairs(placed), 1)
     if links := tuple((join.a, join.b) for join in joins if not join.through_ceiling):
         ends = tuple(dict.fromkeys(a for a, _ in links))
         yield Doubt(
@@ -99,6 +88,24 @@ def _of_links(project: Project) -> Iterator[Doubt]:
             ends,
             links,
         )
+
+
+def _of_stairs(project: Project) -> Iterator[Doubt]:
+    """Each is about the rooms of the storey that lacks its stair."""
+    rooms, stairs = project.item_by_id, stairs_of(project)
+    joined = {
+        (rooms[a].building, frozenset((one, other)))
+        for a, b in project.edges
+        for one in rooms[a].levels
+        for other in rooms[b].levels
+    }
+    for building, storeys in storeys_of(project).items():
+        for lower, upper in pairwise(storeys):
+            if (building, frozenset((lower, upper))) not in joined:
+                text = f"No stair joins {level_title(lower)} and {level_title(upper)}"
+                has_stair = any(lower in stair.levels for stair in stairs.get(building, ()))
+                bare = tuple(room.id for room in storeys[upper if has_stair else lower])
+                yield Doubt("stairs", f"{text} of {building}" if building else text, bare)
 
 
 def settle(project: Project, ids: Collection[str]) -> Project:

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from cfd_core.adjacency.corridors import CORRIDOR_GAP, corridor_links
-from cfd_core.adjacency.neighbours import neighbours, overlaps
+from cfd_core.adjacency.corridors import CORRIDOR_GAP, storey_links
 from cfd_core.drawing.regions import region
 from cfd_core.formats.spatial import kinds
 from cfd_core.mending.spaces import guessed_scale, scale_of
@@ -68,7 +67,5 @@ def _links(storey: _Storey) -> list[edits.Edge]:
         shapely.transform(np.array([*map(region, outlines)], dtype=object), lambda xy: xy * storey.scale)
         for outlines in (storey.rooms, storey.ways)
     )
-    near = neighbours(rooms, storey.gap) | overlaps(rooms).keys()
-    if storey.gap >= CORRIDOR_GAP:
-        near |= corridor_links(rooms, near, ways, are_drawn=storey.has_corridors)
-    return [(storey.ids[a], storey.ids[b]) for a, b in sorted(near)]
+    near, along = storey_links(rooms, ways, storey.gap, are_drawn=storey.has_corridors)
+    return [(storey.ids[a], storey.ids[b]) for a, b in sorted(near | along)]

@@ -23,16 +23,19 @@ from cfd_core.formats.spatial.kinds import IN_DOUBT, UNNAMED
 from cfd_core.formats.tracing.scan import room_at
 from cfd_core.mending import spaces
 from cfd_core.mending.links import relinked
-from cfd_core.mending.uses import as_rooms, set_use
+from cfd_core.mending.uses import as_rooms, set_use, use_of
 from cfd_core.model import edits
 from cfd_core.model.numbers import Number, exact
 from cfd_core.model.project import STAIRS, Item, Project, Shape, require_known
-from cfd_core.planning.stairs import nearest_room
+from cfd_core.planning.stairs import nearest_room, regions
 from cfd_core.rules.seating import desk_attribute
 from cfd_core.rules.total import amount_of
 
 Point = tuple[float, float]
 Place = Point | Sequence[Point]
+
+# In metres.
+_HALF_A_STAIR = 1.2
 
 
 def add_room(project: Project, place: Place, level: str | None = None) -> Project:
@@ -66,9 +69,19 @@ def place_room(project: Project, room: str, place: Place, level: str | None = No
 
 
 def mark_stair(project: Project, place: Place, level: str | None = None) -> Project:
-    """The space at `place` becomes a stair. Where there is none, a stair is added to the backdrop."""
-    if name := space_at(project, place, level):
+    """The space at `place` becomes a stair. In a corridor, or where there is no space, a stair is added."""
+    name, point = space_at(project, place, level), _geometry(place)
+    here = spaces.spaces_on(project, level)
+    if name and (use_of(here[name]) != "corridor" or point.area):
         return set_use(project, [name], "stair")
+    if here and not point.area:
+        reach = _HALF_A_STAIR / (
+            spaces.scale_of(project.items) or spaces.guessed_scale(regions(here.values()))
+        )
+        stair = Shape(spaces.outline_of(point.buffer(reach, cap_style="square")), (), STAIRS)
+        near = here.get(name) or nearest_room(project.items, stair)
+        stair = replace(stair, levels=(level,) if level else near.levels if near else ())
+        return relinked(project, replace(project, backdrop=(*project.backdrop, stair)))
     changed, new = _cleared(project, place, level)
     return relinked(project, replace(changed, backdrop=(*changed.backdrop, replace(new, kind=STAIRS))))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -43,13 +44,19 @@ def measure(project: Project, length: float, metres: float, level: str | None = 
         items=tuple(scaled(item) if id(item) in chosen else item for item in project.items),
         backdrop=tuple(spaces.moved(s, factor=factor) if id(s) in chosen else s for s in project.backdrop),
         pictures=tuple(
-            replace(p, x=p.x * factor, y=p.y * factor, width=p.width * factor, height=p.height * factor)
-            if p is behind or not level
-            else p
-            for p in project.pictures
+            picture.moved(p, factor=factor) if p is behind or not level else p for p in project.pictures
         ),
     )
     return relinked(project, changed)
+
+
+def measure_area(project: Project, ids: Collection[str], area: float, level: str | None = None) -> Project:
+    """As `measure`, by the m² that these spaces have together."""
+    here = spaces.spaces_on(project, None)
+    drawn = shapely.area(regions(here[name] for name in ids if name in here)).sum()
+    if not (drawn and area > 0):
+        raise InputError("an area must be above 0, and of rooms that lie on the plan. Choose others.")
+    return measure(project, drawn**0.5, area**0.5, level)
 
 
 def find_spaces(project: Project, level: str | None = None) -> Project:

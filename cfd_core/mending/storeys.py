@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, combinations, count
+from typing import Any
 
 import numpy as np
 import shapely
@@ -16,6 +17,7 @@ from cfd_core.adjacency.corridors import FEWEST_ON_A_STOREY, THICKEST_WALL
 from cfd_core.drawing.layout.levels import levels_of
 from cfd_core.errors import InputError, quoted
 from cfd_core.formats import picture
+from cfd_core.formats.tracing.linework import scaled
 from cfd_core.mending import spaces
 from cfd_core.mending.links import relinked
 from cfd_core.mending.rooms import Point, spaces_within
@@ -24,26 +26,40 @@ from cfd_core.model import edits
 from cfd_core.model.project import Item, Project, Ring
 from cfd_core.planning.stairs import regions
 
+_STOREY = re.compile(r"(\d)\.?\d\d")
 
-def side_by_side(project: Project) -> dict[str, Ring]:
-    """A box for each storey of one sheet, if they lie apart. A room's storey is the level that the list gives
-    it, or else the first digit of its number."""
+Name = str | tuple[str, str]
+"""A level, or a building and a level."""
+
+
+def storeys_on_sheet(project: Project) -> dict[str, shapely.Geometry]:
+    """The rooms of each storey, if one sheet shows several that do not touch. A room's storey is the level
+    that the list gives it, or else the first digit of its number."""
     rooms = [item for item in project.items if item.outline]
     if project.words.subject != "rooms" or not _is_one_sheet(project):
         return {}
     by_storey: dict[str, list[Item]] = {}
     for room in rooms:
-        number = re.search(r"(\d)\.?\d\d", room.id)
-        for storey in room.levels or (number.groups() if number else ()):
+        for storey in room.levels or _STOREY.findall(room.id)[:1]:
             by_storey.setdefault(storey, []).append(room)
-    boxes = {
-        storey: shapely.box(*shapely.total_bounds(regions(own)))
+    found = {
+        storey: shapely.GeometryCollection(list(regions(own)))
         for storey, own in sorted(by_storey.items())
         if len(own) >= max(FEWEST_ON_A_STOREY, len(rooms) / 10)
     }
-    if len(boxes) < 2 or any(a.dwithin(b, THICKEST_WALL) for a, b in combinations(boxes.values(), 2)):
-        return {}
-    return {storey: tuple(box.exterior.coords[:-1]) for storey, box in boxes.items()}
+    return found if _lie_apart(found.values()) else {}
+
+
+def side_by_side(project: Project) -> dict[str, Ring]:
+    """A box for each of `storeys_on_sheet`, unless the boxes would meet, as those of several buildings do."""
+    boxes = {storey: shapely.box(*rooms.bounds) for storey, rooms in storeys_on_sheet(project).items()}
+    return {
+        storey: tuple(box.exterior.coords[:-1]) for storey, box in boxes.items() if _lie_apart(boxes.values())
+    }
+
+
+def _lie_apart(shapes: Collection[shapely.Geometry]) -> bool:
+    return len(shapes) > 1 and not any(a.dwithin(b, THICKEST_WALL) for a, b in combinations(shapes, 2))
 
 
 def _is_one_sheet(project: Project) -> bool:
@@ -59,29 +75,50 @@ def as_one_storey(project: Project) -> Project:
     return replace(project, items=tuple(items))
 
 
-def likely_level(
-    project: Project, corners: Sequence[Point], level: str | None, taken: Collection[str]
-) -> str:
-    """A name for the storey inside `corners`: the first digit of most room numbers, or the next free one."""
-    taken = {*taken, *(() if _is_one_sheet(project) else set(levels_of(project)) - {level})}
-    rooms = [name for name in spaces_within(project, corners, level) if name in project.item_by_id]
-    digits = Counter(next(filter(str.isdigit, name), "") for name in rooms)
-    usual = (digit for digit, times in digits.items() if digit and 3 * times > 2 * len(rooms))
-    return next(name for name in chain(usual, map(str, count(1))) if name not in taken)
+def likely_names(project: Project, boxes: Sequence[Sequence[Point]], level: str | None = None) -> list[Name]:
+    """For each box the first digit of most room numbers in it, or else the next free one.
+
+    Where a digit comes again, another building starts.
+    """
+    others = set() if _is_one_sheet(project) else set(levels_of(project)) - {level}
+    buildings: list[list[str]] = [[]]
+    for corners in boxes:
+        rooms = [name for name in spaces_within(project, corners, level) if name in project.item_by_id]
+        digits = Counter(digit for name in rooms for digit in _STOREY.findall(name)[:1])
+        usual = [
+            digit for digit, times in digits.items() if 3 * times > 2 * digits.total() and digit not in others
+        ]
+        if usual and usual[0] in buildings[-1]:
+            buildings.append([])
+        free = (name for name in chain(usual, map(str, count(1))) if name not in {*others, *buildings[-1]})
+        buildings[-1].append(next(free))
+    return [
+        (f"Building {number}", name) if buildings[1:] else name
+        for number, levels in enumerate(buildings, 1)
+        for name in levels
+    ]
 
 
-def make_storeys(project: Project, boxes: Mapping[str, Sequence[Point]], level: str | None = None) -> Project:
-    """Make a level of what lies in each box, by its name and corners, and lay them on top of each other.
+def make_storeys(
+    project: Project,
+    boxes: Mapping[Any, Sequence[Point]],
+    level: str | None = None,
+    *,
+    rescale: bool = False,
+) -> Project:
+    """Make a level of what lies in each box, by its `Name` and corners, and stack those of a building.
 
     A space outside all boxes goes to the nearest. With `level`, only that level's sheet is divided.
+    With `rescale` the storeys are drawn at different scales, and each is made to fit on the first.
     """
     level = None if _is_one_sheet(project) else level
     others = set(levels_of(project)) - {level} if level else set()
-    if wrong := [name for name in boxes if name in others or not name.strip()]:
+    names = [name if isinstance(name, tuple) else ("", name) for name in boxes]
+    if wrong := [name for building, name in names if (name in others and not building) or not name.strip()]:
         raise InputError(f"{quoted(wrong[0])} cannot be a new level. Give each storey a name of its own.")
     if not boxes or (not level and len(levels_of(project)) > 1 and not _is_one_sheet(project)):
         raise InputError("choose the level whose sheet shows several storeys, and drag a box around each.")
-    names, frames = list(boxes), np.array([shapely.Polygon(corners) for corners in boxes.values()])
+    frames = np.array([shapely.Polygon(corners) for corners in boxes.values()])
     here = spaces.spaces_on(project, level)
     storey_of = {
         id(space): int(np.argmin(shapely.distance(frames, shapely.Point(spaces.middle(space.outline)))))
@@ -91,23 +128,39 @@ def make_storeys(project: Project, boxes: Mapping[str, Sequence[Point]], level: 
     rooms = [shapely.union_all(regions(one for one in own if use_of(one))) for own in members]
     footprints = [frame if own.is_empty else own for frame, own in zip(frames, rooms, strict=True)]
     stairs = [regions(one for one in own if use_of(one) == "stair") for own in members]
-    shifts = [_shift(*own, footprints[0], stairs[0]) for own in zip(footprints, stairs, strict=True)]
+    moves = []
+    for (building, _), footprint, own in zip(names, footprints, stairs, strict=True):
+        first = [other for other, _ in names].index(building)
+        bounds = shapely.bounds([footprints[first], footprint])
+        factor = float(np.divide(*(bounds[:, 2:] - bounds[:, :2])).min()) if rescale else 1
+        own, footprint = scaled(own, factor), scaled([footprint], factor)[0]
+        moves.append((*_shift(footprint, own, footprints[first], stairs[first]), factor))
 
     def moved(space: spaces.Space) -> spaces.Space:
         if (storey := storey_of.get(id(space))) is None:
             # A room with no place yet may be on any of the new levels.
-            return replace(space, levels=()) if level in space.levels and level not in boxes else space
-        return replace(spaces.moved(space, *shifts[storey]), levels=(names[storey],))
+            is_renamed = level in space.levels and level not in (name for _, name in names)
+            return replace(space, levels=()) if is_renamed else space
+        building, name = names[storey]
+        new = replace(spaces.moved(space, *moves[storey]), levels=(name,))
+        if isinstance(new, Item):
+            area = spaces.area_of(new.outline, 1) if new.area and spaces.is_measured(space) else new.area
+            return replace(new, building=building or new.building, area=area if rescale else new.area)
+        return new
 
     behind = picture.on_level(project, level)
     pictures = [one for one in project.pictures if one is not behind]
-    for name, frame, own, (dx, dy) in zip(names, frames, rooms, shifts, strict=True):
+    for (_, name), frame, own, move in zip(names, frames, rooms, moves, strict=True):
         if behind and (part := picture.cropped(behind, frame.union(own).buffer(frame.length / 200).bounds)):
-            pictures.append(replace(part, x=part.x + dx, y=part.y + dy, levels=(name,)))
+            pictures.append(replace(picture.moved(part, *move), levels=(name,)))
     storey = {item.id: storey_of.get(id(item)) for item in project.items}
     across = [(a, b) for a, b in project.edges if len({storey[a], storey[b]} - {None}) > 1]
-    items, backdrop = tuple(map(moved, project.items)), tuple(map(moved, project.backdrop))
-    changed = replace(edits.unlink(project, across), items=items, backdrop=backdrop, pictures=tuple(pictures))
+    changed = replace(
+        edits.unlink(project, across),
+        items=tuple(map(moved, project.items)),
+        backdrop=tuple(map(moved, project.backdrop)),
+        pictures=picture.one_for_each_level(pictures),
+    )
     return relinked(project, changed)
 
 

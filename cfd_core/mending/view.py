@@ -82,6 +82,8 @@ def plan_scene(
             Stroke((tuple((z.real, z.imag) for z in turned),), "ink", 2 * drawn.pixel, dashed=True)
         )
     texts = tuple(replace(t, colour=_INK) if t.item in uses and t.halo != "paper" else t for t in drawn.texts)
+    # The drawing's own number must show, to be compared.
+    texts = tuple(text for text in texts if text.item != chosen or not project.pictures)
     key = [KeyEntry(NAMES[use] if use else "In doubt", fill) for use, fill in _FILLS.items()]
     box = drawn.box
     # A sheet's margins and title block would only make the rooms smaller.

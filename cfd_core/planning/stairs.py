@@ -26,18 +26,26 @@ def storeys_of(project: Project) -> dict[str | None, dict[str, list[Item]]]:
     }
 
 
-def flights(project: Project) -> Iterator[Edge]:
-    """A stair that is a room is linked itself. One in the backdrop links the nearest rooms."""
+def stairs_of(project: Project) -> dict[str | None, list[Item | Shape]]:
+    """The stairs and lifts by building. One in the backdrop is in that of the nearest room."""
     buildings = storeys_of(project)
-    grey: dict[str | None, list[Item | Shape]] = {}
+    found: dict[str | None, list[Item | Shape]] = {}
     for shape in project.backdrop:
         if shape.kind in (STAIRS, LIFT) and region(shape.outline).area:
             near = nearest_room(project.items, shape) if len(buildings) > 1 else None
-            grey.setdefault(near.building if near else next(iter(buildings), None), []).append(shape)
-    for building, storeys in buildings.items():
+            found.setdefault(near.building if near else next(iter(buildings), None), []).append(shape)
+    for room in project.items:
+        if room.use == "stair" and region(room.outline).area:
+            found.setdefault(room.building, []).append(room)
+    return found
+
+
+def flights(project: Project) -> Iterator[Edge]:
+    """A stair that is a room is linked itself. One in the backdrop links the nearest rooms."""
+    every = stairs_of(project)
+    for building, storeys in storeys_of(project).items():
         rooms = list({room.id: room for own in storeys.values() for room in own}.values())
-        stairs = [*grey.get(building, ()), *(room for room in rooms if room.use == "stair")]
-        if stairs := [stair for stair in stairs if stair.levels]:
+        if stairs := [stair for stair in every.get(building, ()) if stair.levels]:
             place = {room.id: number for number, room in enumerate(rooms)}
             pairs = stair_links(
                 regions(rooms),

@@ -245,7 +245,7 @@ def test_storeys_on_one_sheet_are_stacked_with_their_pictures_and_joined_at_mark
     assert (scene(project).pictures, len(plan_scene(project).pictures)) == ((), 1)
     # The second box misses most of room 203.
     boxes = [corners(*at(19, -1, 29, 8)), corners(*at(-2, -2, 13, 7))]
-    names = [storeys.likely_level(project, one, None, ()) for one in boxes]
+    names = storeys.likely_names(project, boxes)
     stacked = storeys.make_storeys(project, dict(zip(names, boxes, strict=True)))
     assert all(item.levels == (item.id[0],) for item in stacked.items)
     assert stacked.item_by_id["103"].outline == stacked.item_by_id["203"].outline
@@ -285,6 +285,50 @@ def test_levels_that_only_the_list_gives_are_stacked_too():
     assert stacked.item_by_id["a"].outline == stacked.item_by_id["g"].outline
 
 
+def test_buildings_on_one_sheet_are_stacked_each_by_itself_and_at_one_scale():
+    def numbers(start):
+        return [f"{start}{n}" for n in range(6)]
+
+    small = [box(name, 2 * n, 40, 2, 2.5) for n, name in enumerate(numbers("11"))]
+    ground = [*wing(numbers("00"))[:-1], *wing(numbers("01"), x=60)[:-1]]
+    project, at = read([*ground, *wing(numbers("10"), x=27)[:-1], *small])
+    assert (kinds(project)[0], storeys.side_by_side(project)) == ("storeys", {})
+    boxes = [corners(*at(x - 1, y - 1, x + 25, y + 6)) for x, y in ((0, 0), (27, 0), (60, 0), (0, 40))]
+    names = storeys.likely_names(project, boxes)
+    assert names == [(f"Building {building}", level) for building in "12" for level in "01"]
+    stacked = storeys.make_storeys(project, dict(zip(names, boxes, strict=True)), rescale=True)
+    assert set(areas(stacked).values()) == {20}
+    for lower, upper in (("003", "103"), ("013", "113")):
+        assert region(stacked.item_by_id[lower].outline).equals(region(stacked.item_by_id[upper].outline))
+    for x, start, level in ((2, "00", "0"), (2, "10", "1"), (62, "01", "0"), (62, "11", "1")):
+        assert [doubt.spaces for doubt in doubts_of(stacked)] == [tuple(numbers(start))]
+        stacked = rooms.mark_stair(stacked, at(x, 6), level)
+    assert (kinds(stacked), len(pieces_of(stacked))) == ([], 2)
+
+
+def test_a_click_in_a_corridor_adds_a_stair_and_keeps_the_corridor():
+    project, at = read([*wing("abcd", level="1"), *wing("efgh", level="2")])
+    for level in "12":
+        project = rooms.mark_stair(project, at(14, 6), level)
+    assert "d-h" in links(project)
+    assert sorted(shape.kind for shape in project.backdrop) == ["corridor", "corridor", "stairs", "stairs"]
+
+
+def test_a_known_area_scales_the_plan_and_settles_its_doubt():
+    project = replace(read(wing("abc"))[0], guessed_areas=True)
+    assert kinds(project) == ["scale"]
+    for ids, area in ((["a"], 5), (["a", "b", "c"], 15)):
+        scaled = sheet.measure_area(project, ids, area)
+        assert (areas(scaled), kinds(scaled)) == ({"a": 5, "b": 5, "c": 5}, [])
+    with pytest.raises(InputError, match="above 0"):
+        sheet.measure_area(project, ["a"], 0)
+
+
+def test_a_common_room_with_no_place_is_not_drawn_beside_the_plan():
+    project = edits.add_item(edits.add_item(read(wing())[0], Item("WC", use="common")), Item("e"))
+    assert [node.spot.id for node in scene(project).nodes] == list("abcde")
+
+
 def test_a_missing_room_is_sought_beside_the_nearest_number():
     project = edits.add_item(read(wing(["A9", "A10", "B12", "B20"]))[0], Item("B11"))
     assert [nearest_by_number(project, room) for room in ("B11", "A9")] == ["B12", "A9"]
@@ -314,6 +358,7 @@ def test_a_click_on_a_scan_fills_to_the_walls_and_one_length_gives_the_areas(wal
     for name, middle in middles.items():
         assert doubts_of(project)[0].spaces[0] == name
         project = rooms.place_room(project, name, middle)
+    assert kinds(project)[0] == "scale"
     apart = plan.rooms["1.01"].centroid.distance(plan.rooms["1.06"].centroid)
     project = sheet.measure(project, math.dist(middles["1.01"], middles["1.06"]), apart)
     assert {item.id: float(item.area) for item in project.items} == pytest.approx(plan.areas, rel=0.07)

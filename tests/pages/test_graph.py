@@ -130,6 +130,24 @@ def test_boxes_on_a_sheet_become_storeys_with_the_names_that_are_typed(open_page
     page.enter("Level in box 1", "Ground floor").click("Make 2 storeys")
     assert [(item.levels[0], item.x) for item in page.project.items[1:3]] == [("Ground floor", 6), ("1", 2)]
     assert "No stair joins Ground floor and Level 1" in page.text()
+    mend(page, "stair", at=(6, 2))
+    assert [node["id"] for node in page.component("canvas-graph-canvas")["nodes"]] == ["c", "d"]
+
+
+def test_several_picked_rooms_give_the_scale_and_get_one_use(open_page):
+    items = tuple(room("", name, 4 * n) for n, name in enumerate("abc"))
+    page = open_page(
+        "graph", Project("", items, (("a", "b"), ("b", "c")), item_noun="room", guessed_areas=True)
+    )
+    picks = [{"kind": "mend", "name": "select", "items": [name], "brush": "more"} for name in "ac"]
+    page.send("canvas-graph-canvas", *picks)
+    page.enter("2 spaces", "lab").enter("Or type the area of the 2 rooms in m²", 10.0)
+    assert [(item.use, item.area) for item in page.project.items] == [
+        ("lab", 5),
+        ("workplace", 5),
+        ("lab", 5),
+    ]
+    assert "No doubt is left" in page.text()
 
 
 def test_the_picture_of_the_level_in_view_is_removed(open_page):

@@ -24,8 +24,9 @@ from cfd_core.drawing.scene.groups import (
 from cfd_core.drawing.scene.palette import Heat
 from cfd_core.drawing.scene.placing import FreeSpace
 from cfd_core.errors import counted
+from cfd_core.model import edits
 from cfd_core.model.numbers import Number
-from cfd_core.model.project import Item, Project
+from cfd_core.model.project import UNDIVIDED_USES, Item, Project
 
 
 def scene(
@@ -56,6 +57,7 @@ def scene(
     """
     if any(picture.traced for picture in project.pictures):
         project = replace(project, pictures=tuple(p for p in project.pictures if p.shared or not p.traced))
+    project = _without_unplaced(project)
     project, viewport = positions.with_positions(project), viewport or Viewport()
     if viewport.draft:
         allocation, reserve = None, ()
@@ -136,6 +138,15 @@ def scene(
         key=colours.key if colours else (),
         free_number=1 + max((int(i) for i in project.item_by_id if i.isdecimal() and len(i) < 10), default=0),
     )
+
+
+def _without_unplaced(project: Project) -> Project:
+    """A floor plan does not show the listed corridors and common rooms that were never found on it."""
+    if project.is_land or 2 * sum(bool(item.outline) for item in project.items) <= len(project.items):
+        return project
+    linked = {item for edge in project.edges for item in edge}
+    lost = [v.id for v in project.items if v.use in UNDIVIDED_USES and not v.outline and v.id not in linked]
+    return edits.remove_items(project, lost) if lost else project
 
 
 def _too_large(project: Project) -> Scene:

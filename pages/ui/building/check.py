@@ -32,19 +32,19 @@ _TOOLS = ("select", "add", "place", "delete", "rename", *_OF_BUILDINGS, "link", 
 @dataclass
 class _Progress:
     """Where the user is. `doubt` is the topic of the open doubt, and `step` the place in its spaces.
-    `seen` is the last topic to whose level the view has turned.
+    `seen` is the last doubt to whose level the view has turned.
 
     A space that she has `picked` on the plan comes before that. `tool` is the one last handed to her, with a
     count, so that she can put it down. `boxes` are the storeys, and `marked` the length, that she has drawn.
     """
 
     doubt: str = ""
-    seen: str = ""
+    seen: object = None
     step: int | None = None
     picked: str = ""
     lit: tuple[str, ...] = ()
     tool: tuple[str, int] = ("select", 0)
-    boxes: list[tuple[str, Ring]] = field(default_factory=list)
+    boxes: list[Ring] = field(default_factory=list)
     marked: Edit | None = None
 
     def go(self, doubt: str, step: int | None, tool: str = "") -> None:
@@ -63,22 +63,27 @@ def check_panel(level: str | None) -> tuple[Scene, dict[str, Any]]:
     space = project.item_by_id.get(chosen) or spaces.grey_spaces(project).get(chosen)
     if space and level and space.levels and level not in space.levels:
         turn_to_level("graph-level", space.levels[0], chosen)
-    if doubt and doubt.topic != progress.seen:
-        progress.seen = doubt.topic
+    if doubt and progress.seen != (seen := (doubt.topic, doubt.kind == "stairs" and doubt.spaces[0])):
+        progress.seen = seen
         _turn_to(project, doubt, level)
     is_building = project.words.subject == "rooms"
     if progress.boxes:
-        _storeys(progress, level)
+        _storeys(project, progress, level)
     if progress.marked:
         _length(progress, progress.marked)
-    for each in _doubts(project):
+    for number, each in enumerate(_doubts(project)):
         if each is doubt:
             with st.container(border=True, gap="xsmall", key="check-doubt"):
-                _doubt(project, each, chosen if chosen in each.spaces else "")
+                _doubt(project, each, chosen if chosen in each.spaces else "", level)
         else:
             args = (each.topic, None, _tool_for(each))
             st.button(
-                plain(each.text), icon=":material/help:", type="tertiary", on_click=progress.go, args=args
+                plain(each.text),
+                f"other-doubt-{number}",
+                icon=":material/help:",
+                type="tertiary",
+                on_click=progress.go,
+                args=args,
             )
     if not doubt and project.items:
         st.markdown(":green[:material/check_circle:] No doubt is left. Look over the plan all the same.")
@@ -91,12 +96,12 @@ def check_panel(level: str | None) -> tuple[Scene, dict[str, Any]]:
     ):
         st.button("Find all spaces on the picture", on_click=forms.edit, args=(sheet.find_spaces, level))
     if is_building and project.items:
-        _card(project, chosen if (space and space.outline) or progress.picked else "")
+        _card(project, progress.lit or ((chosen,) if space and space.outline else ()))
         uses_table(project, progress.light_up)
     picture_panel(project, level)
 
     lit = progress.lit or (doubt.spaces if doubt else ())
-    boxes = [corners for _, corners in progress.boxes]
+    boxes = progress.boxes
     if doubt and doubt.kind == "storeys" and not boxes:
         boxes = list(storeys.side_by_side(project).values())
     drawn = plan_scene(
@@ -139,6 +144,8 @@ def _in_hand(project: Project, level: str | None) -> tuple[Doubt | None, str]:
     doubt = next((each for each in doubts if each.topic == progress.doubt), next(iter(doubts), None))
     if doubt and doubt.topic != progress.doubt:
         progress.doubt, progress.step = doubt.topic, None
+        if progress.tool[0] == "place" and doubt.kind not in ("place", "shape"):
+            progress.go(doubt.topic, None, "select")
     if progress.picked in project.item_by_id or progress.picked in spaces.grey_spaces(project):
         return doubt, progress.picked
     if doubt and doubt.kind == "place" and progress.step is None:
@@ -152,7 +159,7 @@ def _turn_to(project: Project, doubt: Doubt, level: str | None) -> None:
     placed = spaces.spaces_on(project, None)
     levels = [one for name in doubt.spaces if name in placed for one in placed[name].levels]
     if level and levels and level not in levels:
-        turn_to_level("graph-level", levels[0], doubt.topic)
+        turn_to_level("graph-level", levels[0], (doubt.topic, doubt.spaces[0]))
 
 
 def _look(project: Project, chosen: str) -> str:
@@ -171,7 +178,7 @@ def _name(project: Project, space: str) -> str:
     return project.item_by_id[space].name if space in project.item_by_id else ""
 
 
-def _doubt(project: Project, doubt: Doubt, chosen: str) -> None:
+def _doubt(project: Project, doubt: Doubt, chosen: str, level: str | None) -> None:
     progress = _progress()
     st.markdown(f":orange[:material/help:] **{plain(doubt.text)}**")
 
@@ -179,9 +186,11 @@ def _doubt(project: Project, doubt: Doubt, chosen: str) -> None:
         st.button(plain(label), on_click=forms.edit, args=edit)
 
     def go(step: int) -> None:
-        progress.go(doubt.topic, step % len(doubt.spaces), "place" if doubt.kind == "place" else "")
+        progress.go(
+            doubt.topic, step % len(doubt.spaces), "place" if doubt.kind in ("place", "shape") else ""
+        )
 
-    if doubt.spaces:
+    if doubt.spaces and doubt.kind != "stairs":
         at = doubt.spaces.index(chosen) if chosen else None
         with st.container(horizontal=True, gap="xxsmall", wrap=False):
             key = forms.key("check-space", doubt.topic, chosen, len(doubt.spaces))
@@ -201,9 +210,14 @@ def _doubt(project: Project, doubt: Doubt, chosen: str) -> None:
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
         if doubt.kind == "scale":
             st.button("Measure a known length", on_click=progress.go, args=(doubt.topic, None, "measure"))
-            button("I have checked the areas", accept_areas)
+            if project.guessed_areas:
+                button("The areas are right", accept_areas)
+            _known_area(project, level)
         elif doubt.kind == "storeys":
-            button("Lay them on top of each other", storeys.make_storeys, storeys.side_by_side(project))
+            if boxes := storeys.side_by_side(project):
+                button("Lay them on top of each other", storeys.make_storeys, boxes)
+            else:
+                st.button("Drag a box around each", on_click=progress.go, args=(doubt.topic, None, "storey"))
             button("It is one storey", storeys.as_one_storey)
         elif doubt.kind == "place" and chosen:
             button("It is not on this plan", rooms.remove_rooms, [chosen])
@@ -223,38 +237,78 @@ def _doubt(project: Project, doubt: Doubt, chosen: str) -> None:
             button(f"Add {counted(len(doubt.links), 'link')}, as dashed in red", edits.link, doubt.links)
 
 
-def _card(project: Project, chosen: str) -> None:
-    if not (space := project.item_by_id.get(chosen) or spaces.grey_spaces(project).get(chosen)):
+def _known_area(project: Project, level: str | None) -> None:
+    ids = _progress().lit or tuple(item.id for item in project.divided if item.outline)
+    what = _name(project, ids[0]) if len(ids) == 1 else f"the {counted(len(ids), project.item_noun)}"
+
+    def measure() -> None:
+        if forms.edit(sheet.measure_area, ids, st.session_state["check-area"] or 0, level):
+            _progress().go("", None)
+
+    st.number_input(
+        plain(f"Or type the area of {what} in m²"),
+        0.01,
+        10_000_000.0,
+        None,
+        format="%g",
+        key="check-area",
+        help="For the area of one room, click it first.",
+        on_change=measure,
+    )
+
+
+def _card(project: Project, ids: tuple[str, ...]) -> None:
+    every: dict[str, Item | Shape] = {**spaces.grey_spaces(project), **project.item_by_id}
+    if not (ids := tuple(name for name in ids if name in every)):
         return
-    area = f", {float(space.area):,.1f} m²" if isinstance(space, Item) and space.area is not None else ""
+    first, uses = every[ids[0]], {use_of(every[name]) for name in ids}
+    area = f", {float(first.area):,.1f} m²" if isinstance(first, Item) and first.area is not None else ""
+    use = uses.pop() if len(uses) == 1 else None
     st.segmented_control(
-        plain(f"{_name(project, chosen)}{area}"),
+        counted(len(ids), "space") if ids[1:] else plain(f"{_name(project, ids[0])}{area}"),
         USES,
-        default=use_of(space),
+        default=use,
         format_func=lambda use: NAMES[use].split()[0],
-        **forms.bound("check-use", (chosen, use_of(space)), partial(with_use, (chosen,))),
+        **forms.bound("check-use", (ids, use), partial(with_use, ids)),
     )
     forms.show_error("check-use")
 
 
-def _storeys(progress: _Progress, level: str | None) -> None:
+def _storeys(project: Project, progress: _Progress, level: str | None) -> None:
+    likely = storeys.likely_names(project, progress.boxes, level)
+    names = [name if isinstance(name, tuple) else ("", name) for name in likely]
+    keys = [f"check-storey-{hash(box)}" for box in zip(progress.boxes, names, strict=True)]
+
     def make() -> None:
-        names = [st.session_state[f"check-storey-{hash(corners)}"].strip() for _, corners in progress.boxes]
-        if len(set(names)) < len(names):
+        typed = [tuple(st.session_state[key + part].strip() for part in ("-building", "")) for key in keys]
+        if len(set(typed)) < len(typed):
             raise InputError("two storeys have one name. Give each its own.")
-        boxes = dict(zip(names, (corners for _, corners in progress.boxes), strict=True))
-        state.update(storeys.make_storeys(state.project(), boxes, level))
+        boxes, rescale = dict(zip(typed, progress.boxes, strict=True)), st.session_state["check-scales"]
+        state.update(storeys.make_storeys(state.project(), boxes, level, rescale=rescale))
         progress.boxes.clear()
-        progress.go("", None, "select")
+        progress.go("", None, "place" if unplaced(state.project()) else "select")
 
     with st.container(border=True, gap="xsmall"):
-        with st.container(horizontal=True, gap="xsmall"):
-            for number, (name, corners) in enumerate(progress.boxes, 1):
-                st.text_input(f"Level in box {number}", name, key=f"check-storey-{hash(corners)}", width=110)
         with st.container(horizontal=True, gap="xsmall"):
             label = f"Make {counted(len(progress.boxes), 'storey')}"
             st.button(label, type="primary", on_click=forms.attempt, args=(make,))
             st.button("Clear the boxes", on_click=progress.boxes.clear)
+        st.checkbox(
+            "They are drawn at different scales",
+            key="check-scales",
+            help="Each storey is then scaled to fit on the first of its building.",
+        )
+        for number, (key, (building, name)) in enumerate(zip(keys, names, strict=True), 1):
+            with st.container(horizontal=True, gap="xsmall", wrap=False, vertical_alignment="center"):
+                st.caption(f"Box {number}: level", width=90)
+                st.text_input(f"Level in box {number}", name, key=key, label_visibility="collapsed", width=80)
+                st.text_input(
+                    f"Building in box {number}",
+                    building,
+                    key=f"{key}-building",
+                    placeholder="Building, if several",
+                    label_visibility="collapsed",
+                )
 
 
 def _length(progress: _Progress, marked: Edit) -> None:
@@ -272,6 +326,8 @@ def _apply(shown: str | None, edit: Edit) -> None:
     point = (edit.x or 0, edit.y or 0)
     place: rooms.Place = edit.corners or point
     match edit.name if edit.kind == "mend" else edit.kind:
+        case "select" if edit.items and edit.brush == "more":
+            progress.light_up(tuple(sorted({*progress.lit} ^ {*edit.items})))
         case "select":
             progress.light_up(edit.items) if edit.items else progress.go(progress.doubt, None)
         case "add":
@@ -280,9 +336,9 @@ def _apply(shown: str | None, edit: Edit) -> None:
             edit.corners and rooms.room_under(project, edit.corners, level)
         ):
             state.update(rooms.place_room(project, room, place, level))
-            progress.picked = ""
+            progress.light_up(())
         case "place" if edit.items:
-            progress.picked = edit.items[0]
+            progress.light_up(edit.items)
         case "place":
             raise InputError(
                 f"first click the {project.item_noun} that is to be placed. For a new one, take Add."
@@ -300,8 +356,7 @@ def _apply(shown: str | None, edit: Edit) -> None:
         case "stair":
             state.update(rooms.mark_stair(project, place, level))
         case "storey":
-            taken = [name for name, _ in progress.boxes]
-            progress.boxes.append((storeys.likely_level(project, edit.corners, level, taken), edit.corners))
+            progress.boxes.append(edit.corners)
         case "measure":
             progress.marked = edit
         case _:

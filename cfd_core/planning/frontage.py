@@ -24,7 +24,8 @@ USUAL_MINIMUM = 4
 ROAD_WIDTHS = (2.5, 30)
 WIDEST_VERGE = 8
 
-_FACING = 0.5
+_FACING, _PARALLEL = 0.5, 0.95
+"""Cosines. The sides of a road run nearly parallel, unlike those of a notch between two parcels."""
 _SURROUNDINGS = 2 * ROAD_WIDTHS[1]
 
 
@@ -229,7 +230,7 @@ def _open_boundaries(shapes: np.ndarray, barriers: np.ndarray, outer_edge: bool)
 
 
 def _across_a_gap(seen: Sights) -> np.ndarray:
-    return (seen.facing > _FACING) & (seen.seen != seen.viewer)
+    return (seen.facing > _PARALLEL) & (seen.seen != seen.viewer)
 
 
 def _roads(project: Project) -> shapely.Geometry:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -48,6 +49,11 @@ def handover_panel(project: Project, plan: Plan, verdicts: Mapping[str, Verdict]
             help="Their parts, gifts and rules are the same. All files then call these lots by number.",
             **forms.bound("handover-drawn", project.money.drawn, lots.with_draw),
         )
+    if project.is_land:
+        heading = forms.bound(
+            "handover-title", project.title, lambda now, text: replace(now, title=text.strip())
+        )
+        st.text_input("Heading of the papers", project.title, placeholder="Estate of …", **heading)
     is_land = any(item.geometry for item in project.items) and not any(item.levels for item in project.items)
     with st.container(key="handover", gap="xsmall"):
         main = st.container(gap="xsmall")
@@ -70,7 +76,8 @@ def handover_panel(project: Project, plan: Plan, verdicts: Mapping[str, Verdict]
                     width=150,
                 )
                 st.caption(purpose, width="stretch")
-        main.caption("The papers are headed by the project's title: click it in the bar to change it.")
+        if not project.is_land:
+            main.caption("The papers are headed by the project's title: click it in the bar to change it.")
         more.caption("The workbook, the CSV and the GeoJSON load again as a plan or as today's occupancy.")
 
 

@@ -127,6 +127,12 @@ def test_recommend_cuts_no_land_off_from_its_road_where_a_plan_within_the_tolera
     assert is_even(found) and is_good(found) == any(map(is_good, filter(is_even, plans)))
 
 
+def test_a_notch_between_two_parcels_is_no_road():
+    fields = [shapely.box(-50, 0, 0, 200), affinity.rotate(shapely.box(0, 0, 50, 200), -25, (0, 0))]
+    project = read_map([shape(one, name=name) for name, one in zip("ab", fields, strict=True)], unit="m").project
+    assert metres(frontage.found(project)) == {"a": 0, "b": 0}
+
+
 def test_the_rule_keeps_a_lot_from_lying_behind_another():
     project = read_map(ESTATE[:3]).project
     with pytest.raises(InputError, match="no parcel lies on a road"):

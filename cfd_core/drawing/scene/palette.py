@@ -33,7 +33,7 @@ DARK = {
 }
 """A scene's colour is `#rrggbb` or one of these names. Exports use the light ones."""
 
-ROAD, ROAD_OPACITY = "#e6c15a", 0.6
+ROAD, ROAD_OPACITY = "#7a5c3e", 0.7
 
 RESERVE = "#d0d5dc"
 """The reserve is grey like all that nobody gets, and is hatched, bordered and named."""

@@ -47,7 +47,7 @@ def roads_panel() -> tuple[Project, dict[str, Any]]:
         st.caption("Click a neighbouring parcel to make it a road, or no road.")
     elif any(shape.kind == ROAD for shape in around):
         st.caption(
-            f"The roads, in yellow, are a guess from land use or shape. Correct them under **{_ROADS}**."
+            f"The roads, in brown, are a guess from land use or shape. Correct them under **{_ROADS}**."
         )
     if frontage.has_frontage(project):
         st.markdown(plain(f"{reached:,} of {counted(len(project.items), project.item_noun)} lie on a road."))

@@ -228,13 +228,15 @@ def checks(report: PlanReport) -> Iterator[Check]:
     yield from _area(report)
 
 
-def access(report: PlanReport) -> Check:
-    """Whether each lot's parcels are reached from a road over that lot alone."""
+def access(report: PlanReport, only: Row | None = None) -> Check:
+    """Whether the parcels of each lot, or of `only` one, are reached from a road over that lot alone."""
     project = report.project
     if not frontage.has_frontage(project):
         return False, "Access to roads has not been checked."
-    before = {item for block in frontage.cut_off(project) for item in block}
-    blocks = [(block, row.agent) for row in report.rows for block in frontage.cut_off(project, row.items)]
+    rows = [only] if only else report.rows
+    blocks = [(block, row.agent) for row in rows for block in frontage.cut_off(project, row.items)]
+
+    before = {item for block in frontage.cut_off(project) for item in block} if blocks else set()
 
     def named(had_none: bool) -> str:
         own = ((block, agent) for block, agent in blocks if before.issuperset(block) == had_none)
@@ -242,12 +244,12 @@ def access(report: PlanReport) -> Check:
 
     sentences = []
     if lost := named(False):
-        sentences.append(
-            f"The division parts {lost} from the road, so a right of way over another lot is needed."
-        )
+        sentences.append(f"The division cuts {lost} off from the road, so a right of way is needed.")
     if never := named(True):
         sentences.append(f"The map shows no road to {never}, even undivided. Check the right of way there.")
-    return not blocks, " ".join(sentences) or "Every piece of every lot lies on a road."
+    return not blocks, " ".join(
+        sentences
+    ) or f"Every piece of {'your' if only else 'every'} lot lies on a road."
 
 
 def _desks(report: PlanReport) -> Iterator[Check]:

@@ -12,9 +12,10 @@ from cfd_core.model.project import Plan
 from cfd_core.planning.compare import keep
 from cfd_core.planning.consultation import offers
 from cfd_core.planning.cuts.edits import move_line, unmark, worth_cutting
+from cfd_core.planning.frontage import among_neighbours
 from cfd_core.planning.lots import with_draw
 from cfd_core.planning.report import PlanReport
-from tests.fields import in_hand, land, limited
+from tests.fields import FIELD, in_hand, land, limited
 
 CUT = {"divide-view": "Cut"}
 CANVAS = "canvas-cut-canvas"
@@ -68,6 +69,13 @@ def test_a_lot_that_is_to_be_drawn_bears_no_name_on_the_screen(open_page):
         assert "is cut at" in page.text("success")
     with pytest.raises(InputError, match="still to be drawn"):
         offers(PlanReport(field, field.plan))
+
+
+def test_a_click_on_a_neighbour_makes_it_a_road(open_page):
+    project = among_neighbours(land({"F": FIELD, "lane": shapely.box(0, -9, 400, 0)}, road=None), ["F"])
+    page = open_page("graph", project, state={"roads-brush": "Road parcels"})
+    page.send("canvas-graph-canvas", {"kind": "paint", "items": ["Neighbour lane"], "brush": "Road parcels"})
+    assert page.project.items[0].attributes["frontage"] == 400
 
 
 def test_there_is_no_cutting_without_an_appraisal(open_page):

@@ -16,8 +16,10 @@ from shapely.affinity import rotate
 import cfd_core
 from cfd_core import InputError
 from cfd_core.cli import main
+from cfd_core.drawing.scene.arrangement import Viewport
 from cfd_core.formats import project_file
 from cfd_core.formats.export import export
+from cfd_core.formats.export.pictures import drawer
 from cfd_core.formats.load import read, read_values
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.tables.buildings import by_class
@@ -27,6 +29,7 @@ from cfd_core.model.budget import Budget
 from cfd_core.model.project import Asset, Plan
 from cfd_core.planning import frontage
 from cfd_core.planning.adjust import lock_items
+from cfd_core.planning.appraisal import appraise
 from cfd_core.planning.cuts import edits
 from cfd_core.planning.cuts.even import CannotCut, even_out
 from cfd_core.planning.cuts.parcel import Parcel
@@ -204,9 +207,7 @@ def test_a_strip_with_little_frontage_stays_whole_until_a_right_of_way_may_serve
     across = evened(frontage.found(project), "12", min_frontage=0)
     assert payments(across) == [0, 0]
     assert [(item.id, item.name) for item in across.items] == [("12a", "12a"), ("12b", "12b")]
-    assert (
-        "parts 12a (Heir 1) from the road, so a right of way" in export(across, across.plan, ".html").decode()
-    )
+    assert "cuts 12a (Heir 1) off from the road" in export(across, across.plan, ".html").decode()
 
 
 def test_parts_do_not_take_the_number_of_another_parcel():
@@ -397,6 +398,20 @@ def test_buildings_stay_whole_with_one_part():
     other_end = edits.mark(project, "F", built_last=True)
     assert payments(other_end) == [-60_000, 60_000]
     assert [part.area for part in even_out(other_end).items] == [90_000, 30_000]
+
+
+def test_a_map_in_degrees_gets_the_bearing_of_its_grid_and_one_part_alone_gets_a_scale_bar():
+    outline = shapely.box(1, 50, 1.004, 50.002)
+    project = read(Upload("a.geojson", geojson([shape(outline, parcel="F", price=9000)]))).project
+    project = evened(appraise(read_values(project, heirs((1, 1))).project, "price"), bearing=0)
+    # The meridians converge by the longitude from the zone's middle, times the sine of the latitude.
+    assert Survey(Parcel(project, "F")).grid_bearing == pytest.approx(
+        2 * math.sin(math.radians(50)), abs=0.02
+    )
+    drawn = drawer(PlanReport(project, project.plan))(None, Viewport(part=frozenset({"F-a"})))
+    bar = drawn.strokes[-2].lines[0]
+    assert f"{bar[-1][0] - bar[0][0]:.0f} m" in {text.text for text in drawn.texts}
+    assert [entry.text for entry in drawn.key] == ["other land"]
 
 
 def test_a_locked_part_keeps_the_lines(field):

@@ -324,13 +324,26 @@ def test_the_verdict_and_the_schedule_name_land_that_no_road_reaches():
     plan = Plan("", {"Ann": ids(0, 2), "Ben": ids(1)})
     assert "Access to roads has not been checked" in papers(project, plan)[0]
     project = frontage.painted(project, ids(0, 1), True)
-    sentence = "The division parts 2 (Ann) from the road, so a right of way over another lot is needed."
+    sentence = "The division cuts 2 (Ann) off from the road, so a right of way is needed."
     assert (False, sentence) in PlanReport(project, plan).checks and sentence in papers(project, plan)[0]
     nowhere = frontage.painted(project, ids(0, 1), False)
     assert access(PlanReport(nowhere, plan))[1].startswith(
         "The map shows no road to 0 (Ann); 2 (Ann); 1 (Ben),"
     )
     assert access(PlanReport(project, Plan("", {"Ann": ids(0), "Ben": ids(1, 2)})))[0]
+
+
+def test_the_least_payment_is_proven_without_a_search_where_one_parcel_forces_it():
+    project = land([900, *range(1, 31)], agents=(Agent("Ann"), Agent("Ben"), Agent("Cy")))
+    assert "In every plan, somebody pays at least 97.8%" in recommend(project, time_limit=0).reason
+
+
+def test_the_schedule_keeps_acres_and_dollars_and_repeats_no_name_as_its_reference(tmp_path):
+    features = [box(f"7-{n}", 200 * n, 0, 100, 100) for n in range(2)]
+    listed = "Parcel,Description,Acres,Value ($)\n7-0,Woodland,2.47,1000\n7-1,Bog,2.48,3000"
+    project = table(replace(read_map(features).project, agents=(Agent("Ann"), Agent("Ben"))), listed)
+    page = papers(project, Plan("", {"Ann": ("7-0",), "Ben": ("7-1",)}))[0]
+    assert all(words in page for words in ("Woodland", "2.47", "$1,000.00")) and "Reference" not in page
 
 
 def test_a_cut_is_offered_when_each_field_suits_somebody_but_not_all_of_them_do():

@@ -129,7 +129,9 @@ def test_recommend_cuts_no_land_off_from_its_road_where_a_plan_within_the_tolera
 
 def test_a_notch_between_two_parcels_is_no_road():
     fields = [shapely.box(-50, 0, 0, 200), affinity.rotate(shapely.box(0, 0, 50, 200), -25, (0, 0))]
-    project = read_map([shape(one, name=name) for name, one in zip("ab", fields, strict=True)], unit="m").project
+    project = read_map(
+        [shape(one, name=name) for name, one in zip("ab", fields, strict=True)], unit="m"
+    ).project
     assert metres(frontage.found(project)) == {"a": 0, "b": 0}
 
 

@@ -63,9 +63,16 @@ def marked(project: Project) -> list[str]:
 def likeliest(project: Project) -> str:
     """The parcel to show first: one that is marked, or else the largest that nobody must keep."""
     held = _held(project)
-    return max(
-        parcels(project), key=lambda item: (item.cut is not None, item.id not in held, item.area or 0)
-    ).id
+    ranks = {
+        item.id: (item.cut is not None, item.id not in held, (item.area or 0) * _ease(item))
+        for item in parcels(project)
+    }
+    return max(ranks, key=ranks.__getitem__)
+
+
+def _ease(item: Item) -> int:
+    """Parts of a parcel on a road need no right of way, so it is preferred to one of up to twice its size."""
+    return 2 if frontage.on_a_road(item) else 1
 
 
 def worth_cutting(
@@ -87,7 +94,7 @@ def worth_cutting(
         theirs = _of_payers(project, tolerance or Fraction(0), settlement)
         by_price = [item for item in by_price if item.id in dear or item.id in theirs]
     # A house is worth most, but a field is the better parcel to cut.
-    by_price.sort(key=lambda item: amount_of(item, BUILT) - prices[item.id])
+    by_price.sort(key=lambda item: (amount_of(item, BUILT) - prices[item.id]) * _ease(item))
     return [item for item in by_price if item.id in dear] or by_price[:1]
 
 

@@ -26,7 +26,7 @@ from cfd_core.planning.plan import RECOMMENDED, Choice, Origin
 from cfd_core.planning.recommend.cost import cheapest
 from cfd_core.planning.recommend.money import even_payments
 from cfd_core.planning.recommend.origin import answer_to
-from cfd_core.planning.recommend.parts import Payments, Sketches, cost_of_cut
+from cfd_core.planning.recommend.parts import Payments, Sketches, cost_of_cut, is_flawless
 from cfd_core.planning.recommend.request import Request, request_of
 from cfd_core.rules.payment import MostPaid
 from cfd_core.solvers.methods import SEARCH
@@ -83,6 +83,8 @@ def _cut(project: Project, ids: Sequence[str], asked: Request, budget: Budget) -
                 failure = failure if number else CannotCut(Parcel(project, ids[0]), reason)
                 continue
             request = _asked_of(cut.project, asked)
+            if is_flawless(request, _in_hand(request)):
+                return cut
             found.append((cost_of_cut(request, _in_hand(request)) + _TURNED * bool(number), cut))
             if Payments(request).are_within(_in_hand(request), request.tolerance):
                 break
@@ -115,8 +117,12 @@ def _sketches(project: Project, ids: Sequence[str], asked: Request, budget: Budg
 
 
 def _first_plan(request: Request, budget: Budget) -> Bundles | None:
-    """Only roughly even, as the strips are."""
-    request = replace(request, tolerance=max(request.tolerance, Fraction(1, 4)))
+    """It need be no more even than whole strips allow."""
+    assert request.amounts is not None
+    prices, least_share = request.amounts.rows[0], min(request.amounts.entitlements)
+    widest = max(price for price, item in zip(prices, request.project.divided, strict=True) if item.part_of)
+    step = widest / (least_share * (sum(prices) or 1))
+    request = replace(request, tolerance=max(request.tolerance, min(step, Fraction(1))))
     with budget.side_question():
         fairness = even_payments(request, budget.part(0.6))
         return fairness.plan and cheapest(request, fairness, budget)[RECOMMENDED]

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import random
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate, pairwise
@@ -98,10 +98,19 @@ def cost_of_cut(request: Request, plan: Bundles) -> float:
         .price(list(map(float, request.amounts.worths(plan))), bool(request.project.parts))
         .cost
     )
+    return cost + sum(_costs_of_parts(request)) + Lots(request, request.instance).price(plan).cost
+
+
+def is_flawless(request: Request, plan: Bundles) -> bool:
+    """Whether nobody pays, all parts have a good shape, and no land is cut off from its road."""
+    is_good = Payments(request).are_within(plan, 0) and all(c <= 2 * _PART for c in _costs_of_parts(request))
+    return is_good and not any(map(Lots(request, request.instance).cut_off, plan))
+
+
+def _costs_of_parts(request: Request) -> Iterator[float]:
     for parcel in (Parcel(request.project, item) for item in request.project.parts):
         strips = parcel.strips()
-        cost += sum(_cost_of_part(strips, *ends) for ends in pairwise((0, *parcel.cut.lines, strips.width)))
-    return cost + Lots(request, request.instance).price(plan).cost
+        yield from (_cost_of_part(strips, *ends) for ends in pairwise((0, *parcel.cut.lines, strips.width)))
 
 
 def _cost_of_part(strips: Strips, start: float, end: float) -> float:

@@ -30,7 +30,11 @@ _USUAL_ROLES = {
     r"|(?:studentische )?hilfskraft": Role(area=6),
     r".*": Role(area=AREA_PER_DESK),
 }
-_BELOW_A_HEAD = (r"\b(?:assoc|deputy|vice|stellv|stv|apl|w2|c3)", r"\b(?:assistant|asst|junior|w1)")
+_RANKS = {
+    r"\b(?:assoc|deputy|vice|stellv|stv|apl|w2|c3)": 1,
+    r"\b(?:assistant|asst|junior|w1)": 2,
+    r"\b(?:dean|dekan|department chair|head of department)": -1,
+}
 _GUESTS = re.compile(r"visiting|guest|gast|emerit|honorar|adjunct")
 
 
@@ -49,8 +53,8 @@ def usual_role(name: str) -> Role:
 
 
 def rank_of(role: str) -> int:
-    """Among roles with one norm: 0 for a full professor or a head, 1 for an associate, 2 for an assistant."""
-    return next((n for n, words in enumerate(_BELOW_A_HEAD, 1) if re.search(words, role.casefold())), 0)
+    """Among roles with one norm: -1 for a dean, 0 for a head, 1 for an associate, 2 for an assistant."""
+    return next((rank for words, rank in _RANKS.items() if re.search(words, role.casefold())), 0)
 
 
 def desk_part(project: Project, person: Person) -> Number:

@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from cfd_core.errors import counted, listing
+from cfd_core.model.graph import removable
 from cfd_core.model.need import NEARLY, Need, desk_part, has_norms, norms_alone, usual_role
 from cfd_core.model.numbers import Number, as_text, percent
 from cfd_core.model.project import Person, Project, Role
@@ -183,9 +184,10 @@ class Decision:
         for items, what in ((empty, "Left empty"), (report.reserve, "Kept as a reserve")):
             if items:
                 yield f"{what}: {self.describe(self.space(items))}."
-        for item, agent in () if self.knows_today else report.owners.items():
-            if project.item_by_id[item].use == "lab":
-                yield f"The lab {report.names[item]} goes to {agent}."
+        for item, agent in report.owners.items():
+            if project.item_by_id[item].use == "lab" and item not in held_today(project, agent):
+                why = f", as it joins that {project.agent_noun}'s {project.words.items}"
+                yield f"The lab {report.names[item]} goes to {agent}{why if self._joins(item) else ''}."
         if labs:
             names = listing([report.names[item] for item in labs], _MOST_LISTED)
             yield f"Not decided here: who gets the {'labs' if labs[1:] else 'lab'} {names}."
@@ -198,8 +200,8 @@ class Decision:
             yield from self._default_norms()
             if norms_alone(project):
                 yield (
-                    f"Whoever sits alone by role should have at least {percent(NEARLY)} of the norm in that "
-                    f"{noun}. For that, a {project.agent_noun} may get more than its need."
+                    f"Whoever sits alone by role should have a {noun} of at least {percent(NEARLY)} of the "
+                    f"norm. For that, a {project.agent_noun} may get more than its need."
                 )
         else:
             yield f"No norms are set, so each {project.agent_noun} is due an area in proportion to its size."
@@ -241,6 +243,11 @@ class Decision:
         if usual := [role for role, area in norms.items() if area == usual_role(role).area]:
             which = "" if len(usual) == len(norms) else f" for {listing(usual, _MOST_LISTED)}"
             yield f"The norms{which} are this program's defaults, and come from no regulation."
+
+    def _joins(self, item: str) -> bool:
+        instance = self.report.instance
+        own = self.report.bundles[instance.agent_index[self.report.owners[item]]]
+        return instance.item_index[item] not in removable(instance.neighbours, own)
 
     def _buildings(self) -> Iterator[str]:
         if len({item.building for item in self.project.divided}) < 2:

@@ -17,8 +17,11 @@ from cfd_core.model.edits import change_agent
 from cfd_core.model.need import needs_of
 from cfd_core.model.project import Agent, Item, Person, Plan, Project, Role, Wishes
 from cfd_core.planning import wishes
+from cfd_core.planning.decision import Decision
 from cfd_core.planning.occupancy import with_plan_as_today, with_today
 from cfd_core.planning.recommend import origin
+from cfd_core.planning.recommend.need import _strung_out
+from cfd_core.planning.recommend.request import request_of
 from cfd_core.planning.report import PlanReport
 from cfd_core.rules.seating import desks_of
 from tests import brute_force
@@ -293,6 +296,24 @@ def test_without_norms_a_lab_counts_for_nobody_and_stays_open_unless_it_is_wishe
     assert result.unallocated == ["0", "3"] and PlanReport(project, result.plan).worst_off.ratio == 1
     assert recommend(replace(project, plan=result.plan), time_limit=60).changes == []
     assert recommend(wishes.paint(project, "A", ["3"], 2), time_limit=60).allocation["A"] == ["2", "3"]
+
+
+def test_the_paper_says_why_a_group_gets_a_lab_that_it_cannot_do_without():
+    project = staffed([offices((9, 1), (0, 0), (9, 1))], {"A": [1, 1]})
+    report = PlanReport(project, recommend(project, time_limit=60).plan)
+    assert "The lab 1 goes to A, as it joins that group's rooms." in Decision(report).decided()
+
+
+def test_no_group_gets_far_more_than_the_others_so_that_the_empty_rooms_lie_together():
+    row = offices((9, 0), (10, 1), (10, 1), (40, 4), (10, 1))
+    result = recommend(staffed([row], {name: [1] for name in "ABC"}), time_limit=60)
+    assert result.unallocated == ["0", "3"]
+
+
+@pytest.mark.parametrize(("area", "rooms", "tens"), [(7, 11, 0), (7, 16, 2), (30, 16, 0)])
+def test_a_group_is_strung_out_if_its_walk_is_long_for_its_area(area, rooms, tens):
+    project = staffed([corridor([area] * rooms)], {"A": [1]})
+    assert _strung_out(request_of(project, as_instance(project)), frozenset(range(rooms))) == tens
 
 
 def test_with_norms_no_desk_is_estimated_for_a_room_under_two_thirds_of_the_area_per_desk():

@@ -156,8 +156,11 @@ def test_whoever_sits_alone_has_a_large_room_where_the_desks_allow(seed):
 
 
 @pytest.mark.parametrize("areas", list(permutations([16, 19, 30])))
-def test_the_largest_single_room_goes_to_the_highest_rank(areas):
-    roles = ["Assistant professor", "Full professor", "Associate professor"]
+@pytest.mark.parametrize(
+    "roles",
+    [("Assistant professor", "Full professor", "Associate professor"), ("Vice dean", "Dean", "Director")],
+)
+def test_the_largest_single_room_goes_to_the_highest_rank(areas, roles):
     project = corridor([{"desks": 2}] * 3, [Person(role, "A", role) for role in roles])
     items = tuple(replace(item, area=area) for item, area in zip(project.items, areas, strict=True))
     project = replace(project, items=items, roles=dict.fromkeys(roles, HEAD))

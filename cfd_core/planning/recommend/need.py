@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from statistics import median_low
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +23,7 @@ from cfd_core.model.reserve import Reserved
 from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
 from cfd_core.planning.leximin import score
-from cfd_core.planning.minimum_area import area_kept, most_area, with_min_area
+from cfd_core.planning.minimum_area import area_kept, area_ratios, most_area, with_min_area
 from cfd_core.planning.recommend.request import Fairness, Request, Terms
 from cfd_core.planning.recommend.suitability import within_reach
 from cfd_core.rules import AtLeast, AtMost
@@ -36,8 +38,25 @@ _WISH = 40
 """What a room of mean area would save if a group valued it twice as much as its area."""
 _EMPTY_PLACE = 150
 """What each further place of the empty rooms costs: more than if they took in two more levels."""
+_FAVOURED = Fraction(5, 4)
+"""A group with so many times the usual part of its need, and a room too many, makes the others object."""
+_SHORT_WALK, _WALK_PER_SIDE = 40, 3.5
+"""No walk in a group need be longer than so many metres, or sides of a square of its area."""
 _MOST_ATTEMPTS, _ATTEMPTED_ITEMS = 6, 400
 """A larger building gets fewer attempts, as each takes longer."""
+
+
+class _Rank(NamedTuple):
+    """Less is better, in this order."""
+
+    labs: int = 0
+    steps_lacking: int = 0
+    has_spare_room: bool = False
+    favoured: int = 0
+    strung_out: int = 0
+    small_rooms: int = 0
+    extra_places: int = 0
+    cost: float = 0
 
 
 def meet_needs(request: Request, budget: Budget) -> Fairness:
@@ -84,7 +103,7 @@ def _with_suitable_rooms(
 def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles:
     """A plan from which no group could give up a room, unless a head would then have one that is too small.
 
-    It has the most large rooms for heads that were found, then the fewest empty places, and is then cheap.
+    Of those found, it has the least `_Rank`.
     """
     assert fairness.plan is not None
     enough, in_hand, needs = fairness.enough, request.in_hand, request.needs
@@ -107,19 +126,28 @@ def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles
     budget.report(Progress("Leaving the surplus empty.", plan))
 
     @cache
-    def rank(plan: Bundles) -> tuple[int, int, bool, int, float]:
+    def rank(plan: Bundles) -> _Rank:
         if in_hand:
-            return 0, 0, False, 0, _cost(request, plan)
+            return _Rank(cost=_cost(request, plan))
         reached = suitability.reached(enough, plan)
         lacking = sum(len(steps) - reached[agent] for agent, steps in suitability.steps.items())
         labs = sum(len(own & request.idle_labs) for own in plan)
         has_spare = without_surplus(stated, needs, plan) != plan
-        return labs, lacking, has_spare, len(empty_places(enough, plan)), _cost(request, plan)
+        favoured = sum(not rule.holds(enough, plan) for rule in _ceilings(request, plan))
+        places = max(0, len(empty_places(enough, plan)) - 1)
+        strung_out = sum(_strung_out(request, own) for own in plan)
+        small = sum(bool(request.unwelcome[v]) for own in plan for v in own) - labs
+        return _Rank(labs, lacking, has_spare, favoured, strung_out, small, places, _cost(request, plan))
 
     def improved(plan: Bundles, around: Bundles | None, budget: Budget) -> Bundles:
         costs = _costs(request, around)
         limited = suitability.kept(stated, plan).with_rules(*_limits(request, plan))
         costs = costs if in_hand else replace(costs, piece=_EMPTY_PLACE)
+        if rank(plan).favoured:
+            even = limited.with_rules(*_ceilings(request, plan))
+            found = trimmed(cheapest_with_empty(even, [plan], costs, budget.part(0.5)))
+            if rank(found) < rank(plan):
+                return found
         return min(plan, trimmed(cheapest_with_empty(limited, [plan], costs, budget)), key=rank)
 
     # Whether the empty rooms come together is settled early in a run, so several short ones do better.
@@ -133,7 +161,7 @@ def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles
             starts = [most_area(enough, needs, Fraction(0), part.part(0.3), ()).bundles or plan]
         free = trimmed(cheapest_with_empty(enough, starts, _costs(request, None), part.part(0.45)))
         plan = min(plan, improved(free, None, part), key=rank)
-        if rank(plan)[1:4] <= (0, False, 1) or budget.expired():
+        if rank(plan)._replace(labs=0, cost=0) == _Rank() or budget.expired():
             break
     for time in (0.5, 1):
         if not budget.expired():
@@ -166,6 +194,22 @@ def _rules_by_agent(instance: Instance) -> list[list[Rule]]:
 def _is_valid_for(instance: Instance, rules: Sequence[Rule], plan: Bundles, agent: int) -> bool:
     is_whole = len(pieces(instance.neighbours, plan[agent])) <= instance.most_pieces(agent)
     return is_whole and all(rule.holds(instance, plan) for rule in rules)
+
+
+def _ceilings(request: Request, plan: Bundles) -> list[Rule]:
+    """The area above which each group is favoured, beside what the median group has in `plan`."""
+    instance, needs = request.instance, request.needs
+    ratios = [max(ratio, Fraction(1)) for ratio, _ in area_ratios(instance, needs, plan)]
+    usual = median_low(ratios or [Fraction(1)])
+    room = median_low(Fraction(area) for area in instance.areas if area)
+    return [AtMost((a,), max(_FAVOURED * usual * need, usual * need + room)) for a, need in enumerate(needs)]
+
+
+def _strung_out(request: Request, bundle: Bundle) -> int:
+    """By how many tens of metres the farthest walk is longer than so much area calls for."""
+    walk = request.site.walks.farthest(bundle) if request.site.walks else 0
+    enough = max(_SHORT_WALK, _WALK_PER_SIDE * math.sqrt(request.instance.area(bundle)))
+    return math.ceil(max(0, walk - enough) / 10) if math.isfinite(walk) else 0
 
 
 def _limits(request: Request, plan: Bundles) -> Iterator[Rule]:

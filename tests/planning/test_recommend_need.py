@@ -305,9 +305,9 @@ def test_the_paper_says_why_a_group_gets_a_lab_that_it_cannot_do_without():
 
 
 def test_no_group_gets_far_more_than_the_others_so_that_the_empty_rooms_lie_together():
-    row = offices((9, 0), (10, 1), (10, 1), (40, 4), (10, 1))
-    result = recommend(staffed([row], {name: [1] for name in "ABC"}), time_limit=60)
-    assert result.unallocated == ["0", "3"]
+    project = staffed([offices((10, 1), (10, 1), (10, 1), (40, 4), (10, 1))], {name: [1] for name in "ABC"})
+    agents = tuple(replace(agent, forbidden=("0",)) for agent in project.agents)
+    assert recommend(replace(project, agents=agents), time_limit=60).unallocated == ["0", "3"]
 
 
 @pytest.mark.parametrize(("area", "rooms", "tens"), [(7, 11, 0), (7, 16, 2), (30, 16, 0)])

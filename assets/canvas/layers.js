@@ -18,7 +18,8 @@ class Layers {
       const frame = [this.x(left), this.y(top), (right - left) * this.zoom, (top - bottom) * this.zoom];
       context.fillStyle = "#fff";
       context.fillRect(...frame);
-      context.globalAlpha = 0.75;
+      context.globalAlpha = data.mode === "mend" ? 1 : 0.75;
+      context.imageSmoothingQuality = "high";
       context.drawImage(image, ...frame);
       context.globalAlpha = 1;
     }

@@ -52,7 +52,7 @@ def doubts_of(project: Project) -> list[Doubt]:
         found.append(Doubt("place", f"{counted(len(waiting), noun)} with no place on the plan", waiting))
     noted: dict[str, list[str]] = {}
     for item in project.items:
-        for text in item.doubts:
+        for text in item.doubts if item.use not in ("corridor", "stair") else ():
             noted.setdefault(text, []).append(item.id)
     for text, ids in noted.items():
         rooms = counted(len(ids), noun)

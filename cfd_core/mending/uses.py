@@ -56,7 +56,8 @@ def room_types(project: Project, attribute: str | None = None) -> list[RoomType]
             kind, area = space.kind, spaces.area_of(space.outline, scale)
         else:
             kind = kind_of(space, attribute) if attribute else ""
-            kind = kind or (names[name] if are_types or use != "workplace" else "") or project.item_noun
+            kind = kind or (names[name] if are_types or use != "workplace" else "")
+            kind = kind or (use and _GREY_KINDS.get(use)) or project.item_noun
             area = space.area
         rows.setdefault((kind.casefold(), use), []).append((kind, name, float(area or 0)))
     types = [
@@ -68,7 +69,7 @@ def room_types(project: Project, attribute: str | None = None) -> list[RoomType]
 
 def _called(room: Item) -> str:
     """Its name without a number at the end, as "Meeting room" for "Meeting room (2)"."""
-    name = kind_of(room, "name") or (room.name if re.search(r"[^\W\d_]{3}", room.name) else "")
+    name = kind_of(room, "name") or (room.name if re.match(r"(?!new \d).*[^\W\d_]{3}", room.name) else "")
     return re.sub(r"[\W\d_]+$", "", re.sub(r"\(level .*", "", name))
 
 

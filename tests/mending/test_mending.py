@@ -13,6 +13,8 @@ from cfd_core.drawing.layout.positions import with_positions
 from cfd_core.drawing.regions import region
 from cfd_core.drawing.scene.build import scene
 from cfd_core.formats import picture, project_file
+from cfd_core.formats.tracing.ink import NO_WALL
+from cfd_core.formats.tracing.scan import room_at
 from cfd_core.mending import rooms, sheet, spaces, storeys, uses
 from cfd_core.mending.doubts import doubts_of, nearest_by_number, placeholders, settle
 from cfd_core.mending.view import plan_scene
@@ -381,6 +383,15 @@ def test_a_click_on_a_scan_fills_dark_and_hatched_rooms():
         project = rooms.place_room(project, name, (25 + 30 * n, 25))
         bounds = region(project.item_by_id[name].outline).bounds
         assert bounds == pytest.approx((10 + 30 * n, 10, 40 + 30 * n, 40), abs=1)
+
+
+def test_a_click_on_a_drawing_fills_to_other_lines_only_where_no_walls_are():
+    image = Image.new("L", (800, 400), "white")
+    for left, top, grey in ((100, 200, NO_WALL), (100, 100, 0), (500, 100, NO_WALL)):
+        ImageDraw.Draw(image).rectangle((left, top, left + 200, 300), None, grey, 2)
+    behind = Picture(picture.sheet_of(image).data, 0, 0, 20, 10, traced=True)
+    for x in (5, 15):
+        assert room_at(behind, shapely.Point(x, 4)).area == pytest.approx(25, rel=0.06)
 
 
 def test_a_known_length_scales_the_plan_and_its_links_but_no_stated_area():

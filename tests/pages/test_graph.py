@@ -141,7 +141,8 @@ def test_several_picked_rooms_give_the_scale_and_get_one_use(open_page):
     )
     picks = [{"kind": "mend", "name": "select", "items": [name], "brush": "more"} for name in "ac"]
     page.send("canvas-graph-canvas", *picks)
-    page.enter("2 spaces", "lab").enter("Or type the area of the 2 rooms in m²", 10.0)
+    page.enter("2 spaces", "lab").send("canvas-graph-canvas", picks[0])
+    page.enter("Or type the area of a in m²", 5.0)
     assert [(item.use, item.area) for item in page.project.items] == [
         ("lab", 5),
         ("workplace", 5),

@@ -11,7 +11,7 @@ from cfd_core.formats.tracing.linework import MAX_POINTS, as_complex
 from cfd_core.limits import require_at_most
 
 LAYER = "pictures"
-NO_WALL = 193
+NO_WALL = 131
 """The grey of furniture and the like in the pictures that are made of drawings."""
 
 # Ink is this much darker than the paper around it. Shadows and tinted rooms are not.

@@ -96,29 +96,31 @@ def _without(image: Image.Image, words: Sequence[lettering.Word]) -> Image.Image
     return blank
 
 
-def rooms_in(behind: Picture) -> list[shapely.Polygon]:
-    """All spaces that the picture's walls enclose, where the picture lies."""
+def rooms_in(behind: Picture, *, all_lines: bool = False) -> list[shapely.Polygon]:
+    """All spaces that the picture's walls enclose, where the picture lies.
+
+    In the picture of a drawing, only with `all_lines` do those count that were not taken for walls.
+    """
     corner, size = np.array([behind.x, behind.y]), np.array([behind.width, behind.height])
-    found = _rooms(behind.data, behind.width if behind.traced else None)
+    found = _rooms(behind.data, behind.width if behind.traced else None, all_lines or not behind.traced)
     return shapely.transform(found, lambda xy: corner + xy * size).tolist()
 
 
 def room_at(behind: Picture, point: shapely.Point) -> shapely.Polygon:
-    room = min(rooms_in(behind), key=point.distance, default=None)
-    # A click on a letter or a door that touches the wall is still meant for the room.
-    if room is None or room.distance(point) > room.area**0.5 / 25:
-        raise InputError("no walls enclose that point. Click inside the room, or drag a box around it.")
-    return room
+    for all_lines in (False, True):
+        room = min(rooms_in(behind, all_lines=all_lines), key=point.distance, default=None)
+        # A click on a letter or a door that touches the wall is still meant for the room.
+        if room is not None and room.distance(point) <= room.area**0.5 / 25:
+            return room
+    raise InputError("no walls enclose that point. Click inside the room, or drag a box around it.")
 
 
 @lru_cache(maxsize=8)
-def _rooms(data: str, metres_wide: float | None) -> np.ndarray:
+def _rooms(data: str, metres_wide: float | None, all_lines: bool) -> np.ndarray:
     """The spaces of a picture, in parts of its width and height."""
-    image = (
-        picture.pixels(data)
-        .convert("L")
-        .point(lambda grey: 255 if metres_wide and grey == ink.NO_WALL else grey)
-    )
+    image = picture.pixels(data).convert("L")
+    if not all_lines:
+        image = image.point(lambda grey: 255 if grey == ink.NO_WALL else grey)
     dark, scale = ink.ink_of(image, metres_wide and metres_wide / image.width)
     found = [space.shape for space in spaces(segments_of(ink.outlines(dark)) * scale, np.zeros(0, complex))]
     # What a frame leaves around the building is no room.

@@ -17,7 +17,7 @@ from cfd_core.mending.doubts import Doubt, accept_areas, doubts_of, nearest_by_n
 from cfd_core.mending.uses import set_use, take_spaces, use_of
 from cfd_core.mending.view import NAMES, plan_scene
 from cfd_core.model import edits
-from cfd_core.model.project import USES, Item, Project, Ring, Shape
+from cfd_core.model.project import USES, Item, Project, Ring, Shape, Use
 from pages.ui import forms, state
 from pages.ui.building.behind import picture_panel
 from pages.ui.building.uses import uses_table, with_use
@@ -264,12 +264,18 @@ def _card(project: Project, ids: tuple[str, ...]) -> None:
     first, uses = every[ids[0]], {use_of(every[name]) for name in ids}
     area = f", {float(first.area):,.1f} m²" if isinstance(first, Item) and first.area is not None else ""
     use = uses.pop() if len(uses) == 1 else None
+
+    def with_chosen(project: Project, use: Use | None) -> Project:
+        # The next click with Shift starts a new selection.
+        _progress().light_up(())
+        return with_use(ids, project, use)
+
     st.segmented_control(
         counted(len(ids), "space") if ids[1:] else plain(f"{_name(project, ids[0])}{area}"),
         USES,
         default=use,
         format_func=lambda use: NAMES[use].split()[0],
-        **forms.bound("check-use", (ids, use), partial(with_use, ids)),
+        **forms.bound("check-use", (ids, use), with_chosen),
     )
     forms.show_error("check-use")
 

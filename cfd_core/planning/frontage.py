@@ -26,6 +26,7 @@ WIDEST_VERGE = 8
 
 _FACING, _PARALLEL = 0.5, 0.95
 """Cosines. The sides of a road run nearly parallel, unlike those of a notch between two parcels."""
+_FULL = 0.5
 _SURROUNDINGS = 2 * ROAD_WIDTHS[1]
 
 
@@ -73,7 +74,9 @@ def among_neighbours(project: Project, own: Collection[str]) -> Project:
     kept = replace(remove_items(project, project.item_by_id.keys() - set(own)), backdrop=tuple(backdrop))
     if has_frontage(kept) or estate.is_empty:
         return kept
-    likely = found(kept)
+    # Where the map lacks much of the land around, a gap is as likely to be somebody's field.
+    is_full = shapely.union_all([estate, *(region(s.outline) for s in backdrop)]).area > _FULL * around.area
+    likely = found(kept) if is_full else from_roads(kept) if has_roads(kept) else kept
     return likely if any(map(on_a_road, likely.items)) else kept
 
 

@@ -127,6 +127,11 @@ def test_recommend_cuts_no_land_off_from_its_road_where_a_plan_within_the_tolera
     assert is_even(found) and is_good(found) == any(map(is_good, filter(is_even, plans)))
 
 
+def test_gaps_are_not_taken_for_roads_unasked_in_a_map_of_scattered_parcels():
+    cadastre = read_map([box("a", 0, 0, 400, 20), box("b", 0, 40, 400, 20), box("c", 0, 900, 50, 50)]).project
+    assert not frontage.has_frontage(frontage.among_neighbours(cadastre, ["a", "b"]))
+
+
 def test_a_notch_between_two_parcels_is_no_road():
     fields = [shapely.box(-50, 0, 0, 200), affinity.rotate(shapely.box(0, 0, 50, 200), -25, (0, 0))]
     project = read_map(

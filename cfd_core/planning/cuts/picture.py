@@ -62,7 +62,9 @@ def for_paper(survey: Survey, allocation: Allocation) -> Scene:
     taken = [lettering.box_of(text) for text in drawn.texts]
     for corner in (*survey.new, *sorted(survey.old, key=lambda corner: corner.name not in tied)):
         around = [corner.place + cmath.rect(_AWAY * pixel, step * cmath.pi / 8) for step in range(16)]
-        for place in sorted(around, key=lambda z: -parcel.shape.distance(shapely.Point(z.real, z.imag)))[:6]:
+        around.sort(key=lambda z: -parcel.shape.distance(shapely.Point(z.real, z.imag)))
+        # A new corner must have its number, if need be inside the parcel.
+        for place in around if corner.ties else around[:6]:
             text = Text(corner.name, *_ring(drawn, place)[0], _LETTERS * pixel)
             if not any(lettering.box_of(text).overlap(box) for box in taken):
                 taken.append(lettering.box_of(text))

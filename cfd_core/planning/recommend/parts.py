@@ -29,7 +29,7 @@ _PART, _ELONGATION = 40, 0.8
 """A part costs the first, and the second times the square of its length over its width."""
 _SMALL_PART, _SMALL_AREA = 150, 2500
 """A part of fewer m² costs up to so much more."""
-_UNEVEN, _UNCUT, _LANDLESS = 130, 120, 800
+_UNEVEN, _UNCUT, _LANDLESS = 130, 220, 800
 """What it costs that anybody pays, that then no parcel is cut, and that somebody gets no land."""
 _PAID, _RECEIVED = 90, 30
 """What a payment as large as the tolerance costs."""

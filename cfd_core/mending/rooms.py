@@ -62,7 +62,7 @@ def place_room(project: Project, room: str, place: Place, level: str | None = No
     left = _without_slivers(
         region(item.outline).difference(region(new.outline)), _sliver(region(new.outline))
     )
-    if left.area > region(new.outline).area / 3:
+    if left.area > region(new.outline).area / 6:
         grey = Shape(spaces.outline_of(left), item.levels, UNNAMED)
         changed = replace(changed, backdrop=(*changed.backdrop, grey))
     return relinked(project, _with(changed, placed))

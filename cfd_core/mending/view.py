@@ -33,7 +33,7 @@ _FILLS: dict[Use | None, str] = {
     "stair": "#f3e36b",
     None: "#ffd9c2",
 }
-_LIT, _INK = "#d55e00", "#14181f"
+_LIT, _CHOSEN, _INK = "#d55e00", "#ffa94d", "#14181f"
 
 
 def plan_scene(
@@ -67,7 +67,9 @@ def plan_scene(
     for node in drawn.nodes:
         name, use = node.spot.id, uses[node.spot.id]
         about = f"{grey[name].name} ({grey[name].kind})".strip(" ") if name in grey else node.tooltip
-        nodes.append(replace(node, fill=_FILLS[use], tooltip=f"{about}\n{NAMES[use] if use else 'In doubt'}"))
+        # A ring alone is lost among the walls of a drawing.
+        fill = _CHOSEN if name == chosen and project.pictures else _FILLS[use]
+        nodes.append(replace(node, fill=fill, tooltip=f"{about}\n{NAMES[use] if use else 'In doubt'}"))
         if name in lit and name != chosen:
             strokes.append(replace(marks.ring(node.spot, _LIT, drawn.pixel)[-1], width=1.5 * drawn.pixel))
     strokes += [

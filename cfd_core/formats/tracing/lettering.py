@@ -49,6 +49,13 @@ class Word(NamedTuple):
     def at(self) -> complex:
         return (self.start + self.end) / 2
 
+    @property
+    def box(self) -> tuple[int, int, int, int]:
+        """Left, top, right and bottom, with a little to spare."""
+        xs, ys = sorted((self.start.real, self.end.real)), sorted((self.start.imag, self.end.imag))
+        dx, dy = (2, self.height / 2 + 2) if ys[0] == ys[1] else (self.height / 2 + 2, 2)
+        return round(xs[0] - dx), round(ys[0] - dy), round(xs[1] + dx), round(ys[1] + dy)
+
 
 class _Line(NamedTuple):
     """A line of text, upright. Its column x lies at `start + x * step` in the picture."""
@@ -65,16 +72,19 @@ def is_installed() -> bool:
 
 def read(image: Image.Image, numbers: Mapping[str, str], is_name: Callable[[str], object]) -> list[Word]:
     """Where the listed numbers stand, and the lines that pass `is_name`. `numbers` has them by each way
-    in which they may be written.
+    in which they may be written. All other legible words come with no text.
 
     Whatever may be a number is read twice, the second time wider. It is sure if both readings agree, and is
     dropped if they give different listed numbers.
     """
     lines = sorted(_lines(image), key=lambda line: -min(line.letters, 3))[:_MOST_LINES]
     listed = _matcher(numbers)
-    found, first = [], {}
+    found, first, legible = [], {}, list[Word]()
     for number, words in enumerate(_recognised(lines)):
         text = " ".join(word.text for word in words)
+        legible += (
+            word._replace(text="") for word in words if word.is_sure and re.search(r"\w.*\w.*\w", word.text)
+        )
         if _numbers_in(words, listed) or re.search(r"\d.?\d", text):
             first[number] = words
         elif words and _joined(words).is_sure and is_name(text):
@@ -87,7 +97,7 @@ def read(image: Image.Image, numbers: Mapping[str, str], is_name: Callable[[str]
             if all(abs(rival.at - word.at) > word.height for rival in rivals):
                 is_sure = text in one and text in other and (one[text].is_sure or other[text].is_sure)
                 found.append(word._replace(is_sure=is_sure))
-    return _once_each(found, set(numbers.values()))
+    return _once_each(found, set(numbers.values())) + legible
 
 
 def _once_each(words: Sequence[Word], numbers: Collection[str]) -> list[Word]:

@@ -19,7 +19,7 @@ from cfd_core.formats.spatial import kinds, levels
 from cfd_core.formats.spatial.options import RoomList
 from cfd_core.formats.tracing import ink, labels, lettering
 from cfd_core.formats.tracing.floor import Room
-from cfd_core.formats.tracing.linework import Drawing, scaled, segments_of
+from cfd_core.formats.tracing.linework import Drawing, as_xy, scaled, segments_of
 from cfd_core.formats.tracing.spaces import spaces
 from cfd_core.model.project import Picture
 
@@ -73,11 +73,15 @@ def _recognised(sheet: Drawing, numbers: Mapping[str, str]) -> Drawing:
         return sheet
     size = (right - left) / image.width
     unsure = frozenset(word.text for word in words if not word.is_sure)
-    sheet = replace(sheet, strokes=sheet.strokes[:], texts=sheet.texts[:], unsure=unsure)
+    corners = np.array([word.box for word in words]) * (size, -size, size, -size) + (left, top, left, top)
+    lines = [shapely.linestrings(as_xy(stroke.points)) for stroke in sheet.strokes]
+    letters = set(shapely.STRtree(lines).query(shapely.box(*corners.T), "contains")[1].tolist())
+    strokes = [stroke for number, stroke in enumerate(sheet.strokes) if number not in letters]
+    sheet = replace(sheet, strokes=strokes, texts=sheet.texts[:], unsure=unsure)
     for word in words:
         at = complex(left, top) + word.at.conjugate() * size
         sheet.write("text", word.text, at, word.height * size)
-    if len(sheet.strokes) < len(words):
+    if len(strokes) < sum(bool(word.text) for word in words) / 2:
         for line in ink.outlines(ink.ink_of(_without(image, words))[0]):
             sheet.draw(ink.LAYER, complex(left, bottom) + line * size)
     sheet.picture = Picture(picture.sheet_of(image).data, left, bottom, right - left, top - bottom)
@@ -88,11 +92,8 @@ def _without(image: Image.Image, words: Sequence[lettering.Word]) -> Image.Image
     """Large letters, and those that touch a wall, would be traced as walls."""
     blank = image.convert("L")
     for word in words:
-        xs, ys = sorted((word.start.real, word.end.real)), sorted((word.start.imag, word.end.imag))
-        dx, dy = (2, word.height / 2 + 2) if ys[0] == ys[1] else (word.height / 2 + 2, 2)
-        box = round(xs[0] - dx), round(ys[0] - dy), round(xs[1] + dx), round(ys[1] + dy)
-        around = np.asarray(blank.crop(box))
-        blank.paste(int(np.median([*around[[0, -1]].ravel(), *around[:, [0, -1]].ravel()])), box)
+        around = np.asarray(blank.crop(word.box))
+        blank.paste(int(np.median([*around[[0, -1]].ravel(), *around[:, [0, -1]].ravel()])), word.box)
     return blank
 
 

@@ -14,6 +14,7 @@ from cfd_core.formats.shapes import read_shapes
 from cfd_core.formats.spatial.options import ListedRoom, ShapeOptions
 from cfd_core.formats.tracing import lettering, scan
 from cfd_core.formats.tracing.lettering import Word
+from cfd_core.formats.tracing.linework import Drawing
 
 NUMBERS = ("204", "205", "206", "207", "208")
 
@@ -62,6 +63,22 @@ def test_a_scan_with_its_list_is_read_like_a_drawing(tesseract, kind, prefix):
     assert image.getpixel(at) == pytest.approx((70, 130, 180), abs=8)
 
 
+def test_letters_that_are_drawn_as_lines_are_no_walls(monkeypatch):
+    sheet = Drawing(render=lambda: (Image.new("RGB", (200, 100)), (0, 0, 20, 10)))
+    for layer, line in {
+        "wall": (2j, 20 + 2j),
+        "digit": (5 + 7.6j, 5 + 8.4j),
+        "name": (5 + 6j, 6 + 6j),
+    }.items():
+        sheet.draw(layer, line)
+    words = [Word("204", 40 + 20j, 70 + 20j, 10, True), Word("", 40 + 40j, 70 + 40j, 10, True)]
+    monkeypatch.setattr(lettering, "is_installed", lambda: True)
+    monkeypatch.setattr(lettering, "read", lambda *_: words)
+    (read,) = scan.with_numbers([sheet], listing().room_list)
+    assert [stroke.layer for stroke in read.strokes] == ["wall"]
+    assert [(text.words, text.at) for text in read.texts] == [("204", pytest.approx(5.5 + 8j))]
+
+
 def test_without_tesseract_the_sheet_says_what_to_install(monkeypatch):
     monkeypatch.setenv("PATH", "")
     with pytest.raises(InputError, match=r"click on the rooms.*install the free program Tesseract"):
@@ -102,4 +119,5 @@ def test_a_number_is_sure_only_if_two_readings_agree_and_no_other_fits(monkeypat
         ],
     )
     numbers = {number: number for number in ("111", "204", "205", "218", "21B", "305", "305A")}
-    assert [(word.text, word.is_sure) for word in lettering.read(None, numbers, lambda _: False)] == expected
+    words = lettering.read(None, numbers, lambda _: False)
+    assert [(word.text, word.is_sure) for word in words if word.text] == expected

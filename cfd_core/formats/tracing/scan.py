@@ -51,17 +51,22 @@ def with_numbers(drawings: Sequence[Drawing], room_list: RoomList) -> Sequence[D
     pages = [sheet for sheet in drawings if sheet.render and not sheet.shows_no_floor]
     if not pages or len(written) >= min(_FEWEST_NUMBERS, len(room_list) / 2):
         return drawings
-    if not lettering.is_installed():
-        return [replace(sheet, notes=[*sheet.notes, lettering.HOW_TO_INSTALL]) for sheet in drawings]
     changed = {}
     for number, sheet in enumerate(pages):
-        if number < _MOST_PAGES:
+        if not lettering.is_installed():
+            changed[id(sheet)] = _noted(sheet, lettering.HOW_TO_INSTALL)
+        elif number < _MOST_PAGES:
             report(0.4, f"Recognising the numbers {sheet.title and 'on'} {sheet.title}")
             changed[id(sheet)] = _recognised(sheet, numbers)
         else:
-            note = f"Numbers are recognised on the first {_MOST_PAGES} sheets only."
-            changed[id(sheet)] = replace(sheet, notes=[*sheet.notes, note])
+            changed[id(sheet)] = _noted(
+                sheet, f"Numbers are recognised on the first {_MOST_PAGES} sheets only."
+            )
     return [changed.get(id(sheet), sheet) for sheet in drawings]
+
+
+def _noted(sheet: Drawing, note: str) -> Drawing:
+    return replace(sheet, notes=[*sheet.notes, note])
 
 
 def _recognised(sheet: Drawing, numbers: Mapping[str, str]) -> Drawing:
@@ -70,7 +75,9 @@ def _recognised(sheet: Drawing, numbers: Mapping[str, str]) -> Drawing:
     image, (left, bottom, right, top) = sheet.render()
     words = lettering.read(image, numbers, lambda text: kinds.known_name(text) or levels.in_title(text))
     if {word.text for word in words}.isdisjoint(numbers.values()):
-        return sheet
+        return _noted(
+            sheet, f"No listed number was recognised on {sheet.title or 'the sheet'}. Is it upside down?"
+        )
     size = (right - left) / image.width
     unsure = frozenset(word.text for word in words if not word.is_sure)
     corners = np.array([word.box for word in words]) * (size, -size, size, -size) + (left, top, left, top)

@@ -375,6 +375,8 @@ def _of_pictures(pending: Pending, images: list[Upload], table: Upload | None, *
                 st.markdown(f"The list has {counted(len(listing.project.items), 'room')} to place.")
                 if not lettering.is_installed():
                     st.caption(lettering.HOW_TO_INSTALL)
+            elif not in_hand:
+                st.caption("Add the room list, and its numbers are sought in the picture.")
             label = "Use this picture" if in_hand else "Open"
             if st.button(label, type="primary", key="import-open", disabled=not chosen):
                 (state.update if in_hand else state.open_project)(project)

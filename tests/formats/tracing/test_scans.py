@@ -85,6 +85,11 @@ def test_without_tesseract_the_sheet_says_what_to_install(monkeypatch):
         read_shapes(as_file(row_of_rooms(), "PNG"), listing())
 
 
+def test_a_picture_with_no_listed_number_says_so(tesseract):
+    with pytest.raises(InputError, match="No listed number was recognised on the sheet"):
+        read_shapes(as_file(Image.new("RGB", (3000, 2), "white"), "PNG"), listing())
+
+
 def test_a_sheet_that_has_its_numbers_as_text_is_not_rendered():
     (sheet,) = scan.read(as_file(Image.new("RGB", (4, 4)), "PNG"))
     for place, number in enumerate(NUMBERS):

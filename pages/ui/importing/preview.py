@@ -223,7 +223,7 @@ def _source(plans: list[Upload]) -> Source:
 
 def _with_table(project: Project, table: Upload) -> Reading:
     """Beside a cadastre the table may be the price list."""
-    is_known = project.is_land and importing.describes_items(project, table)
+    is_known = project.is_land and ("about" in table.choices or importing.describes_items(project, table))
     return (importing.read_into if is_known else joining.join)(project, table)
 
 

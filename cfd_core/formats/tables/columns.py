@@ -133,7 +133,11 @@ def _area(cells: _Cells) -> float:
         > 2 * max(1, sum(bool(own) for _, own in pairs))
         for unit in (keys.LAND_UNITS if view.project.is_land else ("m²", "ft²"))
     )
-    if cells.mostly(headings.area_unit) or (headings.area_unit(cells.heading) and not unit_in(cells.heading)):
+    if (
+        headings.role(cells.heading) == "area"
+        or cells.mostly(headings.area_unit)
+        or (headings.area_unit(cells.heading) and not unit_in(cells.heading))
+    ):
         return 2 + fits
     is_roomy = not view.project.is_land and view.is_foreign and 6 <= median(cells.figures) <= 80
     has_decimals = any(figure % 1 for figure in cells.figures) and not cells.mostly(_COORDINATE.fullmatch)
@@ -221,7 +225,8 @@ def _shares(cells: _Cells) -> float:
     """Parts of a whole. Groups of people may have headcounts instead."""
     total, is_land = sum(cells.figures), cells.view.project.is_land
     if not cells.is_full or not total:
-        return 0
+        # One share may be missing, which the reader will then say.
+        return is_land and len(cells.figures) > 1 and all(0 < n < 1 for n in cells.figures)
     if (
         cells.figures[-1] in (1, 100)
         and len(cells.figures) > 2
@@ -230,6 +235,8 @@ def _shares(cells: _Cells) -> float:
         total /= 2
     if abs(total - 1) < 0.02 or abs(total - 100) < 0.1:
         return 3
+    if is_land and all(0 < n < 1 for n in cells.figures):
+        return 2
     most = 12 if is_land else 999
     return 2 * cells.mostly(re.compile("[/%]").search) or all(
         n % 1 == 0 and 0 < n <= most for n in cells.figures

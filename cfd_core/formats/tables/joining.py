@@ -15,7 +15,7 @@ from cfd_core.formats.cells import folded
 from cfd_core.formats.names import NAME, Key, Names, split_list
 from cfd_core.formats.reading import Reading, Upload
 from cfd_core.formats.spatial.options import ListedRoom, RoomList
-from cfd_core.formats.tables import columns, headings, inventory, keys, rooms, source
+from cfd_core.formats.tables import columns, headings, inventory, keys, rooms, source, staff
 from cfd_core.formats.tables.table import Sheet, Table, filled
 from cfd_core.model.edits import distinct_edges, with_graph
 from cfd_core.model.project import Project
@@ -133,6 +133,9 @@ def room_list(upload: Upload) -> RoomList:
     listed: dict[ListedRoom, float | None] = {}
     with source.opened(Project(item_noun="room"), upload, columns.ITEMS) as (sheets, _):
         for sheet in sheets:
+            is_guessed = any(offer.key == "item" and offer.by_cells for offer in sheet.offers)
+            if is_guessed and staff.recognised(sheet):
+                continue
             if table := rooms.find(sheet) or rooms.find_bare(sheet):
                 rows = [row for row in table.records("room", lenient=True) if table.text(row, table.key)]
                 rows = inventory.own_rows(table, rows)

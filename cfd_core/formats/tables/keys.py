@@ -115,7 +115,7 @@ def cells_of(item: Item) -> set[str]:
 
 def counts_rows(cells: Sequence[str]) -> bool:
     """Whether a column only counts 1, 2, 3 and so on."""
-    numbers = [text.rstrip(".") for text in cells if text[:1].isdigit()]
+    numbers = [text.removesuffix(".0").rstrip(".") for text in cells if text[:1].isdigit()]
     return len(numbers) > 2 and numbers == [str(n) for n in range(1, len(numbers) + 1)]
 
 

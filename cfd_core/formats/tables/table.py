@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 from statistics import median
@@ -63,6 +64,17 @@ def area_in(text: str, mark: str | None, trust_point: bool = True) -> Number | N
     if match and (own := headings.area_unit(match[2])):
         return exact(typed.amount(match[1], mark, trust_point) * headings.AREA_UNITS[own][0])
     return None
+
+
+def _mark_that_fits(cells: Sequence[str], measured: Sequence[Number | None], unit: str | None) -> str | None:
+    """The decimal mark with which areas such as "13.000" are those on the map, if only one will do."""
+    pairs = [
+        (text, area) for text, area in zip(cells, measured, strict=False) if area and typed.is_ambiguous(text)
+    ]
+    sizes = [headings.AREA_UNITS[each][0] for each in ([unit] if unit else ("m²", "ha", "acres"))]
+    ratios = {mark: [area / Fraction(typed.number(text, mark)) for text, area in pairs] for mark in ".,"}
+    marks = [m for m, own in ratios.items() if own and any(0.8 < median(own) / size < 1.25 for size in sizes)]
+    return marks[0] if len(marks) == 1 else None
 
 
 @dataclass
@@ -481,6 +493,8 @@ class Table(Sheet):
         written = headings.area_unit(f"{self.heading(role)} {'' if below[:1].isdigit() else below}")
         stated = chosen if (chosen := self.choices.get("area-unit")) in headings.AREA_UNITS else written
         self.learn_mark([role], rows)
+        if self._mark is None and any(map(typed.is_ambiguous, self.column(role, rows))):
+            self._mark = _mark_that_fits(self.column(role, rows), measured, stated)
         if stated == "m²" and noun in LAND:
             # Nobody measures a parcel to a thousandth of a square metre, so 12.500 may be thousands.
             self.trust_point = False

@@ -118,6 +118,26 @@ def test_an_area_in_three_columns_a_rate_in_its_cell_and_buildings_beside_it():
     }
 
 
+@pytest.mark.parametrize("mark", ".,")
+def test_the_map_shows_that_an_area_has_thousands(mark):
+    rows = listed(
+        ["Sectie", "Perceel", "Grootte", "Waarde"], lambda n: f"{AREAS[n] // 1000}{mark}000", PRICES.get
+    )
+    assert {item.id: item.area for item in valued(text(rows), commune()).project.items} == AREAS
+
+
+def test_an_inventory_with_departments_is_no_staff_list():
+    reading = valued(
+        "Org,RoomID,RoomName,RoomArea\nLaw,a,Office,14\nLaw,b,Library,30\nArt,c,Office,15", floor("abc")
+    )
+    assert not reading.project.people and [item.area for item in reading.project.items] == [14, 30, 15]
+
+
+def test_a_missing_share_is_named():
+    with pytest.raises(InputError, match="line 2, column 2: the entitlement is missing"):
+        valued("Naam,Erfdeel\nAn Berg,-\nBo Berg,0.25\nCy Berg,0.25", farm())
+
+
 def test_what_the_cells_leave_open_is_asked_and_not_guessed():
     two = listed(["Sectie", "Perceel", "WOZ", "Markt"], lambda n: PRICES[n] // 3, PRICES.get)
     assert prices(past(xlsx(two), commune(), "price", "Markt")) == PRICES

@@ -18,7 +18,7 @@ NEARLY = Fraction(85, 100)
 HEAD = Role(per_room=1, area=18)
 _USUAL_ROLES = {
     r"(?:(?:full|assoc(?:iate)?|assistant|asst|junior|visiting|apl|univ\w*|[wc]\d) ?)?"
-    r"prof(?:essor(?:in)?|esseure?)?\b.*"
+    r"(?:prof(?:ess?or(?:in|a|e|essa)?|esseure?)?|hoogleraar|catedrátic[oa])\b.*"
     r"|(?:(?:associate|assistant|vice|deputy|acting|department|dept|managing|executive|general|scientific"
     r"|technical|administrative|academic|research|institute|programme|program) ){0,2}"
     r"(?:dean|director|chair|head)(?: of .+)?"

@@ -33,7 +33,7 @@ _FILLS: dict[Use | None, str] = {
     "stair": "#f3e36b",
     None: "#ffd9c2",
 }
-_LIT, _CHOSEN, _INK = "#d55e00", "#ffa94d", "#14181f"
+_LIT, _CHOSEN, _INK = "#d55e00", "#8ff5e8", "#14181f"
 
 
 def plan_scene(

@@ -17,7 +17,8 @@ from cfd_core.formats.attributes import Attributes, columns_of, names_in
 from cfd_core.formats.cells import folded
 from cfd_core.formats.names import NAME, Key, common_prefix
 from cfd_core.formats.shapes import naming
-from cfd_core.formats.spatial import kinds
+from cfd_core.formats.spatial import geometry, kinds
+from cfd_core.formats.spatial.features import Feature
 from cfd_core.formats.spatial.options import ListedRoom, RoomList, ShapeOptions
 from cfd_core.model.project import Item, Project, Use
 
@@ -28,20 +29,18 @@ _NARROWEST_OFFICE = 1.8
 
 
 class Spaces(NamedTuple):
-    """The kind and the use of each space, and notes on those that are in doubt. Their use is None."""
+    """The kind and the use of each space, and notes on those that are in doubt. Their use is None.
+    `numbers` are the listed ones that were found, and `column` holds them."""
 
     kinds: list[str]
     uses: list[Use | None]
     notes: list[str]
-
-
-class _Match(NamedTuple):
-    column: str | None
-    entries: list[str]
+    numbers: frozenset[str] = frozenset()
+    column: str | None = None
 
 
 def decided(
-    rows: Sequence[Attributes],
+    features: Sequence[Feature],
     shapes: np.ndarray,
     levels: Sequence[tuple[str, ...]],
     given: Sequence[str],
@@ -51,14 +50,15 @@ def decided(
 ) -> Spaces:
     """`given` are the kinds by names and layers. A listed space is a room whatever its kind, which then only
     proposes its use. A map states its kinds, so there only a list changes them."""
-    is_area = shapely.get_dimensions(shapes) == 2
-    entries = matches(
-        [row if kept else {} for row, kept in zip(rows, is_area, strict=True)], options.room_list
-    )
+    rows, is_area = [one.properties for one in features], shapely.get_dimensions(shapes) == 2
+    drawn = [row if kept else {} for row, kept in zip(rows, is_area, strict=True)]
+    id_columns = naming.id_columns(drawn)
+    column, entries = _match(drawn, options.room_list, id_columns, 1 / 3 if is_map else 0)
+    if not entries:
+        column, entries = _match(drawn, options.room_list, _other_numbers(drawn, options.room_list), 1 / 3)
     if is_map and not entries:
         return Spaces(list(given), ["workplace"] * len(rows), [])
-    if is_map:
-        entries = _one_space_a_row(entries, shapes, levels, options.room_list)
+    entries = _one_space_a_row(entries, shapes, levels, options.room_list)
     names = [
         name or number for name, number in zip(names_in(rows, "name"), names_in(rows, "ref"), strict=True)
     ]
@@ -66,7 +66,7 @@ def decided(
     found = list(given)
     for space in () if is_map else np.flatnonzero(corridors.are_corridors(shapes, levels)).tolist():
         if named[space] in (None, "corridor") and (
-            kinds.is_item(found[space]) or found[space] == kinds.UNNAMED
+            kinds.is_item(found[space]) or found[space] in kinds.IN_DOUBT
         ):
             found[space] = kinds.CORRIDOR
     # "Gang Li" may be a person, so only a name's whole kind makes a corridor or a stair.
@@ -85,13 +85,15 @@ def decided(
             f"{counted(found.count(kinds.UNLISTED), 'space')} that the room list lacks will not be divided. "
             "If the list is partial, take them in the step Check."
         )
-        return Spaces(found, uses, [note] if kinds.UNLISTED in set(found).difference(chosen) else [])
+        notes = [note] if kinds.UNLISTED in set(found).difference(chosen) else []
+        return Spaces(found, uses, notes, frozenset(entries) - {""}, None if column in id_columns else column)
     rooms = [space for space, kind in enumerate(found) if kinds.is_item(kind)]
     unknown = [space for space in rooms if named[space] not in ("workplace", "lab", "common")]
+    offices = [space for space in rooms if named[space] == "workplace"]
     why = "The plan names its offices"
-    if sum(named[space] == "workplace" for space in rooms) <= len(unknown):
-        why, is_odd = "Some spaces are too small or too narrow for an office", _unlike_offices(shapes, rooms)
-        unknown = [space for space in unknown if is_odd[space]]
+    if len(offices) <= len(unknown):
+        why, is_odd = "Some spaces do not look like offices", _unlike_offices(shapes, rooms, offices)
+        unknown = [space for space in unknown if is_odd[space] or features[space].is_odd]
     if not unknown:
         return Spaces(found, uses, [])
     for space in unknown:
@@ -104,32 +106,18 @@ def decided(
     return Spaces(found, uses, [note])
 
 
-def _unlike_offices(shapes: np.ndarray, rooms: Sequence[int]) -> np.ndarray:
-    """Closets, shafts and short corridors have numbers too. As the scale may be a guess, they must be small
-    or narrow beside the other rooms as well."""
+def _unlike_offices(shapes: np.ndarray, rooms: Sequence[int], offices: Sequence[int]) -> np.ndarray:
+    """Closets, cubicles and lobbies have numbers too. As the scale may be a guess, they must be small or
+    narrow beside the other rooms, or beside those that are called offices."""
     if len(rooms) < corridors.FEWEST_ON_A_STOREY:
         return np.zeros(len(shapes), bool)
     areas = shapely.area(shapes)
-    is_small = areas < min(_SMALLEST_OFFICE, np.median(areas[rooms]) / 2)
+    least = min(_SMALLEST_OFFICE, np.median(areas[rooms]) / 2)
+    if len(offices) >= corridors.FEWEST_ON_A_STOREY:
+        least = max(least, areas[offices].min() * 2 / 3)
     half_width = min(_NARROWEST_OFFICE, np.median(areas[rooms]) ** 0.5 / 2) / 2
-    return is_small | shapely.is_empty(shapely.buffer(shapes, -half_width, quad_segs=1))
-
-
-def matches(rows: Sequence[Attributes], room_list: RoomList) -> list[str]:
-    """The list's entry for each space, or "". Nothing if the list is evidently not of these spaces."""
-    return _match(rows, room_list).entries
-
-
-def unusual_id_column(rows: Sequence[Attributes], room_list: RoomList) -> str | None:
-    """The column that holds the list's numbers, if no heading that we know does."""
-    column = _match(rows, room_list).column
-    return None if column in naming.id_columns(rows) else column
-
-
-def _match(rows: Sequence[Attributes], room_list: RoomList) -> _Match:
-    """Columns under known headings come first."""
-    best = _best_match(rows, room_list, naming.id_columns(rows))
-    return best if best.entries else _best_match(rows, room_list, _other_numbers(rows, room_list))
+    is_narrow = shapely.is_empty(shapely.buffer(shapes, -half_width, quad_segs=1))
+    return (areas < least) | is_narrow | (geometry.slenderness(shapes) > 8)
 
 
 def _other_numbers(rows: Sequence[Attributes], room_list: RoomList) -> list[str]:
@@ -142,18 +130,22 @@ def _other_numbers(rows: Sequence[Attributes], room_list: RoomList) -> list[str]
     return found
 
 
-def _best_match(rows: Sequence[Attributes], room_list: RoomList, columns: Sequence[str]) -> _Match:
+def _match(
+    rows: Sequence[Attributes], room_list: RoomList, columns: Sequence[str], least: float
+) -> tuple[str | None, list[str]]:
+    """The column that fits the list best, and the entry for each space or "". Nothing unless the `least`
+    part of the list or of the spaces is matched."""
     entries = list(dict.fromkeys(room.number for room in room_list))
     prefix = common_prefix(entries)
-    best = _Match(None, [])
+    best: tuple[str | None, list[str]] = None, []
+    most = 0
     for column in columns if entries else ():
         texts = names_in(rows, column)
         known = tuple(map(Item, filter(None, dict.fromkeys(texts))))
         key = Key(Project(items=known, item_noun="room"), NAME)
         entry_of = {text: entry for entry in entries for text in key.items(entry, prefix)}
-        most = len(set(best.entries) - {""})
-        if 3 * len(entry_of) >= min(len(entries), len(known)) and len(entry_of) > most:
-            best = _Match(column, [entry_of.get(text, "") for text in texts])
+        if len(entry_of) >= least * min(len(entries), len(known)) and len(entry_of) > most:
+            best, most = (column, [entry_of.get(text, "") for text in texts]), len(set(entry_of.values()))
     return best
 
 

@@ -23,8 +23,9 @@ from cfd_core.formats.reading import Guess, Reading, Upload, distinct
 from cfd_core.formats.shapes import buildings, listed, naming, register
 from cfd_core.formats.shapes.selection import Selection, select
 from cfd_core.formats.shapes.sources import Source, by_building, read_source
-from cfd_core.formats.shapes.survey import Survey, survey
+from cfd_core.formats.shapes.survey import Survey, may_be_a_building, survey
 from cfd_core.formats.spatial import geometry, kinds, levels
+from cfd_core.formats.spatial.features import Feature
 from cfd_core.formats.spatial.options import COLUMN_CHOICES, LIST_CHOICES, ShapeOptions
 from cfd_core.formats.tracing import Traced, trace
 from cfd_core.model.graph import neighbours_from_edges, pieces
@@ -35,6 +36,8 @@ from cfd_core.planning.uses import USE_IN_DOUBT
 _EDITING_HISTORY = frozenset(("timestamp", "version", "changeset", "user", "uid"))
 # An item has an id and an area of its own, which these must not be taken for.
 _RENAMED = {"id": "id in file", "area": "area in file"}
+# Fewer are linked sooner than a process starts.
+_MANY_CORNERS = 10_000
 _ROAD_WIDTHS = (0.0, 15.0, 30.0)
 
 
@@ -43,7 +46,8 @@ class Preview:
     """A reading with what the user can change about it. `options` are the ones used, with every choice made.
     `kinds` counts the shapes of each kind, and `strays` those far from the rest.
     `doubt` is the note on a unit or scale that needs a check.
-    `road_gap` is the gap that would link land across its roads, if it has none."""
+    `road_gap` is the gap that would link land across its roads, if it has none.
+    `listed` are the numbers of the room list that were found, on any level."""
 
     reading: Reading
     options: ShapeOptions
@@ -53,6 +57,7 @@ class Preview:
     strays: int
     doubt: str = ""
     road_gap: float = 0
+    listed: frozenset[str] = frozenset()
 
 
 def source_of(uploads: Sequence[Upload]) -> Source:
@@ -64,6 +69,8 @@ def source_of(uploads: Sequence[Upload]) -> Source:
 def read_plan(source: Source, options: ShapeOptions) -> Preview:
     """The rooms of drawings are sought again only if a choice has changed that bears on them."""
     if not source.sheets:
+        if sum(one.points for one in source.features) > _MANY_CORNERS and may_be_a_building(source):
+            return confined(_linked, source, options, (), what="plan")
         return _linked(source, options, ())
     columns: dict[str, Any] = dict.fromkeys(COLUMN_CHOICES.values())
     unlisted = (
@@ -91,10 +98,9 @@ def _linked(source: Source, options: ShapeOptions, written: Collection[str]) -> 
     project = shown.reading.project
     if project.is_land or not options.room_list:
         return shown
-    rows = [feature.properties for feature in source.features if feature.form == "polygon"]
-    found = set(listed.matches(rows, options.room_list))
+    found = shown.listed
     names = {name for item in project.items for name in (item.id, item.label or item.id)}
-    if source.sheets and not found and 2 * sum(not row.get("ref") for row in rows) > len(rows):
+    if source.sheets and not found and 2 * sum(map(_has_number, source.features)) < len(source.features):
         # The numbers are drawn as lines, or not at all, so each listed room must be clicked into its space.
         numbers = list(dict.fromkeys(room.number for room in options.room_list))
         grey = (Shape(item.outline, item.levels, kinds.UNLISTED) for item in project.items)
@@ -102,6 +108,10 @@ def _linked(source: Source, options: ShapeOptions, written: Collection[str]) -> 
         return _with_rooms_not_found(replace(shown, reading=replace(shown.reading, project=bare)), numbers)
     seen = names if options.levels and not names.isdisjoint(found) else {*found, *written, *names}
     return _with_rooms_not_found(shown, listed.not_found(options.room_list, found, seen))
+
+
+def _has_number(room: Feature) -> bool:
+    return any(map(str.isdigit, str(room.properties.get("ref", ""))))
 
 
 def _with_pictures(project: Project, pictures: Sequence[Picture]) -> Project:
@@ -173,22 +183,20 @@ def _of_buildings(source: Source, options: ShapeOptions) -> Preview:
     )
     all_columns = list(dict.fromkeys(column for each in whole.values() for column in each.columns))
     strays, doubt = sum(each.strays for each in shown.values()), max(each.doubt for each in shown.values())
-    return Preview(
-        Reading(project, tuple(notes), guesses), used, all_columns, all_levels, all_kinds, strays, doubt=doubt
-    )
+    found = frozenset(number for each in whole.values() for number in each.listed)
+    reading = Reading(project, tuple(notes), guesses)
+    return Preview(reading, used, all_columns, all_levels, all_kinds, strays, doubt, listed=found)
 
 
 def _preview(source: Source, options: ShapeOptions) -> Preview:
     found = survey(source, options)
-    chosen = select(found)
+    chosen, options = select(found), replace(options, id_column=found.options.id_column)
     gap = options.gap if options.gap is not None else CORRIDOR_GAP * found.indoors
     road_gap = 0.0 if found.indoors or gap else _gap_across_roads(found, chosen)
     features = [*(found.features[shape] for shape in chosen.items), *found.undrawn]
     if source.sheets and options.id_column is None and any(one.properties.get("ref") for one in features):
         options = replace(options, id_column="ref")
     rows = [feature.properties for feature in features]
-    if options.id_column is None and found.indoors:
-        options = replace(options, id_column=listed.unusual_id_column(rows, options.room_list))
     names = naming.names(
         rows,
         [feature.number for feature in features],
@@ -262,6 +270,7 @@ def _preview(source: Source, options: ShapeOptions) -> Preview:
         chosen.strays,
         doubt=found.doubt,
         road_gap=road_gap,
+        listed=found.listed,
     )
 
 

@@ -32,7 +32,8 @@ class Survey:
     """`features`, `shapes`, `kinds`, `uses` and `levels` run in step. The shapes are valid polygons, and the
     points of stairs and lifts that are not drawn as polygons. `options` has the columns and units that were
     used, and `usual_kinds` are the kinds that are items unless the user says otherwise. `undrawn` are the
-    parcels that the file lists without a usable outline."""
+    parcels that the file lists without a usable outline, and `listed` the numbers of the room list that
+    were found."""
 
     features: list[Feature]
     shapes: np.ndarray
@@ -47,6 +48,13 @@ class Survey:
     notes: list[str]
     doubt: str
     undrawn: list[Feature]
+    listed: frozenset[str]
+
+
+def may_be_a_building(source: Source) -> bool:
+    """Whether a file is a drawing or a model, or has columns for rooms or levels."""
+    columns = columns_of(feature.properties for feature in source.features)
+    return bool(source.unit or matching(columns, (*_OF_ROOMS, *levels.COLUMNS)))
 
 
 def survey(source: Source, options: ShapeOptions) -> Survey:
@@ -102,13 +110,13 @@ def survey(source: Source, options: ShapeOptions) -> Survey:
         ]
     for number, kind in lines.items():
         all_kinds[number] = kind
-    uses: list[Use | None] = ["workplace"] * len(rows)
-    space_notes: list[str] = []
+    spaces = listed.Spaces(all_kinds, ["workplace"] * len(rows), [])
     if indoors:
         on_levels = [levels.levels_of(row, level_column) for row in rows]
-        all_kinds, uses, space_notes = listed.decided(
-            rows, shapes, on_levels, all_kinds, options, is_map=not source.unit
+        spaces = listed.decided(
+            source.features, shapes, on_levels, all_kinds, options, is_map=not source.unit
         )
+    all_kinds = spaces.kinds
     main_kinds = {kind for kind, kept in zip(all_kinds, is_main, strict=True) if kept}
     usual = set(filter(kinds.is_item, main_kinds)) if indoors else main_kinds - {kinds.ROAD, *NO_ROADS}
     undrawn = [
@@ -135,7 +143,7 @@ def survey(source: Source, options: ShapeOptions) -> Survey:
         features=[source.features[number] for number in kept],
         shapes=shapes[kept],
         kinds=[all_kinds[number] for number in kept],
-        uses=[uses[number] for number in kept],
+        uses=[spaces.uses[number] for number in kept],
         levels=all_levels,
         columns=columns,
         usual_kinds=usual,
@@ -144,17 +152,19 @@ def survey(source: Source, options: ShapeOptions) -> Survey:
         doubt=projected.note if projected.is_in_doubt else "",
         options=replace(
             options,
+            id_column=spaces.column if options.id_column is None else options.id_column,
             level_column=level_column,
             kind_column=kind_column,
             unit=options.unit if source.sheets else projected.unit,
         ),
         notes=[
             *([] if source.sheets or (source.unit and not options.unit) else [projected.note]),
-            *space_notes,
+            *spaces.notes,
             *source.notes,
             *_faults(source.features, is_kept, mended),
         ],
         undrawn=[source.features[number] for number in undrawn],
+        listed=spaces.numbers,
     )
 
 

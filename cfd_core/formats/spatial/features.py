@@ -29,7 +29,8 @@ _DEPTH_OF_POINTS = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineStri
 class Feature:
     """A "polygon" or a closed line ("loop") has `polygons` with closed rings; any other point or line is a
     "spot" at its first point, and a line keeps its `lines`. `number` counts from 1 in its file. `area`
-    is in m², where the file states one. `doubts` say, a sentence each, why a person should check it."""
+    is in m², where the file states one. `doubts` say, a sentence each, why a person should check it.
+    A space `is_odd` if what is drawn in it speaks against an office."""
 
     number: int
     properties: Attributes
@@ -39,6 +40,7 @@ class Feature:
     lines: list[Points] = field(default_factory=list)
     area: float | None = None
     doubts: tuple[str, ...] = ()
+    is_odd: bool = False
 
     @property
     def points(self) -> int:

@@ -93,3 +93,9 @@ def centres(shapes: np.ndarray) -> np.ndarray:
     outside = ~shapely.contains(shapes, points)
     points[outside] = shapely.point_on_surface(shapes[outside])
     return shapely.get_coordinates(points)
+
+
+def slenderness(shapes: np.ndarray) -> np.ndarray:
+    """About how many times as long as wide each shape in metres is, plus two. Notches do not count."""
+    plain = shapely.buffer(shapely.buffer(shapes, 0.5, join_style="mitre"), -0.5, join_style="mitre")
+    return shapely.length(plain) ** 2 / np.maximum(4 * shapely.area(plain), 1e-9)

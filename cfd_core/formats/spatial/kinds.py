@@ -150,7 +150,7 @@ def osm_kind(tags: Attributes) -> str:
     kind = _OSM_INDOOR.get(str(tags.get("indoor")), NOT_INDOORS)
     if kind != NOT_INDOORS and tags.get("amenity") == "toilets":
         return TOILETS
-    return _known_category(as_name(tags.get("room", ""))) or kind
+    return _known_category(as_name(tags.get("room") or tags.get("type", ""))) or kind
 
 
 def is_road_layer(name: str) -> bool:

@@ -1,4 +1,4 @@
-"""Door swings: they are no walls, and their size tells the scale of a drawing."""
+"""Door swings: they show where the openings are, and their size tells the scale of a drawing."""
 
 from __future__ import annotations
 
@@ -8,19 +8,20 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from cfd_core.formats.tracing.linework import Stroke, as_points
+from cfd_core.formats.tracing.linework import Stroke, as_lines, as_points
 
 USUAL_WIDTH = 0.88
 
 _WIDTHS = (0.45, 1.5)
 # A leaf lies this close to a radius of its swing, as a part of that radius.
 _BESIDE = 0.08
+_AT_A_JAMB = 0.2
 
 
 class Swing(NamedTuple):
-    """An arc about `hinge` from `start` to `end`, drawn by `stroke`."""
+    """An arc about `hinge` from `start` to `end`, drawn by `strokes`."""
 
-    stroke: Stroke
+    strokes: Sequence[Stroke]
     hinge: complex
     start: complex
     end: complex
@@ -33,13 +34,26 @@ class Swing(NamedTuple):
 def swings(strokes: Sequence[Stroke]) -> list[Swing]:
     """The strokes that are up to a quarter of a circle, perhaps with the leaf at one end."""
     found = []
-    for stroke in strokes:
-        if 5 <= len(stroke.points) <= 70:
-            points = stroke.points.tolist()
+    for chain in _chains(strokes):
+        if 5 <= len(chain) + len(chain[0].points) - 1 <= 70:
+            points = chain[0].points.tolist() + [complex(stroke.points[1]) for stroke in chain[1:]]
             parts = (points, points[1:], points[:-1], points[1:-1])
             if arc := next(filter(None, map(_arc, parts)), None):
-                found.append(Swing(stroke, *arc))
+                found.append(Swing(chain, *arc))
     return found
+
+
+def _chains(strokes: Sequence[Stroke]) -> list[list[Stroke]]:
+    """Some programs print a curve as single lines, each from the end of the last."""
+    chains: list[list[Stroke]] = []
+    end = None
+    for stroke in strokes:
+        is_line = len(stroke.points) == 2
+        if not is_line or stroke.points[0] != end:
+            chains.append([])
+        chains[-1].append(stroke)
+        end = stroke.points[1] if is_line else None
+    return chains
 
 
 def _arc(points: list[complex]) -> tuple[complex, complex, complex] | None:
@@ -74,11 +88,32 @@ def of_door_size(arcs: Sequence[Swing], scale: float) -> list[Swing]:
     return [arc for arc in arcs if _WIDTHS[0] < arc.width * scale < _WIDTHS[1]]
 
 
+def shut(doors: Sequence[Swing], walls: np.ndarray, scale: float) -> np.ndarray:
+    """Each door as a segment across its opening: from a wall to a wall, or to the other leaf of a pair."""
+    if not doors or not len(walls):
+        return walls[:0]
+    radii = _radii(doors) * scale
+    reach, ends = _AT_A_JAMB * np.abs(radii[:, 1] - radii[:, 0]), as_points(radii[:, 1])
+    tree = shapely.STRtree(as_lines(walls))
+
+    def at_a_wall(part: float) -> np.ndarray:
+        near = tree.query(as_points(radii @ (1 - part, part)), "dwithin", distance=reach)[0]
+        return np.bincount(near, minlength=len(radii)) > 0
+
+    one, other = shapely.STRtree(ends).query(ends, "dwithin", distance=reach)
+    is_paired = np.bincount(one, np.abs(radii[one, 0] - radii[other, 0]) > 8 * reach[one]) > 0
+    return radii[at_a_wall(0) & ~at_a_wall(0.5) & (at_a_wall(1) | is_paired)]
+
+
+def _radii(doors: Sequence[Swing]) -> np.ndarray:
+    return np.array([(door.hinge, end) for door in doors for end in (door.start, door.end)])
+
+
 def without_leaves(segments: np.ndarray, doors: Sequence[Swing]) -> np.ndarray:
     """The segments that do not run from a hinge to an end of its swing."""
     if not doors or not len(segments):
         return segments
-    radii = np.array([(door.hinge, end) for door in doors for end in (door.start, door.end)])
+    radii = _radii(doors)
     widths = np.abs(radii[:, 1] - radii[:, 0])
     middles = shapely.STRtree(as_points(segments.mean(axis=1)))
     radius, near = middles.query(as_points(radii.mean(axis=1)), "dwithin", distance=_BESIDE * widths)

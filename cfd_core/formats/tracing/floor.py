@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from cfd_core.formats.spatial.options import METRES_IN, ShapeOptions
-from cfd_core.formats.tracing import doors, labels
+from cfd_core.formats.tracing import doors, labels, leaders
 from cfd_core.formats.tracing.labels import Label, Naming
 from cfd_core.formats.tracing.linework import Drawing, Stroke, as_points, as_xy
 from cfd_core.formats.tracing.spaces import THICKEST_WALL
@@ -31,12 +31,14 @@ _FARTHEST_MIDDLE = 0.8
 
 
 class Room(NamedTuple):
-    """A space in the drawing's own unit. `doubts` say, a sentence each, why a person should check it."""
+    """A space in the drawing's own unit. `doubts` say, a sentence each, why a person should check it.
+    It `is_odd` if it has the symbols of a shaft or of toilets."""
 
     shape: shapely.Geometry
     naming: Naming
     kind: str
     doubts: tuple[str, ...] = ()
+    is_odd: bool = False
 
 
 def short(layer: str) -> str:
@@ -89,6 +91,11 @@ class Floor:
     @cached_property
     def main_labels(self) -> list[Label]:
         return labels.main(self.labels)
+
+    def namings(self, shapes: np.ndarray, scale: float) -> list[Naming]:
+        """What the labels say of each shape."""
+        found = leaders.followed(self.labels, self.drawing.strokes, shapes)
+        return labels.namings(shapes, found, THICKEST_WALL / 4 / scale)
 
     @cached_property
     def swings(self) -> list[doors.Swing]:

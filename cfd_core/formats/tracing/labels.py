@@ -101,19 +101,21 @@ def in_name(name: str, listed: Collection[str]) -> str:
     """
     tail = re.sub(r"^(?:[^\W\d_]+[-_ ])+(?=\w*\d)", "", name)
     forms = (name, tail, re.sub(r"_\d$", "", tail))
-    # A prefix in small letters is a programmer's, and on no door.
-    bare = re.sub(r"^[a-z]{2,}[-_](?=\w*\d)", "", name)
+    # A prefix in small letters and the count of a room's parts are a programmer's, and on no door.
+    bare = re.sub(r"^[a-z]{2,}[-_](?=\w*\d)|(?<=\w\w\d)_\d$", "", name)
     return next((form for form in forms if key(form) in listed), bare if is_number(name) else "")
 
 
 def _pattern(number: str) -> str:
     """
-    >>> _pattern("G212A"), _pattern("GS09"), _pattern("PH-B2.113"), _pattern("7")
-    ('a0', 'aa0', 'aa-a0.0', 'short')
+    >>> _pattern("G212A"), _pattern("GS09"), _pattern("PH-B2.113"), _pattern("212A"), _pattern("2er")
+    ('a0', 'aa0', 'aa-a0.0', '000', 'short')
     """
-    if 0 < len(number) < 3:
+    form = re.sub(r"\d", "0", re.sub(r"[^\W\d_]", "a", number))
+    if re.fullmatch(r"00?a*|a0", form):
         return "short"
-    return re.sub(r"(?<=0)a+$|(?<=0\.)a(?=0)", "", re.sub(r"\d+", "0", re.sub(r"[^\W\d_]", "a", number)))
+    form = re.sub(r"(?<=0)a+$|(?<=0\.)a(?=0)", "", form)
+    return form if form.isdigit() else re.sub("0+", "0", form)
 
 
 def _patterns(number: str) -> set[str]:
@@ -122,11 +124,22 @@ def _patterns(number: str) -> set[str]:
 
 
 def _commonest_pattern(found: Sequence[Label]) -> set[str]:
-    """The pattern of the most numbers that stand only once, if they are enough to stand for a list."""
-    once = (number for number, count in Counter(label.number for label in found).items() if count == 1)
-    counts = Counter(pattern for number in once for pattern in sorted(_patterns(number) - {"", "short"}))
+    """The pattern of the most and the largest numbers that stand only once, if they are enough to stand
+    for a list. Doors and windows may outnumber the rooms, but in smaller print."""
+    times = Counter(label.number for label in found)
+    heights: defaultdict[str, dict[str, float]] = defaultdict(dict)
+    for label in (label for label in found if label.number and times[label.number] == 1):
+        for pattern in sorted(_patterns(label.number)):
+            # Grid lines and notes have short numbers too, and "M-0A" to "M-0Z" are not many numbers.
+            heights[pattern][re.sub(r"\D+$", "", label.number)] = label.text.height / (
+                1 + (pattern == "short")
+            )
+    counts = Counter(pattern for number in times if times[number] == 1 for pattern in _patterns(number))
     fewest = max(_FEWEST_OF_A_PATTERN, len({label.name for label in found}) / 5)
-    return {pattern for pattern, count in counts.most_common(1) if count >= fewest}
+    common = [pattern for pattern in heights if counts[pattern] >= fewest]
+    if common in ([], ["short"]):
+        return set()
+    return {max(common, key=lambda pattern: (sum(heights[pattern].values()), counts[pattern]))}
 
 
 def _form(label: Label) -> tuple[str, str, str]:

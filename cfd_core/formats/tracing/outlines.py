@@ -44,23 +44,24 @@ def outlined(floor: Floor, scale: float) -> tuple[list[Room], Sequence[str]]:
         return [], ()
     wanted = {*layers, *filter(_kind, counts)}
     chosen = [number for number, stroke in enumerate(strokes) if stroke.layer in wanted]
+    if len(floor.main_labels) > 1 and not asked:
+        others = [n for n, one in enumerate(strokes) if one.layer not in wanted and _is_plain(one.layer)]
+        chosen += _beside(shapes, chosen, others)
     rooms = []
-    for number, naming in zip(chosen, labels.namings(shapes[chosen], floor.labels), strict=True):
+    for number, naming in zip(chosen, floor.namings(shapes[chosen], scale), strict=True):
         layer = strokes[number].layer
         # With no labels, a layer such as "Offices" is all that tells what a room is.
         is_telling = layer in single or (len(floor.main_labels) <= 1 and use_of(short(layer)))
         own = strokes[number].name or (short(layer) if is_telling else "")
+        if layer not in wanted and not naming.number:
+            rooms.append(Room(shapes[number], naming, UNNAMED))
+            continue
         if not naming.number and labels.in_name(own, floor.listed):
             naming = naming._replace(number=labels.in_name(own, floor.listed))
         elif not naming.number and not naming.name:
             naming = naming._replace(name=own)
         rooms.append(Room(shapes[number], naming, _kind(layer) or ROOM))
-    rooms = _side_by_side(rooms, scale)
-    if len(floor.main_labels) > 1 and not asked:
-        rooms += _unlabelled(
-            shapes[[one.layer not in wanted and _is_plain(one.layer) for one in strokes]], rooms
-        )
-    return rooms, layers
+    return _side_by_side(rooms, scale), layers
 
 
 def _is_plain(layer: str) -> bool:
@@ -117,17 +118,15 @@ def _by_names(
     return sorted({*titled, *roomy} or (counts if is_all_closed else ()))
 
 
-def _unlabelled(shapes: np.ndarray, rooms: Sequence[Room]) -> list[Room]:
-    """Outlines on other layers that are about as large as the rooms, and lie beside them."""
-    own = np.array([room.shape for room in rooms], dtype=object)
+def _beside(shapes: np.ndarray, rooms: list[int], others: list[int]) -> list[int]:
+    """The outlines on other layers that are about as large as the rooms, and lie beside them."""
+    own, found = shapes[rooms], []
     ratios = shapely.area(shapes) / np.median(shapely.area(own))
-    found: list[Room] = []
-    for shape in shapes[(ratios > 1 / 5) & (ratios < 20)][:2_000]:
-        if (
-            shapely.area(shapely.intersection(own[shapely.intersects(own, shape)], shape)).sum()
-            < shape.area / 10
-        ):
-            found.append(Room(shape, Naming(), UNNAMED))
+    for number in [number for number in others if 1 / 5 < ratios[number] < 20][:2_000]:
+        shape = shapes[number]
+        common = shapely.intersection(own[shapely.intersects(own, shape)], shape)
+        if shapely.area(common).sum() < shape.area / 10:
+            found.append(number)
             own = np.append(own, shape)
     return found
 

@@ -9,18 +9,17 @@ import numpy as np
 import shapely
 
 from cfd_core.errors import counted, listing, quoted
-from cfd_core.formats.spatial.kinds import CORRIDOR, ROOM, UNNAMED, UNNUMBERED, known_name
-from cfd_core.formats.tracing import labels
+from cfd_core.formats.spatial import geometry
+from cfd_core.formats.spatial.kinds import CORRIDOR, ROOM, STAIRS, UNNAMED, UNNUMBERED, known_name, use_of
+from cfd_core.formats.tracing import doors, labels, symbols
 from cfd_core.formats.tracing.floor import Floor, Room
 from cfd_core.formats.tracing.labels import Naming
 from cfd_core.formats.tracing.linework import as_points, scaled, segments_of
 from cfd_core.formats.tracing.outlines import outlined
-from cfd_core.formats.tracing.spaces import SMALLEST_UNNAMED, THICKEST_WALL, spaces
+from cfd_core.formats.tracing.spaces import SMALLEST_UNNAMED, spaces
 from cfd_core.formats.tracing.walls import walls_of
 
 _SMALLEST_ROOM = 5
-# The square of a perimeter over its area, for a strip that is six times as long as it is wide.
-_SLENDER = 32
 
 
 class Found(NamedTuple):
@@ -78,18 +77,39 @@ def rooms_of(floor: Floor, scale: float) -> Found | None:
     )
 
 
+def with_symbols(floor: Floor, rooms: Sequence[Room], scale: float) -> list[Room]:
+    """A space with treads is a stair, unless it is listed or its name tells another use."""
+    lines = [stroke.points * scale for stroke in floor.drawing.strokes]
+    shapes, segments = scaled([room.shape for room in rooms], scale), segments_of(lines)
+    are_odd = symbols.are_crossed(shapes, segments) | symbols.have_fixtures(shapes, lines)
+    found = []
+    for room, has_treads, is_odd in zip(rooms, symbols.are_stairs(shapes, segments), are_odd, strict=True):
+        is_known = labels.key(room.naming.number) in floor.listed or use_of(room.naming.name)
+        found.append(room._replace(kind=STAIRS if has_treads and not is_known else room.kind, is_odd=is_odd))
+    return found
+
+
 def _between(floor: Floor, walls: np.ndarray, scale: float) -> list[Room]:
     # A note or a finish would part a room at its narrowest place, so only what names a space is a seed.
-    seeds = [*floor.main_labels, *(label for label in floor.labels if known_name(label.name))]
-    found = spaces(walls, labels.places(seeds) * scale)
+    height = np.median([label.text.height for label in floor.main_labels] or [0])
+    seeds = floor.main_labels + [
+        one
+        for one in floor.labels
+        if known_name(one.name) or (len(one.number) > 2 and abs(one.text.height - height) < height / 8)
+    ]
+    shut = doors.shut(doors.of_door_size(floor.swings, scale), walls, scale)
+    found = spaces(walls, labels.places(seeds) * scale, shut)
     shapes = scaled([space.shape for space in found], 1 / scale)
-    namings = labels.namings(shapes, floor.labels, THICKEST_WALL / 4 / scale)
+    slenderness = geometry.slenderness(scaled(shapes, scale))
     rooms = []
-    for space, shape, naming in zip(found, shapes, namings, strict=True):
-        is_slender = shape.length**2 > _SLENDER * shape.area and space.shape.area > 4
+    for space, shape, naming, slender in zip(
+        found, shapes, floor.namings(shapes, scale), slenderness, strict=True
+    ):
+        # A classroom may have three doors too.
+        is_way = slender > 8 or (slender > 5 and space.openings > 2) or space.openings > 4
         if naming.number or naming.name:
             rooms.append(Room(shape, naming, ROOM))
-        elif (is_slender or space.openings > 2) and len(found) > 2:
+        elif is_way and space.shape.area > 4 and len(found) > 2:
             rooms.append(Room(shape, naming, CORRIDOR))
         elif space.shape.area >= SMALLEST_UNNAMED:
             rooms.append(Room(shape, naming, UNNAMED if floor.main_labels else ROOM))

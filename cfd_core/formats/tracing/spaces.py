@@ -41,6 +41,7 @@ _STEP = 0.6
 _MOST_ROUNDS = 3
 _CROWDED = 80_000
 _MAX_SAMPLES = 400_000
+_NO_DOORS = np.zeros((0, 2), complex)
 _TANGLED = "too many lines cross each other to be walls. Choose the layers that hold only the walls."
 
 
@@ -72,9 +73,10 @@ class _Mesh(NamedTuple):
         return np.abs(((b - a).conj() * (c - a)).imag) / 2
 
 
-def spaces(walls: np.ndarray, labels: np.ndarray) -> list[Space]:
+def spaces(walls: np.ndarray, labels: np.ndarray, doors: np.ndarray = _NO_DOORS) -> list[Space]:
     """`walls` has a row of two complex points for each segment. `labels` are points in distinct rooms, as
     far as known: two of them are kept apart at a neck of any width, and others only at that of a door.
+    `doors` are segments across openings that are known.
 
     Furniture and columns that stand free count as floor. Neither the outside nor a wall's inside is a space.
     """
@@ -89,7 +91,7 @@ def spaces(walls: np.ndarray, labels: np.ndarray) -> list[Space]:
     if len(walls) < 3:
         return []
     try:
-        mesh = _mesh(walls, _bridges(walls))
+        mesh = _mesh(walls, np.concatenate([_bridges(walls), doors - origin]))
     except QhullError:
         raise InputError(_TANGLED) from None
     outside = (mesh.delaunay.simplices < 4).any(axis=1)

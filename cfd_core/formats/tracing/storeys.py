@@ -21,8 +21,8 @@ from cfd_core.formats.spatial.options import ShapeOptions
 from cfd_core.formats.tracing import Traced, ink, labels, scales, scan
 from cfd_core.formats.tracing.floor import Floor, Room
 from cfd_core.formats.tracing.labels import Naming
-from cfd_core.formats.tracing.linework import INVISIBLE, Drawing, Text, as_points, layer_names
-from cfd_core.formats.tracing.rooms import Found, rooms_of
+from cfd_core.formats.tracing.linework import INVISIBLE, Drawing, Text, as_points, as_xy, layer_names
+from cfd_core.formats.tracing.rooms import Found, rooms_of, with_symbols
 from cfd_core.model.project import Picture
 
 _NO_ROOMS = (
@@ -138,10 +138,8 @@ def _without_repeats(pages: Sequence[Floor]) -> list[Floor]:
     """
     times = pages[0].times_listed
     numbered = [[one for one in labels.main(page.placed_labels) if one.number] for page in pages]
-    spread = [
-        shapely.multipoints(as_points(labels.places(some))).convex_hull.area if some else 0
-        for some in numbered
-    ]
+    places = [as_xy(labels.places(some) if some else np.zeros(1)) for some in numbered]
+    spread = [np.ptp(np.percentile(xy, (20, 80), axis=0), axis=0).prod() for xy in places]
     numbers = [{labels.key(one.number) for one in some} for some in numbered]
     kept: list[int] = []
     for page in sorted(range(len(pages)), key=lambda page: spread[page] < max(spread) / 2):
@@ -172,7 +170,8 @@ def _sheets(floors: Sequence[Floor]) -> Iterator[_Sheet]:
                 found = rooms_of(floor, better) or found
             if floor.drawing.picture and ink.LAYER in found.wall_layers:
                 found = found._replace(rooms=scan.tidied(found.rooms, better))
-            yield _Sheet(floor, found, scales.of_rooms(floor, found.rooms))
+            scale = scales.of_rooms(floor, found.rooms)
+            yield _Sheet(floor, found._replace(rooms=with_symbols(floor, found.rooms, scale.metres)), scale)
 
 
 def _with_plans(sheets: list[_Sheet]) -> list[_Sheet]:
@@ -241,15 +240,15 @@ def _titles(floor: Floor) -> list[Text]:
 
 
 def _once_each(storey: _Storey) -> list[Room]:
-    """A listed number has one room on a storey, unless the list has it more often. Parts that touch are
+    """A number has one room on a storey, unless the list has it more often. Parts that touch are
     one room, and of those that do not the largest is."""
     times = storey.sheet.floor.times_listed
     by_number: dict[str, list[Room]] = {}
     for room in storey.rooms:
-        by_number.setdefault(labels.key(room.naming.number), []).append(room)
+        by_number.setdefault(labels.key(room.naming.number) if room.kind == ROOM else "", []).append(room)
     found = []
     for number, rooms in by_number.items():
-        if len(rooms) > 1 and times[number] == 1:
+        if number and len(rooms) > 1 and times[number] < 2:
             hair = 0.02 / storey.sheet.scale.metres
             whole = shapely.union_all(
                 shapely.buffer([room.shape for room in rooms], hair, join_style="mitre")
@@ -303,7 +302,8 @@ def _feature(place: int, storey: _Storey, room: Room) -> Feature:
     )
     # An area that is far from the drawn one is that of another room, or of a whole flat.
     area = stated if stated and scales.is_near(stated, shape.area, 2) else None
-    return replace(feature(place, properties, shape.__geo_interface__), area=area, doubts=room.doubts)
+    drawn = feature(place, properties, shape.__geo_interface__)
+    return replace(drawn, area=area, doubts=room.doubts, is_odd=room.is_odd)
 
 
 def _picture(storey: _Storey) -> Picture:

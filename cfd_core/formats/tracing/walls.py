@@ -33,7 +33,7 @@ def walls_of(floor: Floor, scale: float) -> dict[str, np.ndarray]:
     labels = places(floor.main_labels) * scale
     heights = np.array([label.text.height for label in floor.main_labels]) * scale
     swings = doors.of_door_size(floor.swings, scale)
-    arcs = {id(swing.stroke) for swing in swings}
+    arcs = {id(stroke) for swing in swings for stroke in swing.strokes}
 
     def segments(layer: str) -> np.ndarray:
         strokes = [stroke for stroke in floor.by_layer.get(layer, ()) if id(stroke) not in arcs]

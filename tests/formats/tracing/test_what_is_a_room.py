@@ -14,6 +14,7 @@ from cfd_core.drawing.regions import region
 from cfd_core.formats.load import load_with_notes, read
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes import ifc, listed
+from cfd_core.formats.spatial.features import Feature
 from cfd_core.formats.spatial.options import ListedRoom, ShapeOptions
 from cfd_core.formats.tracing import pdf
 from cfd_core.mending.rooms import place_room
@@ -207,7 +208,7 @@ def test_with_no_list_nobody_is_seated_in_a_numbered_closet():
     closet = shapely.box(x - 1.5, y, x - 0.3, y + 1.5)
     spaces = [*plan.rooms.values(), closet]
     found = listed.decided(
-        [{"ref": str(101 + n)} for n in range(11)],
+        [Feature(n, {"ref": str(101 + n)}, "polygon") for n in range(11)],
         np.array(spaces),
         [()] * 11,
         ["room"] * 11,
@@ -271,7 +272,7 @@ def test_a_listed_room_is_found_once_however_a_map_writes_its_number():
 
 def test_an_unknown_name_among_offices_is_in_doubt_however_many_common_rooms_there_are():
     names = ["Office", "Office", "Kitchen", "Meeting room", "Store", "Supermarket"]
-    rows = [{"ref": name} for name in names]
+    rows = [Feature(1, {"ref": name}, "polygon") for name in names]
     shapes = np.array([shapely.box(4 * n, 0, 4 * n + 4, 5) for n in range(len(names))])
     uses = listed.decided(rows, shapes, [()] * 6, ["room"] * 6, ShapeOptions(), is_map=False).uses
     assert uses == ["workplace", "workplace", "common", "common", "common", None]

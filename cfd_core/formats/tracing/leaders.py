@@ -1,0 +1,57 @@
+"""The label of a small room stands outside it, with a line that leads there."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from cfd_core.formats.tracing.labels import Label, places
+from cfd_core.formats.tracing.linework import Stroke, as_points
+
+# In heights of its number.
+_LABEL_SIZE = 8
+
+
+def followed(labels: list[Label], strokes: Sequence[Stroke], shapes: np.ndarray) -> list[Label]:
+    """A number that has no shape to itself moves, with the words around it, along a line that starts beside
+    it and ends in a small shape with no number. Unlike a wall or a door, such a line ends on no outline."""
+    numbers = [label for label in labels if label.is_usual]
+    lines = np.array([one.points[[0, -1]] for one in strokes if len(one.points) < 4 and numbers])
+    if not len(lines) or not len(shapes):
+        return labels
+    points, tree = as_points(places(numbers)), shapely.STRtree(shapes)
+    label, shape = tree.query(points, "within")
+    counts, height = np.bincount(shape, minlength=len(shapes)), np.median([n.text.height for n in numbers])
+    is_spare = ~np.isin(np.arange(len(numbers)), label[counts[shape] == 1])
+    lines = np.concatenate([lines, lines[:, ::-1]])
+    lines = lines[np.abs(lines[:, 1] - lines[:, 0]) > 2 * height]
+    areas = shapely.area(shapes)
+    small = shapes[(counts == 0) & (areas < np.median(areas[shape] if len(shape) else 0))]
+    empty, line = shapely.STRtree(as_points(lines[:, 1])).query(small, "contains")
+    ends, targets = as_points(lines[line]), small[empty]
+    on_outline = shapely.STRtree(ends.ravel()).query(shapely.boundary(shapes), "dwithin", distance=height / 8)
+    is_free = ~np.isin(np.arange(len(line)), on_outline[1] // 2) & ~shapely.contains(targets, ends[:, 0])
+    nearest = shapely.STRtree(points).nearest(ends[:, 0])
+    distances = shapely.distance(points[nearest], ends[:, 0])
+    gaps = shapely.shortest_line(points[nearest], ends[:, 0])
+    is_free[shapely.STRtree(gaps).query(shapely.boundary(shapes), "intersects")[1]] = False
+    tips: dict[int, complex] = {}
+    taken = set()
+    for one in np.argsort(distances, kind="stable").tolist():
+        is_leader = is_free[one] and is_spare[nearest[one]] and distances[one] < _LABEL_SIZE * height
+        if is_leader and nearest[one] not in tips and empty[one] not in taken:
+            tips[nearest[one]] = lines[line[one], 1]
+            taken.add(empty[one])
+    # A number may also be longer than its closet is wide.
+    for number, one in shapely.STRtree(small).query(points, "dwithin", distance=height / 2).T.tolist():
+        if is_spare[number] and number not in tips and one not in taken:
+            tips[number] = complex(*small[one].representative_point().coords[0])
+            taken.add(one)
+    moved = list(labels)
+    for place, own in enumerate(shapely.STRtree(points).nearest(as_points(places(labels))).tolist()):
+        text = labels[place].text
+        if own in tips and abs(apart := text.at - numbers[own].text.at) < _LABEL_SIZE * height:
+            moved[place] = labels[place]._replace(text=text._replace(at=tips[own] + apart / 1_000))
+    return moved

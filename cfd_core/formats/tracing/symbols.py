@@ -1,0 +1,62 @@
+"""What the lines inside a space say of its use, in any language. All lengths are metres."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from cfd_core.formats.tracing.linework import as_lines, as_points
+from cfd_core.formats.tracing.spaces import pairs
+
+_TREAD_DEPTHS = (0.17, 0.45)
+_TREAD_WIDTHS = (0.6, 4)
+_FIXTURE_SIZES = (0.25, 0.7)
+_SLACK = 0.08
+
+
+def are_stairs(shapes: np.ndarray, segments: np.ndarray) -> np.ndarray:
+    """A tenth of a stair is treads: equal lines with another a step away on each side. Tiles cross."""
+    lengths = np.abs(segments[:, 1] - segments[:, 0])
+    segments = segments[(lengths > _TREAD_WIDTHS[0]) & (lengths < _TREAD_WIDTHS[1])]
+    middles, along, a, b = _close(segments, _TREAD_DEPTHS[1])
+    step = (middles[b] - middles[a]) / along[a] * np.abs(along[a])
+    is_equal = np.minimum(np.abs(along[a] - along[b]), np.abs(along[a] + along[b])) < _SLACK
+    is_next = is_equal & (np.abs(step.real) < _SLACK) & (np.abs(step.imag) > _TREAD_DEPTHS[0])
+    treads = np.intersect1d(a[is_next & (step.imag > 0)], a[is_next & (step.imag < 0)])
+    inner = as_lines(middles[treads, None] + along[treads, None] * (-0.4, 0.4))
+    treads = np.delete(treads, pairs(shapely.STRtree(inner), inner, 20_000_000, "crosses")[0])
+    covered = _sum_inside(shapes, middles[treads], np.abs(along[treads]) * np.mean(_TREAD_DEPTHS))
+    return (_sum_inside(shapes, middles[treads], 1) >= 3) & (covered > shapely.area(shapes) / 10)
+
+
+def are_crossed(shapes: np.ndarray, segments: np.ndarray) -> np.ndarray:
+    """A lift, a shaft or a void is drawn with its two diagonals."""
+    middles, along, a, b = _close(segments[np.abs(segments[:, 1] - segments[:, 0]) > 1.5], _SLACK)
+    spans = np.abs((along[a] * along[b].conj()).imag) / 2
+    spans *= np.abs(np.abs(along[a]) - np.abs(along[b])) < _SLACK
+    return _sum_inside(shapes, middles[a], spans / 2) > shapely.area(shapes) / 3
+
+
+def have_fixtures(shapes: np.ndarray, lines: Sequence[np.ndarray]) -> np.ndarray:
+    """Toilets are full of small curved things. If many rooms are, those are chairs or icons."""
+    curves = [line for line in lines if len(line) > 6]
+    sizes = np.array([np.abs(line - line[0]).max() for line in curves])
+    middles = np.array([line.mean() for line in curves], dtype=complex)
+    counts = _sum_inside(shapes, middles[(sizes > _FIXTURE_SIZES[0]) & (sizes < _FIXTURE_SIZES[1])], 1)
+    found = counts > np.maximum(2, shapely.area(shapes) / 6)
+    return found & (7 * found.sum() < len(shapes))
+
+
+def _close(segments: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The middle and the direction of each distinct segment, and the pairs whose middles are within reach."""
+    segments = np.unique(np.sort(segments.round(2)), axis=0)
+    points = as_points(middles := segments.mean(axis=1))
+    a, b = pairs(shapely.STRtree(points), shapely.buffer(points, reach, quad_segs=1), 20_000_000)
+    return middles, segments[:, 1] - segments[:, 0], a, b
+
+
+def _sum_inside(shapes: np.ndarray, points: np.ndarray, weights: np.ndarray | float) -> np.ndarray:
+    shape, point = shapely.STRtree(as_points(points)).query(shapes, "contains")
+    return np.bincount(shape, np.broadcast_to(weights, points.shape)[point], len(shapes))

@@ -63,9 +63,11 @@ def corridor_links(
     runs = shapely.get_parts(shapely.union_all(shapely.buffer(ways, THICKEST_WALL / 2, quad_segs=2)))
     run, room = shapely.STRtree(rooms).query(runs, "dwithin", distance=THICKEST_WALL / 2)
     beside = np.split(room, np.flatnonzero(np.diff(run)) + 1)
-    found = {link for members in beside for link in _spanning(rooms, np.sort(members), joined, np.inf)}
+    found: set[Pair] = set()
+    for number, members in zip(np.unique(run), beside, strict=False):
+        found.update(_spanning(rooms, np.sort(members), joined, runs[number]))
     if not (are_drawn and 2 * len(set(room.tolist())) > len(rooms)) and len(rooms) >= FEWEST_ON_A_STOREY:
-        found.update(_spanning(rooms, np.arange(len(rooms)), joined, FARTHEST_UNDRAWN))
+        found.update(_spanning(rooms, np.arange(len(rooms)), joined, None))
     for number, members in zip(np.unique(run), beside, strict=False):
         if 1 < len(members) <= _MOST_FOR_SHORTCUTS:
             found.update(_shortcuts(rooms, np.sort(members), runs[number], [*links, *found]))
@@ -80,7 +82,7 @@ def _shortcuts(
     import networkx as nx
 
     graph, middles = nx.Graph(links), shapely.get_coordinates(shapely.centroid(rooms)).tolist()
-    doors = shapely.intersection(shapely.buffer(rooms[members], THICKEST_WALL / 2, quad_segs=1), way)
+    doors = _doors(rooms[members], way)
     a, b = shapely.STRtree(doors).query(doors, "dwithin", distance=_LONGEST_SHORTCUT)
     walks = shapely.shortest_line(doors[a[a < b]], doors[b[a < b]])
     shapely.prepare(way := way.buffer(0.01, quad_segs=1))
@@ -100,8 +102,27 @@ def _shortcuts(
             yield one, other
 
 
-def _spanning(rooms: np.ndarray, members: np.ndarray, joined: DisjointSet, farthest: float) -> Iterator[Pair]:
-    """Kruskal's method, on the edges of a Delaunay triangulation of the members' middles."""
+def _doors(rooms: np.ndarray, way: shapely.Geometry) -> np.ndarray:
+    """Where each room could have a door to `way`."""
+    return shapely.intersection(shapely.buffer(rooms, THICKEST_WALL / 2, quad_segs=1), way)
+
+
+def _part_off_way(rooms: np.ndarray, pairs: np.ndarray, way: shapely.Geometry) -> np.ndarray:
+    """For each pair, about what part of the straight line from door to door is off `way`."""
+    ends, places = np.unique(pairs, return_inverse=True)
+    lines = shapely.shortest_line(*_doors(rooms[ends], way)[places.reshape(-1, 2).T])
+    points = shapely.line_interpolate_point(lines[:, None], np.linspace(0.1, 0.9, 5), normalized=True)
+    shapely.prepare(way)
+    return 1 - shapely.dwithin(way, points, THICKEST_WALL).mean(axis=1)
+
+
+def _spanning(
+    rooms: np.ndarray, members: np.ndarray, joined: DisjointSet, way: shapely.Geometry | None
+) -> Iterator[Pair]:
+    """Kruskal's method, on the edges of a Delaunay triangulation of the members' middles.
+
+    What is off the `way` counts as a detour, so two wings are joined by the corridor and not across the yard.
+    """
     if len({joined[room] for room in members.tolist()}) < 2:
         return
     if len(members) < 30:
@@ -110,8 +131,11 @@ def _spanning(rooms: np.ndarray, members: np.ndarray, joined: DisjointSet, farth
         middles = shapely.get_coordinates(shapely.centroid(rooms[members]))
         triangles = Delaunay(middles - middles.mean(axis=0), qhull_options="QJ").simplices
         pairs = members[np.unique(np.sort(triangles[:, [0, 1, 1, 2, 0, 2]].reshape(-1, 2)), axis=0)]
+    pairs = pairs[[not joined.connected(a, b) for a, b in pairs.tolist()]]
     lengths = shapely.distance(*rooms[pairs.T]).round(3)
+    if way is not None and len(members) <= _MOST_FOR_SHORTCUTS:
+        lengths *= 1 + _DETOUR * _part_off_way(rooms, pairs, way)
     for place in np.argsort(lengths, kind="stable").tolist():
         a, b = pairs[place].tolist()
-        if lengths[place] <= farthest and joined.merge(a, b):
+        if (way is not None or lengths[place] <= FARTHEST_UNDRAWN) and joined.merge(a, b):
             yield a, b

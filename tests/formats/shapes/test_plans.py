@@ -134,3 +134,13 @@ def test_a_corridor_round_a_yard_is_linked_all_the_way_round():
     graph = nx.Graph([*near, *corridor_links(rooms, near, np.array([ring]), are_drawn=True)])
     assert max(map(len, nx.minimum_cycle_basis(graph))) > 30
     assert len(graph.edges) < len(near) + 8
+
+
+@pytest.mark.parametrize("depth", [4, 20])
+def test_two_wings_are_joined_by_the_corridor_and_not_across_the_yard(depth):
+    way = shapely.union_all([shapely.box(-6, 0, 26, 2), *(shapely.box(x, 0, x + 2, 90) for x in (-6, 24))])
+    # The far ends of the wings are a little nearer to each other.
+    left = [shapely.box(-4, 2 + 4 * n, n / 100, 6 + 4 * n) for n in range(depth)]
+    rooms = np.array([*left, *(shapely.box(20, 2 + 4 * n, 24, 6 + 4 * n) for n in range(depth))])
+    near = neighbours(rooms, CORRIDOR_GAP)
+    assert corridor_links(rooms, near, np.array([way]), are_drawn=True) == {(0, depth)}

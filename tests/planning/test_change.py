@@ -14,7 +14,7 @@ from cfd_core.instances import as_instance
 from cfd_core.model import edits
 from cfd_core.model.allocation import bundles_of
 from cfd_core.model.budget import Budget
-from cfd_core.model.project import Person, Plan, Role
+from cfd_core.model.project import Agent, Item, Person, Plan, Project, Role
 from cfd_core.planning import adjust, divide
 from cfd_core.planning.occupancy import with_today
 from cfd_core.planning.recommend.change import blocks, search
@@ -188,3 +188,23 @@ def test_stray_rooms_are_given_up_before_those_beside_the_group():
     project = replace(project, people=(Person("a", "A", "b", today="v0"),), roles={"b": Role(area=18)})
     result = cfd_core.recommend(with_today(project, {"A": ["v0", "v1", "v4"]}), time_limit=300)
     assert result.allocation == {"A": ["v0", "v1"]}
+
+
+def test_a_new_group_takes_one_room_more_to_stay_in_one_wing():
+    # The two large rooms face each other at the ends of a long corridor.
+    rooms = [(-4, 1), (0, 3), (50, 3), (54, 1), (58, 2), (62, 1)]
+    outlines = [((((x, 0), (x + 4, 0), (x + 4, 4), (x, 4)),),) for x, _ in rooms]
+    items = tuple(
+        Item(str(v), 10 * desks, x + 2, 2, outline=outlines[v], attributes={"desks": desks})
+        for v, (x, desks) in enumerate(rooms)
+    )
+    project = Project(
+        items=items,
+        edges=tuple((str(v), str(v + 1)) for v in range(5)),
+        agents=tuple(Agent(name, {v.id: v.area for v in items}) for name in ("Old", "New")),
+        item_noun="room",
+        people=(Person("O", "Old", "a", today="0"), *(Person(f"N{n}", "New", "a") for n in range(6))),
+        roles={"a": Role(area=9)},
+    )
+    result = cfd_core.recommend(with_today(project, {"Old": ["0"]}), time_limit=300)
+    assert sorted(result.allocation["New"]) == ["2", "3", "4"]

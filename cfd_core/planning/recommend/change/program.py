@@ -162,8 +162,11 @@ class Program(IntegerProgram):
             earlier.add(v)
         self.require(dict.fromkeys(firsts, 1), high=self._instance.most_pieces(agent))
 
-    def connect_to_block(self, agent: int, blocks: Sequence[Bundle], links: int) -> None:
-        """She has at most one of `blocks`, and else only what she reaches from it in so many `links`."""
+    def connect_to_block(self, agent: int, blocks: Sequence[Bundle], links: int) -> list[int]:
+        """She has at most one of `blocks`, and else only what she reaches from it in so many `links`.
+
+        Returns the variable that chooses each block.
+        """
         holds = self.holds[agent]
         chosen, reached = self._choose(agent, blocks)
         self.require(dict.fromkeys(chosen, 1), high=1)
@@ -178,6 +181,7 @@ class Program(IntegerProgram):
             reached = further
         for v, x in holds.items():
             self.at_most_sum(x, reached.get(v, ()))
+        return chosen
 
     def _choose(self, agent: int, blocks: Sequence[Bundle]) -> tuple[list[int], dict[int, list[int]]]:
         """A variable for each block that gives it to her, and for each item those of the blocks it is in."""

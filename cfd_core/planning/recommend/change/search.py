@@ -48,6 +48,8 @@ _MOST_OF_NEED = Fraction(3, 2)
 """An agent keeps no spare item that would bring her above this."""
 _NEW_LEVEL = 3
 """What it costs, in items that change hands, to bring an agent to another level."""
+_METRES_PER_CHANGE = 10
+"""So much more of a newcomer's farthest walk costs as much as one item that changes hands."""
 
 
 @dataclass(frozen=True)
@@ -142,7 +144,7 @@ class Search:
         return other if other.best else None
 
     def fewest_changes(self, scale: Scale, budget: Budget) -> None:
-        """At the best plan's level, save moves, and then changes of hands.
+        """At the best plan's level, save moves, and then changes of hands and the walks of newcomers.
 
         So empty items are taken first, and then those of the agents with the most to spare.
         """
@@ -224,12 +226,15 @@ class Search:
                 else:
                     domains[agent] = self._domain(agent, anchor[agent], width)
             program = self._program(asked, domains)
+            spread: Row = {}
             for agent, order in domains.items():
                 if agent in blocks:
-                    program.connect_to_block(agent, blocks[agent], links)
+                    chosen = program.connect_to_block(agent, blocks[agent], links)
+                    if asked.aim == "changes":
+                        spread.update(zip(chosen, map(self._spread, blocks[agent]), strict=True))
                 else:
                     program.connect_in_order(agent, order)
-            found = program.solve(self._objective(program, asked.aim), _NODES * width, budget)
+            found = program.solve(self._objective(program, asked.aim) | spread, _NODES * width, budget)
             if found.bundles is None:
                 break
             before = self.best
@@ -367,6 +372,11 @@ class Search:
         has = sum(self._scale.worth[agent][v] for v in self.today.bundles[agent])
         return _HARDSHIP * min(1.0, float(self._scale.targets[agent] / has)) if has else 0
 
+    def _spread(self, bundle: Bundle) -> float:
+        """What it costs that a newcomer's items lie far apart. It stays below the weight of a move."""
+        walk = self.today.walks.farthest(bundle) if self.today.walks else 0
+        return min(walk / _METRES_PER_CHANGE, len(self.instance.items))
+
     def _level(self, program: Program) -> int:
         """A variable that is at most the level of the plan."""
         scale = self._scale
@@ -417,7 +427,8 @@ class Search:
             levels, pairs = self.today.levels, list(zip(self.today.bundles, plan, strict=True))
             new_levels = sum(len({levels[v] for v in new} - {levels[v] for v in old}) for old, new in pairs)
             losses = sum(self._hardship(agent) * len(old - new) for agent, (old, new) in enumerate(pairs))
-            return sum(len(old ^ new) for old, new in pairs) + _NEW_LEVEL * new_levels + losses
+            spread = sum(self._spread(new) for agent, new in enumerate(plan) if self._is_newcomer(agent))
+            return sum(len(old ^ new) for old, new in pairs) + _NEW_LEVEL * new_levels + losses + spread
 
         return asked.aim != "changes" or (moves, changes(bundles)) < (self.moves, changes(self.best or ()))
 

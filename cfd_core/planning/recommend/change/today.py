@@ -13,6 +13,7 @@ from cfd_core.model.project import Project
 from cfd_core.planning.adjust import locked_sitters
 from cfd_core.planning.occupancy import occupancy
 from cfd_core.planning.seats import can_stay
+from cfd_core.planning.walks import Walks, walks_of
 from cfd_core.rules.levels import level_numbers
 from cfd_core.rules.seating import Sitter, desks_of
 
@@ -38,6 +39,7 @@ class Today:
     groups: tuple[Group, ...]
     desks: tuple[int, ...]
     levels: tuple[int, ...]
+    walks: Walks | None = None
 
     @cached_property
     def losses(self) -> Counter[int]:
@@ -72,4 +74,4 @@ def today_of(project: Project, instance: Instance, kinds: Mapping[str, Sitter] |
             groups.append(Group(people, losses, sum(bool(person.today) for person in own), True, is_seated))
         else:
             groups.append(Group(people, Counter(bundle), len(bundle), False, True))
-    return Today(bundles, tuple(groups), desks, level_numbers(project))
+    return Today(bundles, tuple(groups), desks, level_numbers(project), walks_of(project, instance))

@@ -209,7 +209,7 @@ class Decision:
             asked = math.ceil(sum(desk_part(project, person) for person in project.people))
             whole = f", or {self.total_need.desks:,} as each {project.agent_noun} needs whole desks"
             yield (
-                f"Desks are shared by time on site, with a part of one for {counted(sharing, 'person')}. "
+                f"By their time on site, only part of a desk is counted for {counted(sharing, 'person')}. "
                 f"All together ask for {counted(asked, 'desk')}"
                 f"{whole if asked < self.total_need.desks else ''}."
             )

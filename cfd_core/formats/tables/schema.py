@@ -213,6 +213,8 @@ _DAYS = (
 )
 _FTE = (
     "fte(?: ?%)?|full time equivalent|vzä|vze|stellenanteil|beschäftigungs(?:grad|umfang)|pensum|etp|quotité"
+    "|(?:hours|(?:working|part) time|contract|post|employment)(?: in)? ?%|% (?:of )?(?:hours|full time)"
+    "|employment (?:level|rate|percentage)"
 )
 _NOTES = "notes?|comments?|remarks?|bemerkung|remarque"
 _PARENTS = ("institute?|parent", "department(?: name)?|dept|abteilung|fachbereich|school|faculty|fakultät")

@@ -37,6 +37,10 @@ _LEAST_PER_DESK = 8
 _WORKING_DAYS = 5
 _PRESENCE = ("desk", "days", "fte")
 _OWN_DESK = frozenset(("own", "fixed", "assigned", "dedicated", "personal", "fest"))
+_OFFICE_STAFF = re.compile(
+    r"se[ck]r[eé]t|segretar|\badmin\b|administrat|clerk|reception|office manager|sachbearbeit|verwaltung"
+    r"|(?:team|office|personal|executive) ?assist|assistant to|^pa\b"
+)
 _STEP_FREE = re.compile(
     r"step ?free(?: access)?|wheelchair(?: user| access)?|accessible|barrierefrei|rollstuhl"
     "|rolstoel|rullstol|silla de ruedas|sedia a rotelle|fauteuil roulant|wóz(?:ek|ku)"
@@ -271,7 +275,8 @@ def _desk_parts(entries: Sequence[_Entry]) -> list[Number | None]:
     """Each one's part of a desk: as stated, else by her days on site, else by her FTE, else None.
 
     Whoever has a room alone has a whole desk, unless she is a guest. An FTE of 0 says who pays, and no more.
-    Nor does one above a half count: two such people cannot take turns at a desk.
+    Nor does one above a half count: two such people cannot take turns at a desk. Nor does that of office
+    staff, who keep confidential files at theirs.
     """
 
     def as_parts(figures: Sequence[Number | None]) -> list[Number | None]:
@@ -289,7 +294,8 @@ def _desk_parts(entries: Sequence[_Entry]) -> list[Number | None]:
         if part is None and folded(entry.text("own-desk")) in _OWN_DESK | _YES:
             part = 1
         elif part is None and need.usual_role(entry.text("role")) != need.HEAD:
-            by_contract = fte if fte and 2 * fte <= 1 else None
+            keeps_files = _OFFICE_STAFF.search(entry.text("role")[:100].casefold())
+            by_contract = fte if fte and 2 * fte <= 1 and not keeps_files else None
             part = by_contract if days is None else Fraction(days, _WORKING_DAYS)
         parts.append(None if part is None else exact(min(1, Fraction(part).limit_denominator(100))))
     return parts

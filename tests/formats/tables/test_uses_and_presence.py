@@ -158,6 +158,13 @@ def test_a_staff_list_gives_parts_of_desks_norms_and_institutes():
     assert "Algebra and Logic share 6 today. It counts for Algebra." in reading.notes
 
 
+def test_office_staff_on_half_a_post_keep_a_desk_unless_their_days_say_otherwise():
+    rows = "A,G,Secretary,50,\nB,G,Sekretärin,50,\nC,G,Student assistant,25,\nD,G,Administrator,50,2\n"
+    listed = upload(f"Name,Group,Role,Hours %,Days on site\n{rows}")
+    people = staff.read(load.read(upload(ROOMS)).project, listed).project.people
+    assert [person.desk for person in people] == [None, None, Fraction(1, 4), Fraction(2, 5)]
+
+
 def test_fte_in_percent_and_days_that_fit_no_week():
     project = load.read(upload(ROOMS)).project
     people = staff.read(project, upload("Name,Group,FTE\nA,G,50\nB,G,65\n")).project.people

@@ -24,6 +24,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from cfd_core.errors import InputError
+from cfd_core.formats.tracing.labels import is_number
 
 HOW_TO_INSTALL = "To have room numbers read from a picture, install the free program Tesseract."
 
@@ -97,7 +98,7 @@ def read(image: Image.Image, numbers: Mapping[str, str], is_name: Callable[[str]
             if all(abs(rival.at - word.at) > word.height for rival in rivals):
                 is_sure = text in one and text in other and (one[text].is_sure or other[text].is_sure)
                 found.append(word._replace(is_sure=is_sure))
-    return _once_each(found, set(numbers.values())) + legible
+    return _once_each(found, set(numbers.values()) or {listed(word.text) for word in found}) + legible
 
 
 def _once_each(words: Sequence[Word], numbers: Collection[str]) -> list[Word]:
@@ -128,7 +129,12 @@ def _once_each(words: Sequence[Word], numbers: Collection[str]) -> list[Word]:
 
 
 def _matcher(numbers: Mapping[str, str]) -> Callable[[str], str]:
-    """From a word to the listed number that it is, or the only one that it looks like, or to ""."""
+    """From a word to the listed number that it is, or the only one that it looks like, or to "".
+
+    With no list, whatever has the form of a room number is one.
+    """
+    if not numbers:
+        return lambda text: text if is_number(text) and re.search(r"\d\D?\d", text) and len(text) > 2 else ""
 
     def outline(text: str) -> str:
         return re.sub(r"[\W_]", "", text.casefold().strip("|").translate(_LOOKALIKES))

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
+from itertools import compress
 
 import numpy as np
 import shapely
-from PIL import Image
+from PIL import Image, ImageChops, ImageDraw
 
 from cfd_core.errors import InputError
 from cfd_core.formats import picture
@@ -19,13 +21,17 @@ from cfd_core.formats.spatial import kinds, levels
 from cfd_core.formats.spatial.options import RoomList
 from cfd_core.formats.tracing import ink, labels, lettering
 from cfd_core.formats.tracing.floor import Room
-from cfd_core.formats.tracing.linework import Drawing, as_xy, scaled, segments_of
+from cfd_core.formats.tracing.linework import Drawing, Stroke, as_xy, scaled, segments_of
 from cfd_core.formats.tracing.spaces import spaces
 from cfd_core.model.project import Picture
 
 _LARGEST_BITES = 3.5
 _MOST_PAGES = 6
 _FEWEST_NUMBERS = 3
+_FEWEST_CORNERS = 500
+_LETTER_PIXELS = 30
+# As a part of the sheet.
+_LARGEST_LETTER = 1 / 35
 # The longer side of a picture that is read.
 _FEWEST_PIXELS, _MOST_PIXELS = 2_400, 5_000
 
@@ -43,14 +49,12 @@ def _rendered(data: bytes) -> tuple[Image.Image, Sequence[float]]:
 
 
 def with_numbers(drawings: Sequence[Drawing], room_list: RoomList) -> Sequence[Drawing]:
-    """If the sheets' text lacks the listed numbers, they are sought in their pixels."""
+    """If the sheets' text lacks the listed numbers, or with no list all labels, they are sought in pixels."""
     prefix = common_prefix([room.number for room in room_list])
     numbers = {room.number.removeprefix(cut): room.number for cut in (prefix, "") for room in room_list}
-    keys = set(map(labels.key, numbers))
-    written = {one.number for sheet in drawings for one in labels.labels(sheet.texts, keys) if one.is_listed}
-    pages = [sheet for sheet in drawings if sheet.render and not sheet.shows_no_floor]
-    if not pages or len(written) >= min(_FEWEST_NUMBERS, len(room_list) / 2):
+    if _are_labelled(drawings, set(map(labels.key, numbers))):
         return drawings
+    pages = [one for one in drawings if not one.shows_no_floor and (one.render or _may_have_letters(one))]
     changed = {}
     for number, sheet in enumerate(pages):
         if not lettering.is_installed():
@@ -65,34 +69,101 @@ def with_numbers(drawings: Sequence[Drawing], room_list: RoomList) -> Sequence[D
     return [changed.get(id(sheet), sheet) for sheet in drawings]
 
 
+def _are_labelled(drawings: Sequence[Drawing], listed: Collection[str]) -> bool:
+    """By their text, or by the names of their shapes."""
+    texts = [label for sheet in drawings for label in labels.labels(sheet.texts, listed)]
+    names = {stroke.name for sheet in drawings for stroke in sheet.strokes}
+    found = {labels.in_name(name, listed) for name in names} - {""}
+    if not listed:
+        return len(texts) + len(found) >= _FEWEST_NUMBERS
+    found = {labels.key(number) for number in (*found, *(label.number for label in texts))}
+    return len(found.intersection(listed)) >= min(_FEWEST_NUMBERS, len(listed) / 2)
+
+
 def _noted(sheet: Drawing, note: str) -> Drawing:
     return replace(sheet, notes=[*sheet.notes, note])
 
 
 def _recognised(sheet: Drawing, numbers: Mapping[str, str]) -> Drawing:
     """Of other words, only those that tell a use or a level are kept: the rest may be people's names."""
-    assert sheet.render
-    image, (left, bottom, right, top) = sheet.render()
+    image, (left, bottom, right, top) = sheet.render() if sheet.render else _drawn(sheet.seen(()).strokes)
     words = lettering.read(image, numbers, lambda text: kinds.known_name(text) or levels.in_title(text))
-    if {word.text for word in words}.isdisjoint(numbers.values()):
-        return _noted(
-            sheet, f"No listed number was recognised on {sheet.title or 'the sheet'}. Is it upside down?"
-        )
+    found = {word.text for word in words if word.text in numbers.values() or labels.is_number(word.text)}
+    if len(found) < (1 if numbers else _FEWEST_NUMBERS):
+        return _noted(sheet, f"No room number was recognised on {sheet.title or 'the sheet'}.")
     size = (right - left) / image.width
+    boxes = np.array([word.box for word in words]) * (size, -size, size, -size) + (left, top, left, top)
+    strokes = _without_letters(sheet.strokes, boxes)
     unsure = frozenset(word.text for word in words if not word.is_sure)
-    corners = np.array([word.box for word in words]) * (size, -size, size, -size) + (left, top, left, top)
-    lines = [shapely.linestrings(as_xy(stroke.points)) for stroke in sheet.strokes]
-    letters = set(shapely.STRtree(lines).query(shapely.box(*corners.T), "contains")[1].tolist())
-    strokes = [stroke for number, stroke in enumerate(sheet.strokes) if number not in letters]
     sheet = replace(sheet, strokes=strokes, texts=sheet.texts[:], unsure=unsure)
     for word in words:
         at = complex(left, top) + word.at.conjugate() * size
         sheet.write("text", word.text, at, word.height * size)
-    if len(strokes) < sum(bool(word.text) for word in words) / 2:
+    if len(strokes) < len(found) / 2:
         for line in ink.outlines(ink.ink_of(_without(image, words))[0]):
             sheet.draw(ink.LAYER, complex(left, bottom) + line * size)
     sheet.picture = Picture(picture.sheet_of(image).data, left, bottom, right - left, top - bottom)
     return sheet
+
+
+def _sizes(strokes: Sequence[Stroke]) -> np.ndarray:
+    return np.array([abs(stroke.points - stroke.points[0]).max() for stroke in strokes])
+
+
+def _extent(strokes: Sequence[Stroke]) -> tuple[np.ndarray, float]:
+    """The box around all but stray lines, and its longer side."""
+    box = np.percentile(as_xy(np.concatenate([stroke.points for stroke in strokes])), (0.05, 99.95), axis=0)
+    return box, float(np.ptp(box, axis=0).max())
+
+
+def _may_have_letters(sheet: Drawing) -> bool:
+    if not (strokes := sheet.seen(()).strokes):
+        return False
+    is_small = _sizes(strokes) < _extent(strokes)[1] * _LARGEST_LETTER
+    return sum(len(stroke.points) for stroke in compress(strokes, is_small)) > _FEWEST_CORNERS
+
+
+def _drawn(strokes: Sequence[Stroke]) -> tuple[Image.Image, Sequence[float]]:
+    """A DXF or an SVG, with its small strokes in black. If most of these are rings, they are filled."""
+    (box, side), sizes = _extent(strokes), _sizes(strokes)
+    left, bottom, right, top = box.ravel() + np.array([-1, -1, 1, 1]) * side / 30
+    is_small = sizes < side * _LARGEST_LETTER
+    usual = max(np.median(sizes[is_small]), side / _MOST_PIXELS)
+    zoom = np.clip(_LETTER_PIXELS / usual, _FEWEST_PIXELS / side, _MOST_PIXELS / side)
+    letters = Image.new("1", (round((right - left) * zoom), round((top - bottom) * zoom)))
+    image = Image.new("L", letters.size, "white")
+    are_outlines = 2 * sum(stroke.is_closed for stroke in compress(strokes, is_small)) > is_small.sum()
+    for stroke, small in zip(strokes, is_small, strict=True):
+        line = as_xy((stroke.points - complex(left, top)).conj() * zoom).clip(-1e5, 1e5)
+        if small and are_outlines and stroke.is_closed:
+            # The hole in a letter is a ring of its own.
+            (x, y), (width, height) = line.min(axis=0).astype(int), np.ptp(line, axis=0).astype(int) + 3
+            ImageDraw.Draw(mask := Image.new("1", (width, height))).polygon(
+                (line - (x, y)).ravel().tolist(), 1
+            )
+            letters.paste(ImageChops.logical_xor(letters.crop((x, y, x + width, y + height)), mask), (x, y))
+        else:
+            ImageDraw.Draw(image).line(
+                line.ravel().tolist(), 0 if small and not are_outlines else ink.NO_WALL, 2
+            )
+    image.paste(0, mask=letters)
+    return image, (left, bottom, right, top)
+
+
+def _without_letters(strokes: Sequence[Stroke], boxes: np.ndarray) -> list[Stroke]:
+    """Letters lie in the `boxes` of words, or are as small as those and on a layer that is mostly letters."""
+    lines = [shapely.linestrings(as_xy(stroke.points)) for stroke in strokes]
+    read = set(shapely.STRtree(lines).query(shapely.box(*boxes.T), "contains")[1].tolist())
+    is_small = _sizes(strokes) < 1.5 * np.median(abs(boxes[:, 2:] - boxes[:, :2]).min(axis=1))
+    small, letters = (
+        Counter(one.layer for one in compress(strokes, is_small)),
+        Counter(strokes[n].layer for n in read),
+    )
+    return [
+        stroke
+        for number, stroke in enumerate(strokes)
+        if number not in read and not (is_small[number] and 2 * letters[stroke.layer] > small[stroke.layer])
+    ]
 
 
 def _without(image: Image.Image, words: Sequence[lettering.Word]) -> Image.Image:

@@ -86,7 +86,7 @@ def test_without_tesseract_the_sheet_says_what_to_install(monkeypatch):
 
 
 def test_a_picture_with_no_listed_number_says_so(tesseract):
-    with pytest.raises(InputError, match="No listed number was recognised on the sheet"):
+    with pytest.raises(InputError, match="No room number was recognised on the sheet"):
         read_shapes(as_file(Image.new("RGB", (3000, 2), "white"), "PNG"), listing())
 
 

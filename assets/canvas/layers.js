@@ -54,7 +54,7 @@ class Layers {
     context.textBaseline = "middle";
     for (const text of data.texts) {
       const node = model.nodes.get(text.item);
-      // The number of the room under the pointer must not cover the one that the drawing has.
+      // The number of the room under the pointer must not cover the one that a scan has.
       if (data.mode === "mend" && data.pictures.length && text.item === this.board.gestures.hover?.id) continue;
       if (!node?.name && this.#follow(context, text.item)) this.#text(context, text, node);
     }

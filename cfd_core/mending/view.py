@@ -84,8 +84,9 @@ def plan_scene(
             Stroke((tuple((z.real, z.imag) for z in turned),), "ink", 2 * drawn.pixel, dashed=True)
         )
     texts = tuple(replace(t, colour=_INK) if t.item in uses and t.halo != "paper" else t for t in drawn.texts)
-    # The drawing's own number must show, to be compared.
-    texts = tuple(text for text in texts if text.item != chosen or not project.pictures)
+    if project.pictures and chosen in project.item_by_id and project.item_by_id[chosen].doubts:
+        # The drawing's own number must show, to be compared.
+        texts = tuple(text for text in texts if text.item != chosen)
     key = [KeyEntry(NAMES[use] if use else "In doubt", fill) for use, fill in _FILLS.items()]
     box = drawn.box
     # A sheet's margins and title block would only make the rooms smaller.

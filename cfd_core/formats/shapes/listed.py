@@ -81,12 +81,7 @@ def decided(
                 )
             elif kinds.is_item(kind) and is_area[space]:
                 found[space] = kinds.UNLISTED
-        note = (
-            f"{counted(found.count(kinds.UNLISTED), 'space')} that the room list lacks will not be divided. "
-            "If the list is partial, take them in the step Check."
-        )
-        notes = [note] if kinds.UNLISTED in set(found).difference(chosen) else []
-        return Spaces(found, uses, notes, frozenset(entries) - {""}, None if column in id_columns else column)
+        return Spaces(found, uses, [], frozenset(entries) - {""}, None if column in id_columns else column)
     rooms = [space for space, kind in enumerate(found) if kinds.is_item(kind)]
     unknown = [space for space in rooms if named[space] not in ("workplace", "lab", "common")]
     offices = [space for space in rooms if named[space] == "workplace"]

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from cfd_core.adjacency.corridors import CORRIDOR_GAP, corridor_links
+from cfd_core.adjacency.corridors import CORRIDOR_GAP, storey_links
 from cfd_core.adjacency.neighbours import Pair, neighbours, with_barriers
 from cfd_core.adjacency.stairs import stair_links
 from cfd_core.drawing.scene.outlines import region
@@ -371,16 +371,14 @@ def _links(found: Survey, chosen: Selection, gap: float) -> tuple[set[Pair], set
     for level, members in chosen.by_level.items():
         if found.indoors:
             report(0.9, "Linking the rooms")
-        places = members.tolist()
-        near = _neighbours(found, chosen, members, gap)
-        within |= {(places[a], places[b]) for a, b in near}
-        if found.indoors and gap >= CORRIDOR_GAP:
-            rank = {shape: place for place, shape in enumerate(places)}
-            near |= {(rank[a], rank[b]) for a, b in chosen.overlaps if a in rank and b in rank}
             ways = [shape for shape in walked if level in (found.levels[shape] or (level,))]
             are_drawn = any(found.kinds[shape] not in (kinds.STAIRS, kinds.LIFT) for shape in ways)
-            joins = corridor_links(found.shapes[members], near, found.shapes[ways], are_drawn=are_drawn)
-            along |= {(places[a], places[b]) for a, b in joins}
+            near, joins = storey_links(found.shapes[members], found.shapes[ways], gap, are_drawn=are_drawn)
+        else:
+            near, joins = _neighbours(found, chosen, members, gap), set()
+        places = members.tolist()
+        within |= {(places[a], places[b]) for a, b in near}
+        along |= {(places[a], places[b]) for a, b in joins}
     stairs = [
         shape
         for shape, kind in enumerate(found.kinds)
@@ -421,6 +419,11 @@ def _backdrop(found: Survey, chosen: Selection, id_column: str) -> tuple[tuple[S
         for shape, outline in zip(drawn, geometry.outlines(shapes[drawn]), strict=True)
     )
     notes = []
+    if unlisted := sum(shape.kind == kinds.UNLISTED for shape in backdrop):
+        notes.append(
+            f"{counted(unlisted, 'space')} that the room list lacks will not be divided. "
+            "If the list is partial, take them in the step Check."
+        )
     for some, lead in (
         (drawn, "Drawn, but not divided"),
         (set(chosen.others) - set(drawn), "Left out"),

@@ -76,7 +76,7 @@ def read(image: Image.Image, numbers: Mapping[str, str], is_name: Callable[[str]
     in which they may be written. All other legible words come with no text.
 
     Whatever may be a number is read twice, the second time wider. It is sure if both readings agree, and is
-    dropped if they give different listed numbers.
+    dropped if they give different listed numbers. With no list to hold it against, no number is sure.
     """
     lines = sorted(_lines(image), key=lambda line: -min(line.letters, 3))[:_MOST_LINES]
     listed = _matcher(numbers)
@@ -95,9 +95,9 @@ def read(image: Image.Image, numbers: Mapping[str, str], is_name: Callable[[str]
         one, other = (_numbers_in(words, listed) for words in readings)
         for text, word in (other | one).items():
             rivals = [rival for own in (one, other) for rival in own.values() if rival.text != text]
-            if all(abs(rival.at - word.at) > word.height for rival in rivals):
+            if not numbers or all(abs(rival.at - word.at) > word.height for rival in rivals):
                 is_sure = text in one and text in other and (one[text].is_sure or other[text].is_sure)
-                found.append(word._replace(is_sure=is_sure))
+                found.append(word._replace(is_sure=is_sure and bool(numbers)))
     return _once_each(found, set(numbers.values()) or {listed(word.text) for word in found}) + legible
 
 
@@ -292,7 +292,7 @@ def _cut(ink: np.ndarray, marks: np.ndarray, boxes: np.ndarray, own: np.ndarray)
     is_text &= (around[..., 2:] <= (right + pad, bottom + pad)).all(axis=2)
     # A line through letters crosses many strokes, whichever way it runs. One along hatching does not.
     across, down = (np.diff(is_text, axis=axis).sum() / 2 for axis in (1, 0))
-    if across < 2.4 * height or down < 0.9 * (right - left - 2 * pad):
+    if across < 2.4 * height or down < (0.6 if len(own) > 2 else 0.9) * (right - left - 2 * pad):
         return None
     shades = ink[window] * ndimage.binary_dilation(is_text, _AROUND) / np.percentile(ink[window][is_text], 80)
     image, zoom = Image.fromarray((255 - 255 * shades.clip(0, 1)).astype(np.uint8)), _HEIGHT / height

@@ -27,7 +27,7 @@ from cfd_core.model.project import Picture
 
 _LARGEST_BITES = 3.5
 _MOST_PAGES = 6
-_FEWEST_NUMBERS = 3
+_FEWEST_NUMBERS, _FEWEST_NAMED = 3, 9
 _FEWEST_CORNERS = 500
 _LETTER_PIXELS = 30
 # As a part of the sheet.
@@ -52,8 +52,8 @@ def with_numbers(drawings: Sequence[Drawing], room_list: RoomList) -> Sequence[D
     """If the sheets' text lacks the listed numbers, or with no list all labels, they are sought in pixels."""
     prefix = common_prefix([room.number for room in room_list])
     numbers = {room.number.removeprefix(cut): room.number for cut in (prefix, "") for room in room_list}
-    if _are_labelled(drawings, set(map(labels.key, numbers))):
-        return drawings
+    if _are_labelled(drawings, listed := set(map(labels.key, numbers))):
+        return [sheet if sheet.texts else _without_grouped_letters(sheet, listed) for sheet in drawings]
     pages = [one for one in drawings if not one.shows_no_floor and (one.render or _may_have_letters(one))]
     changed = {}
     for number, sheet in enumerate(pages):
@@ -70,14 +70,25 @@ def with_numbers(drawings: Sequence[Drawing], room_list: RoomList) -> Sequence[D
 
 
 def _are_labelled(drawings: Sequence[Drawing], listed: Collection[str]) -> bool:
-    """By their text, or by the names of their shapes."""
+    """By their text, or by the names of their shapes and layers."""
     texts = [label for sheet in drawings for label in labels.labels(sheet.texts, listed)]
-    names = {stroke.name for sheet in drawings for stroke in sheet.strokes}
+    names = {name for sheet in drawings for stroke in sheet.strokes for name in (stroke.name, stroke.layer)}
     found = {labels.in_name(name, listed) for name in names} - {""}
     if not listed:
-        return len(texts) + len(found) >= _FEWEST_NUMBERS
+        return len(texts) >= _FEWEST_NUMBERS or len(found) >= _FEWEST_NAMED
     found = {labels.key(number) for number in (*found, *(label.number for label in texts))}
     return len(found.intersection(listed)) >= min(_FEWEST_NUMBERS, len(listed) / 2)
+
+
+def _without_grouped_letters(sheet: Drawing, listed: Collection[str]) -> Drawing:
+    """A group that is called by a room's number has the room's outline, and the far smaller letters in it."""
+    sizes = _sizes(sheet.strokes)
+    largest = {sheet.strokes[number].layer: sizes[number] for number in np.argsort(sizes)}
+    least = {layer: size / 4 for layer, size in largest.items() if labels.in_name(layer, listed)}
+    if len(least) < _FEWEST_NAMED:
+        return sheet
+    kept = (one for one, size in zip(sheet.strokes, sizes, strict=True) if size >= least.get(one.layer, 0))
+    return replace(sheet, strokes=list(kept))
 
 
 def _noted(sheet: Drawing, note: str) -> Drawing:

@@ -171,7 +171,21 @@ def _sheets(floors: Sequence[Floor]) -> Iterator[_Sheet]:
             if floor.drawing.picture and ink.LAYER in found.wall_layers:
                 found = found._replace(rooms=scan.tidied(found.rooms, better))
             scale = scales.of_rooms(floor, found.rooms)
-            yield _Sheet(floor, found._replace(rooms=with_symbols(floor, found.rooms, scale.metres)), scale)
+            rooms = _without_legends(with_symbols(floor, found.rooms, scale.metres), floor, scale.metres)
+            yield _Sheet(floor, found._replace(rooms=rooms), scale)
+
+
+def _without_legends(rooms: list[Room], floor: Floor, metres: float) -> list[Room]:
+    """The boxes of a legend or a logo lie apart from every room and every room number."""
+    shapes = np.array([room.shape for room in rooms], dtype=object)
+    groups = shapely.get_parts(
+        shapely.union_all(shapely.buffer(shapes, _BETWEEN_PLANS / 2 / metres, quad_segs=1))
+    )
+    numbers = as_points(labels.places([one for one in floor.labels if one.is_usual or one.is_listed]))
+    anchors = [room.shape for room in rooms if room.kind == ROOM]
+    plans = groups[shapely.STRtree(groups).query([*anchors, *numbers], "intersects")[1]]
+    on_plans = set(shapely.STRtree(shapes).query(list(set(plans)), "intersects")[1].tolist())
+    return [room for number, room in enumerate(rooms) if number in on_plans or room.kind == ROOM]
 
 
 def _with_plans(sheets: list[_Sheet]) -> list[_Sheet]:
@@ -283,7 +297,9 @@ def _doubted(storey: _Storey, rooms: list[Room]) -> Iterator[Room]:
             if is_large or (times > 1 and filled < 0.75):
                 doubt = "It is large or ragged, and may hold a corridor or a neighbour."
         if room.naming.number in floor.drawing.unsure:
-            room = room._replace(doubts=(*room.doubts, "Its number was hard to read, and may be another."))
+            room = room._replace(
+                doubts=(*room.doubts, "Its number is read from a picture, and may be wrong.")
+            )
         yield room._replace(doubts=(*room.doubts, doubt)) if doubt else room
 
 
@@ -331,7 +347,9 @@ def _picture(storey: _Storey) -> Picture:
     for stroke in sorted(floor.drawing.strokes, key=lambda stroke: stroke.layer in walls):
         colour, weight = (0, 2) if stroke.layer in walls else (ink.NO_WALL, 1)
         pen.line(pixels(stroke.points), colour, weight)
-    for label in floor.main_labels:
+    # A room shows its own number, but where it is in doubt the label's place tells more.
+    plain = {room.naming.number for room in storey.rooms if room.kind == ROOM and not room.doubts} - {""}
+    for label in (label for label in floor.main_labels if label.number not in plain):
         x, y = pixels(np.array([label.text.at]))
         pen.text(
             (x, y),

@@ -4,6 +4,7 @@ import io
 import os
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from PIL import Image, ImageDraw
 
@@ -12,9 +13,10 @@ from cfd_core.formats import picture
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.shapes import read_shapes
 from cfd_core.formats.spatial.options import ListedRoom, ShapeOptions
-from cfd_core.formats.tracing import lettering, scan
+from cfd_core.formats.tracing import ink, lettering, scan
 from cfd_core.formats.tracing.lettering import Word
 from cfd_core.formats.tracing.linework import Drawing
+from tests import floors
 
 NUMBERS = ("204", "205", "206", "207", "208")
 
@@ -30,10 +32,10 @@ def row_of_rooms():
     image = Image.new("RGB", (2400, 640), "white")
     styles = [("white", "black", 0), ("white", "pink", 0), ("steelblue", "white", 0)]
     styles += [("white", "black", 90), ("white", "black", 270)]
-    for place, (number, (paper, ink, turn)) in enumerate(zip(NUMBERS, styles, strict=True)):
+    for place, (number, (paper, colour, turn)) in enumerate(zip(NUMBERS, styles, strict=True)):
         room = Image.new("RGB", (401, 401), paper)
-        ImageDraw.Draw(room).text((200, 200), number, ink, anchor="mm", font_size=30)
-        ImageDraw.Draw(room).rectangle((0, 0, 400, 400), outline="black" if ink == "white" else "silver")
+        ImageDraw.Draw(room).text((200, 200), number, colour, anchor="mm", font_size=30)
+        ImageDraw.Draw(room).rectangle((0, 0, 400, 400), outline="black" if colour == "white" else "silver")
         image.paste(room.rotate(turn), (200 + 400 * place, 120))
     return image
 
@@ -77,6 +79,45 @@ def test_letters_that_are_drawn_as_lines_are_no_walls(monkeypatch):
     (read,) = scan.with_numbers([sheet], listing().room_list)
     assert [stroke.layer for stroke in read.strokes] == ["wall"]
     assert [(text.words, text.at) for text in read.texts] == [("204", pytest.approx(5.5 + 8j))]
+
+
+def as_outlines(numbers, grouped=False):
+    """An SVG of a row of rooms, whose numbers were turned into filled shapes."""
+    rooms = ""
+    for place, number in enumerate(numbers):
+        letters = Image.new("1", (200, 100))
+        ImageDraw.Draw(letters).text((100, 50), number, 1, anchor="mm", font_size=80)
+        rings = (ring / 6 + complex(50 + 100 * place, 60) for ring in ink.outlines(np.asarray(letters)[::-1]))
+        shapes = "".join(
+            f'<polygon points="{points}"/>' for points in (" ".join(map(str, r.view(float))) for r in rings)
+        )
+        shapes += f'<rect x="{20 + 100 * place}" y="20" width="100" height="100" fill="none" stroke="black"/>'
+        rooms += f'<g id="{number}">{shapes}</g>' if grouped else shapes
+    return Upload("plan.svg", f'<svg xmlns="http://www.w3.org/2000/svg">{rooms}</svg>'.encode())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("is_listed", [True, False])
+def test_numbers_that_were_turned_into_outlines_are_read_and_sure_only_with_a_list(tesseract, is_listed):
+    numbers = [str(number) for number in range(204, 213)]
+    options = ShapeOptions(room_list=tuple(ListedRoom(number, 16) for number in numbers if is_listed))
+    rooms = read_shapes(as_outlines(numbers), options).project.items
+    assert [(room.id, room.area) for room in rooms] == [(number, 16) for number in numbers]
+    assert {bool(room.doubts) for room in rooms} == {not is_listed}
+
+
+def test_groups_that_are_called_by_numbers_need_no_recognition(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    numbers = [str(number) for number in range(204, 213)]
+    assert [room.id for room in read_shapes(as_outlines(numbers, grouped=True)).project.items] == numbers
+
+
+def test_the_boxes_of_a_legend_are_no_spaces_of_the_plan():
+    plan = floors.floor(8, furnished=False)
+    plan.lines += [("A-WALL", [(x, -12), (x + 3, -12), (x + 3, -9), (x, -9), (x, -12)]) for x in (0, 3)]
+    plan.texts.append(("Stairs", (1.5, -10.5)))
+    project = read_shapes(floors.as_dxf(plan)).project
+    assert sorted(shape.kind for shape in project.backdrop) == ["corridor", "stairs"]
 
 
 def test_without_tesseract_the_sheet_says_what_to_install(monkeypatch):

@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import compress
+from operator import is_
 
 import numpy as np
 import shapely
@@ -52,8 +53,12 @@ def with_numbers(drawings: Sequence[Drawing], room_list: RoomList) -> Sequence[D
     """If the sheets' text lacks the listed numbers, or with no list all labels, they are sought in pixels."""
     prefix = common_prefix([room.number for room in room_list])
     numbers = {room.number.removeprefix(cut): room.number for cut in (prefix, "") for room in room_list}
-    if _are_labelled(drawings, listed := set(map(labels.key, numbers))):
-        return [sheet if sheet.texts else _without_grouped_letters(sheet, listed) for sheet in drawings]
+    listed = set(map(labels.key, numbers))
+    plain = [sheet if sheet.texts else _ungrouped(sheet, listed) for sheet in drawings]
+    # Often only some rooms have a group.
+    if all(map(is_, plain, drawings)) and _are_labelled(drawings, listed):
+        return drawings
+    drawings = plain
     pages = [one for one in drawings if not one.shows_no_floor and (one.render or _may_have_letters(one))]
     changed = {}
     for number, sheet in enumerate(pages):
@@ -80,15 +85,20 @@ def _are_labelled(drawings: Sequence[Drawing], listed: Collection[str]) -> bool:
     return len(found.intersection(listed)) >= min(_FEWEST_NUMBERS, len(listed) / 2)
 
 
-def _without_grouped_letters(sheet: Drawing, listed: Collection[str]) -> Drawing:
-    """A group that is called by a room's number has the room's outline, and the far smaller letters in it."""
+def _ungrouped(sheet: Drawing, listed: Collection[str]) -> Drawing:
+    """Where groups are called by room numbers and hold letters, outlines and letters get a layer each."""
     sizes = _sizes(sheet.strokes)
     largest = {sheet.strokes[number].layer: sizes[number] for number in np.argsort(sizes)}
     least = {layer: size / 4 for layer, size in largest.items() if labels.in_name(layer, listed)}
-    if len(least) < _FEWEST_NAMED:
-        return sheet
-    kept = (one for one, size in zip(sheet.strokes, sizes, strict=True) if size >= least.get(one.layer, 0))
-    return replace(sheet, strokes=list(kept))
+    strokes, lettered = [], set()
+    for stroke, size in zip(sheet.strokes, sizes, strict=True):
+        if size < least.get(stroke.layer, 0) and stroke.is_closed:
+            lettered.add(stroke.layer)
+            stroke = stroke._replace(layer="letters", name="")
+        elif stroke.layer in least:
+            stroke = stroke._replace(layer="groups", name=stroke.layer)
+        strokes.append(stroke)
+    return replace(sheet, strokes=strokes) if len(lettered) >= _FEWEST_NAMED else sheet
 
 
 def _noted(sheet: Drawing, note: str) -> Drawing:

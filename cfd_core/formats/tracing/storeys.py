@@ -182,10 +182,12 @@ def _without_legends(rooms: list[Room], floor: Floor, metres: float) -> list[Roo
         shapely.union_all(shapely.buffer(shapes, _BETWEEN_PLANS / 2 / metres, quad_segs=1))
     )
     numbers = as_points(labels.places([one for one in floor.labels if one.is_usual or one.is_listed]))
-    anchors = [room.shape for room in rooms if room.kind == ROOM]
+    # Beside listed rooms, an outline with no label at all does not make a plan.
+    is_listed = any(one.is_listed for one in floor.labels)
+    anchors = [one.shape for one in rooms if one.kind == ROOM and (any(one.naming) or not is_listed)]
     plans = groups[shapely.STRtree(groups).query([*anchors, *numbers], "intersects")[1]]
     on_plans = set(shapely.STRtree(shapes).query(list(set(plans)), "intersects")[1].tolist())
-    return [room for number, room in enumerate(rooms) if number in on_plans or room.kind == ROOM]
+    return [room for number, room in enumerate(rooms) if number in on_plans]
 
 
 def _with_plans(sheets: list[_Sheet]) -> list[_Sheet]:

@@ -74,7 +74,7 @@ class Cut:
     """A parcel may be cut by parallel lines, into parts of at least so many m², and metres on its road.
 
     With no `min_width`, a part must be wide enough for its length. Buildings count with the first part, or
-    with the last if `built_last`.
+    with the last if `built_last`. The present lines have a `right_of_way` if they need not give frontage.
     `bearing` is in degrees clockwise from north, and is kept on solving again if the user has `turned` it.
     `lines` has each line's distance from where such a line first meets the parcel, and is empty while the
     parcel is whole.
@@ -87,6 +87,7 @@ class Cut:
     bearing: float | None = None
     turned: bool = False
     lines: tuple[float, ...] = ()
+    right_of_way: bool = False
     extra: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

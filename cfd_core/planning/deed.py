@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 
+import shapely
+from pyproj import Transformer
+from pyproj.exceptions import ProjError
+from shapely.errors import ShapelyError
+
+from cfd_core.drawing.coordinates import known_system
 from cfd_core.drawing.scene.outlines import region
 from cfd_core.model.graph import pieces
 from cfd_core.model.numbers import Number
@@ -25,12 +33,20 @@ NOT_GIVEN_OUT = {
 }
 _ACRE = 4046.8564224
 _FACTS = {
-    "Commune": "commune|municipality|parish|gemarkung|gemeinde|cadastral district",
+    "Commune": "commune|comune|municipality|municipio|parish|gemeinde|gemeente|gmina|kommune?|obec|freguesia",
+    "Cadastral district": (
+        r"cadastral.?(?:district|area|unit|municipality|zoning)|gemarkung|katastralgemeinde|kg|obr[eę]b|ejerlav"
+        r"|katastr\w*.?(?:[uú]zem[ií]e?|ob[cč]ina|op[cć]ina)|k\.? ?[uú]\.?|kadastrale.?gemeente"
+    ),
     "Section": "section|flur(?:nummer)?",
     "Place": "lieu.?dit|place(?:.?name)?|locality|lage(?:bezeichnung)?|gewann|flurname|add?resse?|street",
-    "Land use": "nature(?: de culture)?|land.?use|use|class|culture|nutzung(?:sart)?|wirtschaftsart",
+    "Land use": (
+        "nature(?: de culture)?|land.?(?:use|type|class)|(?:kind|type|class|use) of (?:land|use)|use|class"
+        "|culture|nutzung(?:sart)?|wirtschaftsart|druh.?pozemku"
+    ),
     "Description": "description|d[ée]signation|beschreibung",
 }
+_NAME_OR_CODE = r"(?:[ _s]?(?:name|n[aá]zev|naam|code|k[oó]d|nummer|number|nr|no)\.?)?"
 
 
 class Deed:
@@ -75,11 +91,15 @@ class Deed:
         parcels = {item.id: wholes.get(item.part_of or "", item) for item in items}
         columns = dict.fromkeys(name for item in (*items, *parcels.values()) for name in item.attributes)
         for heading, words in _FACTS.items():
-            if column := next((name for name in columns if re.fullmatch(words, name.strip(), re.I)), None):
+            pattern = re.compile(f"(?:{words}){_NAME_OR_CODE}", re.I)
+            if column := next((name for name in columns if pattern.fullmatch(name.strip())), None):
                 found[heading] = {
                     item.id: wishes.kind_of(item if column in item.attributes else parcels[item.id], column)
                     for item in items
                 }
+        # A parcel's number is unique only in its district. Without that, its position identifies it.
+        if items and found.keys().isdisjoint(("Commune", "Cadastral district")) and self._positions:
+            found["Position"] = {item.id: self._positions.get(item.id, "") for item in items}
         acres = {item.id: float(item.area or 0) / _ACRE for item in items}
         whole = [acres[item.id] for item in items if item.area and not item.part_of]
         # Areas that were given in acres are kept in m², to the square decimetre or finer.
@@ -88,6 +108,23 @@ class Deed:
         if FRONTAGE in columns:
             metres = {item.id: float(amount_of(item, FRONTAGE)) for item in items}
             found["Road"] = {item: f"{m:,.0f}\u00a0m" if m else "none" for item, m in metres.items()}
+        return found
+
+    @cached_property
+    def _positions(self) -> dict[str, str]:
+        """The latitude and longitude of a point in each parcel, if the map's system is known."""
+        system = known_system(self._project.crs) if self._project.crs else None
+        if system is None or system.geodetic_crs is None:
+            return {}
+        found = {}
+        # The system may be one that cannot be turned into degrees, and a project file may hold any geometry.
+        with suppress(ProjError, ShapelyError):
+            to_degrees = Transformer.from_crs(system, "OGC:CRS84", always_xy=True)
+            for item in (item for item in self._project.items if item.geometry):
+                inside = shapely.from_geojson(json.dumps(item.geometry)).point_on_surface()
+                for x, y in shapely.get_coordinates(inside):
+                    east, north = map(float, to_degrees.transform(x, y, errcheck=True))
+                    found[item.id] = f"{abs(north):.5f}°{'NS'[north < 0]} {abs(east):.5f}°{'EW'[east < 0]}"
         return found
 
     @cached_property

@@ -54,11 +54,6 @@ def test_the_parcel_that_nobody_can_take_is_offered_to_be_cut(open_page):
     assert page.widget("Cut parcel F")
 
 
-def test_a_strip_with_too_little_frontage_is_offered_a_right_of_way(open_page):
-    result = recommend(land({"F": shapely.box(0, 0, 7, 300)}), cut=["F"], time_limit=60)
-    assert open_page("divide", in_hand(result)).widget("Cut parcel F, with a right of way")
-
-
 def test_a_lot_that_is_to_be_drawn_bears_no_name_on_the_screen(open_page):
     field = with_draw(in_hand(recommend(land(shares=(2, 1, 1)), cut=["F"], time_limit=60)), True)
     for view, canvas in (("Make a plan", "divide"), ("Adjust by hand", "divide"), ("Cut", "cut")):

@@ -35,6 +35,7 @@ from cfd_core.planning.cuts.even import CannotCut, even_out
 from cfd_core.planning.cuts.parcel import Parcel
 from cfd_core.planning.cuts.survey import Survey
 from cfd_core.planning.cuts.worths import Sharing
+from cfd_core.planning.deed import Deed
 from cfd_core.planning.report import PlanReport
 from tests.fields import (
     EAST,
@@ -201,7 +202,7 @@ def test_a_strip_that_meets_its_road_aslant_is_cut_along_its_sides():
 
 def test_a_strip_with_little_frontage_stays_whole_until_a_right_of_way_may_serve():
     project = land({"12": shapely.box(0, 0, 7, 300)}, [(EVERYWHERE, 1)], (1, 1))
-    result = cfd_core.recommend(project, cut=["12"], time_limit=60)
+    result = cfd_core.recommend(project, cut={"12": {"min_frontage": 5}}, time_limit=60)
     assert "Parcel 12 is not cut" in result.reason and "It has 7.0 m on the road" in result.reason
     assert result.scope == ("No further parcel is cut.",)
     across = evened(frontage.found(project), "12", min_frontage=0)
@@ -373,7 +374,7 @@ def test_a_small_payment_takes_the_place_of_a_strip_unless_the_lots_are_to_be_ev
 
 def test_a_long_field_is_cut_into_no_more_ribbons_than_can_be_farmed():
     project = land({"F": shapely.box(0, 0, 62, 1000)}, [(EVERYWHERE, 1)], (1, 1, 1, 1))
-    result = cfd_core.recommend(project, cut=["F"], time_limit=60)
+    result = cfd_core.recommend(project, cut={"F": {"min_frontage": 5}}, time_limit=60)
     assert result.status == "undecided" and widths(in_hand(result)) == pytest.approx([31, 31], abs=0.1)
     with pytest.raises(InputError, match=r"a part would be under 24\.5 m wide"):
         edits.move_line(in_hand(result), "F", 0, 15)
@@ -484,3 +485,30 @@ def test_the_sample_estate_is_divided_with_nobody_raising_anything():
     (cut,) = result.to_dict()["cuts"]
     areas = [result.project.item_by_id[part].area for part in cut["parts"]]
     assert sum(areas) == 72_760 and not any(area % 1 for area in areas)
+
+
+def test_a_field_with_little_frontage_gets_a_right_of_way_before_a_large_payment():
+    strip = frontage.found(land({"F": shapely.box(0, 0, 7, 300)}))
+    field = in_hand(cfd_core.recommend(strip, cut=["F"], time_limit=60))
+    field = project_file.loads(project_file.dumps(field))
+    assert payments(field) == [0, 0, 0]
+    assert "right of way is needed" in export(field, field.plan, ".html").decode()
+    assert payments(even_out(field)) == [0, 0, 0]
+    assert Parcel(edits.joined(field, "F"), "F").least_frontage == 4
+    asked = cfd_core.recommend(strip, cut={"F": {"min_frontage": 5}}, time_limit=60)
+    assert not asked.project.parts
+
+
+@pytest.mark.parametrize("column", ["katastralniuzemi", "Gemarkungsname", "KG_NR", "Cadastral area", "x"])
+def test_the_papers_say_where_each_parcel_and_part_lies(column):
+    project = land()
+    field = replace(project.items[0], attributes={**project.items[0].attributes, column: 744221})
+    project = evened(replace(project, items=(field,)))
+    facts = Deed(PlanReport(project, project.plan)).facts
+    if column != "x":
+        assert list(facts["Cadastral district"].values()) == ["744221"] * 3 and "Position" not in facts
+        return
+    to_map = Transformer.from_crs("OGC:CRS84", project.crs, always_xy=True)
+    for part in project.items:
+        north, east = map(float, re.fullmatch(r"(.+)°N (.+)°E", facts["Position"][part.id]).groups())
+        assert shapely.geometry.shape(part.geometry).contains(shapely.Point(to_map.transform(east, north)))

@@ -98,11 +98,11 @@ def worth_cutting(
     return [item for item in by_price if item.id in dear] or by_price[:1]
 
 
-def held_by_their_road(project: Project, tolerance: Fraction, settlement: Settlement | None) -> list[Item]:
-    """The marked parcels that might be cut further, for those who pay too much, if parts needed no road."""
-    theirs = _of_payers(project, tolerance, settlement)
-    each = (Parcel(project, item) for item in open_to_cuts(project))
-    return [one.whole for one in each if one.least_frontage and any(item.id in theirs for item in one.items)]
+def with_right_of_way(project: Project, item_id: str) -> Project:
+    """Let the parcel's next parts lie off the road, unless the user has set their least frontage."""
+    parcel = Parcel(project, item_id)
+    is_default = parcel.least_frontage == Cut().min_frontage
+    return _with_cut(parcel, replace(parcel.cut, right_of_way=True)) if is_default else project
 
 
 def _of_payers(project: Project, tolerance: Fraction, settlement: Settlement | None) -> set[str]:
@@ -154,6 +154,8 @@ def mark(project: Project, item_id: str, **settings: Any) -> Project:
         }
         bearing = None if settings.get("bearing") is None else float(exact(settings["bearing"]) % 180)
     cut = replace(parcel.cut, **least, built_last=bool(settings.get("built_last", parcel.cut.built_last)))
+    if "min_frontage" in settings:
+        cut = replace(cut, right_of_way=False)
     if "bearing" in settings:
         cut = replace(cut, turned=bearing is not None, bearing=cut.bearing if parcel.is_cut else bearing)
     project = _with_cut(parcel, cut)
@@ -224,6 +226,7 @@ def cut_like(project: Project, other: Project) -> Project:
         if not (ours.is_intact and theirs.is_intact):
             continue
         if ours.cut != theirs.cut:
+            ours = Parcel(_with_cut(ours, replace(ours.cut, right_of_way=theirs.cut.right_of_way)), item_id)
             project = split(ours, ours.strips(theirs.cut.bearing), theirs.cut.lines)
         pairs = zip(Parcel(project, item_id).items, theirs.items, strict=True)
         if renamed := {own.id: new for own, new in pairs if own.id != new.id}:

@@ -120,7 +120,7 @@ class Parcel:
 
     @property
     def least_frontage(self) -> Number:
-        return self.cut.min_frontage if len(self.road) else 0
+        return self.cut.min_frontage if len(self.road) and not self.cut.right_of_way else 0
 
     @property
     def has_all_parts(self) -> bool:
@@ -220,7 +220,8 @@ class Parcel:
 
     def as_whole(self) -> Item:
         """The parcel with no lines. Their bearing stays only if the user has turned them."""
-        cut = replace(self.cut, lines=(), bearing=self.cut.bearing if self.cut.turned else None)
+        bearing = self.cut.bearing if self.cut.turned else None
+        cut = replace(self.cut, lines=(), bearing=bearing, right_of_way=False)
         whole = replace(self.whole, cut=self.whole.cut and cut)
         if self.price_attribute in (None, AREA) or self.price == amount_of(whole, self.price_attribute):
             return whole

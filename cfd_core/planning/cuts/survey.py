@@ -20,7 +20,7 @@ from cfd_core.drawing.regions import region
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Item, Zone
 from cfd_core.planning.cuts.parcel import Parcel
-from cfd_core.rules.total import amount_of
+from cfd_core.rules.total import FRONTAGE, amount_of
 
 _SAME_POINT = 1e-4
 
@@ -114,6 +114,8 @@ class Survey:
         parcel, strips = self.parcel, self.strips
         price = parcel.price_attribute
         frontages = strips.between(strips.frontage, parcel.cut.lines)
+        if FRONTAGE in parcel.whole.attributes:
+            frontages = [float(amount_of(item, FRONTAGE)) for item in parcel.items]
         return [
             Part(
                 item,

@@ -8,8 +8,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import reduce
 
 from cfd_core.instances import as_instance
 from cfd_core.model.allocation import Bundles, bundles_of, to_names
@@ -45,7 +47,7 @@ def answer_with_cuts(request: Request, budget: Budget) -> Answer:
     budget.bind(str((_asked_of(project, request).subject, [project.item_by_id[item].cut for item in ids])))
     while ids:
         try:
-            cut, advice = _cut(project, ids, request, budget.part(0.8))
+            cut, advice = _affordable_cut(project, ids, request, budget)
         except CannotCut as failure:
             notes.append(f"{str(failure)[0].upper()}{str(failure)[1:]}")
             ids.remove(failure.parcel)
@@ -65,6 +67,27 @@ def _asked_of(project: Project, request: Request) -> Request:
     """A fresh plan with the settings of `request`, for the same land in other parts."""
     fresh = request_of(project, as_instance(project))
     return replace(fresh, tolerance=request.tolerance, min_area=request.min_area)
+
+
+def _affordable_cut(project: Project, ids: Sequence[str], asked: Request, budget: Budget) -> Evened:
+    """Every part lies on the road, unless that leaves too much to pay and a right of way costs less."""
+    freed = reduce(edits.with_right_of_way, ids, project)
+    try:
+        on_road = _cut(project, ids, asked, budget.part(0.8))
+    except CannotCut:
+        if freed is not project:
+            with suppress(CannotCut):
+                return _cut(freed, ids, asked, budget.part(0.8))
+        raise
+    request = _asked_of(on_road.project, asked)
+    if freed is project or Payments(request).are_within(_in_hand(request), request.tolerance):
+        return on_road
+    with suppress(CannotCut):
+        off_road = _cut(freed, ids, asked, budget.part(0.8))
+        other = _asked_of(off_road.project, asked)
+        if cost_of_cut(other, _in_hand(other)) < cost_of_cut(request, _in_hand(request)):
+            return off_road
+    return on_road
 
 
 def _cut(project: Project, ids: Sequence[str], asked: Request, budget: Budget) -> Evened:

@@ -51,7 +51,10 @@ def roads_panel() -> tuple[Project, dict[str, Any]]:
         )
     if frontage.has_frontage(project):
         st.markdown(plain(f"{reached:,} of {counted(len(project.items), project.item_noun)} lie on a road."))
-        _cut_off(project)
+        if reached:
+            _cut_off(project)
+        else:
+            st.info("If the map shows no roads, press **Roads lie all around**, or paint the parcels on one.")
     rule = frontage.rule_of(project)
     st.session_state["roads-rule"] = rule is not None
     st.checkbox(

@@ -9,7 +9,7 @@ import streamlit as st
 from cfd_core.drawing.edits import Edit
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import money_text
-from cfd_core.model.project import Item, Plan, Project
+from cfd_core.model.project import Plan, Project
 from cfd_core.planning import lots
 from cfd_core.planning.cuts import edits, even, picture
 from cfd_core.planning.cuts.parcel import USUAL_WIDTHS, Parcel
@@ -105,26 +105,21 @@ def show(parcel: Parcel) -> None:
 
 
 def offer(instance: Instance, report: PlanReport | None = None) -> None:
-    """Buttons that mark a parcel which nobody can take, or free one of its road, or lead to the roads."""
+    """Buttons that mark a parcel which nobody can take, or lead to the roads."""
 
-    def cut(item: str, settings: dict[str, int]) -> None:
-        if forms.edit(edits.mark_all, {item: settings}):
+    def cut(item: str) -> None:
+        if forms.edit(edits.mark, item):
             st.session_state.pop(f"cut-parcel-{state.session().opened}", None)
             goal.recommend()
-
-    def button(item: Item, how: str = "", **settings: int) -> None:
-        label = plain(f"Cut {project.item_noun} {item.name}{how}")
-        looks: dict = {"icon": ":material/content_cut:", "size": "small"}
-        st.button(label, f"divide-cut-{item.id}", on_click=cut, args=(item.id, settings), **looks)
 
     project = state.project()
     if not project.is_land:
         return
     tolerance, settlement = (report.tolerance, report.settlement) if report else (None, None)
     for item in edits.worth_cutting(project, instance, tolerance, settlement)[:_MOST_OFFERS]:
-        button(item)
-    for item in edits.held_by_their_road(project, report.tolerance, settlement) if report else ():
-        button(item, ", with a right of way", min_frontage=0)
+        label = plain(f"Cut {project.item_noun} {item.name}")
+        looks: dict = {"icon": ":material/content_cut:", "size": "small"}
+        st.button(label, f"divide-cut-{item.id}", on_click=cut, args=(item.id,), **looks)
     if (
         report
         and report.settlement
@@ -148,7 +143,7 @@ def _settings(parcel: Parcel) -> None:
         field("Bearing, °", "bearing", parcel.bearing, step=5.0, help="Of the lines, clockwise from north.")
         field("Least area, m²", "min_area", float(cut.min_area), min_value=0.0, step=100.0)
         if has_road:
-            field("Least frontage, m", "min_frontage", float(cut.min_frontage), min_value=0.0, step=1.0)
+            field("Least frontage, m", "min_frontage", float(parcel.least_frontage), min_value=0.0, step=1.0)
         field(
             "Least width, m",
             "min_width",

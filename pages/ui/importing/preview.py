@@ -55,7 +55,8 @@ def sorted_files(pending: Pending, uploads: Sequence[Upload]) -> dict[str, list[
         files.setdefault(kind, []).append(upload)
     if len(uploads) > 1 and len(uploads) - len(files.get(_PLAN, ())) > (_TABLE in files):
         raise InputError(
-            "these files cannot be opened together. Choose one, or several storeys and one room list."
+            "these files cannot be opened together. Choose a map or the storeys of a plan, with at most one "
+            "list of its parcels or rooms. A list of heirs or groups comes afterwards."
         )
     return files
 

@@ -133,14 +133,16 @@ def _match(
     entries = list(dict.fromkeys(room.number for room in room_list))
     prefix = common_prefix(entries)
     best: tuple[str | None, list[str]] = None, []
-    most = 0
+    most = (0, 0)
     for column in columns if entries else ():
         texts = names_in(rows, column)
         known = tuple(map(Item, filter(None, dict.fromkeys(texts))))
         key = Key(Project(items=known, item_noun="room"), NAME)
         entry_of = {text: entry for entry in entries for text in key.items(entry, prefix)}
-        if len(entry_of) >= least * min(len(entries), len(known)) and len(entry_of) > most:
-            best, most = (column, [entry_of.get(text, "") for text in texts]), len(set(entry_of.values()))
+        # Of two columns that fit equally, the one that is spelt like the list names the rooms.
+        fit = len(set(entry_of.values())), sum(text == entry for text, entry in entry_of.items())
+        if len(entry_of) >= least * min(len(entries), len(known)) and fit > most:
+            best, most = (column, [entry_of.get(text, "") for text in texts]), fit
     return best
 
 

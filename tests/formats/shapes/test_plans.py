@@ -1,5 +1,7 @@
 """From features to a project: levels, kinds, names and badly drawn shapes."""
 
+from types import SimpleNamespace
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from cfd_core import InputError
 from cfd_core.adjacency.corridors import CORRIDOR_GAP, corridor_links
 from cfd_core.adjacency.neighbours import neighbours
 from cfd_core.formats import project_file
+from cfd_core.formats.shapes import listed
 from cfd_core.formats.spatial import levels
 from tests.maps import box, links, read_map, row_of, says, shape
 
@@ -144,3 +147,9 @@ def test_two_wings_are_joined_by_the_corridor_and_not_across_the_yard(depth):
     rooms = np.array([*left, *(shapely.box(20, 2 + 4 * n, 24, 6 + 4 * n) for n in range(depth))])
     near = neighbours(rooms, CORRIDOR_GAP)
     assert corridor_links(rooms, near, np.array([way]), are_drawn=True) == {(0, depth)}
+
+
+def test_of_two_columns_that_fit_the_list_the_one_spelt_like_it_is_taken():
+    rows = [{"de": f"B-E-{n}", "en": f"B-E.{n}"} for n in range(1, 5)]
+    rooms = [SimpleNamespace(number=row["en"]) for row in rows]
+    assert listed._match(rows, rooms, ["de", "en"], 0)[0] == "en"

@@ -56,27 +56,43 @@ def _are_types(words: Counter[str]) -> bool:
     )
 
 
+def _may_be_types(project: Project, attribute: str, is_foreign: bool) -> bool:
+    """Whether words that we do not know may tell offices from other rooms, and not wings or a yes from a no.
+
+    Under known headings there must be a sign of it: a word such as "WC", or one whose rooms have no desks.
+    """
+    words = _few_words(project, attribute).most_common()
+    if not words or len(words[0][0]) < 4 or (len(words) == 2 and words[0][1] < 2 * words[1][1]):
+        return False
+    desks = desk_attribute(project) or ""
+    seated = {kind_of(item, attribute) for item in project.items if kind_of(item, desks) not in ("", "0")}
+    signs = (use_of(word) == "common" or (seated and word not in seated) for word, _ in words[1:])
+    return is_foreign or any(signs)
+
+
 def read(
     project: Project,
     listed: Collection[str],
     choices: Mapping[str, str],
     written: Collection[str] | None = None,
+    is_foreign: bool = False,
 ) -> Reading:
     """`project` with uses for the `listed` rooms, by their types.
 
     A room of an unknown type is a workplace if it has desks, and else what its name on the drawing says.
     Failing both, it is in doubt and is not divided. But if the list tells its offices neither by type nor by
     desks, the commonest of the unknown types is taken for them. Of a list, only the attributes that it has
-    just `written` count.
+    just `written` count. It `is_foreign` if most of its headings are unknown.
     """
     if stated := _stated_uses(project):
         return Reading(stated)
     if project.words.subject != "rooms" or not (listed := set(listed)):
         return Reading(project)
-    attribute = choices.get("use", type_attribute(project, written) or "")
+    names = _attributes(project) if written is None else written
+    likely = (name for name in names if _may_be_types(project, name, is_foreign))
+    attribute = choices.get("use", type_attribute(project, written) or next(likely, ""))
     guesses = [Guess("use", "Column of the room's type", attribute, ("", *_attributes(project)))]
     if attribute not in _attributes(project):
-        names = _attributes(project) if written is None else written
         rival = "" if "use" in choices else next((name for name in names if _few_words(project, name)), "")
         hint = f"No column is known to give each room's type. If {quoted(rival)} does, choose it."
         return Reading(project, (hint,) if rival else (), (replace(guesses[0], value="", rival=rival),))

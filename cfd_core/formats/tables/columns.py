@@ -34,6 +34,7 @@ _ROLE = re.compile(
     "prof|do[ckt]t?o|docen|phd|post|le[ck]t|stud|se[ck]ret|as+ist|dire[ckt]t|head|leit|manager"
 )
 """Stems that the names of posts have in many languages."""
+_AMOUNTS = {"advance": "gifts", "debt": "debts", "max_payment": "limits on payments"}
 _SECTION, _SHEET = "Sub-heading", "Sheet"
 
 
@@ -81,7 +82,8 @@ class _View:
         ]
         header = self.table.header[:_MOST_COLUMNS]
         self.cells = [_Cells(self, index) for index, heading in enumerate(header) if heading]
-        named = [c for c in self.cells if c.index in self.table.columns.values() or _is_known(c.heading)]
+        headed = replace(sheet, choices={}).roles(top, project, known).values()
+        named = [c for c in self.cells if c.index in headed or _is_known(c.heading)]
         self.is_foreign = 2 * len(named) < len(self.cells)
         self.key = Key(project, NAME)
 
@@ -336,8 +338,8 @@ _LISTS: dict[str, tuple[schema.Schema, Sequence[tuple[str, str, _Score]]]] = {
             ("first-name", "First name", _never),
             ("last-name", "Last name", _never),
             ("pinned", "Must have", _items),
-            ("advance", "Gift received", _amounts),
-            ("debt", "Owes the estate", _amounts),
+            ("advance", "Gift received", _never),
+            ("debt", "Owes the estate", _never),
             ("max_payment", "Can pay at most", _never),
             ("forbidden", "Must not have", _never),
         ],
@@ -390,6 +392,8 @@ def kind_of(sheet: Sheet, project: Project) -> str | None:
         if project.is_land and not project.has_bids and amounts:
             is_only = len(amounts) == 1 and len(view.cells) > 2
             return PRICES if is_list or is_only or not _is_known(key.heading) else None
+        if project.is_land and not project.money and any(map(_lacks_prices, view.cells)):
+            return PRICES
         return ITEMS if is_list and (key.is_unique or area) else None
     if project.is_land and view.best(lambda cells: bool(cells.figures and (area or unit_in(cells.heading)))):
         return PRICES
@@ -397,6 +401,13 @@ def kind_of(sheet: Sheet, project: Project) -> str | None:
         is_cash = names and view.best(_amounts) and not view.best(_holders)
         return CASH if is_cash and project.agents else None
     return AGENTS if shares else None
+
+
+def _lacks_prices(cells: _Cells) -> bool:
+    """Whether a column may be meant for prices that were never filled in."""
+    if is_money(cells.heading):
+        return not (is_built(cells.heading) or any(map(keys.figures_in, cells.texts)))
+    return cells.view.is_foreign and not cells.texts and not _is_known(cells.heading)
 
 
 def _has_prices(cells: _Cells) -> float:
@@ -442,6 +453,8 @@ def completed(sheet: Sheet, project: Project, kind: str) -> Sheet:
     for role, _, score in roles:
         if role not in table.columns and sheet.choices.get(role) != "" and (best := view.best(score)):
             table.columns[role], guessed[role] = best.index, best.heading
+    if kind == AGENTS and project.is_land:
+        sheet = replace(sheet, choices={**sheet.choices, **_asked_amounts(view)})
     if {"person", "first-name"} <= guessed.keys():
         # Nothing tells which is the family name, so both stay in their order.
         order = sorted(("first-name", "person"), key=table.columns.__getitem__)
@@ -464,7 +477,22 @@ def completed(sheet: Sheet, project: Project, kind: str) -> Sheet:
         f"{quoted(heading)} as {labels[role]}" for role, heading in guessed.items() if not is_built(heading)
     ]
     notes = [f"By their cells, took {listing(taken, 12)}."] if taken else []
-    return replace(sheet, choices={**sheet.choices, **guessed}, offers=offers, notes=[*sheet.notes, *notes])
+    choices, notes = {**sheet.choices, **guessed}, [*sheet.notes, *notes]
+    return replace(sheet, choices=choices, offers=offers, notes=notes, is_foreign=view.is_foreign)
+
+
+def _asked_amounts(view: _View) -> dict[str, str]:
+    """Cells cannot tell a gift from a debt, so the user says what an heir's amounts are."""
+    table, chosen = view.table, {}
+    while (roles := [r for r in _AMOUNTS if r not in table.columns]) and (cells := view.best(_amounts)):
+        key, heading = f"amounts in {cells.heading}", quoted(cells.heading)
+        options = (*(_AMOUNTS[role] for role in roles), "other")
+        if not (meant := table.choose(key, f"The amounts in {heading} are", ("", *options), "", options[0])):
+            problem = f"the amounts in {heading} may be {listing(options).replace(' and ', ' or ')}"
+            raise table.error(table.top, cells.index, f"{problem}. Choose what they are.")
+        role = next((role for role in roles if _AMOUNTS[role] == meant), key)
+        table.columns[role], chosen[role] = cells.index, cells.heading
+    return {role: heading for role, heading in chosen.items() if role in _AMOUNTS}
 
 
 _STAND_INS = {ITEMS: ("item", "id", "name"), AGENTS: ("agent", "name", "first-name"), TODAY: ("item", "id")}

@@ -123,6 +123,9 @@ def _as_list(project: Project, sheet: Sheet) -> Sheet:
         kind == columns.AGENTS != (by_cells or by_headings) and values.find(sheet, project)
     ):
         return replace(sheet, choices={**sheet.choices, "about": columns.AGENTS})
+    if kind == columns.CASH and is_guessed and not any(t[:1] in "-−" for r in sheet.rows for t in filled(r)):
+        sheet.guesses[-1] = replace(sheet.guesses[-1], value="", rival=kind)
+        raise InputError(f"the amounts in {sheet.title} may be cash or debts. Choose what the table lists.")
     if kind is None or kind not in (*kinds, by_headings):
         return sheet
     sheet = columns.completed(sheet, project, kind)
@@ -263,7 +266,7 @@ def _graph(sheets: Sequence[Sheet]) -> tuple[Reading, list[Sheet]]:
         edges += [(known.find(a), known.find(b)) for a, b in more] if known else more
     items = project.items or tuple(map(Item, dict.fromkeys(name for _, ids, _ in linking for name in ids)))
     project = replace(project, items=items, edges=distinct_edges(edges))
-    used = uses.read(project, project.item_by_id, sheets[0].choices)
+    used = uses.read(project, project.item_by_id, sheets[0].choices, is_foreign=sheets[0].is_foreign)
     reading = Reading(used.project, (_summary(project, edges), *used.notes))
     if area := sum(float(item.area or 0) for item in items):
         reading = reading.adding([f"Their area is {area:,.{0 if area >= 1000 else 1}f} m² in all."])

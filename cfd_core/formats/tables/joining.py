@@ -50,7 +50,7 @@ def join(project: Project, upload: Upload) -> Join:
 
 
 def join_sheets(project: Project, sheets: Sequence[Sheet]) -> Join:
-    noun, ways = project.item_noun, keys.of(project)
+    noun = project.item_noun
     has_list = any(sheet.about == "item" for sheet in sheets)
     joined, taken, has_areas = Reading(project), list[str](), False
     matched, unmatched = list[tuple[str, str]](), list[tuple[str, str, str]]()
@@ -58,14 +58,13 @@ def join_sheets(project: Project, sheets: Sequence[Sheet]) -> Join:
         is_beside = sheet.about in ("agent", "value", "wish") or (has_list and sheet.about != "item")
         found = None if is_beside and len(sheets) > 1 else keys.find(sheet, project)
         if not (found or is_beside) and (bare := rooms.find_bare(sheet)):
-            found = bare, ways[0]
+            found = bare, Key(project, NAME)
         if not found:
             joined = joined.adding([f"Left out {sheet.title}: it is no list of these {project.words.items}."])
             continue
         table, key = found
         table.offer("item", f"Column that names the {noun}", required=True)
-        if len(ways) > 1:
-            table.choose("match", f"Compared with each {noun}'s", [each.by for each in ways], key.by)
+        keys.confirm(table, key, project)
         rows, left = _rows(table, key, project)
         matched += [(str(table.text(row, table.key)), item) for item, row in rows.items()]
         unmatched += [(table.place(row), str(table.text(row, table.key)), left[row]) for row in sorted(left)]
@@ -86,7 +85,7 @@ def join_sheets(project: Project, sheets: Sequence[Sheet]) -> Join:
             f"Choose the column that has their names, such as {examples}."
         )
     listed = dict.fromkeys(item for _, item in matched)
-    used = _followed(project, joined.project, listed, taken, sheets[0].choices)
+    used = _followed(project, joined.project, listed, taken, sheets[0])
     missing = tuple(item for item in project.item_by_id if item not in listed)
     result = Join(
         replace(used.project, guessed_areas=False) if has_areas else used.project,
@@ -104,7 +103,7 @@ def with_columns(
 ) -> Project:
     """`project` with each item's row as its area and attributes, but for the columns `besides`."""
     changed, written = _with_rows(project, table, key, rows, besides)
-    return _followed(project, changed, rows, written, table.choices).project
+    return _followed(project, changed, rows, written, table).project
 
 
 def named_by(project: Project, table: Table, key: Key, rows: Mapping[str, int]) -> Project:
@@ -268,21 +267,17 @@ def _with_rows(
 
 
 def _followed(
-    before: Project,
-    after: Project,
-    listed: Collection[str],
-    written: Collection[str],
-    choices: Mapping[str, str],
+    before: Project, after: Project, listed: Collection[str], written: Collection[str], sheet: Sheet
 ) -> Reading:
     """`after` with the uses, values and prices that follow from its new data.
 
     A use that was chosen earlier stays while the room's type does.
     """
     attribute = uses.type_attribute(after, written)
-    is_chosen = any(key.startswith("use") for key in choices)
+    is_chosen = any(key.startswith("use") for key in sheet.choices)
     if attribute and not is_chosen and any(item.use != "workplace" for item in before.items):
         listed = [name for name in listed if _differs(before, after, name, attribute)]
-    used = uses.read(rooms.with_one_spelling(after), listed, choices, written)
+    used = uses.read(rooms.with_one_spelling(after), listed, sheet.choices, written, sheet.is_foreign)
     return replace(used, project=appraisal.followed(wishes.refreshed(used.project, before), before))
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 
-from cfd_core.errors import InputError
+from cfd_core.errors import InputError, quoted
 from cfd_core.formats import typed
 from cfd_core.formats.attributes import as_name, columns_of
 from cfd_core.formats.cells import folded, is_typed
@@ -55,6 +55,29 @@ def find(sheet: Sheet, project: Project) -> tuple[Table, Key] | None:
     return table, key
 
 
+def confirm(table: Table, key: Key, project: Project) -> None:
+    """Offer the other keys. Raises InputError if the numbers on a first list of parcels fit two."""
+    ways, noun = of(project), project.item_noun
+    if len(ways) == 1:
+        return
+    label, options = f"Compared with each {noun}'s", [each.by for each in ways]
+    cells = [text for text in table.column(table.key) if key.items(text)]
+    # Other parcels than those meant would show in their areas.
+    has_areas = len(filled(table.column("area"))) > 2
+    is_open = project.is_land and not project.money and key.by == NAME and not has_areas
+    rival = next((other.by for other in ways[1:] if is_open and _is_rival(other, key, cells, project)), "")
+    if not table.choose("match", label, options, "" if rival else key.by, rival):
+        problem = f"the numbers fit both the {noun}s' names on the map and their {quoted(rival)}"
+        raise table.error(table.top, table.key, f"{problem}. Choose what they are compared with.")
+
+
+def _is_rival(other: Key, key: Key, cells: Sequence[str], project: Project) -> bool:
+    """Whether most cells name other items by an attribute, which does more than count the map's shapes."""
+    differing = sum(bool(own := other.items(text)) and own != key.items(text) for text in cells)
+    values = [str(item.attributes.get(other.by, "")) for item in project.items]
+    return 2 * differing > len(cells) and not counts_rows(values)
+
+
 def _fitting_columns(
     table: Table, keys: Sequence[Key], project: Project
 ) -> Iterator[tuple[tuple[int, ...], int, Key, str]]:
@@ -80,7 +103,8 @@ def _fitting_columns(
             if not hits or not (headed or 2 * hits >= len(cells)):
                 continue
             borne_out = _borne_out(table, column, key, project) if project.is_land else 0
-            is_chance = (is_counter and project.is_land) or (are_counts and key.by != NAME and not headed)
+            is_meant = headed or key.by in (NAME, table.choices.get("match"))
+            is_chance = (is_counter and project.is_land) or (are_counts and not is_meant)
             if borne_out or not is_chance:
                 rank = hits + exact + is_plain * len(cells) // 2
                 yield (

@@ -15,7 +15,7 @@ from cfd_core.errors import InputError, listing, quoted
 from cfd_core.formats import signatures, typed
 from cfd_core.formats.attributes import columns_of
 from cfd_core.formats.cells import folded
-from cfd_core.formats.names import NAME, Key, Names
+from cfd_core.formats.names import Key, Names
 from cfd_core.formats.reading import Reading, Upload
 from cfd_core.formats.tables import buildings, columns, headings, joining, keys, source
 from cfd_core.formats.tables.price_units import (
@@ -310,26 +310,11 @@ def _with_houses(table: Table, whole: Mapping[int, tuple[str, Number]]) -> dict[
     return added
 
 
-def _rival_key(project: Project, table: Table, key: Key) -> str:
-    """Short numbers may fit both the map's own count of its shapes and the parcels' numbers."""
-    cells = [text for text in table.column("item") if key.items(text)]
-    if "match" in table.choices or "area" in table.columns or key.by != NAME or not _is_first(project):
-        return ""
-    for other in keys.of(project)[1:]:
-        if all(map(other.items, cells)) and not any(set(key.items(t)) & set(other.items(t)) for t in cells):
-            table.notes.append(
-                f"The numbers fit the map's {quoted(other.by)} too. Check that these are meant."
-            )
-            return other.by
-    return ""
-
-
 def _by_item(project: Project, table: Table, key: Key) -> tuple[Project, str]:
     """The other columns are data on the items, such as their official areas."""
     noun, rows = project.item_noun, dict[str, int]()
     table.offer("item", f"Column that names the {noun}", required=True)
-    if len(ways := [each.by for each in keys.of(project)]) > 1:
-        table.choose("match", f"Compared with each {noun}'s", ways, key.by, _rival_key(project, table, key))
+    keys.confirm(table, key, project)
     records = table.records(noun, lambda text: bool(key.items(text)))
     for row, found in keys.candidates(table, key, project, records).items():
         text = quoted(table.text(row, "item"))

@@ -84,7 +84,8 @@ class Sheet:
     `name` is empty for a text file. `trust_point` says that "1.234" is a decimal here, as in a file
     whose cells are parted by commas. `choices` are the user's, and may name the heading of each role.
     `guesses` is one list for all sheets of a file, and grows as they are read. `offers` are the columns
-    that the user may choose besides. `has_twins` says that another sheet has the same header.
+    that the user may choose besides. `has_twins` says that another sheet has the same header, and
+    `is_foreign` that most headings are unknown.
     """
 
     name: str
@@ -96,6 +97,7 @@ class Sheet:
     offers: Sequence[Guess] = ()
     notes: list[str] = field(default_factory=list)
     has_twins: bool = False
+    is_foreign: bool = False
 
     @property
     def title(self) -> str:
@@ -207,7 +209,7 @@ class Table(Sheet):
         self, sheet: Sheet, top: int, columns: Roles | None = None, key: int = 0, *, headless: bool = False
     ) -> None:
         super().__init__(sheet.name, sheet.rows, sheet.lines, sheet.trust_point, sheet.choices, sheet.guesses)
-        self.top, self.key = top - headless, key
+        self.top, self.key, self.is_foreign = top - headless, key, sheet.is_foreign
         self.header: Row = () if headless else sheet.rows[top]
         self.columns = dict(columns or {})
         self.parts: dict[int, list[int]] = {}

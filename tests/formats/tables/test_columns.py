@@ -190,13 +190,55 @@ def test_a_label_is_no_other_spelling():
 )
 def test_heirs(table):
     land = chosen("Kavel,Waarde\nK-1,5000\nK-2,7000\nK-3,9000", farm(), unpriced="neighbours").project
-    heirs = valued(table, land).project.agents
+    heading = table.split("\n")[0].split(";")[-2]
+    is_known = heading == "Vorempfang"
+    heirs = (valued(table, land) if is_known else past(table, land, f"amounts in {heading}")).project.agents
     whole = sum(heir.entitlement for heir in heirs)
     assert [(h.name, Fraction(h.entitlement, whole), h.advance, h.debt, h.pinned) for h in heirs] == [
         ("An Berg", Fraction(1, 2), 0, 0, ("K-1",)),
         ("Bo Berg", Fraction(1, 4), 15_000, 0, ()),
         ("Cy Berg", Fraction(1, 4), 0, 0, ()),
     ]
+
+
+@pytest.mark.parametrize(("meant", "amounts"), [("debts", (0, 15_000)), ("other", (0, 0))])
+def test_an_heirs_amount_under_an_unknown_heading_is_asked_about(meant, amounts):
+    heir = past("Naam,Deel,Lening\nAn,1/2,15000\nBo,1/2,", farm(), "amounts in Lening", meant).project.agents[
+        0
+    ]
+    assert (heir.advance, heir.debt) == amounts
+
+
+def test_amounts_with_no_minus_are_not_taken_for_cash_on_a_guess():
+    heirs = valued("heir,share\nAn,1\nBo,1", farm()).project
+    money = past("Omschrijving,Bedrag\nHypotheek,60000\nLening,5000", heirs, "about").project.money
+    assert [asset.amount for asset in money.assets] == [60_000, 5_000]
+
+
+def test_numbers_that_fit_both_the_row_ids_and_the_parcels_are_asked_about():
+    parcels = [
+        shape(shapely.box(200 * n, 0, 200 * n + 100, 100), fid=n + 1, nr=[*range(12, 0, -1), 12][n])
+        for n in range(13)
+    ]
+    project = past("Kavel,Waarde\n2,5000\n3,7000\n4,9000", read_map(parcels).project, "match").project
+    assert {v.attributes["nr"]: v.attributes["price"] for v in project.items} == {2: 5000, 3: 7000, 4: 9000}
+
+
+@pytest.mark.parametrize("heading", ["Waarde", "Value", "Price (EUR)"])
+def test_a_price_list_that_was_not_filled_in_is_refused(heading):
+    with pytest.raises(InputError, match="price"):
+        valued(xlsx(listed(["Sectie", "Perceel", "Grootte", heading], AREAS.get)), commune())
+
+
+def test_a_workbook_of_parcels_and_rates_gives_the_prices(tmp_path):
+    (tmp_path / "map.json").write_text(project_file.dumps(commune()), encoding="utf-8")
+    parcels = listed(["Sectie", "Perceel", "Grondsoort", "Grootte"], lambda n: f"akker {n[0]}", AREAS.get)
+    rates = [["Grondsoort", "Prijs per ha"], ["akker A", 10_000], ["akker B", 20_000]]
+    (tmp_path / "p.xlsx").write_bytes(xlsx({"Percelen": parcels, "Tarieven": rates}))
+    project = cfd_core.load(
+        tmp_path / "map.json", prices=tmp_path / "p.xlsx", choose={"unpriced": "neighbours"}
+    )
+    assert sorted(v.attributes["price"] for v in project.items) == [13_000, 17_000, 66_000, 80_000]
 
 
 ROOMS = [f"2-{n}" for n in range(101, 109)]
@@ -264,10 +306,12 @@ def test_a_room_list_alone_and_as_room_data():
         ]
 
 
-def test_types_in_an_unknown_language_are_proposed():
-    data = text(room_list(["kancelář", "kuchyňka", "sklad"]))
-    assert [g.rival for g in valued(data, floor(ROOMS)).guesses if g.key == "use"] == ["Przeznaczenie"]
-    assert [v.id for v in chosen(data, floor(ROOMS), use="Przeznaczenie").project.divided] == ROOMS[:6]
+@pytest.mark.parametrize("width", [5, 6], ids=["no desks", "desks"])
+def test_nobody_is_seated_in_a_rare_type_of_an_unknown_language(width):
+    data = text([row[:width] for row in room_list(["kancelář", "záchod", "sklad"])])
+    for reading in (graph(data), valued(data, floor(ROOMS))):
+        assert [v.id for v in reading.project.divided] == ROOMS[:6] and says(reading, "in doubt")
+    assert len(chosen(data, floor(ROOMS), use="").project.divided) == 8
 
 
 def test_the_plan_says_which_of_two_codes_is_the_rooms_number(tmp_path):

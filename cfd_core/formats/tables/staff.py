@@ -35,6 +35,7 @@ from cfd_core.rules.total import matches, whose
 _LEAST_PER_DESK = 8
 """In m². With norms the area is looked after, so an estimate of desks need only say how many fit."""
 _WORKING_DAYS = 5
+_SURVEYED_ITEMS = 5
 _PRESENCE = ("desk", "days", "fte")
 _OWN_DESK = frozenset(("own", "fixed", "assigned", "dedicated", "personal", "fest"))
 _OFFICE_STAFF = re.compile(
@@ -412,7 +413,7 @@ def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader) -> lis
     if not _STEP_FREE.search(words):
         return []
     remark, notes = f"the remark on {quoted(entry.name)}", entry.table.notes
-    if reader.has("step_free"):
+    if reader.has("step_free") and reader.is_surveyed("step_free"):
         notes.append(f"Took {remark} as the need for a step-free {noun}.")
         return ["step_free"]
     levels = {item.levels[0] for item in project.divided if item.levels and item.use == "workplace"}
@@ -509,10 +510,16 @@ class _NeedReader:
         # Of a map's "wheelchair" and a list's "step-free", the one that says yes somewhere counts.
         names = sorted(columns_of(item.attributes for item in project.items), key=self._yes.__contains__)
         self._attributes = {_feature(name): name for name in names}
+        self._offices = [item for item in project.divided if item.use != "lab"]
 
     def has(self, feature: str) -> bool:
         """Whether some item says yes to it."""
         return self._attributes.get(feature) in self._yes
+
+    def is_surveyed(self, feature: str) -> bool:
+        """Whether it is stated for more than a stray item, such as the one cafe that a map marks."""
+        stating = sum(self._attributes.get(feature) in item.attributes for item in self._offices)
+        return stating >= min(_SURVEYED_ITEMS, len(self._offices) / 20) > 0
 
     def is_feature(self, heading: str) -> bool:
         return _feature(heading) == "step_free" or self.has(_feature(heading))

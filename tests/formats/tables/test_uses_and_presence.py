@@ -213,6 +213,14 @@ def test_of_two_columns_on_access_the_one_with_a_yes_counts():
     assert person.needs == {"Step-free": ("yes",)}
 
 
+@pytest.mark.parametrize(("marked", "needs"), [(1, {"level": ("0",)}), (5, {"Wheelchair": ("yes",)})])
+def test_one_marked_room_among_many_is_no_list_of_the_step_free_rooms(marked, needs):
+    rooms = "".join(f"{n},9,{n % 2},{'yes' * (n < marked)}\n" for n in range(40))
+    project = load.read(upload(f"Room,Area,Level,Wheelchair\n{rooms}")).project
+    (person,) = staff.read(project, upload("Name,Group,Notes\nA,G,wheelchair\n")).project.people
+    assert person.needs == needs
+
+
 def test_the_table_of_roles_holds_the_norms():
     project = staff.read(load.read(upload(ROOMS)).project, upload(STAFF)).project
     assert staff.role_lines(project)[0] == Line("Professor", ("Professor", "1", "18", ""))

@@ -66,9 +66,18 @@ def desk_part(project: Project, person: Person) -> Number:
 
 
 def norms_alone(project: Project) -> dict[str, Number]:
-    """By name, the norms of those who take a whole desk and have a room to themselves by their role."""
-    roles = {p.name: project.role_of(p) for p in project.people if desk_part(project, p) == 1}
-    return {name: role.area for name, role in roles.items() if role.per_room == 1 and role.area}
+    """By name, the norms of those who take a whole desk and have a room to themselves by their role.
+
+    A role without a norm counts with its usual one.
+    """
+    people = project.people if _is_office_space(project) else ()
+    heads = [p for p in people if project.role_of(p).per_room == 1 and desk_part(project, p) == 1]
+    return {p.name: project.role_of(p).area or usual_role(p.role).area or 0 for p in heads}
+
+
+def _is_office_space(project: Project) -> bool:
+    """Whether there are areas, and no money to even things out."""
+    return project.kind == "goods" and not project.money and any(item.office_area for item in project.divided)
 
 
 def has_norms(project: Project) -> bool:
@@ -76,9 +85,8 @@ def has_norms(project: Project) -> bool:
 
 
 def goes_by_need(project: Project) -> bool:
-    """Whether a plan is made and judged by the norms. That takes areas, and no money to even things out."""
-    is_space = project.kind == "goods" and not project.money
-    return is_space and has_norms(project) and any(item.office_area for item in project.divided)
+    """Whether a plan is made and judged by the norms."""
+    return has_norms(project) and _is_office_space(project)
 
 
 def needs_of(project: Project) -> dict[str, Need]:

@@ -27,6 +27,10 @@ def area_scope(level: Fraction, noun: str, most: Fraction | None = None) -> str:
     return f"Each {noun} has {part} of the area earned."
 
 
+def heads_scope(noun: str) -> str:
+    return f"Those who sit alone by role keep {plural(noun)} of the sizes that were found for them."
+
+
 def buildings_scope(agents: Sequence[str], homes: Sequence[str]) -> str:
     held = {home: [a for a, own in zip(agents, homes, strict=True) if own == home] for home in homes}
     return " ".join(f"{home or 'The rest'} houses {listing(own, len(own))}." for home, own in held.items())
@@ -127,8 +131,9 @@ def spread(found: Mapping[str, Claim], noun: str) -> str:
 # The minimum area.
 
 
-def area_lowered(wanted: Fraction, level: Fraction, proven: bool) -> str:
+def area_lowered(wanted: Fraction, level: Fraction, proven: bool, scope: Sequence[str]) -> str:
     how = "No plan gives" if proven else "No plan was found in time that gives"
+    how = f"With what was assumed, {how.lower()}" if scope else how
     return f"{how} everyone {percent(wanted)} of their due area, so that was lowered to {percent(level)}."
 
 

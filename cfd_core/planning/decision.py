@@ -198,13 +198,14 @@ class Decision:
         if has_norms(project):
             yield "The area that a person needs is the norm of the role, times the part of a desk taken."
             yield from self._default_norms()
-            if norms_alone(project):
-                yield (
-                    f"Whoever sits alone by role should have a {noun} of at least {percent(NEARLY)} of the "
-                    f"norm. For that, a {project.agent_noun} may get more than its need."
-                )
         else:
             yield f"No norms are set, so each {project.agent_noun} is due an area in proportion to its size."
+        if alone := norms_alone(project).values():
+            norm = "the norm" if has_norms(project) else f"the usual {as_text(max(alone))} m²"
+            yield (
+                f"Whoever sits alone by role should have a {noun} of at least {percent(NEARLY)} of {norm}. "
+                f"For that, a {project.agent_noun} may get more than it is due."
+            )
         if sharing := sum(desk_part(project, person) < 1 for person in project.people):
             asked = math.ceil(sum(desk_part(project, person) for person in project.people))
             whole = f", or {self.total_need.desks:,} as each {project.agent_noun} needs whole desks"

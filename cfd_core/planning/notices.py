@@ -69,7 +69,7 @@ def in_short(decision: Decision, agent: str) -> Iterator[str]:
         yield f"With {counted(len(group.people), 'person')}, you need {area}{desks}."
         if need.desks < len(group.people):
             yield "Those on site part of the time count as part of a desk. Sharers must agree on their days."
-    if decision.report.goes_by_need and (sentence := small_rooms(decision.report, group.people)):
+    if sentence := small_rooms(decision.report, group.people):
         yield sentence
     if decision.project.guessed_areas:
         yield GUESSED_AREAS

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from cfd_core.errors import counted, listing
 from cfd_core.model.leftovers import empty_places
-from cfd_core.model.need import NEARLY, desk_part
+from cfd_core.model.need import NEARLY, desk_part, norms_alone
 from cfd_core.model.numbers import as_text, percent
 from cfd_core.model.project import Person, Plan, Project
 
@@ -80,10 +80,10 @@ def need_checks(report: PlanReport) -> Iterator[tuple[bool, str]]:
 def seat_checks(report: PlanReport) -> Iterator[tuple[bool, str]]:
     """What the sums of areas hide: rooms that are too small for one, and rooms in which nobody sits."""
     project, noun = report.project, report.project.item_noun
-    if not (report.goes_by_need and report.valid):
-        return
     if sentence := small_rooms(report, project.people):
         yield False, sentence
+    if not (report.goes_by_need and report.valid):
+        return
     staffed, taken = {person.agent for person in project.people}, set(report.seats.values())
     vacant = [
         item
@@ -99,21 +99,24 @@ def seat_checks(report: PlanReport) -> Iterator[tuple[bool, str]]:
 
 def small_rooms(report: PlanReport, people: Sequence[Person]) -> str:
     """On those of `people` who sit alone and well under their norm, and on empty rooms that would do."""
-    project, seats, instance, noun = report.project, report.seats, report.instance, report.project.item_noun
-    cramped = []
+    project, instance, noun = report.project, report.instance, report.project.item_noun
+    norms = {p.name: area for p in people if report.goes_by_need and (area := project.role_of(p).area)}
+    norms |= norms_alone(project)
+    if report.for_concept or not (norms and report.valid):
+        return ""
+    seats, cramped = report.seats, []
     for person in people:
         if person.name in seats and report.occupants[seats[person.name]] == 1:
-            least = NEARLY * (project.role_of(person).area or 0) * desk_part(project, person)
+            least = NEARLY * norms.get(person.name, 0) * desk_part(project, person)
             if 0 < (area := project.item_by_id[seats[person.name]].office_area) < least:
                 cramped.append((area, least, person))
     if not cramped:
         return ""
     area, _, worst = min(cramped, key=lambda each: each[0] / each[1])
     sits = f"{counted(len(cramped), 'person')} {'sit' if cramped[1:] else 'sits'} alone"
-    figures = f"{float(area):.1f} m² against {as_text(project.role_of(worst).area or 0)}"
-    text = (
-        f"{sits} in less than {percent(NEARLY)} of the norm: {'at worst ' if cramped[1:] else ''}{figures}."
-    )
+    figures = f"{float(area):.1f} m² against {as_text(norms[worst.name])}"
+    norm = "the norm" if project.role_of(worst).area else "what is usual for the role"
+    text = f"{sits} in less than {percent(NEARLY)} of {norm}: {'at worst ' if cramped[1:] else ''}{figures}."
     empty = [instance.item_index[item] for item in report.empty]
     fitting = {(v, person.agent) for _, least, person in cramped for v in empty if instance.areas[v] >= least}
     if not fitting:

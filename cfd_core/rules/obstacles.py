@@ -260,7 +260,9 @@ def _too_few_seats(instance: Instance) -> Iterator[Obstacle]:
     rules = [rule for rule in instance.rules if isinstance(rule, Seating)]
     suitable = {"": None} | {sitter.needs: sitter.items for rule in rules for sitter, _ in rule.people}
     for need, items in suitable.items() if rules else ():
-        limits = {rule: rule.limits(need) for rule in rules}
+        # Several rules on one agent are about the same people, who must not be counted twice.
+        strictest = {rule.agents: rule for rule in sorted(rules, key=lambda rule: len(rule.limits(need)))}
+        limits = {rule: rule.limits(need) for rule in rules if strictest[rule.agents] is rule}
         everyone = sorted((limit for own in limits.values() for limit in own), reverse=True)
         desks = rules[0].desks if items is None else [rules[0].desks[item] for item in items]
         if short := unseated(everyone, desks):

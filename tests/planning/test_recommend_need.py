@@ -23,6 +23,7 @@ from cfd_core.planning.recommend import origin
 from cfd_core.planning.recommend.need import _strung_out
 from cfd_core.planning.recommend.request import request_of
 from cfd_core.planning.report import PlanReport
+from cfd_core.rules.obstacles import obstacles
 from cfd_core.rules.seating import desks_of
 from tests import brute_force
 from tests.instances import shared_file
@@ -266,6 +267,37 @@ def test_no_head_is_cramped_beside_an_empty_room_that_would_do(seed):
     cramped = sum(area_of(project, result, name) < 16 for name in ("A0", "A1", "B0", "B1"))
     said = [text for met, text in PlanReport(project, result.plan).checks if not met]
     assert [int(text.split()[0]) for text in said] == ([cramped] if cramped else [])
+
+
+def without_norms(project):
+    return replace(project, roles={name: replace(role, area=None) for name, role in project.roles.items()})
+
+
+@pytest.mark.parametrize("roles", [replace, without_norms])
+def test_in_a_full_building_each_head_gets_one_of_the_large_rooms(roles):
+    row = offices((8, 1), (8, 1), (8, 1), (8, 1), (8, 1), (16, 1), (16, 1), (8, 1))
+    project = roles(with_heads(staffed([row], {"A": [1] * 4, "B": [1] * 4}, norm=6), "A0", "B0"))
+    project = replace(project, edges=(*project.edges, ("0", "7")))
+    result = recommend(project, time_limit=60)
+    assert [area_of(project, result, name) for name in ("A0", "B0")] == [16, 16]
+
+
+def test_without_norms_a_head_comes_before_the_band_and_the_verdict_says_if_she_is_cramped():
+    row = offices((8, 1), (8, 1), (8, 1), (8, 1), (8, 1), (16, 1))
+    project = without_norms(with_heads(staffed([row], {"A": [1] * 3, "B": [1] * 3}), "A0"))
+    project = wishes.paint(project, "B", ["5"], 2)
+    result = recommend(project, time_limit=60)
+    assert result.seats["A0"] == "5" and "Those who sit alone" in result.scope[0]
+    report = PlanReport(project, Plan("By hand", {"A": ("0", "1", "2"), "B": ("3", "4", "5")}))
+    sentence = "1 person sits alone in less than 85% of what is usual for the role: 8.0 m² against 18."
+    assert (False, f"{sentence} No empty room is large enough.") in report.checks
+
+
+def test_two_rules_on_the_seats_of_one_group_do_not_count_its_people_twice():
+    project = with_heads(staffed([offices((8, 1), (16, 1), (8, 1))], {"A": [1] * 3}), "A0")
+    request = request_of(project, as_instance(project))
+    (rule,) = request.suitability.rules(request.suitability.wanted)
+    assert not any(obstacles(request.instance.with_rules(rule)))
 
 
 def test_where_desks_are_short_as_many_heads_as_can_be_get_a_large_room_and_the_verdict_names_the_rest():

@@ -28,7 +28,6 @@ from cfd_core.planning.recommend.request import Fairness, Request, Terms
 from cfd_core.planning.recommend.suitability import within_reach
 from cfd_core.rules import AtLeast, AtMost
 from cfd_core.rules.levels import Levels
-from cfd_core.rules.obstacles import obstacles
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.search import Costs, compact, reserve
 
@@ -69,7 +68,8 @@ def meet_needs(request: Request, budget: Budget) -> Fairness:
         return Fairness(replace(found, scope=request.scope), None, instance)
     plan, level = found.bundles, area_kept(instance, needs, found.bundles, Fraction(1))
     if request.in_hand is None:
-        instance, plan = _with_suitable_rooms(request, plan, level, budget)
+        for_heads, plan = request.suitability.secured(instance, needs, level, plan, budget)
+        instance = instance.with_rules(*for_heads)
     # Where every need is met, nothing is claimed of other plans.
     scope, note = request.scope if level < 1 else (), claims.needs_met(level, found.proven)
     claim = Claim(score(instance, plan), proven=level == 1 or found.proven, scope=scope)
@@ -78,26 +78,6 @@ def meet_needs(request: Request, budget: Budget) -> Fairness:
     rules = tuple(AtLeast((agent,), stated * need) for agent, need in enumerate(needs))
     terms = Terms(rules, claims.need_terms(stated, request.project.agent_noun))
     return Fairness(claim, plan, with_min_area(instance, needs, least), note=note, terms=terms)
-
-
-def _with_suitable_rooms(
-    request: Request, plan: Bundles, level: Fraction, budget: Budget
-) -> tuple[Instance, Bundles]:
-    """The question with the rooms that heads are wanted to have: for all groups, or else for one by one."""
-    instance, needs, suitability = request.instance, request.needs, request.suitability
-    wanted = suitability.wanted
-    tries = [wanted, *({agent: wanted[agent]} for agent in sorted(wanted, key=wanted.__getitem__))]
-    kept: dict[int, int] = {}
-    for more in tries:
-        if kept == wanted or budget.expired():
-            break
-        suited = instance.with_rules(*suitability.rules({**kept, **more}))
-        if any(obstacles(suited)):
-            continue
-        better = most_area(suited, needs, level, budget.part(0.4), [plan]).bundles
-        if better and area_kept(instance, needs, better, level) >= level:
-            plan, kept = better, {**kept, **more}
-    return instance.with_rules(*suitability.rules(kept)), plan
 
 
 def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles:

@@ -43,7 +43,7 @@ class Request:
     is what is kept once the minimum area has been settled.
     `keeps_band` says that the band of area holds whatever it costs. With `today`, the plan is a change from
     it in which `max_people` may move, or else as few as can.
-    Where roles have norms, `needs` has each agent's area, and `suitability` says which rooms are large
+    Where roles have norms, `needs` has each agent's area. `suitability` says which rooms are large
     enough for those who sit alone. `institutes` are the agents who share a parent, and `regions` has the
     part of each one's institute once that is chosen.
     """
@@ -138,7 +138,7 @@ def request_of(project: Project, instance: Instance) -> Request:
         amounts=amounts_of(project),
         keeps_band=by_wishes or project.words.subject == "rooms",
         needs=tuple(needs) if goes_by_need(project) else (),
-        suitability=suitability_of(project, instance) if goes_by_need(project) else Suitability(),
+        suitability=suitability_of(project, instance),
         institutes=tuple(tuple(own) for own in members.values() if len(own) > 1),
     )
 

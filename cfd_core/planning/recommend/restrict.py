@@ -38,6 +38,37 @@ _RESERVES_DRAWN = 100
 _TIE_BREAK = 0.01
 
 
+def keep_rooms_for_heads(request: Request, budget: Budget) -> Request:
+    """Without norms, large rooms for those who sit alone come before the last tenth of the band of area.
+
+    Of a plan in hand, only what it has is kept.
+    """
+    instance, suitability = request.instance, request.suitability
+    if request.today or request.needs or not any(suitability.wanted.values()):
+        return request
+    if request.in_hand:
+        reached = suitability.reached(instance, request.in_hand)
+        suitability = replace(
+            suitability, wanted={a: min(n, reached[a]) for a, n in suitability.wanted.items()}
+        )
+    earned, wanted = earned_areas(instance), BAND[0] if request.min_area is None else request.min_area
+    starts = (*filter(None, [request.in_hand]), *request.starts)
+    if (plan := most_area(instance, earned, wanted, budget.part(0.3), starts).bundles) is None:
+        return request
+    level = area_kept(instance, earned, plan, wanted)
+    if request.min_area is None:
+        level *= _ROUGH_MIN_AREA / BAND[0]
+    rules, plan = suitability.secured(instance, earned, level, plan, budget)
+    if not rules:
+        return request
+    return replace(
+        request,
+        instance=instance.with_rules(*rules),
+        starts=(plan, *request.starts),
+        scope=(*request.scope, claims.heads_scope(request.project.item_noun)),
+    )
+
+
 def keep_area(request: Request, budget: Budget) -> Request:
     """Keep each agent near the area that she earns: within a band, or above the part that was asked for.
 
@@ -61,7 +92,7 @@ def keep_area(request: Request, budget: Budget) -> Request:
     if most is not None:
         ruled = with_max_area(ruled, earned, most)
     if level < wanted and not (most and request.in_hand and not roomy.proven):
-        notes.append(claims.area_lowered(wanted, level, roomy.proven))
+        notes.append(claims.area_lowered(wanted, level, roomy.proven, request.scope))
     if not level:
         return replace(request, min_area=level, notes=tuple(notes))
     kept = _towards_proportional(ruled, roomy.bundles, budget.part(0.5))

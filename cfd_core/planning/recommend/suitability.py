@@ -1,6 +1,6 @@
 """Rooms that are large enough for those who sit alone by their role, who are called heads here.
 
-A group's need is a sum, which small rooms can meet as well. So each group has steps, from "one head has two
+A group's area is a sum, which small rooms can meet as well. So each group has steps, from "one head has two
 thirds of her norm" up to "all have nearly all of it". Each is a seating rule that implies those before it.
 """
 
@@ -15,11 +15,14 @@ from functools import cache, partial
 from itertools import product
 
 from cfd_core.model.allocation import Bundle, Bundles, leftovers
+from cfd_core.model.budget import Budget
 from cfd_core.model.instance import Instance
 from cfd_core.model.need import NEARLY, norms_alone
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Project
 from cfd_core.planning.adjust import locked_sitters
+from cfd_core.planning.minimum_area import area_kept, most_area
+from cfd_core.rules.obstacles import obstacles
 from cfd_core.rules.seating import Seating, Sitter, kinds_in_order, seating_rules
 
 PARTS_OF_NORM = Fraction(2, 3), NEARLY
@@ -46,6 +49,27 @@ class Suitability:
     def kept(self, instance: Instance, plan: Bundles) -> Instance:
         """`instance` with the rules that no group's heads fare worse than in `plan`."""
         return instance.with_rules(*self.rules(self.reached(instance, plan)))
+
+    def secured(
+        self, instance: Instance, areas: Sequence[Number], level: Fraction, plan: Bundles, budget: Budget
+    ) -> tuple[list[Seating], Bundles]:
+        """The wanted rules that a plan was found to keep with the part `level` of the `areas`, and that plan.
+
+        They are tried for all groups at once, then for one by one, and then with fewer steps.
+        """
+        wanted, kept = self.wanted, dict[int, int]()
+        order = sorted(wanted, key=wanted.__getitem__)
+        tries = [wanted, *({a: wanted[a]} for a in order), *({a: 1} for a in order if wanted[a] > 1)]
+        for more in tries:
+            if all(kept.get(agent, 0) >= count for agent, count in more.items()) or budget.expired():
+                continue
+            suited = instance.with_rules(*self.rules({**kept, **more}))
+            if any(obstacles(suited)):
+                continue
+            better = most_area(suited, areas, level, budget.part(0.4), [plan]).bundles
+            if better and area_kept(instance, areas, better, level) >= level:
+                plan, kept = better, {**kept, **more}
+        return self.rules(kept), plan
 
     def with_large_rooms(self, instance: Instance, plan: Bundles, levels: Sequence[int]) -> Bundles:
         """In turn, each group takes the empty rooms nearby that bring it a step further."""
@@ -87,6 +111,8 @@ def rooms_from(instance: Instance, least: Number) -> Bundle:
 def suitability_of(project: Project, instance: Instance) -> Suitability:
     """Heads are wanted to have half of the large rooms at most. Else groups would sprawl to collect them."""
     kinds, norms, steps, wanted = locked_sitters(project, instance), norms_alone(project), {}, {}
+    if not norms:
+        return Suitability()
     large = cache(partial(rooms_from, instance))
     offices = sum(map(bool, instance.areas))
     members: dict[str, list[str]] = defaultdict(list)

@@ -98,7 +98,7 @@ def _with_rooms_for_heads(request: Request, search: Search, scale: Scale, budget
     project, instance, plan = request.project, search.instance, search.best
     assert plan is not None
     kinds, norms = locked_sitters(project, request.instance), norms_alone(project)
-    heads = [person for person in project.people if person.name in norms and request.needs]
+    heads = [person for person in project.people if person.name in norms]
     held = to_names(instance, plan)
     seeking = [person.name for person in heads if person.today not in held[person.agent]]
     arriving = [person.name for person in heads if not person.today]

@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, pairwise, zip_longest
 from statistics import median
@@ -301,64 +301,90 @@ def _follows(cells: _Cells, first: _Cells, second: _Cells) -> bool:
     return is_sum and 10 * sum(fits) > 9 * len(fits) and not is_built(cells.heading) and not _area(cells)
 
 
-def _never(cells: _Cells) -> float:
-    return 0
+@dataclass(frozen=True, slots=True)
+class _Role:
+    """A column that the user can choose, and that is sought by its cells if it has a `score`."""
+
+    key: str
+    label: str
+    score: _Score | None = None
+    only_on_land: bool = False
+    only_indoors: bool = False
 
 
-_DESKS = schema.Column("desks", headings.DESKS)
-_LISTS: dict[str, tuple[schema.Schema, Sequence[tuple[str, str, _Score]]]] = {
-    ITEMS: (
-        (_DESKS, *schema.OTHER_TABLES),
+@dataclass(frozen=True, slots=True)
+class _List:
+    """Its known headings, and its roles in the order in which they are sought. One of the roles `naming`
+    names the rows. `needed` words the columns without which it cannot be read."""
+
+    known: schema.Schema
+    roles: Sequence[_Role]
+    naming: Sequence[str] = ()
+    needed: str = ""
+
+
+LISTS = {
+    ITEMS: _List(
+        (schema.Column("desks", headings.DESKS), *schema.OTHER_TABLES),
         [
-            ("item", "Number", _numbers),
-            ("area", "Area", _area),
-            ("level", "Level", _level),
-            ("desks", "Desks", _desks),
-            ("building", "Building", _never),
+            _Role("item", "Number", _numbers),
+            _Role("area", "Area", _area),
+            _Role("level", "Level", _level, only_indoors=True),
+            _Role("desks", "Desks", _desks, only_indoors=True),
+            _Role("building", "Building", only_indoors=True),
         ],
+        naming=("item", "id", "name"),
     ),
-    PEOPLE: (
+    PEOPLE: _List(
         schema.STAFF_LIST,
         [
-            ("today", "Room today", _items),
-            ("person", "Name", _names),
-            ("first-name", "First name", _first_names),
-            ("role", "Role", _roles),
-            ("agent", "Group", _groups),
-            ("role", "Role", _other_roles),
-            ("fte", "FTE", _fte),
-            ("remark", "Remark", _remarks),
+            _Role("today", "Room today", _items),
+            _Role("person", "Name", _names),
+            _Role("first-name", "First name", _first_names),
+            _Role("role", "Role", _roles),
+            _Role("agent", "Group", _groups),
+            _Role("role", "Role", _other_roles),
+            _Role("fte", "FTE", _fte),
+            _Role("remark", "Remark", _remarks),
         ],
+        needed="the names, and that of the groups",
     ),
-    AGENTS: (
+    AGENTS: _List(
         schema.OTHER_TABLES,
         [
-            ("entitlement", "Share", _shares),
-            ("agent", "Name", _names),
-            ("first-name", "First name", _never),
-            ("last-name", "Last name", _never),
-            ("pinned", "Must have", _items),
-            ("advance", "Gift received", _never),
-            ("debt", "Owes the estate", _never),
-            ("max_payment", "Can pay at most", _never),
-            ("forbidden", "Must not have", _never),
+            _Role("entitlement", "Share", _shares),
+            _Role("agent", "Name", _names),
+            _Role("first-name", "First name", only_on_land=True),
+            _Role("last-name", "Last name", only_on_land=True),
+            _Role("pinned", "Must have", _items),
+            _Role("advance", "Gift received", only_on_land=True),
+            _Role("debt", "Owes the estate", only_on_land=True),
+            _Role("max_payment", "Can pay at most", only_on_land=True),
+            _Role("forbidden", "Must not have"),
         ],
+        naming=("agent", "name", "first-name"),
     ),
-    PRICES: (
+    PRICES: _List(
         schema.OTHER_TABLES,
         [
-            ("item", "Parcel", _never),
-            ("area", "Area", _area),
-            ("buildings", "Worth of buildings", _buildings),
-            ("price", "Price", _prices),
+            _Role("item", "Parcel"),
+            _Role("area", "Area", _area),
+            _Role("buildings", "Worth of buildings", _buildings),
+            _Role("price", "Price", _prices),
         ],
+        needed="the prices",
     ),
-    CASH: (schema.ACCOUNT, [("price", "Amount", _amounts), ("asset", "Asset or debt", lambda c: c.is_words)]),
-    TODAY: (schema.OCCUPANCY, [("agent", "Held by", _holders), ("item", "Number", _items)]),
+    CASH: _List(
+        schema.ACCOUNT,
+        [_Role("price", "Amount", _amounts), _Role("asset", "Asset or debt", lambda cells: cells.is_words)],
+        needed="the assets, and that of the amounts",
+    ),
+    TODAY: _List(
+        schema.OCCUPANCY,
+        [_Role("agent", "Held by", _holders), _Role("item", "Number", _items)],
+        naming=("item", "id"),
+    ),
 }
-"""For each list, its known headings, and the roles in the order in which they are sought."""
-_OF_LAND = frozenset(("advance", "debt", "max_payment", "first-name", "last-name"))
-_OF_ROOMS = frozenset(("level", "desks", "building"))
 
 
 def kind_of(sheet: Sheet, project: Project) -> str | None:
@@ -421,45 +447,42 @@ def _has_prices(cells: _Cells) -> float:
 def completed(sheet: Sheet, project: Project, kind: str) -> Sheet:
     """The sheet with a choice for each role of that list which its cells show and its headings do not."""
     sheet = _tidied(sheet, project, kind)
-    known, roles = _LISTS[kind]
-    roles = [
-        each
-        for each in roles
-        if each[0] not in (_OF_ROOMS if project.is_land else _OF_LAND) or kind == PEOPLE
-    ]
-    view = _View(sheet, project, (*known, *(schema.Column(role, "(?!)") for role, _, _ in roles)))
+    declared = LISTS[kind]
+    roles = [r for r in declared.roles if not (r.only_indoors if project.is_land else r.only_on_land)]
+    view = _View(sheet, project, (*declared.known, *(schema.Column(role.key, "(?!)") for role in roles)))
     table, guessed = view.table, dict[str, str]()
+    settled = {role for role, heading in sheet.choices.items() if not heading}
     if kind in (ITEMS, PRICES) and project.items:
-        roles = [(role, label, _never if role == "item" else score) for role, label, score in roles]
+        settled.add("item")
         if found := keys.find(sheet, project):
             view.key = found[1]
             if table.columns.get("item", found[0].key) != found[0].key:
                 guessed["item"] = str(table.header[found[0].key])
             table.assign("item", found[0].key)
-    elif (stated := headings.first_of(table.columns, *_STAND_INS.get(kind, ()))) is not None:
+    elif (stated := headings.first_of(table.columns, *declared.naming)) is not None:
         cells = filled(table.column(stated, view.rows))
         is_count = keys.are_tallies(cells) or ("item" not in table.columns and keys.counts_rows(cells))
         if is_count and "item" not in sheet.choices and view.best(_numbers):
             table.columns = {role: c for role, c in table.columns.items() if c != stated}
         else:
-            roles = [(role, label, _never if role == _STAND_INS[kind][0] else s) for role, label, s in roles]
+            settled.add(declared.naming[0])
     held = None if "agent" in sheet.choices else view.of("agent")
     if held and ((kind == TODAY and not _holders(held)) or (not held.texts and _SECTION in table.header)):
         del table.columns["agent"]
     if kind == PRICES and "price" not in table.columns:
         table.columns = {role: c for role, c in table.columns.items() if role not in ("value", "total")}
         if any(headings.is_price(c.heading) and not is_built(c.heading) for c in view.cells):
-            roles = [(role, label, _never if role == "price" else score) for role, label, score in roles]
-    for role, _, score in roles:
-        if role not in table.columns and sheet.choices.get(role) != "" and (best := view.best(score)):
-            table.columns[role], guessed[role] = best.index, best.heading
+            settled.add("price")
+    for role in roles:
+        if role.score and role.key not in {*table.columns, *settled} and (best := view.best(role.score)):
+            table.columns[role.key], guessed[role.key] = best.index, best.heading
     if kind == AGENTS and project.is_land:
         sheet = replace(sheet, choices={**sheet.choices, **_asked_amounts(view)})
     if {"person", "first-name"} <= guessed.keys():
         # Nothing tells which is the family name, so both stay in their order.
         order = sorted(("first-name", "person"), key=table.columns.__getitem__)
         guessed["first-name"], guessed["person"] = (guessed[role] for role in order)
-    labels = {role: label for role, label, _ in roles}
+    labels = {role.key: role.label for role in roles}
     options = ("", *(cells.heading for cells in view.cells))
     # A figure on an heir that is left out may be a gift, or a parcel to keep.
     is_open = kind == AGENTS and project.is_land and view.best(lambda c: c.mostly(re.compile(r"\d").search))
@@ -493,10 +516,6 @@ def _asked_amounts(view: _View) -> dict[str, str]:
         role = next((role for role in roles if _AMOUNTS[role] == meant), key)
         table.columns[role], chosen[role] = cells.index, cells.heading
     return {role: heading for role, heading in chosen.items() if role in _AMOUNTS}
-
-
-_STAND_INS = {ITEMS: ("item", "id", "name"), AGENTS: ("agent", "name", "first-name"), TODAY: ("item", "id")}
-"""The roles whose column names the rows."""
 
 
 def _tidied(sheet: Sheet, project: Project, kind: str) -> Sheet:

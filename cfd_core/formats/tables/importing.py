@@ -37,11 +37,6 @@ from cfd_core.planning import appraisal
 _ABOUT_AGENTS = ("agent", "value", "wish")
 _OF_ROOMS = (columns.ITEMS, columns.PEOPLE, columns.AGENTS)
 _OF_LAND = (columns.ITEMS, columns.PRICES, columns.AGENTS, columns.CASH)
-_NEEDED = {
-    columns.PEOPLE: "the names, and that of the groups",
-    columns.PRICES: "the prices",
-    columns.CASH: "the assets, and that of the amounts",
-}
 _VALUES = "values"
 _WIDE = 5
 _OF_LINKS = ("links", "edges")
@@ -152,7 +147,7 @@ def _kind_by_headings(project: Project, sheet: Sheet) -> str | None:
 def _read_sheets(project: Project, sheets: Sequence[Sheet]) -> Reading:
     words = project.words
     if unread := [sheet for sheet in sheets if _lacks_columns(project, sheet)]:
-        remedy = f"Choose the column of {_NEEDED[unread[0].choices['about']]}."
+        remedy = f"Choose the column of {columns.LISTS[unread[0].choices['about']].needed}."
         if len(unread) == len(sheets):
             raise InputError(f"the headings and cells of {unread[0].title} leave a doubt. {remedy}")
         notes = [f"Left out {sheet.title}. {remedy}" for sheet in unread]
@@ -187,7 +182,8 @@ def _read_sheets(project: Project, sheets: Sequence[Sheet]) -> Reading:
 
 
 def _lacks_columns(project: Project, sheet: Sheet) -> bool:
-    return (kind := sheet.choices.get("about")) in _NEEDED and _kind_by_headings(project, sheet) != kind
+    declared = columns.LISTS.get(kind := sheet.choices.get("about", ""))
+    return bool(declared and declared.needed) and _kind_by_headings(project, sheet) != kind
 
 
 def describes_items(project: Project, upload: Upload) -> bool:

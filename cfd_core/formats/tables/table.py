@@ -209,7 +209,8 @@ class Table(Sheet):
         self, sheet: Sheet, top: int, columns: Roles | None = None, key: int = 0, *, headless: bool = False
     ) -> None:
         super().__init__(sheet.name, sheet.rows, sheet.lines, sheet.trust_point, sheet.choices, sheet.guesses)
-        self.top, self.key, self.is_foreign = top - headless, key, sheet.is_foreign
+        self.has_twins, self.is_foreign = sheet.has_twins, sheet.is_foreign
+        self.top, self.key = top - headless, key
         self.header: Row = () if headless else sheet.rows[top]
         self.columns = dict(columns or {})
         self.parts: dict[int, list[int]] = {}

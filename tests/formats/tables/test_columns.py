@@ -230,6 +230,12 @@ def test_a_price_list_that_was_not_filled_in_is_refused(heading):
         valued(xlsx(listed(["Sectie", "Perceel", "Grootte", heading], AREAS.get)), commune())
 
 
+def test_the_first_of_two_sheets_of_prices_does_not_pick_the_estate():
+    header, *rows = listed(["Sectie", "Perceel", "Grootte", "Waarde"], AREAS.get, PRICES.get)
+    with pytest.raises(InputError, match="on one sheet"):
+        valued(xlsx({"Noord": [header, *rows[:2]], "Zuid": [header, *rows[2:]]}), commune())
+
+
 def test_a_workbook_of_parcels_and_rates_gives_the_prices(tmp_path):
     (tmp_path / "map.json").write_text(project_file.dumps(commune()), encoding="utf-8")
     parcels = listed(["Sectie", "Perceel", "Grondsoort", "Grootte"], lambda n: f"akker {n[0]}", AREAS.get)

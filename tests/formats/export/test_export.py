@@ -437,7 +437,7 @@ def test_the_schedule_has_the_references_the_appraisal_and_the_transfers():
         "4,500.50 3,000.00 1,500.50",
         "9,001.00 9,001.00 1,500.50 1,500.50",
         "Ben pays 1,500.50 EUR to Ada",
-        "1 91216000ZE0001 5,00",
+        "1 91216000ZE0001 51.02878°N 15.00071°E 5,000",
         "Appraised at, EUR",
         "2,000.00 Total",
     ):

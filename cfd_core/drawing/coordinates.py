@@ -68,6 +68,15 @@ class Frame:
     to_map: Move
 
 
+@lru_cache(maxsize=8)
+def to_degrees(stated: str) -> Transformer:
+    """From a system to longitude and latitude. Raises ValueError if it is not known, and ProjError if it
+    cannot be turned into degrees."""
+    if (system := known_system(stated)) is None:
+        raise ValueError(stated)
+    return Transformer.from_crs(system, "OGC:CRS84", always_xy=True)
+
+
 def frame_of(item: Item, crs: str | None) -> Frame | None:
     """None if the item comes from no map, or its outline is no longer that of the map.
 

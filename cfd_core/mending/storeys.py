@@ -53,9 +53,9 @@ def storeys_on_sheet(project: Project) -> dict[str, shapely.Geometry]:
 def side_by_side(project: Project) -> dict[str, Ring]:
     """A box for each of `storeys_on_sheet`, unless the boxes would meet, as those of several buildings do."""
     boxes = {storey: shapely.box(*rooms.bounds) for storey, rooms in storeys_on_sheet(project).items()}
-    return {
-        storey: tuple(box.exterior.coords[:-1]) for storey, box in boxes.items() if _lie_apart(boxes.values())
-    }
+    if not _lie_apart(boxes.values()):
+        return {}
+    return {storey: tuple(box.exterior.coords[:-1]) for storey, box in boxes.items()}
 
 
 def _lie_apart(shapes: Collection[shapely.Geometry]) -> bool:

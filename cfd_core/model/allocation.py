@@ -62,6 +62,10 @@ def item_names(instance: Instance, items: Iterable[int]) -> list[str]:
     return [instance.items[item] for item in sorted(items)]
 
 
+def with_bundle(bundles: Bundles, agent: int, bundle: Bundle) -> Bundles:
+    return (*bundles[:agent], bundle, *bundles[agent + 1 :])
+
+
 def leftovers(instance: Instance, bundles: Bundles) -> Bundle:
     return frozenset(range(len(instance.items))).difference(*bundles)
 

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Iterator
 from itertools import islice
 
-from cfd_core.model.allocation import NOBODY, Bundle, Bundles, from_owners, leftovers, to_owners
+from cfd_core.model.allocation import NOBODY, Bundle, Bundles, from_owners, leftovers, to_owners, with_bundle
 from cfd_core.model.graph import pieces
 from cfd_core.model.instance import Instance
 from cfd_core.model.reserve import Reserved, core_of, reserve_of, to_spare
@@ -73,7 +73,7 @@ def _grown(instance: Instance, bundles: Bundles, reserve: Bundle = frozenset()) 
             return False
         if not at_risk[agent]:
             return True
-        trial = (*bundles[:agent], bundles[agent] | {item}, *bundles[agent + 1 :])
+        trial = with_bundle(bundles, agent, bundles[agent] | {item})
         return all(rule.holds(instance, trial) for rule in at_risk[agent])
 
     def has_spare_piece(agent: int) -> bool:
@@ -101,7 +101,7 @@ def _grown(instance: Instance, bundles: Bundles, reserve: Bundle = frozenset()) 
                 areas[agent] += instance.areas[item]
             grown[agent].add(item)
             if not c.only_items_and_areas:
-                bundles = (*bundles[:agent], bundles[agent] | {item}, *bundles[agent + 1 :])
+                bundles = with_bundle(bundles, agent, bundles[agent] | {item})
             border.extend(instance.neighbours[item])
             heapq.heappush(queue, standing(agent))
         elif not needs_seed and has_spare_piece(agent):

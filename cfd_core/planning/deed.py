@@ -10,11 +10,10 @@ from fractions import Fraction
 from functools import cached_property
 
 import shapely
-from pyproj import Transformer
 from pyproj.exceptions import ProjError
 from shapely.errors import ShapelyError
 
-from cfd_core.drawing.coordinates import known_system
+from cfd_core.drawing.coordinates import known_system, to_degrees
 from cfd_core.drawing.scene.outlines import region
 from cfd_core.model.graph import pieces
 from cfd_core.model.numbers import Number
@@ -113,17 +112,17 @@ class Deed:
     @cached_property
     def _positions(self) -> dict[str, str]:
         """The latitude and longitude of a point in each parcel, if the map's system is known."""
-        system = known_system(self._project.crs) if self._project.crs else None
-        if system is None or system.geodetic_crs is None:
+        crs = self._project.crs
+        if not crs or (system := known_system(crs)) is None or system.geodetic_crs is None:
             return {}
         found = {}
         # The system may be one that cannot be turned into degrees, and a project file may hold any geometry.
         with suppress(ProjError, ShapelyError):
-            to_degrees = Transformer.from_crs(system, "OGC:CRS84", always_xy=True)
+            transformer = to_degrees(crs)
             for item in (item for item in self._project.items if item.geometry):
                 inside = shapely.from_geojson(json.dumps(item.geometry)).point_on_surface()
                 for x, y in shapely.get_coordinates(inside):
-                    east, north = map(float, to_degrees.transform(x, y, errcheck=True))
+                    east, north = map(float, transformer.transform(x, y, errcheck=True))
                     found[item.id] = f"{abs(north):.5f}°{'NS'[north < 0]} {abs(east):.5f}°{'EW'[east < 0]}"
         return found
 

@@ -95,10 +95,8 @@ def with_roads_toggled(project: Project, names: Collection[str]) -> Project:
     )
     changed = replace(project, backdrop=tuple(backdrop))
     pairs = zip(found(project).items, found(changed).items, strict=True)
-    return _set(
-        changed,
-        {new.id: new.attributes[FRONTAGE] for old, new in pairs if old != new or not has_frontage(project)},
-    )
+    is_first = not has_frontage(project)
+    return _set(changed, {new.id: new.attributes[FRONTAGE] for old, new in pairs if is_first or old != new})
 
 
 def found(project: Project) -> Project:

@@ -12,7 +12,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
-from cfd_core.model.allocation import NOBODY, Bundles, to_owners
+from cfd_core.model.allocation import NOBODY, Bundles, to_owners, with_bundle
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import pieces
 from cfd_core.model.instance import Instance
@@ -127,7 +127,7 @@ def backtrack(instance: Instance, faults: Faults, budget: Budget) -> Iterator[Bu
                 continue
             bundle, parts = frozenset(members(mask)), len(graph.components(mask)) if most > 1 else 1
             for agent in (taker for taker in takers if parts <= instance.most_pieces(taker)):
-                more, now = (*bundles[:agent], bundle, *bundles[agent + 1 :]), served | {agent}
+                more, now = with_bundle(bundles, agent, bundle), served | {agent}
                 kept = all(rule.holds(instance, more) for rule in rules[agent] if now.issuperset(rule.agents))
                 if kept and not any(faults(more, now)):
                     yield from extend(more, now, free ^ mask, reserve)

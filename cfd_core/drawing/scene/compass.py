@@ -5,8 +5,6 @@ from __future__ import annotations
 import cmath
 import math
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import shapely
@@ -49,23 +47,14 @@ def with_compass(scene: Scene, project: Project) -> Scene:
     return replace(scene, box=box, strokes=scene.strokes + strokes, texts=scene.texts + texts)
 
 
-@lru_cache(maxsize=8)
-def _to_degrees(crs: str) -> Any:
-    import pyproj
-
-    from cfd_core.drawing.coordinates import known_system
-
-    if (system := known_system(crs)) is None:
-        raise ValueError(crs)
-    return pyproj.Transformer.from_crs(system, "OGC:CRS84", always_xy=True)
-
-
 def _metre_east(scene: Scene, project: Project) -> complex | None:
     """A step of one metre to the east, as drawn: a least-squares fit of the outlines to the source's shapes.
 
     So it stays true when the drawing has been turned.
     """
     import pyproj
+
+    from cfd_core.drawing.coordinates import to_degrees
 
     turn: complex = 1
     spots = [n.spot for n in scene.nodes if n.spot.outline and project.item_by_id[n.spot.id].geometry]
@@ -79,8 +68,8 @@ def _metre_east(scene: Scene, project: Project) -> complex | None:
     spots = spots[:: 1 + len(spots) // _MOST_FITTED]
     try:
         sources = [shapely.geometry.shape(project.item_by_id[spot.id].geometry).centroid for spot in spots]
-        to_degrees = _to_degrees(project.crs)
-        east, north = to_degrees.transform([point.x for point in sources], [point.y for point in sources])
+        transformer = to_degrees(project.crs)
+        east, north = transformer.transform([point.x for point in sources], [point.y for point in sources])
         centres = [region(spot.outline).centroid for spot in spots]
         drawn = np.array(
             [complex(at.x, at.y) - complex(*s.shift) for at, s in zip(centres, spots, strict=True)]

@@ -176,7 +176,8 @@ def candidates(table: Table, key: Key, project: Project, rows: Sequence[int]) ->
         items = key.items(text) if text else []
         if len(items) > 1 and project.is_land:
             scores = {item: _agreement(table, row, project.item_by_id[item]) for item in items}
-            items = [item for item in items if scores[item] == max(scores.values())]
+            best = max(scores.values())
+            items = [item for item in items if scores[item] == best]
         if len(items) > 1:
             items = [item for item in items if item == text or item not in spelled] or items
             items = [item for item in items if is_in_place(table, row, project.item_by_id[item])] or items

@@ -80,7 +80,7 @@ def _affordable_cut(project: Project, ids: Sequence[str], asked: Request, budget
                 return _cut(freed, ids, asked, budget.part(0.8))
         raise
     request = _asked_of(on_road.project, asked)
-    if freed is project or Payments(request).are_within(_in_hand(request), request.tolerance):
+    if freed is project or _keeps_tolerance(request):
         return on_road
     with suppress(CannotCut):
         off_road = _cut(freed, ids, asked, budget.part(0.8))
@@ -109,12 +109,12 @@ def _cut(project: Project, ids: Sequence[str], asked: Request, budget: Budget) -
             if is_flawless(request, _in_hand(request)):
                 return cut
             found.append((cost_of_cut(request, _in_hand(request)) + _TURNED * bool(number), cut))
-            if Payments(request).are_within(_in_hand(request), request.tolerance):
+            if _keeps_tolerance(request):
                 break
     if found:
         best = min(found, key=lambda each: each[0])[1]
         request = _asked_of(best.project, asked)
-        if best.project.parts or Payments(request).are_within(_in_hand(request), request.tolerance):
+        if best.project.parts or _keeps_tolerance(request):
             return best
     raise failure
 
@@ -165,6 +165,10 @@ def _sliced(project: Project, bearings: dict[str, float]) -> Project:
 def _in_hand(request: Request) -> Bundles:
     assert request.project.plan is not None
     return bundles_of(request.instance, request.project.plan.allocation)
+
+
+def _keeps_tolerance(request: Request) -> bool:
+    return Payments(request).are_within(_in_hand(request), request.tolerance)
 
 
 def _answer(request: Request, ids: Sequence[str], notes: Sequence[str]) -> Answer:

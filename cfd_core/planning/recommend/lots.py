@@ -52,17 +52,17 @@ class Lots:
         # Under bids, a right of way is weighed against the surplus that avoiding it forgoes.
         self._no_access = _NO_ACCESS / (8 if request.has_bids else 1)
         self._pinned = frozenset[int]().union(*known.pinned)
-        self._limits = [[(instance.areas, *own)] for own in zip(known.min_area, known.max_area, strict=True)]
+        limits = [[(instance.areas, *own)] for own in zip(known.min_area, known.max_area, strict=True)]
         for clause in known.clauses:
             if clause.measure == Measure.SUM:
-                self._limits[clause.agent].append((clause.column, clause.low, clause.high))
+                limits[clause.agent].append((clause.column, clause.low, clause.high))
         self._scaled = [
             [
                 ([float(x / mean) for x in column], low / mean, math.inf if high is None else high / mean)
                 for column, low, high in own
                 if (low or high is not None) and (mean := float(sum(column)) / len(items))
             ]
-            for own in self._limits
+            for own in limits
         ]
         self._of_lot = cache(self._price_of_lot)
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfd_core.model.allocation import Bundle, Bundles, leftovers
+from cfd_core.model.allocation import Bundle, Bundles, leftovers, with_bundle
 from cfd_core.model.budget import Budget, Progress
 from cfd_core.model.claim import Claim
 from cfd_core.model.graph import pieces
@@ -154,7 +154,7 @@ def _with_better_rooms(request: Request, instance: Instance, plan: Bundles) -> B
     unwelcome, rules = request.unwelcome, _rules_by_agent(instance)
     for agent, item in [(a, v) for a, own in enumerate(plan) for v in sorted(own) if unwelcome[v]]:
         for more in (frozenset[int](), *within_reach(instance, plan, agent, request.site.levels)):
-            trial = (*plan[:agent], plan[agent] - {item} | more, *plan[agent + 1 :])
+            trial = with_bundle(plan, agent, plan[agent] - {item} | more)
             is_enough = instance.area(trial[agent]) >= min(request.needs[agent], instance.area(plan[agent]))
             is_better = sum(unwelcome[v] for v in more) < unwelcome[item]
             if is_better and is_enough and _is_valid_for(instance, rules[agent], trial, agent):
@@ -222,7 +222,7 @@ def without_surplus(
         for item in sorted(
             small, key=lambda v: (size[v], -len(empty.intersection(instance.neighbours[v])), v)
         ):
-            trial = (*plan[:agent], own - {item}, *plan[agent + 1 :])
+            trial = with_bundle(plan, agent, own - {item})
             if suffices(agent, trial[agent]) and _is_valid_for(instance, rules[agent], trial, agent):
                 return item
         return None
@@ -233,7 +233,7 @@ def without_surplus(
         before = plan
         for agent in range(len(needs)):
             while (item := spare_room(agent)) is not None:
-                plan = (*plan[:agent], plan[agent] - {item}, *plan[agent + 1 :])
+                plan = with_bundle(plan, agent, plan[agent] - {item})
     return plan
 
 

@@ -14,7 +14,7 @@ from fractions import Fraction
 from functools import cache, partial
 from itertools import product
 
-from cfd_core.model.allocation import Bundle, Bundles, leftovers
+from cfd_core.model.allocation import Bundle, Bundles, leftovers, with_bundle
 from cfd_core.model.budget import Budget
 from cfd_core.model.instance import Instance
 from cfd_core.model.need import NEARLY, norms_alone
@@ -80,7 +80,7 @@ class Suitability:
                     binding = (rule for rule in instance.rules if agent in rule.bound(len(plan)))
                     rules = [self.steps[agent][reached[agent]], *binding]
                     trials = (
-                        (*plan[:agent], plan[agent] | more, *plan[agent + 1 :])
+                        with_bundle(plan, agent, plan[agent] | more)
                         for more in within_reach(instance, plan, agent, levels)
                     )
                     plan = next((t for t in trials if all(r.holds(instance, t) for r in rules)), plan)

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from cfd_core.model.allocation import Bundle
+from cfd_core.model.allocation import Bundle, with_bundle
 from cfd_core.model.constraints import Measure
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import Number
@@ -36,7 +36,7 @@ def cheapest_blocks(
     ]
 
     def keeps(block: Sequence[int], of_growth: bool) -> bool:
-        trial = (*nothing[:agent], frozenset(block), *nothing[agent + 1 :])
+        trial = with_bundle(nothing, agent, frozenset(block))
         chosen = (rule for rule in rules if (rule.survives_growth if of_growth else rule.survives_shrinking))
         return all(rule.holds(instance, trial) for rule in chosen)
 

@@ -18,7 +18,7 @@ from fractions import Fraction
 from itertools import count, islice, takewhile
 from typing import Literal
 
-from cfd_core.model.allocation import Bundle, Bundles
+from cfd_core.model.allocation import Bundle, Bundles, with_bundle
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import distances, pieces
 from cfd_core.model.instance import Instance
@@ -170,7 +170,7 @@ class Search:
         lone = {v for place in empty_places(self.instance, plan) if len(place) == 1 for v in place}
         for agent, need in enumerate(needs):
             for v in sorted(lone & best[agent] & self.today.bundles[agent]):
-                trial = (*plan[:agent], plan[agent] | {v}, *plan[agent + 1 :])
+                trial = with_bundle(plan, agent, plan[agent] | {v})
                 is_beside = not plan[agent].isdisjoint(self.instance.neighbours[v])
                 is_modest = self.instance.area(trial[agent]) <= _MOST_OF_NEED * need
                 if is_beside and is_modest and not violations(self.instance, trial):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from cfd_core.errors import counted
-from cfd_core.model.allocation import Bundle, Bundles
+from cfd_core.model.allocation import Bundle, Bundles, with_bundle
 from cfd_core.model.instance import Instance
 from cfd_core.model.steps import Step, Table
 from cfd_core.solvers.paper.narration.narrator import Narrator
@@ -121,7 +121,7 @@ class EnvyNarrator(Narrator):
             text = "No first piece leads anywhere, so no complete allocation is envy-free."
             self.say(Step("fail", text))
             return
-        rest = (*bundles[:agent], frozenset[int](), *bundles[agent + 1 :])
+        rest = with_bundle(bundles, agent, frozenset[int]())
         text = (
             "Every way to go on causes envy, or leaves too little or too much for the rest, "
             f"so {self.name(agent)} gives {self.bundle(bundles[agent])} back."

@@ -25,7 +25,7 @@ _USUAL_ROLES = {
     r"|group leader|principal investigator|pi"
     r"|geschäftsführer(?:in)?|\w*leiter(?:in)?": HEAD,
     r"post ?doc.*|(?:senior )?(?:lecturer|research fellow)|reader|senior (?:researcher|scientist)"
-    r"|oberingenieur(?:in)?|privatdozent(?:in)?|akad\w* (?:ober)?r(?:at|ätin)": Role(per_room=2, area=12),
+    r"|oberingenieur(?:in)?|privatdozent(?:in)?|akad\w* (?:ober)?r(?:at|ätin)": Role(area=12),
     r"(?:student|undergraduate|graduate) (?:assistant|worker)|student|intern|hiwi|[sw]hk"
     r"|(?:studentische )?hilfskraft": Role(area=6),
     r".*": Role(area=AREA_PER_DESK),

@@ -19,7 +19,7 @@ import numpy as np
 from cfd_core.model.allocation import Bundles, bundles_of
 from cfd_core.model.graph import Neighbours, distances, neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import AREA_PER_DESK, is_secretary, rank_of
+from cfd_core.model.need import AREA_PER_DESK, is_secretary, rank_of, usual_role
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person, Plan, Project
 from cfd_core.planning.comfort import Room, settle_in
@@ -182,7 +182,7 @@ def free_desks(desks: int, seated: Collection[Sitter]) -> Number:
 def _norm(project: Project, person: Person) -> int:
     """The m² that suit her at a whole desk. Without a norm for her role, those who share least need most."""
     role = project.role_of(person)
-    return math.ceil(role.area or _USUAL_NORMS.get(role.per_room, AREA_PER_DESK))
+    return math.ceil(role.area or _USUAL_NORMS.get(role.per_room) or usual_role(person.role).area or 0)
 
 
 def _by_rank(

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from cfd_core.errors import counted, listing, quoted
 from cfd_core.model.allocation import Bundles
 from cfd_core.model.budget import Budget
 from cfd_core.model.instance import Instance
+from cfd_core.model.project import Project
 from cfd_core.model.rule import Rule
-from cfd_core.rules.seating import Seating, Sitter, unseated
+from cfd_core.rules.obstacles import irreducible
+from cfd_core.rules.seating import Seating, Sitter, seating_rules, unseated
 from cfd_core.solvers.search import best_ratio
 
 
@@ -28,6 +31,34 @@ def desks_lacking(among: Sequence[Rule]) -> int:
     rules = [rule for rule in among if isinstance(rule, Seating)]
     everyone = sorted((limit for rule in rules for limit in rule.limits("")), reverse=True)
     return unseated(everyone, rules[0].desks) if rules else 0
+
+
+def limits_note(project: Project, bundles: Bundles) -> str:
+    """Names the roles whose limit keeps somebody from an empty desk of her group, and the way out."""
+
+    def lacking(lifted: Collection[str]) -> int:
+        roles = {
+            n: replace(role, per_room=None) if n in lifted else role for n, role in project.roles.items()
+        }
+        return sum(
+            unseated(rule.limits(""), [rule.desks[v] for v in bundles[rule.agents[0]]])
+            for rule in seating_rules(replace(project, roles=roles))
+        )
+
+    limited = [name for name, role in project.roles.items() if role.per_room]
+    least = lacking(limited)
+    if not (gained := lacking(()) - least):
+        return ""
+    names = irreducible(limited, lambda lifted: lacking(lifted) == least)
+    limits = [(quoted(name), project.roles[name].per_room) for name in names]
+    cause = listing(
+        [f"{name} sits alone" if n == 1 else f"{name} allows {n} to a room" for name, n in limits]
+    )
+    return (
+        f"Desks stay empty as the role {cause}. Without that, {counted(gained, 'more desk')} could be taken. "
+        "Change “To a room” in the table of roles, under People"
+        + (", or read the staff list with --choose heads=sharing." if any(n == 1 for _, n in limits) else ".")
+    )
 
 
 def with_fewer_seats(instance: Instance, budget: Budget) -> tuple[Instance, Bundles] | None:

@@ -126,6 +126,10 @@ def read_tables(project: Project, tables: Sequence[Table]) -> Reading:
     has_norms = need.has_norms(project) or (has_presence and any(item.area for item in project.divided))
     people = _people(project, entries, others)
     changed = _with_parents(_with_people(project, [*others, *people], sizes, has_norms), entries)
+    heads = [name for name, role in changed.roles.items() if role.per_room and name not in project.roles]
+    if heads and first.choose("heads", "Professors and heads", ("alone", "sharing"), "alone") == "sharing":
+        sharing = {name: replace(changed.roles[name], per_room=None) for name in heads}
+        changed = replace(changed, roles={**changed.roles, **sharing})
     missing = [name for name in staffed if name not in sizes]
     is_whole = len(sizes) > 1 and 2 * len(missing) <= len(staffed)
     gone = missing if is_whole else [name for name in missing if all(p.agent != name for p in others)]

@@ -25,7 +25,7 @@ from cfd_core.planning.recommend.need import without_idle_labs
 from cfd_core.planning.recommend.request import Recommendation, Request
 from cfd_core.planning.recommend.suitability import Suitability
 from cfd_core.planning.reserve import divided
-from cfd_core.planning.shortage import desks_lacking, lacks_desks, with_fewer_seats
+from cfd_core.planning.shortage import desks_lacking, lacks_desks, limits_note, with_fewer_seats
 from cfd_core.rules.conflicts import Conflict
 from cfd_core.rules.obstacles import obstacles
 from cfd_core.rules.validity import violations
@@ -86,6 +86,7 @@ def _is_hard_to_keep_rules(request: Request, budget: Budget) -> bool:
 def _closest(request: Request, bundles: Bundles) -> Answer:
     faults = [fault.text for fault in violations(request.instance, bundles)[:_FAULTS_NAMED]]
     notes = claims.no_plan_in_time(request.project, False), "This is the closest that it found.", *faults
+    notes += tuple(filter(None, [limits_note(request.project, bundles)]))
     return Answer(Origin(RECOMMENDED, "undecided", SEARCH, notes), bundles, breaks_rules=True)
 
 
@@ -102,8 +103,9 @@ def _refusal(
     plans = recommend(
         replace(request, instance=fewer, starts=(start,), suitability=Suitability()), budget
     ).plans
-    answer = impossible(RECOMMENDED, claims.too_few_desks(desks_lacking(instance.rules)), conflict=rules)
     plan = without_idle_labs(replace(request, instance=fewer), hand_out(fewer, plans.get(RECOMMENDED, start)))
+    notes = claims.too_few_desks(desks_lacking(instance.rules)), limits_note(request.project, plan)
+    answer = impossible(RECOMMENDED, *filter(None, notes), conflict=rules)
     return replace(answer, bundles=plan, breaks_rules=True)
 
 

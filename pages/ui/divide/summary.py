@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -13,7 +12,7 @@ from cfd_core.classroom.practice import TASKS, misfit
 from cfd_core.classroom.views import ANSWER
 from cfd_core.concepts import CONCEPTS
 from cfd_core.drawing.scene.palette import agent_colours
-from cfd_core.errors import counted, listing, people_listing
+from cfd_core.errors import counted, people_listing
 from cfd_core.model.allocation import Bundles
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import Number, money_text
@@ -22,7 +21,6 @@ from cfd_core.planning.decision import Decision
 from cfd_core.planning.occupancy import allowing_pieces, pieces_beyond
 from cfd_core.planning.payments import Settlement
 from cfd_core.planning.report import PlanReport
-from cfd_core.planning.room_limits import limits_to_seat_all, with_limits
 from cfd_core.planning.summary import falls_short
 from pages.ui import frame, state
 from pages.ui.classroom import place
@@ -56,8 +54,6 @@ def show(instance: Instance, report: PlanReport | None, in_hand: bool, asking: b
             ticks(report.checks)
         if report.project.people and not report.valid and (names := report.unseated):
             st.markdown(plain(f"Without a desk: {people_listing(names, _MOST_NAMES)}."))
-            if in_hand and report.is_finished:
-                _offer_higher_limits(report)
         if report.origin.from_today and report.valid and not report.out_of_date and falls_short(report):
             st.caption("More moves can buy a fairer plan: allow them under “Start from today”.")
         if report.rules:
@@ -74,37 +70,6 @@ def show(instance: Instance, report: PlanReport | None, in_hand: bool, asking: b
                 if report.origin.alternative:
                     _offer_more_pieces(instance, report.origin.alternative)
                 ask.offer_more_time()
-
-
-def _offer_higher_limits(report: PlanReport) -> None:
-    limits = limits_to_seat_all(report.project, report.stated, report.bundles)
-    if not limits:
-        return
-
-    def allow(chosen: Mapping[str, int | None]) -> None:
-        state.update(with_limits(state.project(), chosen))
-        goal.solve(fresh=report.project.today is None)
-
-    now = listing([f"{name} {report.project.roles[name].per_room}" for name in limits])
-    st.markdown(
-        plain(f"There are enough desks, but some stay empty by the limit on people in a room: {now}.")
-    )
-    least = listing([f"{name} {most}" for name, most in limits.items()])
-    offers: dict[str, Mapping[str, int | None]] = {
-        f"Plan with no limit for {listing(list(limits))}": dict.fromkeys(limits),
-        f"Allow more in a room: {least}": limits,
-    }
-    with st.container(horizontal=True, gap="xsmall"):
-        for label, chosen in offers.items():
-            st.button(
-                plain(label),
-                type="secondary" if chosen is limits else "primary",
-                on_click=allow,
-                args=(chosen,),
-                disabled=ask.is_running(),
-                help="The limits are in the table of roles, under “People”.",
-                size="small",
-            )
 
 
 def _offer_more_pieces(instance: Instance, bundles: Bundles) -> None:

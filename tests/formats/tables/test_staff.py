@@ -60,7 +60,7 @@ def test_a_staff_list_is_the_same_however_it_is_saved_and_is_known_for_one(rooms
 
 
 def test_roles_get_their_usual_limits_and_rooms_become_todays_occupancy(staffed):
-    assert staffed.roles == {"Professor": Role(1), "Secretary to the professor": Role(), "Postdoc": Role(2)}
+    assert staffed.roles == {"Professor": Role(1), "Secretary to the professor": Role(), "Postdoc": Role()}
     assert staffed.today.allocation == {"Logic": ("007", "2.10"), "Systems": ("2.11",)}
     assert project_file.loads(project_file.dumps(staffed)) == staffed
 
@@ -107,7 +107,7 @@ def test_the_export_of_a_personnel_office(rooms):
         Person("Wei Li", "Logik", "Post-Doc", {"Step-free": ("ja",)}, today="2.10"),
         Person("Wei Li (2)", "Netze", "Post-Doc"),
     )
-    assert reading.project.roles == {"Univ.-Professorin": Role(1, 18), "Post-Doc": Role(2, 12)}
+    assert reading.project.roles == {"Univ.-Professorin": Role(1, 18), "Post-Doc": Role(area=12)}
     assert all(says(reading, words) for words in ('"APB-9.99"', "count once", "namesakes", '"Gehalt"'))
     assert "90000" not in project_file.dumps(reading.project)
     by_department = staff.read(rooms, upload(xlsx(rows)).choosing({"agent": "Abteilung"}))
@@ -256,7 +256,7 @@ def test_people_are_renamed_moved_and_added_and_a_bad_cell_stops_no_other(staffe
 
 def test_the_limits_of_roles_are_edited(staffed):
     lines = [Line("Professor", ("Professor", "")), Line("Postdoc", ("Postdoc", "0"))]
-    taken = staff.take_roles(staffed, lines)
+    taken = staff.take_roles(replace(staffed, roles={**staffed.roles, "Postdoc": Role(2)}), lines)
     assert (taken.project.roles["Professor"], taken.project.roles["Postdoc"]) == (Role(), Role(2))
     assert len(taken.problems) == 1
 

@@ -13,13 +13,14 @@ from cfd_core.model.project import Project
 from cfd_core.rules.conflicts import Conflict
 
 NOBODY_MOVES = "Nobody has to move."
+CONSIDERED = "Only plans that keep these conditions were considered:"
 
 # Scopes.
 
 
 def assumed(scope: Sequence[str]) -> str:
     """What a claim rests on. It goes wherever the claim or its bound is shown."""
-    return f"Only plans that keep these conditions were considered: {' '.join(scope)}" if scope else ""
+    return f"{CONSIDERED} {' '.join(scope)}" if scope else ""
 
 
 def area_scope(level: Fraction, noun: str, most: Fraction | None = None) -> str:

@@ -299,7 +299,10 @@ def _desks_asked(project: Project, table: Table) -> str:
     desks = sum(need.desk_part(project, person) for person in project.people)
     stated = [quoted(table.heading(role)) for role in _PRESENCE if role in table.columns]
     basis = f"By {', or else '.join(stated)}, they" if stated else "They"
-    return f"{basis} ask for {counted(math.ceil(desks), 'desk')}."
+    why = ""
+    if "fte" in table.columns:
+        why = " By FTE, a post above a half takes a whole desk, and so does a head or a secretary."
+    return f"{basis} ask for {counted(math.ceil(desks), 'desk')}.{why}"
 
 
 def _each_once(entries: Sequence[_Entry]) -> list[_Entry]:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping
+import re
+from collections.abc import Callable, Collection, Mapping
 from functools import cache
 from itertools import combinations, product
 from typing import NamedTuple
 
-from cfd_core.rules.seating import Sitter
+from cfd_core.model.need import AREA_PER_DESK, is_secretary, usual_role
+from cfd_core.rules.seating import ANY_NUMBER, Sitter
 
 Names = tuple[str, ...]
 
@@ -17,6 +19,8 @@ _NOT_ALONE = 20
 """What each roommate of somebody whose role has a room of its own costs, in m² of her norm."""
 _TOO_SMALL = 3
 """What each m² costs that such a room lacks of her norm. A lab or an open-plan office lacks all."""
+_OFFICE_FOR_MANY = 5
+"""What it costs that such a room has four desks or more."""
 _LINK = 0.2
 """What a link of the way costs for each m² of a norm. So those with the higher norms stay nearest."""
 
@@ -27,12 +31,31 @@ class Room(NamedTuple):
     is_private: bool
 
 
+class Privacy(NamedTuple):
+    """What it costs somebody that her room is `shared`, and each time that its people double beyond two."""
+
+    shared: float = 0
+    crowded: float = 0
+
+
+def privacy_of(role: str) -> Privacy:
+    """Senior lecturers come first for a single room, then lecturers, postdocs and secretaries."""
+    if is_secretary(role):
+        return Privacy(1, 12)
+    if (usual := usual_role(role)).per_room or (usual.area or 0) <= AREA_PER_DESK:
+        return Privacy()
+    if re.search(r"post\W?doc", role.casefold()):
+        return Privacy(4, 4)
+    return Privacy(7, 6) if re.search("senior|reader|ober", role.casefold()) else Privacy(6, 5)
+
+
 def settle_in(
     seats: dict[str, int],
     free: Collection[str],
     rooms: Mapping[int, Room],
     kinds: Mapping[str, Sitter],
     norms: Mapping[str, float],
+    privacy: Mapping[str, Privacy],
     walks: Mapping[str, Mapping[int, int]],
     wishes_met: Callable[[], int],
 ) -> None:
@@ -42,14 +65,14 @@ def settle_in(
     higher norms get the larger rooms. Somebody with a part of a desk counts half by that, and half as a head.
     Those in `walks` have a length, in links, for each room, and would rather not go far.
     """
-    inside: dict[int, list[str]] = {v: [] for v in rooms}
+    inside: dict[int, Names] = dict.fromkeys(rooms, ())
     for name, room in seats.items():
         if room in inside:
-            inside[room].append(name)
+            inside[room] += (name,)
     # The first of those who differ in nothing stands for all, so that few costs are worked out.
     first: dict[object, str] = {}
     alike = {
-        name: first.setdefault((kinds[name], norms[name], name in walks and name), name)
+        name: first.setdefault((kinds[name], norms[name], privacy[name], name in walks and name), name)
         for people in inside.values()
         for name in people
     }
@@ -58,44 +81,93 @@ def settle_in(
     def cost(v: int, people: Names) -> float:
         area, desks, is_private = rooms[v]
         demand = extra = 0.0
+        # A large office is no room of one's own, however few are in it.
+        doublings = math.log2(max(1, len(people), desks / 2 if desks < ANY_NUMBER else 0))
         for name in people:
             per_room, _, suitable, part = kinds[name]
             if suitable is not None and v not in suitable:
                 return math.inf
             desks, demand = min(desks, per_room), demand + norms[name] * (1 + float(part)) / 2
+            shared, crowded = privacy[name]
+            extra += float(part) * (shared * min(1, doublings) + crowded * max(0, doublings - 1))
             if name in walks:
                 extra += _LINK * norms[name] * walks[name][v]
             if per_room == 1:
                 lacking = max(0, norms[name] * part - (area if is_private else 0))
                 extra += _NOT_ALONE * (len(people) - 1) + _TOO_SMALL * lacking
+                extra += _OFFICE_FOR_MANY * (rooms[v].desks >= 4)
         return math.inf if sum(kinds[name].part for name in people) > desks else demand**2 / area + extra
 
-    def departures(v: int) -> list[tuple[Names, Names, Names]]:
-        """Nobody, one of each kind, or all who are free: their names, their kinds, and the kinds who stay."""
-        movable = tuple(name for name in inside[v] if name in free)
+    @cache
+    def departures(people: Names) -> list[tuple[Names, Names]]:
+        """Nobody, one of each kind, or all who are free; and those who then stay."""
+        movable = tuple(name for name in people if name in free)
         ways = dict.fromkeys([(), *{alike[name]: (name,) for name in movable}.values(), movable])
-        return [(out, kinds_of(out), kinds_of(n for n in inside[v] if n not in out)) for out in ways]
+        return [(out, tuple(name for name in people if name not in out)) for out in ways]
 
-    def kinds_of(people: Iterable[str]) -> Names:
+    @cache
+    def kinds_of(people: Names) -> Names:
         return tuple(sorted(alike[name] for name in people))
 
-    trials, wishes, changed = 0, wishes_met(), set(rooms)
-    ways = {v: departures(v) for v in rooms}
-    while changed and trials < _MOST_TRIALS:
-        fresh, changed = changed, set()
-        for v, u in combinations(rooms, 2):
-            if (v not in fresh and u not in fresh) or trials >= _MOST_TRIALS:
-                continue
-            now = cost(v, ways[v][0][2]) + cost(u, ways[u][0][2])
-            trials += len(ways[v]) * len(ways[u])
-            for (out, going, here), (back, coming, there) in product(ways[v], ways[u]):
-                if cost(v, here + coming) + cost(u, there + going) >= now - 1e-9:
+    trials, wishes = 0, wishes_met()
+
+    def put(v: int, people: Names) -> None:
+        inside[v] = people
+        seats.update(dict.fromkeys(people, v))
+
+    def improve(changed: set[int], fixed: int | None = None) -> None:
+        """Moves and swaps between two rooms, other than the `fixed` one, as long as any helps."""
+        nonlocal trials
+        while changed and trials < _MOST_TRIALS:
+            fresh, changed = changed, set()
+            for v, u in combinations(rooms, 2):
+                if (v not in fresh and u not in fresh) or fixed in (v, u) or trials >= _MOST_TRIALS:
                     continue
-                seats.update(dict.fromkeys(out, u) | dict.fromkeys(back, v))
-                if wishes_met() >= wishes:
-                    inside[v] = [*(name for name in inside[v] if name not in out), *back]
-                    inside[u] = [*(name for name in inside[u] if name not in back), *out]
-                    ways[v], ways[u] = departures(v), departures(u)
-                    changed |= {v, u}
-                    break
-                seats.update(dict.fromkeys(out, v) | dict.fromkeys(back, u))
+                in_v, in_u = inside[v], inside[u]
+                now = cost(v, kinds_of(in_v)) + cost(u, kinds_of(in_u))
+                trials += len(departures(in_v)) * len(departures(in_u))
+                for (out, stay), (back, remain) in product(departures(in_v), departures(in_u)):
+                    if cost(v, kinds_of(stay + back)) + cost(u, kinds_of(remain + out)) >= now - 1e-9:
+                        continue
+                    put(v, stay + back)
+                    put(u, remain + out)
+                    if wishes_met() >= wishes:
+                        changed |= {v, u}
+                        break
+                    put(v, in_v)
+                    put(u, in_u)
+
+    def total() -> float:
+        return sum(cost(v, kinds_of(people)) for v, people in inside.items())
+
+    def try_room(head: str, room: int) -> None:
+        """She takes `room`, its people go where they fit best, and the rest adapt. It is kept if it helps."""
+        nonlocal trials
+        trials += len(rooms) * (1 + len(inside[room]))
+        before, least = dict(inside), total()
+        put(seats[head], ())
+        put(room, (head,))
+        for name in before[room]:
+            best = min(
+                rooms, key=lambda v: cost(v, kinds_of((*inside[v], name))) - cost(v, kinds_of(inside[v]))
+            )
+            put(best, (*inside[best], name))
+            if total() == math.inf:
+                break
+        else:
+            improve({v for v in rooms if inside[v] != before[v]}, room)
+        if total() < least - 1e-9 and wishes_met() >= wishes:
+            improve(set(rooms))
+        else:
+            for v, people in before.items():
+                put(v, people)
+
+    improve(set(rooms))
+    # No single swap frees the desks that a head blocks, or clears a fuller room for her.
+    for head in [name for name in alike if name in free and kinds[name].per_room == 1]:
+        for v in {room: v for v, room in rooms.items() if room.is_private}.values():
+            own = rooms[seats[head]]
+            is_larger = own.area < min(norms[head], rooms[v].area) or not own.is_private
+            is_movable = inside[seats[head]] == (head,) and all(name in free for name in inside[v])
+            if is_movable and (is_larger or rooms[v].desks < own.desks) and trials < _MOST_TRIALS:
+                try_room(head, v)

@@ -22,7 +22,7 @@ from cfd_core.model.instance import Instance
 from cfd_core.model.need import AREA_PER_DESK, is_secretary, rank_of, usual_role
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person, Plan, Project
-from cfd_core.planning.comfort import Room, settle_in
+from cfd_core.planning.comfort import Room, privacy_of, settle_in
 from cfd_core.planning.integer_program import IntegerProgram
 from cfd_core.rules.levels import level_numbers
 from cfd_core.rules.seating import ANY_NUMBER, Sitter, desks_of, is_private, sitters
@@ -87,6 +87,7 @@ def seat(
     people = [person for person in project.people if kinds[person.name].part]
     clusters = pieces(neighbours_from_edges(len(agent), wishes), {agent[p.agent] for p in people})
     norms = {person.name: _norm(project, person) for person in people}
+    privacy = {person.name: privacy_of(person.role) for person in people}
     labs = {v for v, item in enumerate(project.divided) if item.use == "lab"}
     rooms: dict[str, int] = {}
     proven = True
@@ -114,7 +115,7 @@ def seat(
             offices = {v: _room(instance, desks, v) for v in sorted(usable) if desks[v]}
             walks = _walks(instance, levels, members, rooms, free, offices)
             near = partial(wishes_met, [p for p in own if p.near])
-            settle_in(rooms, free, offices, kinds, norms, walks, near)
+            settle_in(rooms, free, offices, kinds, norms, privacy, walks, near)
             tied = {*walks, *(name for p in own if p.near for name in (p.name, p.near))}
             untied = [p for p in members if p.name in free and p.name not in tied]
             rooms |= _by_rank(untied, rooms, offices, kinds, norms)
@@ -126,7 +127,7 @@ def seat(
                 head = min(heads, key=lambda p: (-norms[p.name], rank_of(p.role or "")))
                 way = _links_from(instance, levels, [rooms[head.name]], offices)
                 walks |= {name: {v: _TO_HEAD * links for v, links in way.items()} for name in secretaries}
-                settle_in(rooms, free - {p.name for p in heads}, offices, kinds, norms, walks, near)
+                settle_in(rooms, free - {p.name for p in heads}, offices, kinds, norms, privacy, walks, near)
 
     named = {p.name: instance.items[rooms[p.name]] for p in people if p.name in rooms}
     return Seats(

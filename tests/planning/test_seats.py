@@ -196,3 +196,34 @@ def test_a_head_has_the_small_office_and_not_the_lab_or_the_open_plan(other):
     items = replace(project.items[0], **other), replace(project.items[1], area=11)
     project = replace(project, items=items)
     assert seat(project, as_instance(project), (frozenset((0, 1)),)).by_person == {"P": "v1", "S": "v0"}
+
+
+def rooms_by_role(rooms, roles):
+    """The numbers of the `rooms`, given by area and desks, in which each role sits on the default norms."""
+    project = corridor(
+        [{"desks": n} for _, n in rooms], [Person(f"P{n}", "A", r) for n, r in enumerate(roles)]
+    )
+    items = tuple(replace(item, area=area) for item, (area, _) in zip(project.items, rooms, strict=True))
+    project = replace(project, items=items, roles={role: usual_role(role) for role in roles})
+    seats = seat(project, as_instance(project), (frozenset(range(len(rooms))),)).by_person
+    return {role: {int(seats[p.name][1:]) for p in project.people if p.role == role} for role in roles}
+
+
+@pytest.mark.parametrize("singles", [1, 2, 3])
+@pytest.mark.parametrize("seed", range(4))
+def test_single_rooms_go_by_rank(singles, seed):
+    ranks = ["Senior Lecturer", "Lecturer", "Postdoc", "PhD student"]
+    roles = random.Random(seed).sample([*ranks, "PhD student"], 5)
+    seats = rooms_by_role([(11, 1)] * singles + [(10 * (5 - singles), 5 - singles)], roles)
+    assert [role for role in ranks if min(seats[role]) < singles] == ranks[:singles]
+
+
+def test_a_head_does_not_block_four_desks_while_the_others_are_cramped():
+    roles = ["Professor", *["PhD student"] * 6]
+    seats = rooms_by_role([(34, 4), (16, 2), (16, 2), (16, 2)], roles)
+    assert 0 in seats["PhD student"] and seats["Professor"].isdisjoint(seats["PhD student"])
+
+
+def test_a_secretary_goes_a_door_further_rather_than_into_a_room_of_five():
+    roles = ["Professor", "Secretary", *["PhD student"] * 6]
+    assert rooms_by_role([(18, 1), (45, 5), (18, 2)], roles)["Secretary"] == {2}

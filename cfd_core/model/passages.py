@@ -1,9 +1,10 @@
-"""The links that run through items that are set aside: along corridors, and past common rooms."""
+"""The links that run along corridors, and past common rooms and labs."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 from cfd_core import limits
@@ -22,6 +23,25 @@ _Pair = tuple[int, int]
 
 
 def links_through_passages(project: Project) -> list[tuple[str, str]]:
+    """With those past labs, which part the offices on either side no more than a common room does."""
+    items = project.items
+    labs = {v for v, item in enumerate(items) if item.use == "lab" and not item.aside}
+    if not (labs or any(item.aside == "passage" for item in items)):
+        return []
+    index = {item.id: number for number, item in enumerate(items)}
+    edges = [(index[a], index[b]) for a, b in project.edges]
+    links = _links(items, edges)
+    if labs:
+        without_labs = [replace(item, use="common") if v in labs else item for v, item in enumerate(items)]
+        links = list(dict.fromkeys(links + _links(without_labs, edges)))
+        # An office behind a lab may reach the corridor only through it.
+        neighbours = neighbours_from_edges(len(items), edges + links)
+        doors = (_doors(without_labs, neighbours, run) for run in pieces(neighbours, labs))
+        links += _needed(without_labs, neighbours, [], [ab for own in doors for ab in combinations(own, 2)])
+    return [(items[a].id, items[b].id) for a, b in links]
+
+
+def _links(items: Sequence[Item], edges: Sequence[_Pair]) -> list[_Pair]:
     """The items beside a run of passages are all linked, and so are those beside a run of common rooms.
 
     Along corridors that are drawn, that would make a whole building one room. There, only rooms that are
@@ -30,12 +50,8 @@ def links_through_passages(project: Project) -> list[tuple[str, str]]:
     joins them. Common rooms by a stair link the floors below and above them only as a last resort too,
     and the same holds for the rooms along one wall of a library or a hall that have another between them.
     """
-    items = project.items
     passages = {v for v, item in enumerate(items) if item.aside == "passage"}
-    if not passages:
-        return []
-    index = {item.id: number for number, item in enumerate(items)}
-    neighbours = neighbours_from_edges(len(items), ((index[a], index[b]) for a, b in project.edges))
+    neighbours = neighbours_from_edges(len(items), edges)
     common = {v for v in passages if items[v].use == "common"}
     links: list[_Pair] = []
     far: list[_Pair] = []
@@ -46,7 +62,7 @@ def links_through_passages(project: Project) -> list[tuple[str, str]]:
         if is_way and is_drawn:
             links += _along(items, neighbours, run, doors)
             continue
-        _require_few(len(project.edges) + len(links) + len(far), doors)
+        _require_few(len(edges) + len(links) + len(far), doors)
         is_core = is_drawn and run <= common
         heights = {height(level) for v in run for level in items[v].levels if height(level) % 1 == 0}
         for a, b in combinations(doors, 2):
@@ -59,7 +75,7 @@ def links_through_passages(project: Project) -> list[tuple[str, str]]:
                 links.append((a, b))
     if far:
         links += _needed(items, neighbours, links, far)
-    return [(items[a].id, items[b].id) for a, b in links]
+    return links
 
 
 def _skips_door(items: Sequence[Item], neighbours: Neighbours, a: int, b: int) -> bool:

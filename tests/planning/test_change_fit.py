@@ -14,16 +14,17 @@ from cfd_core.planning import claims
 from cfd_core.planning.occupancy import with_granted_pieces, with_plan_as_today
 from cfd_core.planning.report import PlanReport
 from tests import brute_force
-from tests.planning.test_recommend_need import a_year_later, offices, with_heads
+from tests.planning.test_recommend_need import a_year_later, offices, with_heads, with_shortcut
 
 
 def around_a_lab(desks):
-    return a_year_later(offices((9, 1), (0, desks), (9, 1), (9, 1)), {"A": [1], "N": [1, 1]}, {"A0": "3"})
+    rooms = offices((9, 1), (0, desks), (9, 1), (9, 1))
+    return with_shortcut(a_year_later(rooms, {"A": [1], "N": [1, 1]}, {"A0": "3"}))
 
 
 def test_a_move_is_spent_so_that_no_lab_is_a_link():
     result = recommend(around_a_lab(0), time_limit=60)
-    assert result.allocation == {"A": ["0"], "N": ["2", "3"]} and result.status == "solved"
+    assert result.allocation["N"] in (["0", "3"], ["2", "3"]) and result.status == "solved"
     assert "1 person moves, and no valid plan does with fewer (proven)." in result.reason
     assert "as it gave N a lab" in result.reason and claims.labs_scope("group") in result.scope
 

@@ -16,7 +16,7 @@ from cfd_core.instances import as_instance
 from cfd_core.model.edits import change_agent
 from cfd_core.model.need import needs_of
 from cfd_core.model.project import Agent, Item, Person, Plan, Project, Role, Wishes
-from cfd_core.planning import wishes
+from cfd_core.planning import claims, wishes
 from cfd_core.planning.decision import Decision
 from cfd_core.planning.occupancy import allowing_pieces, with_plan_as_today, with_today
 from cfd_core.planning.recommend import origin
@@ -334,8 +334,37 @@ def test_without_norms_a_lab_counts_for_nobody_and_stays_open_unless_it_is_wishe
     assert recommend(wishes.paint(project, "A", ["3"], 2), time_limit=60).allocation["A"] == ["2", "3"]
 
 
+@pytest.mark.parametrize(("between", "linked"), [([(0, 0)], 1), ([(0, 0), (0, 2)], 1), ([(0, 0), (9, 1)], 0)])
+def test_labs_do_not_part_the_offices_on_either_side_but_another_office_does(between, linked):
+    project = staffed([offices((9, 1), *between, (9, 1))], {"A": [1, 1]})
+    assert (len(between) + 1 in as_instance(project).neighbours[0]) == linked
+    assert "1" in recommend(project, time_limit=60).unallocated
+
+
+def with_shortcut(project):
+    """Lab 1 opens on room 0 and on a hall that leads to room 2. The other way there is by room 3."""
+    edges = ("0", "1"), ("1", "hall"), ("hall", "2"), ("2", "3"), ("3", "0")
+    return replace(project, items=(*project.items, Item("hall", use="corridor")), edges=edges)
+
+
+def test_an_office_behind_a_lab_is_linked_to_the_corridor():
+    project = with_shortcut(staffed([offices((9, 1), (0, 0), (9, 1), (9, 1))], {"A": [1] * 3}))
+    assert recommend(replace(project, edges=project.edges[:-1])).allocation == {"A": ["0", "2", "3"]}
+
+
+def around_b(area):
+    project = staffed([offices((area, 2), (0, 0), (9, 1), (9, 1))], {"A": [1, 1], "B": [1]})
+    return change_agent(with_shortcut(project), "B", pinned=("3",))
+
+
+def test_a_group_has_a_little_less_than_its_need_rather_than_a_lab_as_a_shortcut():
+    result = recommend(around_b(17), time_limit=60)
+    assert result.allocation["A"] == ["0"] and claims.labs_scope("group") in result.scope
+    assert recommend(replace(result.project, plan=result.plan), time_limit=60).changes == []
+
+
 def test_the_paper_says_why_a_group_gets_a_lab_that_it_cannot_do_without():
-    project = staffed([offices((9, 1), (0, 0), (9, 1))], {"A": [1, 1]})
+    project = around_b(12)
     report = PlanReport(project, recommend(project, time_limit=60).plan)
     assert "The lab 1 goes to A, as it joins that group's rooms." in Decision(report).decided()
 

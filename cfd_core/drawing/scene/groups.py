@@ -38,7 +38,7 @@ class Group:
 def bundles_of(
     project: Project, allocation: Mapping[str, Collection[str]], numbered: bool
 ) -> dict[str, list[Group]]:
-    """Each agent's bundle as its connected pieces, largest first. Passages join what they touch.
+    """Each agent's bundle as its connected pieces, largest first. Passages and labs join what they touch.
 
     Where there are many pieces, their names would hide the plan, so only each bundle's largest is named.
     """
@@ -47,11 +47,12 @@ def bundles_of(
     neighbours = positions.neighbours_of(project)
     index = {item.id: v for v, item in enumerate(project.items) if not item.aside}
     passages = {v for v, item in enumerate(project.items) if item.aside == "passage"}
+    passages |= {v for v in index.values() if project.items[v].use == "lab"}
     colours = palette.agent_colours(project)
 
     def pieces_of(items: Collection[str]) -> list[frozenset[int]]:
         held = {index[item] for item in items if item in index}
-        found = (piece - passages for piece in graph.pieces(neighbours, held | passages))
+        found = (piece & held for piece in graph.pieces(neighbours, held | passages))
         return sorted(filter(None, found), key=len, reverse=True)
 
     def allowed(agent: Agent) -> int:

@@ -19,7 +19,12 @@ from cfd_core.planning.recommend.institutes import place_institutes
 from cfd_core.planning.recommend.money import even_payments, greatest_surplus
 from cfd_core.planning.recommend.need import meet_needs, without_idle_labs
 from cfd_core.planning.recommend.request import Fairness, Recommendation, Request
-from cfd_core.planning.recommend.restrict import keep_area, keep_rooms_for_heads, place_reserve
+from cfd_core.planning.recommend.restrict import (
+    keep_area,
+    keep_rooms_for_heads,
+    leave_labs_open,
+    place_reserve,
+)
 from cfd_core.planning.recommend.shares import fairest_shares
 from cfd_core.rules.total import FRONTAGE, amount_of
 
@@ -28,6 +33,7 @@ def recommend(request: Request, budget: Budget) -> Recommendation:
     """Each stage gets a part of the time that is left, and does nothing where it does not apply."""
     request = place_reserve(request, budget.part(0.35))
     request = choose_buildings(request, budget.part(0.3))
+    request = leave_labs_open(request, budget.part(0.2))
     request = keep_rooms_for_heads(request, budget.part(0.2))
     request = keep_area(request, budget.part(0.15))
     fairness = _how_fair(request, budget, 0.35)

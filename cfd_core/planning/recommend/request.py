@@ -22,6 +22,7 @@ from cfd_core.planning.adjust import with_locks
 from cfd_core.planning.compactness import AWAY, BLOCK_ON_ONE_LEVEL, CHANGE, Site, site_of
 from cfd_core.planning.plan import DEFAULT_TOLERANCE
 from cfd_core.planning.recommend.suitability import Suitability, suitability_of
+from cfd_core.rules.items import Forbidden
 from cfd_core.rules.payment import Amounts, amounts_of
 from cfd_core.rules.seating import Sitter
 from cfd_core.solvers.search import Costs
@@ -76,6 +77,15 @@ class Request:
         """The labs that count toward nobody's share. They are given only for a rule, a desk or a bridge."""
         labs = (v for v, item in enumerate(self.project.divided) if item.use == "lab" and not self.amounts)
         return frozenset(v for v in labs if self.needs or not any(row[v] for row in self.instance.values))
+
+    def bans_on(self, labs: Bundle) -> tuple[Forbidden, ...]:
+        """Nobody gets these `labs`, except an agent with a rule that all other items cannot keep."""
+        instance = self.instance
+        labs = labs.difference(*instance.constraints.pinned)
+        others = (frozenset(range(len(instance.items))) - labs,) * len(instance.agents)
+        asking = (rule for rule in instance.rules if labs and rule.survives_growth)
+        exempt = {a for rule in asking if not rule.holds(instance, others) for a in rule.bound(len(others))}
+        return tuple(Forbidden((a,), labs) for a in range(len(others)) if labs and a not in exempt)
 
     @cached_property
     def unwelcome(self) -> list[float]:

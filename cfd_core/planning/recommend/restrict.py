@@ -29,13 +29,36 @@ from cfd_core.planning.minimum_area import (
 )
 from cfd_core.planning.recommend.request import Request
 from cfd_core.planning.reserve import divided
+from cfd_core.rules.obstacles import obstacles
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.search import best_ratio, compact
 
 _ROUGH_MIN_AREA = Fraction(85, 100)
+_WITHOUT_LABS = Fraction(9, 10)
 _BAND_STEP = Fraction(5, 100)
 _RESERVES_DRAWN = 100
 _TIE_BREAK = 0.01
+
+
+def leave_labs_open(request: Request, budget: Budget) -> Request:
+    """No lab is a shortcut between offices, unless the worst-off would otherwise lose a tenth of her area."""
+    instance = request.instance
+    bans = request.bans_on(request.idle_labs.difference(*request.in_hand or ()))
+    if request.today or not (bans and any(instance.areas)):
+        return request
+    banned, targets = instance.with_rules(*bans), request.needs or earned_areas(instance)
+    starts = (*filter(None, [request.in_hand]), *request.starts)
+    if any(obstacles(banned)):
+        return request
+    if (plan := most_area(banned, targets, _WITHOUT_LABS, budget.part(0.6), starts).bundles) is None:
+        return request
+    if (level := area_kept(instance, targets, plan, _WITHOUT_LABS)) < _WITHOUT_LABS:
+        clearly_more = level / _WITHOUT_LABS
+        other = most_area(instance, targets, clearly_more, budget, [plan]).bundles
+        if other and area_kept(instance, targets, other, Fraction(1)) >= clearly_more:
+            return request
+    scope = (*request.scope, claims.labs_scope(request.project.agent_noun))
+    return replace(request, instance=banned, starts=(*request.starts, plan), scope=scope)
 
 
 def keep_rooms_for_heads(request: Request, budget: Budget) -> Request:

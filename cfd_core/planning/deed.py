@@ -40,10 +40,14 @@ _FACTS = {
         r"|katastr\w*.?(?:[uú]zem[ií]e?|ob[cč]ina|op[cć]ina)|k\.? ?[uú]\.?|kadastrale.?gemeente"
     ),
     "Section": "section|flur(?:nummer)?",
-    "Place": "lieu.?dit|place(?:.?name)?|locality|lage(?:bezeichnung)?|gewann|flurname|add?resse?|street",
+    "Place": (
+        "lieu.?dit|place(?:.?name)?|locality|lage(?:bezeichnung)?|gewann|flurname|add?resse?|street"
+        "|paraje|lugar|localit[aà]|sítio|direcci[oó]n|toponiem"
+    ),
     "Land use": (
         "nature(?: de culture)?|land.?(?:use|type|class)|(?:kind|type|class|use) of (?:land|use)|use|class"
-        "|culture|nutzung(?:sart)?|wirtschaftsart|druh.?pozemku"
+        "|culture|nutzung(?:sart)?|wirtschaftsart|druh.?pozemku|crop|cultivo|uso|aprovechamiento|cultura"
+        "|coltura|qualità|gewas|użytek"
     ),
     "Description": "description|d[ée]signation|beschreibung",
 }

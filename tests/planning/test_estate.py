@@ -419,3 +419,10 @@ def test_papers_are_headed_by_what_is_done_and_where_until_a_title_is_given():
     schedule, statements = papers(project, plan)
     assert all("Division of the estate in Orly" in page for page in (schedule, *statements))
     assert "Estate of Jo" in papers(replace(project, title="Estate of Jo"), plan)[0]
+
+
+def test_a_valuers_place_and_crop_are_facts_of_the_deed():
+    project = land([1])
+    project = replace(project, items=(replace(project.items[0], attributes={"Paraje": "A", "Cultivo": "B"}),))
+    facts = Deed(PlanReport(project, Plan("Plan", {}))).facts
+    assert facts == {"Place": {ids(0)[0]: "A"}, "Land use": {ids(0)[0]: "B"}}

@@ -53,10 +53,16 @@ def figure(scene: Scene) -> Figure:
     paper = _Paper(Box.centred(*scene.box.centre, max(least, scene.box.width), scene.box.height), scene.pixel)
     width, height = paper.box.width / scene.pixel, paper.box.height / scene.pixel
     parts = [*_beneath(scene, paper), *_graph(scene, paper), *_above(scene, paper)]
+    rows = _key_rows(scene.key, width)
+    if (scene.backdrop or scene.pictures or scene.zones) and (scene.legend or rows):
+        # What lies behind the items reaches beyond the box, and must not show under the key.
+        bottom = height + _LEGEND_HEIGHT * bool(scene.legend) + _KEY_HEIGHT * len(rows)
+        ground = ((0, height), (width, height), (width, bottom), (0, bottom))
+        parts.append(Stroke((ground,), _hex("paper"), 0, fill=_hex("paper")))
     if scene.legend:
         parts += _legend(scene.legend, width / 2, height + _LEGEND_HEIGHT / 2)
         height += _LEGEND_HEIGHT
-    for row in _key_rows(scene.key, width):
+    for row in rows:
         parts += _key(row, width / 2, height + _KEY_HEIGHT / 2)
         height += _KEY_HEIGHT
     return Figure(width, height, tuple(parts))

@@ -10,13 +10,14 @@ import numpy as np
 import shapely
 
 from cfd_core.drawing.regions import region
+from cfd_core.drawing.scene import marks
 from cfd_core.drawing.scene.elements import Box, Scene, Spot, Stroke, Text
 from cfd_core.model.project import Project
 
 _MOST_FITTED = 40
 _WORST_FIT = 0.02
 # In pixels.
-_LONGEST_BAR, _ROW, _ARROW, _TEXT = 150, 40, 12, 11
+_LONGEST_BAR, _ROW, _ARROW, _TEXT, _GROUND = 150, 40, 12, 11, 420
 
 
 def with_compass(scene: Scene, project: Project) -> Scene:
@@ -33,7 +34,12 @@ def with_compass(scene: Scene, project: Project) -> Scene:
     middle, north = complex(right + 40 * pixel, y + 6 * pixel), 1j * metre / abs(metre) * _ARROW * pixel
     arrow = [middle + north * corner for corner in (1, -1 + 0.5j, -0.5, -1 - 0.5j)]
     bar = ((left, y + 5 * pixel), (left, y), (right, y), (right, y + 5 * pixel))
+    # What is drawn of the surroundings reaches beyond the box.
+    ground = Box(
+        left - _GROUND * pixel, y - _ROW * pixel, scene.box.right + _GROUND * pixel, scene.box.bottom
+    )
     strokes = (
+        Stroke((marks.rounded(ground, 0),), "paper", 0, fill="paper"),
         Stroke((bar,), "ink", 1.4 * pixel),
         Stroke((tuple((point.real, point.imag) for point in arrow),), "ink", pixel, fill="ink"),
     )

@@ -80,7 +80,7 @@ def workbench(view: str, instance: Instance, level: str | None, colour_by: str |
     with right.container(gap="xsmall"):
         with st.container(gap="xsmall"):
             if view == MAKE and not running:
-                preflight_panel()
+                preflight_panel(bool(project.people and found and found.valid))
             if view in (MAKE, TODAY) and not running:
                 adjust.locks_in_force()
             if view == TODAY and (shows_today or project.today is None):

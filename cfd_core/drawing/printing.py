@@ -21,6 +21,7 @@ MOST_PICTURES = 100
 # Inside the margins of A4.
 _PAGE = Viewport(620, 820, LEAST_TEXT)
 _HALF_PAGE = Viewport(620, 390, LEAST_TEXT, tagged=False)
+_STRIP = 230
 _MOST_CALLOUTS = 0.2
 _FEWEST_IN_A_PART, _SPARSE = 6, 0.1
 _MOST_CALLOUTS_TO_SAVE_A_PAGE = 24
@@ -62,16 +63,25 @@ def pictures(draw: Draw, overview_height: int, numbered: bool) -> tuple[Scene, l
     return replace(whole, texts=tuple(text for text in whole.texts if text.item is None)), details
 
 
-def close_ups(draw: Draw, items: Sequence[Item], levels: Sequence[str]) -> list[Detail]:
-    """These items alone, on each of their `levels`, with those around them as a backdrop."""
+def close_ups(draw: Draw, items: Sequence[Item], levels: Sequence[str], surrounded: bool) -> list[Detail]:
+    """These items alone, on each of their `levels`, with those around them as a backdrop.
+
+    If `surrounded`, a level's picture is as low as the names allow, and grows before it is split.
+    """
     details = []
-    on: list[str | None] = [*levels]
-    for level in on or [None]:
+    on: list[str | None] = [*levels] or [None]
+    heights = (_STRIP, _HALF_PAGE.height, max(_STRIP, _PAGE.height / len(on))) if surrounded else ()
+    pages = [replace(_HALF_PAGE, height=height, surrounded=True) for height in sorted(heights)] or [
+        _HALF_PAGE
+    ]
+    for level in on:
         own = frozenset(item.id for item in items if item.levels[:1] in ((), (level,)))
         drawn = draw(level, replace(_HALF_PAGE, least_text=0, part=own, draft=True))
-        parts = list(_parts([node.spot for node in drawn.nodes], _sizes(drawn), _HALF_PAGE))[:MOST_PICTURES]
+        spots, sizes = [node.spot for node in drawn.nodes], _sizes(drawn)
+        page = next((each for each in pages if _fits(spots, sizes, each)), pages[-1])
+        parts = list(_parts(spots, sizes, page))[:MOST_PICTURES]
         details += [
-            Detail(_caption(level, number, len(parts)), draw(level, replace(_HALF_PAGE, part=part)))
+            Detail(_caption(level, number, len(parts)), draw(level, replace(page, part=part)))
             for number, part in enumerate(parts, 1)
         ]
     return details
@@ -107,6 +117,11 @@ def _sizes(drawn: Scene) -> dict[str, float]:
 def _is_legible(sizes: Mapping[str, float], pixel: float, allowed: float = 0) -> bool:
     small = sum(size < LEAST_TEXT * pixel for size in sizes.values())
     return small <= max(allowed, _MOST_CALLOUTS * len(sizes))
+
+
+def _fits(spots: Sequence[Spot], sizes: Mapping[str, float], page: Viewport) -> bool:
+    box = Box.around([outlines.extent_of(spot) for spot in spots] or [Box(0, 0, 0, 0)])
+    return _is_legible(sizes, max(box.width / page.width, box.height / page.height))
 
 
 def _parts(spots: Sequence[Spot], sizes: Mapping[str, float], page: Viewport) -> Iterator[frozenset[str]]:

@@ -15,12 +15,11 @@ from cfd_core.model.graph import removable
 from cfd_core.model.need import NEARLY, Need, desk_part, has_norms, norms_alone, usual_role
 from cfd_core.model.numbers import Number, as_text, percent
 from cfd_core.model.project import Person, Project, Role
-from cfd_core.planning import needs
+from cfd_core.planning import claims, needs, provision
 from cfd_core.planning.report import PlanReport, Row
 from cfd_core.planning.summary import area_text
 
-_MOST_CHANGES_TOLD = 6
-_MOST_LISTED = 12
+_MOST_LISTED, _MOST_NAMED = 12, 3
 _NOT_DIVIDED = {"common": "common room", "corridor": "corridor", "stair": "stair"}
 
 
@@ -170,24 +169,47 @@ class Decision:
         name = " ".join(self.project.title.replace("_", " ").split())
         return about if name in ("", "Building") else f"{about}: {name}"
 
+    def in_short(self) -> list[str]:
+        """What is decided, who moves and what falls short: facts of the plan, which rest on no condition."""
+        what = self._changes() if self.knows_today else self._in_all()
+        return list(filter(None, (what, self._who_moves(), self._shortfalls())))
+
+    @cached_property
+    def search_notes(self) -> tuple[str, ...]:
+        """What the search found and proved. It holds under the `conditions`, and is shown with them."""
+        report = self.report
+        is_told = report.valid and report.origin.status not in (None, "impossible")
+        return tuple(note for note in report.origin.notes if is_told and note in report.notes)
+
+    @cached_property
+    def conditions(self) -> tuple[str, ...]:
+        scope = self.report.origin.claim.scope
+        return scope if claims.assumed(scope) in self.report.notes else ()
+
+    @property
+    def remarks(self) -> list[str]:
+        """The report's other notes, which belong beside the verdict."""
+        apart = {*self.search_notes, claims.assumed(self.conditions)}
+        return [note for note in self.report.notes if note not in apart]
+
     def decided(self) -> Iterator[str]:
-        project, report, groups = self.project, self.report, list(self.groups.values())
-        people = f" with {counted(len(project.people), 'person')}" if project.people else ""
-        who = f"{counted(len(groups), project.agent_noun)}{people} {'get' if groups[1:] else 'gets'}"
+        """What is decided besides what `in_short` says."""
+        project, report = self.project, self.report
         if self.knows_today:
-            yield from self._changes(groups)
-        if report.moved is not None:
-            yield self._who_moves()
-        yield f"The {who} {self.describe(self.space(report.owners))} in all, as the attachment lists them."
+            yield self._in_all()
         yield from self._buildings()
         labs, empty = report.open_labs, report.empty
         for items, what in ((empty, "Left empty"), (report.reserve, "Kept as a reserve")):
             if items:
                 yield f"{what}: {self.describe(self.space(items))}."
+        given: dict[tuple[str, bool], list[str]] = {}
         for item, agent in report.owners.items():
             if project.item_by_id[item].use == "lab" and item not in held_today(project, agent):
-                why = f", as it joins that {project.agent_noun}'s {project.words.items}"
-                yield f"The lab {report.names[item]} goes to {agent}{why if self._joins(item) else ''}."
+                given.setdefault((agent, self._joins(item)), []).append(report.names[item])
+        for (agent, joins), own in given.items():
+            go = f"labs {listing(own, len(own))} go" if own[1:] else f"lab {own[0]} goes"
+            why = f", to join that {project.agent_noun}'s {project.words.items}" if joins else ""
+            yield f"The {go} to {agent}{why}."
         if labs:
             names = listing([report.names[item] for item in labs], _MOST_LISTED)
             yield f"Not decided here: who gets the {'labs' if labs[1:] else 'lab'} {names}."
@@ -226,17 +248,21 @@ class Decision:
         if aside:
             yield f"Not divided: {listing([counted(count, kind) for kind, count in aside.items()])}."
         if project.pieces == "today":
-            yield f"A {project.agent_noun} may be in as many separate pieces as it is today."
+            yield f"A {project.agent_noun} may be in as many separate places as it is today."
+        if own := {a.name: a.pieces for a in project.agents if isinstance(a.pieces, int) and a.pieces > 1}:
+            yield f"The plan may put {claims.places(own)}."
         if self.report.by_need_alone:
             yield f"No {project.agent_noun} has stated wishes, so {project.words.items} count by their area."
         else:
             yield f"The wishes of the {project.words.agents} count. The appendix shows how they fare."
 
     def describe(self, space: Space) -> str:
-        """Such as "5 rooms (120 m², 9 desks)"."""
-        sizes = [area_text(space.area)] if space.area else []
+        """Such as "5 rooms (120 m², 9 desks)". Labs are counted apart, as their area is left out."""
+        labs = sum(self.project.item_by_id[item].use == "lab" for item in space.items)
+        sizes = [area_text(space.area) + (" without labs" if labs else "")] if space.area else []
         sizes += [counted(space.desks, "desk")] if space.desks else []
-        rooms = counted(len(space.items), self.project.item_noun)
+        rooms = counted(len(space.items) - labs, self.project.item_noun)
+        rooms += f" and {counted(labs, 'lab')}" if labs else ""
         return f"{rooms} ({', '.join(sizes)})" if sizes else rooms
 
     def _default_norms(self) -> Iterator[str]:
@@ -260,29 +286,45 @@ class Decision:
         for building, names in housed.items():
             yield f"In {building}: {listing(names, _MOST_LISTED)}."
 
-    def _changes(self, groups: list[Group]) -> Iterator[str]:
-        noun, changed = self.project.agent_noun, [group for group in groups if group.lost or group.gained]
-        if len(changed) > _MOST_CHANGES_TOLD:
-            yield f"The {self.project.words.items} of {counted(len(changed), noun)} change."
-        else:
-            for group in changed:
-                verbs = {
-                    "gives up": group.lost,
-                    "is new, and gets" if group.is_new else "gains": group.gained,
-                }
-                told = [f"{verb} {self._listed(items)}" for verb, items in verbs.items() if items]
-                yield f"{group.row.agent} {'; it '.join(told)}."
-        if same := len(groups) - len(changed):
-            yield f"Nothing changes in the {self.project.words.items} of {counted(same, noun)}."
+    def _in_all(self) -> str:
+        project, count = self.project, len(self.groups)
+        people = f" with {counted(len(project.people), 'person')}" if project.people else ""
+        who = f"{counted(count, project.agent_noun)}{people} {'get' if count > 1 else 'gets'}"
+        return f"The {who} {self.describe(self.space(self.report.owners))} in all."
+
+    def _changes(self) -> str:
+        groups, noun, told = self.groups.items(), self.project.item_noun, []
+        for verbs, items in {
+            ("is new and gets", "are new and get"): {name: g.gained for name, g in groups if g.is_new},
+            ("gives up", "give up"): {name: g.lost for name, g in groups},
+            ("gains", "gain"): {name: g.gained for name, g in groups if not g.is_new},
+        }.items():
+            if names := [name for name in items if items[name]]:
+                count = len(set().union(*items.values()))
+                who = counted(len(names), self.project.agent_noun) if names[_MOST_NAMED:] else listing(names)
+                told.append(f"{who} {verbs[len(names) > 1]} {counted(count, noun)}")
+        return f"{'; '.join(told) or f'No {noun} changes hands'}."
 
     def _who_moves(self) -> str:
+        if self.report.moved is None:
+            return ""
         count, present = len(self.steps), sum(bool(person.today) for person in self.project.people)
         move = (
             f"Of the {counted(present, 'person')} here today, {count:,} {'moves' if count == 1 else 'move'}"
         )
         new = len(self.newcomers)
-        arrive = f" Room is made for {counted(new, 'newcomer')}." if new else ""
-        return f"{move if count else 'Nobody moves'}.{arrive}"
+        arrive = f", and room is made for {counted(new, 'newcomer')}" if new else ""
+        return f"{move if count else 'Nobody moves'}{arrive}."
+
+    def _shortfalls(self) -> str:
+        report, agent, item = self.report, self.project.agent_noun, self.project.item_noun
+        found = (
+            (len(provision.short_of_area(report)), agent, "with too little area"),
+            (sum(row.pieces > 1 for row in report.rows), agent, "in several places"),
+            (len(provision.cramped(report, self.project.people)), "person", f"alone in too small a {item}"),
+        )
+        told = [f"{counted(count, noun)} {how}" for count, noun, how in found if count]
+        return f"The plan leaves {listing(told)}." if told else ""
 
     def _desks_rest_on(self) -> str:
         project = self.project
@@ -295,10 +337,6 @@ class Decision:
         return (
             f"No number of desks is listed for {counted(unstated, project.item_noun)}: {estimate} is assumed."
         )
-
-    def _listed(self, items: tuple[str, ...]) -> str:
-        names = listing([self.report.names[item] for item in items], _MOST_LISTED)
-        return f"{counted(len(items), self.project.item_noun)}: {names}"
 
     def _sorted(self, items: Collection[str]) -> tuple[str, ...]:
         return tuple(sorted(items, key=self._order.__getitem__))

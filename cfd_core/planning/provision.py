@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from cfd_core.errors import counted, listing
 from cfd_core.model.leftovers import empty_places
 from cfd_core.model.need import NEARLY, desk_part, norms_alone
-from cfd_core.model.numbers import as_text, percent
+from cfd_core.model.numbers import Number, percent
 from cfd_core.model.project import Person, Plan, Project
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from cfd_core.planning.summary import Check
 
 GUESSED_AREAS = "All areas are estimates, as the drawing has no scale. They may be far off."
-_MOST_SHARED = 5
+_MOST_SHARED, _MOST_SMALL_ROOMS = 5, 12
 
 
 def shared_today(project: Project, plan: Plan | None, verb: str) -> list[str]:
@@ -39,7 +39,7 @@ def shared_today(project: Project, plan: Plan | None, verb: str) -> list[str]:
 
 
 def need_sentence(row: Row) -> str:
-    """Such as "needs 212 m² and 17 desks; gets 205 and 18". Empty where no need is known."""
+    """Such as "needs 212 m² and 17 desks; gets 205 m² and 18 desks". Empty where no need is known."""
     if row.need is None:
         return ""
     desks = counted(math.ceil(row.need.desks), "desk")
@@ -49,8 +49,14 @@ def need_sentence(row: Row) -> str:
     digits = 1 if row.area < row.need.area and round(row.area) == round(row.need.area) else 0
     needed, given = (f"{float(area):,.{digits}f}" for area in (row.need.area, row.area))
     if row.desks is None:
-        return f"needs {needed} m²; gets {given}"
-    return f"needs {needed} m² and {desks}; gets {given} and {row.desks}"
+        return f"needs {needed} m²; gets {given} m²"
+    return f"needs {needed} m² and {desks}; gets {given} m² and {counted(int(row.desks), 'desk')}"
+
+
+def short_of_area(report: PlanReport) -> list[Row]:
+    """Those who lack more than the tolerance of the area that they need."""
+    rows, least = report.rows if report.goes_by_need else (), 1 - report.tolerance
+    return [row for row in rows if row.need and (row.area or 0) < (row.need.area or 0) * least]
 
 
 def need_checks(report: PlanReport) -> Iterator[Check]:
@@ -67,7 +73,7 @@ def need_checks(report: PlanReport) -> Iterator[Check]:
     elif area >= need * (1 - report.tolerance):
         yield True, f"Near enough: the worst-off, {worst.agent}, {need_sentence(worst)}."
     else:
-        short = sum(area < need * (1 - report.tolerance) for area, need, _ in needs)
+        short = len(short_of_area(report))
         agents, tolerance = counted(short, project.agent_noun), percent(report.tolerance)
         others = f" In all, {agents} are short by over {tolerance}." if short > 1 else ""
         yield False, f"The worst-off, {worst.agent}, {need_sentence(worst)}.{others}"
@@ -84,50 +90,55 @@ def seat_checks(report: PlanReport) -> Iterator[Check]:
     project, noun = report.project, report.project.item_noun
     if sentence := small_rooms(report, project.people):
         yield False, sentence
-    if not (report.goes_by_need and report.valid):
-        return
-    staffed, taken = {person.agent for person in project.people}, set(report.seats.values())
-    vacant = [
-        item
-        for item, agent in report.owners.items()
-        if agent in staffed and item not in taken and project.item_by_id[item].office_area
-    ]
-    if vacant:
+    if report.goes_by_need and report.valid and (vacant := _vacant(report)):
         area = float(sum(project.item_by_id[item].office_area for item in vacant))
         names = listing([report.names[item] for item in vacant])
         rooms = f"{counted(len(vacant), noun)} with {area:,.0f} m²"
         yield None, f"Nobody sits yet in {rooms} that the {project.words.agents} hold: {names}."
 
 
-def small_rooms(report: PlanReport, people: Sequence[Person]) -> str:
-    """On those of `people` who sit alone and well under their norm, and on empty rooms that would do."""
-    project, instance, noun = report.project, report.instance, report.project.item_noun
+def _vacant(report: PlanReport) -> list[str]:
+    """The offices that go to a group on the staff list, and in which nobody sits."""
+    staffed, items = {person.agent for person in report.project.people}, report.project.item_by_id
+    held = (item for item, agent in report.owners.items() if agent in staffed and items[item].office_area)
+    return [item for item in held if item not in report.occupants]
+
+
+def cramped(report: PlanReport, people: Sequence[Person]) -> list[tuple[Number, Number, Person]]:
+    """Those of `people` who sit alone and well under their norm, worst first, after their area and norm."""
+    project, found = report.project, []
     norms = {p.name: area for p in people if report.goes_by_need and (area := project.role_of(p).area)}
     norms |= norms_alone(project)
     if report.for_concept or not (norms and report.valid):
-        return ""
-    seats, cramped = report.seats, []
+        return []
     for person in people:
-        if person.name in seats and report.occupants[seats[person.name]] == 1:
-            least = NEARLY * norms.get(person.name, 0) * desk_part(project, person)
-            if 0 < (area := project.item_by_id[seats[person.name]].office_area) < least:
-                cramped.append((area, least, person))
-    if not cramped:
+        if person.name in report.seats and report.occupants[report.seats[person.name]] == 1:
+            norm = norms.get(person.name, 0) * desk_part(project, person)
+            if 0 < (area := project.item_by_id[report.seats[person.name]].office_area) < NEARLY * norm:
+                found.append((area, norm, person))
+    return sorted(found, key=lambda each: each[0] / each[1])
+
+
+def small_rooms(report: PlanReport, people: Sequence[Person]) -> str:
+    """On the rooms of those of `people` who are cramped, and on empty rooms that would do."""
+    project, instance, noun = report.project, report.instance, report.project.item_noun
+    if not (found := cramped(report, people)):
         return ""
-    area, _, worst = min(cramped, key=lambda each: each[0] / each[1])
-    sits = f"{counted(len(cramped), 'person')} {'sit' if cramped[1:] else 'sits'} alone"
-    figures = f"{float(area):.1f} m² against {as_text(norms[worst.name])}"
-    norm = "the norm" if project.role_of(worst).area else "what is usual for the role"
-    text = f"{sits} in less than {percent(NEARLY)} of {norm}: {'at worst ' if cramped[1:] else ''}{figures}."
-    empty = [instance.item_index[item] for item in report.empty]
-    fitting = {(v, person.agent) for _, least, person in cramped for v in empty if instance.areas[v] >= least}
+    seats, (area, norm, worst) = report.seats, found[0]
+    sits = f"{counted(len(found), 'person')} {'sit' if found[1:] else 'sits'} alone"
+    rooms = [report.names[seats[person.name]] for _, _, person in found]
+    rooms[0] += f" ({float(area):.1f} m² against {float(norm):.3g})"
+    basis = "the norm" if project.role_of(worst).area else "what is usual for the role"
+    text = f"{sits} in less than {percent(NEARLY)} of {basis}, in {listing(rooms, _MOST_SMALL_ROOMS)}."
+    empty = [instance.item_index[item] for item in (*report.empty, *_vacant(report))]
+    fitting = {(v, p.agent) for _, norm, p in found for v in empty if instance.areas[v] >= NEARLY * norm}
     if not fitting:
         return f"{text} No empty {noun} is large enough."
     levels = report.site.levels
-    beside = ((u, agent) for v, agent in fitting for u in instance.neighbours[v] if levels[u] == levels[v])
-    if not any(u in report.bundles[instance.agent_index[agent]] for u, agent in beside):
+    beside = ((u, who) for v, who in fitting for u in (v, *instance.neighbours[v]) if levels[u] == levels[v])
+    if not any(u in report.bundles[instance.agent_index[who]] for u, who in beside):
         return f"{text} No empty {noun} that is large enough adjoins their {project.agent_noun}."
-    if all(person.today == seats[person.name] for _, _, person in cramped):
+    if all(person.today == seats[person.name] for _, _, person in found):
         return f"{text} That is so today, and nobody is moved for it."
     return text
 

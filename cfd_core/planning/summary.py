@@ -21,7 +21,7 @@ from cfd_core.planning.payments import Account, Settlement, too_dear_note
 from cfd_core.planning.plan import FEW_MOVES, RECOMMENDED
 from cfd_core.planning.wishes import nobody_wished
 from cfd_core.rules.payment import why_no_payments
-from cfd_core.rules.seating import Seating
+from cfd_core.rules.seating import ANY_NUMBER, Seating
 
 if TYPE_CHECKING:
     from cfd_core.planning.report import PlanReport, Row
@@ -102,7 +102,8 @@ def _outcome(report: PlanReport) -> tuple[Tone, str]:
     if origin.alternative and is_good:
         return "warning", "Recommended change from today: many move"
     if origin.from_today:
-        return tone, "Recommended change from today" + ("" if is_good else ": a share falls short")
+        short = "" if is_good else f": some {report.project.agent_noun} falls short"
+        return tone, f"Recommended change from today{short}"
     if origin.goal == RECOMMENDED:
         taken = [name for name, choice in origin.choices.items() if choice.bundles == report.bundles]
         title = "Recommended plan" if RECOMMENDED in taken or not taken else f"The {taken[0]} plan"
@@ -155,9 +156,6 @@ def notes(report: PlanReport) -> Iterator[str]:
     yield from origin.notes
     for item in to_cut(report)[:1]:
         yield f"For a smaller payment, let {project.item_noun} {item.name} be cut."
-    if report.plan.seats and report.moved and (origin.choices or not (origin.from_today and origin.status)):
-        present = sum(bool(person.today) for person in project.people)
-        yield f"It moves {len(report.moved):,} of {counted(present, 'person')}."
     if origin.claim.scope:
         yield claims.assumed(origin.claim.scope)
     if origin.locked:
@@ -236,7 +234,9 @@ def rule_checks(report: PlanReport, shown: Iterable[rules.Rule]) -> Iterator[Che
         elif source == "lab" and own[1:]:
             words = f"Each {project.agent_noun} keeps its labs"
         broken = [rule.witness(instance, bundles).text for rule in own if not rule.holds(instance, bundles)]
-        yield not broken, report.shortened(" ".join([f"{words}.", *first_few(broken)]))
+        # Nobody has made a rule of it that labs stay, so that is told only where they do not.
+        if broken or source != "lab":
+            yield not broken, report.shortened(" ".join([f"{words}.", *first_few(broken)]))
 
 
 def checks(report: PlanReport) -> Iterator[Check]:
@@ -310,8 +310,13 @@ def _desks(report: PlanReport) -> Iterator[Check]:
     """One line if all can be seated. Otherwise the faults name each agent who is short."""
     seating = [rule for rule in report.stated.rules if isinstance(rule, Seating)]
     if seating and all(rule.holds(report.stated, report.bundles) for rule in seating):
-        some_share = not all(rule.is_whole for rule in seating)
-        yield True, "Everyone has a desk for their time on site." if some_share else "Everyone has a desk."
+        when = "" if all(rule.is_whole for rule in seating) else " for their time on site"
+        staffed = {person.agent for person in report.project.people}
+        who = "Everyone" if len(staffed) == len(report.rows) else "Everyone on the staff list"
+        if any(rule.desks[v] == ANY_NUMBER for rule in seating for v in report.bundles[rule.agents[0]]):
+            yield None, f"{who} has a {report.project.item_noun}, but the number of desks is not known."
+        else:
+            yield True, f"{who} has a desk{when}."
 
 
 def _shape(report: PlanReport) -> Iterator[str]:

@@ -24,7 +24,7 @@ from pages.ui.text import plain
 
 _SCHEDULE = "Schedule", "The schedule of lots, for all to read and sign."
 _FOR_ROOMS = {
-    ".html": ("Decision paper", "For whoever signs: what is decided, and why. It names no person."),
+    ".html": ("Decision paper", "For whoever signs: what is decided, and why. It gives roles, but no names."),
     ".statements.zip": ("Notices", "One for each: what it gives up and gains, and who of its people moves."),
     ".seats.html": ("With names", "The decision paper, with who moves and who sits where."),
 }

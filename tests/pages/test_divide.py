@@ -5,7 +5,7 @@ from dataclasses import replace
 from cfd_core import recommend, solve
 from cfd_core.examples import example
 from cfd_core.model.edits import change_agent
-from cfd_core.model.project import Person, Plan, StatedRule
+from cfd_core.model.project import Person, Plan, Role, StatedRule
 from cfd_core.planning.report import PlanReport
 from tests import buildings
 from tests.instances import make_project
@@ -173,3 +173,26 @@ def test_dragging_and_swapping_people_moves_nobody_else(open_page):
     assert page.project.plan.seats == {**before, "a": "v1"}
     page.enter("Or swap with", "b")
     assert page.project.plan.seats == {**before, "b": "v1"}
+
+
+def test_a_change_is_told_in_short_and_its_proofs_are_folded_with_their_conditions(open_page):
+    project = replace(
+        buildings.arrival(), plan=None, roles={"Professor": Role(1, 18), "Postdoc": Role(2, 40)}
+    )
+    result = recommend(project, time_limit=300)
+    page = open_page("divide", replace(project, plan=result.plan))
+    (fold,) = (each for each in page.expander if each.label.startswith("How the plan was found"))
+    folded, verdict = " ".join(each.value for each in fold.markdown), page.text("warning")
+    assert "Robotics is new" in verdict and "with too little area" in verdict and "No plan" not in verdict
+    assert "No plan meets every need" in folded and folded.count("\n- ") == len(result.scope) - 1
+
+
+def test_the_seats_of_a_large_building_are_shown_group_by_group(open_page):
+    project = buildings.big_building(levels=1, groups=2)
+    names = list(project.agent_by_name)
+    plan = Plan("Plan", {names[0]: ("1.00",), names[1]: ("1.50",)}, seats={"P": "1.00", "Q": "1.50"})
+    project = replace(project, people=(Person("P", names[0]), Person("Q", names[1])), plan=plan)
+    page = open_page("divide", project, state={"divide-view": "Seats"})
+    assert page.widget("Show").value == names[0]
+    assert page.enter("Find a person", "Q").widget("Show").value == names[1]
+    assert "Click any room to see names" in page.enter("Show", "").text()

@@ -16,6 +16,7 @@ from cfd_core.model.allocation import bundles_of
 from cfd_core.model.budget import Budget
 from cfd_core.model.project import Agent, Item, Person, Plan, Project, Role
 from cfd_core.planning import adjust, divide
+from cfd_core.planning.decision import Decision
 from cfd_core.planning.occupancy import with_today
 from cfd_core.planning.recommend.change import blocks, search
 from cfd_core.planning.recommend.change.today import today_of
@@ -142,7 +143,8 @@ def test_a_locked_person_stays_and_a_fresh_plan_says_how_many_it_moves():
         result = cfd_core.recommend(locked, time_limit=300)
         assert result.status == "solved" and name not in [move["person"] for move in result.moved]
     fresh = cfd_core.recommend(project, fresh=True, time_limit=300)
-    assert f"It moves {len(fresh.moved)} of 5 people." in PlanReport(project, fresh.plan).notes
+    said = Decision(PlanReport(project, fresh.plan)).in_short()[1]
+    assert said.startswith(f"Of the 5 people here today, {len(fresh.moved)} move")
 
 
 @pytest.mark.parametrize(

@@ -88,8 +88,8 @@ def test_the_surplus_lies_together_and_the_report_sets_need_against_provision():
     project = staffed([corridor([18] * 9)], {"A": [1, 1, 1], "B": [Fraction(3, 5)] * 3})
     report = PlanReport(project, recommend(project, time_limit=60).plan)
     assert [row.need_sentence for row in report.rows] == [
-        "needs 27 m² and 3 desks; gets 36 and 4",
-        "needs 16 m² and 2 desks; gets 18 and 2",
+        "needs 27 m² and 3 desks; gets 36 m² and 4 desks",
+        "needs 16 m² and 2 desks; gets 18 m² and 2 desks",
     ]
     assert (None, "6 rooms with 108 m² stay empty, together.") in report.checks
     assert report.tone == "success" and all(met is not False for met, _ in report.checks)
@@ -291,8 +291,11 @@ def test_without_norms_a_head_comes_before_the_band_and_the_verdict_says_if_she_
     result = recommend(project, time_limit=60)
     assert result.seats["A0"] == "5" and "Those who sit alone" in result.scope[0]
     report = PlanReport(project, Plan("By hand", {"A": ("0", "1", "2"), "B": ("3", "4", "5")}))
-    sentence = "1 person sits alone in less than 85% of what is usual for the role: 8.0 m² against 18."
-    assert (False, f"{sentence} No empty room is large enough.") in report.checks
+    sentence = "1 person sits alone in less than 85% of what is usual for the role, in"
+    assert (
+        False,
+        f"{sentence} {report.seats['A0']} (8.0 m² against 18). No empty room is large enough.",
+    ) in report.checks
 
 
 def test_two_rules_on_the_seats_of_one_group_do_not_count_its_people_twice():
@@ -307,11 +310,10 @@ def test_where_desks_are_short_as_many_heads_as_can_be_get_a_large_room_and_the_
     project = with_heads(staffed([row], {"A": [1] * 3, "B": [1] * 4}), "A0", "B0")
     result = recommend(project, time_limit=60)
     assert sorted(area_of(project, result, name) for name in ("A0", "B0")) == [12, 24]
-    sentence = (
-        "1 person sits alone in less than 85% of the norm: 12.0 m² against 18. No empty room is large enough."
-    )
+    small = result.seats[min("A0", "B0", key=lambda name: area_of(project, result, name))]
+    sentence = f"1 person sits alone in less than 85% of the norm, in {small} (12.0 m² against 18)."
     report = PlanReport(project, result.plan)
-    assert (False, sentence) in report.checks
+    assert (False, f"{sentence} No empty room is large enough.") in report.checks
     assert (report.tone, report.headline) == ("warning", "Recommended plan, with 1 shortcoming")
     assert recommend(replace(project, plan=result.plan), time_limit=60).changes == []
 
@@ -366,7 +368,7 @@ def test_a_group_has_a_little_less_than_its_need_rather_than_a_lab_as_a_shortcut
 def test_the_paper_says_why_a_group_gets_a_lab_that_it_cannot_do_without():
     project = around_b(12)
     report = PlanReport(project, recommend(project, time_limit=60).plan)
-    assert "The lab 1 goes to A, as it joins that group's rooms." in Decision(report).decided()
+    assert "The lab 1 goes to A, to join that group's rooms." in Decision(report).decided()
 
 
 def test_no_group_gets_far_more_than_the_others_so_that_the_empty_rooms_lie_together():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+import statistics
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +16,7 @@ from scipy.spatial import KDTree
 from cfd_core.drawing.layout.levels import buildings_of_levels, is_on, items_on, level_title, levels_of
 from cfd_core.drawing.regions import cleaned
 from cfd_core.drawing.scene import labels, lettering, outlines
-from cfd_core.drawing.scene.elements import Box, Panel, Spot, Text
+from cfd_core.drawing.scene.elements import Box, Node, Panel, Spot, Text
 from cfd_core.drawing.scene.places import Place, places_of
 from cfd_core.model.project import ROAD, Item, Outline, Picture, Project
 
@@ -24,6 +25,9 @@ DOT = 0.3
 
 _WIDEST_SPACING = 130
 _FAR = 6
+_USUAL_ROOM = 48
+"""In pixels, along its longer side."""
+_QUIET = "#56616e"
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,9 +35,9 @@ class Viewport:
     """The pixels for which lines and names are sized; by default those of a usual canvas.
 
     A label that would be smaller than `least_text` stands beside its item. With a `part`, only those items
-    are shown, and the others are a backdrop. If `numbered`, a bundle bears its agent's number for her name,
-    and unless `tagged` it bears neither. A `draft` leaves the bundles out, to tell quickly how large the
-    labels will be.
+    are shown, and the others are a backdrop. If it is `surrounded`, the backdrop fills the viewport and has
+    its labels. If `numbered`, a bundle bears its agent's number for her name, and unless `tagged` it bears
+    neither. A `draft` leaves the bundles out, to tell quickly how large the labels will be.
     """
 
     width: float = 760
@@ -43,6 +47,7 @@ class Viewport:
     numbered: bool = False
     tagged: bool = True
     draft: bool = False
+    surrounded: bool = False
 
 
 @dataclass(frozen=True)
@@ -64,8 +69,9 @@ def arranged(project: Project, level: str | None, viewport: Viewport) -> Arrange
     items, part = items_on(project, level), viewport.part
     backdrop = [(shape.outline, shape.levels) for shape in project.backdrop]
     roads = [shape.outline for shape in project.backdrop if shape.kind == ROAD]
+    others = [item for item in items if part is not None and item.id not in part]
     if part is not None:
-        backdrop += [(item.outline, ()) for item in items if item.id not in part]
+        backdrop += [(item.outline, item.levels) for item in others]
         items = [item for item in items if item.id in part]
     pictures = [picture for picture in project.pictures if is_on(picture.levels, level)]
     is_map = project.is_land and not pictures and 2 * sum(bool(item.outline) for item in items) > len(items)
@@ -82,6 +88,8 @@ def arranged(project: Project, level: str | None, viewport: Viewport) -> Arrange
     if part is None:
         boxes += [(Box(p.x, p.y, p.x + p.width, p.y + p.height), p.levels) for p in pictures]
     core = Box.around([box for box, _ in boxes] or [Box(0, 0, 0, 0)])
+    if viewport.surrounded and items:
+        core = _with_surroundings(core, items, others, viewport)
     shapes = [(drawn, levels) for outline, levels in backdrop if (drawn := cleaned(outline))]
     # Corridors may widen the view a little, but a site boundary or a far-off shed may not.
     near = core.grown(0.2 * max(core.width, core.height))
@@ -133,6 +141,8 @@ def arranged(project: Project, level: str | None, viewport: Viewport) -> Arrange
         for panel in panels
         if len(panels) > 1
     ]
+    if viewport.surrounded:
+        headings += _labels_within(box, others, pixel)
     if places:
         note = "The frames are drawn closer together than they lie."
         headings.append(Text(note, box.centre[0], box.bottom - 12 * pixel, 11 * pixel))
@@ -159,6 +169,26 @@ def arranged(project: Project, level: str | None, viewport: Viewport) -> Arrange
 def _extent(item: Item) -> Box:
     outline = cleaned(item.outline)
     return outlines.extent(outline) if outline else Box.centred(item.x or 0, item.y or 0, 0, 0)
+
+
+def _with_surroundings(core: Box, items: Sequence[Item], others: Sequence[Item], viewport: Viewport) -> Box:
+    """As much of the floor around `core` as fits, at a scale at which the usual item holds its label."""
+    usual = statistics.median(max(box.width, box.height) for box in map(_extent, items))
+    pixel = max(core.width / viewport.width, core.height / viewport.height, usual / _USUAL_ROOM)
+    view = Box.centred(*core.centre, pixel * viewport.width, pixel * viewport.height)
+    floor = Box.around([core, *(box for box in map(_extent, others) if box.overlap(view))])
+    return Box(*map(max, view[:2], floor[:2]), *map(min, view[2:], floor[2:]))
+
+
+def _labels_within(box: Box, items: Sequence[Item], pixel: float) -> list[Text]:
+    """The labels that can be read of these items of the backdrop."""
+    spots = [Spot(item.id, item.x or 0, item.y or 0, 0, cleaned(item.outline)) for item in items]
+    nodes = [Node(s, v.name, "backdrop", "") for s, v in zip(spots, items, strict=True) if s.outline]
+    return [
+        replace(text, size=min(text.size, 9 * pixel), colour=_QUIET, item=None)
+        for text in labels.item_texts(nodes, {}, 0, pixel)
+        if text.size >= 6.5 * pixel and Box.around([box, lettering.box_of(text)]) == box
+    ]
 
 
 def _moved(item: Item, dx: float, dy: float) -> Item:

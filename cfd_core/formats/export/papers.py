@@ -29,6 +29,7 @@ from cfd_core.formats.export.cuts import surveys
 from cfd_core.formats.export.tables import caution, findings, maximin_shares, rounded, undirected
 from cfd_core.formats.sheets import distinct_titles
 from cfd_core.model.numbers import as_text, money_text, percent, percents_apart, share_text
+from cfd_core.planning.claims import CONSIDERED
 from cfd_core.planning.consultation import offers_of_rooms
 from cfd_core.planning.decision import Decision, is_decision
 from cfd_core.planning.deed import Deed
@@ -74,6 +75,7 @@ _TEMPLATES.filters.update(
 )
 _TEMPLATES.globals.update(
     access=access,
+    considered=CONSIDERED,
     rights_of_way=rights_of_way,
     surveys=surveys,
     findings=findings,
@@ -118,14 +120,15 @@ def statements(report: PlanReport) -> bytes:
 
 def _notices(report: PlanReport) -> Iterator[bytes]:
     decision, own, render = Decision(report), pictures.OwnPictures(report), _renderer("notice.html", report)
+    is_floor_plan = all(item.outline for item in report.project.divided)
     for row, offer in zip(report.rows, offers_of_rooms(decision).values(), strict=True):
         yield render(
             row=row,
             decision=decision,
             sentences=offer.sentences,
             notice=offer.notice,
-            overview=Markup(own.overview(row)),
-            details=own.close_ups(row, offer.notice.lost, offer.notice.gained),
+            overview=None if is_floor_plan else Markup(own.overview(row)),
+            details=own.close_ups(row, offer.notice.lost, offer.notice.gained, is_floor_plan),
         )
 
 

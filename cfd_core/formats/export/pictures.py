@@ -89,7 +89,7 @@ class OwnPictures:
         return document(figure(Scene(blank.box, blank.spacing, blank.pixel, nodes=nodes)), self._blank_svg)
 
     def close_ups(
-        self, row: Row, lost: Collection[str] = (), gained: Collection[str] = ()
+        self, row: Row, lost: Collection[str] = (), gained: Collection[str] = (), surrounded: bool = False
     ) -> list[printing.Detail]:
         """Her items, and in grey those that she loses. What she loses or gains has a dashed border."""
         project, items = self._project, [self._project.item_by_id[item] for item in (*row.items, *lost)]
@@ -122,4 +122,4 @@ class OwnPictures:
             return with_compass(replace(drawn, key=tuple(e for e in key if shown.intersection(key[e]))), near)
 
         levels = dict.fromkeys([*row.levels, *(level for item in items for level in item.levels[:1])])
-        return printing.close_ups(draw, items, list(levels))
+        return printing.close_ups(draw, items, list(levels), surrounded)

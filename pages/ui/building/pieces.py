@@ -55,11 +55,14 @@ def pieces_panel() -> tuple[list[Piece], list[tuple[str, str]]]:
     return found.pieces, [(join.a, join.b) for join in joins]
 
 
-def preflight_panel() -> None:
-    """Names isolated items and agents who fit in no piece, with remedies. Silent if none can arise."""
+def preflight_panel(is_housed: bool = False) -> None:
+    """Names isolated items and agents who fit in no piece, with remedies. Silent if none can arise.
+
+    Once everybody `is_housed` by a valid plan, the pieces are news only if somebody fits in none.
+    """
     project = state.project()
     found = remembered(preflight, project)
-    if found is None or found.is_harmless or (found.as_built and not found.misfits):
+    if found is None or found.is_harmless or ((found.as_built or is_housed) and not found.misfits):
         return
     label = f":orange[:material/warning:] {plain(_headline(project, found))}"
     with st.expander(label, expanded=project.plan is None), st.container(key="preflight", gap="xsmall"):

@@ -66,10 +66,9 @@ def tools(instance: Instance) -> None:
         aim = "Few changes" if steady else "Compact lots"
         st.caption(f"{aim}. Nobody pays over {_tolerance():g}% of what is due, or else as little as can be.")
     else:
-        aim = f"Changes as few {project.words.items} as it can" if steady else "The most compact plan"
-        st.caption(
-            plain(f"{aim}, within {_tolerance():g}% of the best for the worst-off {project.agent_noun}.")
-        )
+        aim = "A new recommendation stays close to this plan" if steady else "The most compact plan"
+        within = f"within {_tolerance():g}% of the best for the worst-off {project.agent_noun}"
+        st.caption(plain(f"{aim}, {within}."))
     grown, area = growth(project)
     if goal == RECOMMENDED and area:
         st.checkbox(

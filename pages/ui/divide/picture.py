@@ -18,7 +18,7 @@ from cfd_core.planning.cuts.edits import as_kept
 from cfd_core.planning.plan import settings_of
 from cfd_core.planning.report import PlanReport
 from cfd_core.planning.seats import desks_left
-from pages.ui import jobs, state
+from pages.ui import forms, jobs, state
 from pages.ui.canvas.component import Brush, canvas
 from pages.ui.canvas.controls import turn_to
 from pages.ui.divide import adjust, ask, charts
@@ -75,7 +75,7 @@ def seats(
 ) -> None:
     """The plan in hand with names and free desks, and with the item that was `found` lit.
 
-    In a large project, only that item's bundle is then drawn, so that its names can be read.
+    Names cannot be read on the whole of a large project, so there one bundle is drawn at a time.
     """
     project = state.project()
     names: dict[str, list[str]] = defaultdict(list)
@@ -88,20 +88,40 @@ def seats(
     }
     captions = {item: "\n".join([*names.get(item, ()), *free.get(item, ())]) for item in (*names, *free)}
     locked = [person.seat for person in project.people if person.seat]
-    is_large = len(project.items) > _MOST_WITH_NAMES
-    bundles = project.plan.allocation.values() if project.plan and is_large else ()
-    part = next((frozenset(bundle) for bundle in bundles if found in bundle), None)
-    closer = " Click one to see all the names around it." if is_large and not part else ""
+    part, is_large = None, len(project.items) > _MOST_WITH_NAMES
+    if is_large and project.plan:
+        part = _bundle_to_show(project.plan.allocation, found)
+    if part:
+        levels = {level for item in part for level in project.item_by_id[item].levels[:1]}
+        level = levels.pop() if len(levels) == 1 else level if level in levels else None
+    has_names = bool(part) or not is_large
     drawn = _scene(
         project.plan,
-        viewport=Viewport(part=part),
+        viewport=Viewport(part=part, tagged=not part),
         level=level,
         focus=[found] if found else (),
-        captions=captions if seated else None,
+        captions=captions if seated and has_names else None,
         locked=locked,
     )
-    st.caption(plain(f"Drag a name to another {project.item_noun}.{closer}"))
-    canvas(drawn, _KEY, mode="carry", height=_HEIGHT, on_edit=on_edit, loads=names)
+    canvas(drawn, _KEY, mode="carry", height=_HEIGHT_TO_PAINT, on_edit=on_edit, loads=names)
+    noun = project.item_noun
+    st.caption(plain(f"Drag a name to another {noun}." if has_names else f"Click any {noun} to see names."))
+
+
+def _bundle_to_show(allocation: Mapping[str, Collection[str]], found: str | None) -> frozenset[str] | None:
+    """The chosen one, or None for the whole plan. Finding an item turns to its bundle."""
+    holders = [name for name, bundle in allocation.items() if bundle]
+    first = next((name for name in holders if found in allocation[name]), None)
+    chosen = st.selectbox(
+        "Show",
+        [*holders, ""],
+        holders.index(first) if first else 0,
+        lambda name: name or "The whole plan",
+        key=forms.key("divide-seats-shown", (holders, found)),
+        label_visibility="collapsed",
+        filter_mode=None,
+    )
+    return frozenset(allocation[chosen]) if chosen else None
 
 
 def improving(level: str | None) -> None:

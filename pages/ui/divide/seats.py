@@ -146,7 +146,8 @@ def _verdict(seats: Seats) -> None:
 
 def _table(seats: Seats) -> None:
     project = state.project()
-    people = sorted(project.people, key=lambda person: (person.agent, seats.by_person.get(person.name, "")))
+    order = {name: number for number, name in enumerate(project.agent_by_name)}
+    people = sorted(project.people, key=lambda p: (order[p.agent], seats.by_person.get(p.name, "")))
     cells: dict[str, list[str | None]] = {
         "Name": [person.name for person in people],
         "Agent": [person.agent for person in people],

@@ -17,7 +17,7 @@ from cfd_core.model.allocation import Bundles
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import Number, money_text
 from cfd_core.planning import claims
-from cfd_core.planning.decision import Decision
+from cfd_core.planning.decision import Decision, is_decision
 from cfd_core.planning.occupancy import allowing_pieces, pieces_beyond
 from cfd_core.planning.payments import Settlement
 from cfd_core.planning.report import PlanReport
@@ -44,8 +44,12 @@ def show(instance: Instance, report: PlanReport | None, in_hand: bool, asking: b
         ask.offer_more_time()
         return
     with st.container(key="divide-verdict", gap="xsmall"):
-        if report.notes:
-            getattr(st, report.tone)(plain(" ".join(report.notes)), title=plain(report.headline))
+        is_decided = in_hand and report.valid and not report.out_of_date and is_decision(project)
+        decision = Decision(report) if is_decided else None
+        if notes := [*decision.in_short(), *decision.remarks] if decision else report.notes:
+            getattr(st, report.tone)(
+                ("  \n" if decision else " ").join(map(plain, notes)), title=plain(report.headline)
+            )
         else:
             getattr(st, report.tone)(f"**{plain(report.headline)}**")
         if may_cut:
@@ -56,6 +60,11 @@ def show(instance: Instance, report: PlanReport | None, in_hand: bool, asking: b
             st.markdown(plain(f"Without a desk: {people_listing(names, _MOST_NAMES)}."))
         if report.origin.from_today and report.valid and not report.out_of_date and falls_short(report):
             st.caption("More moves can buy a fairer plan: allow them under “Start from today”.")
+        if decision and (decision.search_notes or decision.conditions):
+            with st.expander("How the plan was found, and under which conditions", type="compact"):
+                considered = [claims.CONSIDERED] if decision.conditions else []
+                st.markdown(plain(" ".join([*decision.search_notes, *considered])))
+                st.markdown("\n".join(f"- {plain(sentence)}" for sentence in decision.conditions))
         if report.rules:
             held = sum(bool(met) for met, _ in report.rules)
             with st.expander(f"Rules: {held} of {len(report.rules)} hold", key="divide-needs"):
@@ -77,6 +86,7 @@ def _offer_more_pieces(instance: Instance, bundles: Bundles) -> None:
         state.update(allowing_pieces(state.project(), instance, bundles))
         goal.recommend(from_today=True, start=bundles)
 
+    st.caption("Free space is scattered. With more places, fewer would move:")
     st.button(
         plain(f"Plan with {claims.places(pieces_beyond(instance, bundles))}"),
         type="primary",

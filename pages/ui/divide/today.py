@@ -200,6 +200,11 @@ def _curve(instance: Instance) -> None:
         charts.curve_chart(points, _limit_title(), f"Worst-off {project.agent_noun}: {due}")
         if len({point.value for point in points.values()}) == 1:
             st.caption(f"Nothing fairer was found with up to {counted(max(points), 'move')}.")
+        elif goes_by_need(project):
+            st.caption(
+                "The chart keeps only your rules. A recommended change also protects single offices and "
+                "labs, so it may take more moves."
+            )
     elif points is not None:
         st.caption("No valid plan was found.")
 

@@ -9,8 +9,10 @@ from fractions import Fraction
 
 import openpyxl
 import pytest
+from PIL import Image
 
 from cfd_core import recommend
+from cfd_core.drawing.render.png import to_png
 from cfd_core.formats.export import export
 from cfd_core.formats.export.pictures import OwnPictures
 from cfd_core.model.edits import change_agent, change_item
@@ -38,10 +40,10 @@ def test_the_paper_says_what_is_decided_on_what_and_has_a_line_to_sign():
     text = paper(replace(ARRIVAL, roles={"Professor": Role(1, 18), "Postdoc": Role(2, 10)}))
     for said in (
         "The 3 groups with 7 people get 5 rooms (100 m², 10 desks)",
-        "Logic gives up 2 rooms: r2 and r3.",
-        "Robotics is new, and gets 1 room: r3.",
-        "Nothing changes in the rooms of 1 group.",
-        "Of the 5 people here today, 1 moves. Room is made for 2 newcomers.",
+        "Robotics is new and gets 1 room; Logic gives up 2 rooms.",
+        "Of the 5 people here today, 1 moves, and room is made for 2 newcomers.",
+        "Logic r0, r1 Vision r4, r5 Robotics r3 Left empty r2",
+        "r2 Logic nobody r3 Logic Robotics",
         "Left empty: 1 room (20 m², 2 desks).",
         "Logic 2 2 28 8 80 4 40 142.9% 2",
         "All 7 7 86 12 120 10 100 5",
@@ -114,7 +116,8 @@ def test_a_change_from_today_is_green_only_if_no_share_falls_short(norm, tone):
     assert report.tone == tone and report.headline.startswith("Recommended change from today")
 
 
-def test_one_rule_stands_for_all_labs_and_names_the_one_that_is_taken():
+def test_one_rule_stands_for_all_labs_and_is_told_only_if_one_is_taken():
+    assert PlanReport(change_item(ARRIVAL, "r5", use="lab"), ARRIVAL.plan).rules == ()
     project = change_item(change_item(ARRIVAL, "r2", use="lab"), "r5", use="lab")
     assert PlanReport(project, project.plan).rules == (
         (False, "Each group keeps its labs. Logic must have r2, but does not."),
@@ -197,6 +200,50 @@ def test_losses_and_gains_lead_from_today_to_the_plan_and_every_move_is_in_one_n
 
 
 def test_the_paper_says_when_those_who_sit_alone_have_less_than_their_norm():
-    said = "2 people sit alone in less than 85% of the norm: at worst 20.0 m² against 24."
+    said = "2 people sit alone in less than 85% of the norm, in r0 (20.0 m² against 24) and r4."
     assert said in paper(replace(ARRIVAL, roles={"Professor": Role(1, 24)}))
-    assert "of the norm: at worst" not in paper(replace(ARRIVAL, roles={"Professor": Role(1, 20)}))
+    assert "sit alone in less" not in paper(replace(ARRIVAL, roles={"Professor": Role(1, 20)}))
+
+
+def test_proofs_and_their_conditions_stand_together_after_the_signature():
+    project = replace(ARRIVAL, plan=None, roles={"Professor": Role(1, 18), "Postdoc": Role(2, 40)})
+    result = recommend(project, time_limit=300)
+    first, attachment = paper(replace(project, plan=result.plan)).split("Signature")
+    assert "with too little area" in first and "the conditions of the search" in first
+    assert result.scope and all(each in attachment and each not in first for each in result.scope)
+    assert "No plan meets every need" in attachment and "No plan" not in first and "proven" not in first
+
+
+def test_labs_are_counted_apart_from_the_rooms_whose_area_is_given():
+    project = change_item(replace(ARRIVAL, today=None), "r1", use="lab")
+    plan = Plan("Plan", {"Logic": ("r0", "r1", "r2"), "Vision": ("r4", "r5"), "Robotics": ("r3",)})
+    notice = notices(replace(project, plan=plan))["notice Logic.html"]
+    assert "You get 2 rooms and 1 lab (40 m² without labs, 6 desks)." in notice
+
+
+def test_desks_are_ticked_only_as_far_as_people_and_desks_are_known():
+    listed = replace(ARRIVAL, people=ARRIVAL.people[:5])
+    assert PlanReport(listed, listed.plan).checks[0] == (True, "Everyone on the staff list has a desk.")
+    bare = replace(ARRIVAL, items=tuple(replace(item, area=None, attributes={}) for item in ARRIVAL.items))
+    said = "Everyone has a room, but the number of desks is not known."
+    assert PlanReport(bare, bare.plan).checks[0] == (None, said)
+
+
+def test_a_large_room_in_which_nobody_sits_counts_as_empty_though_a_group_holds_it():
+    project = change_item(replace(ARRIVAL, roles={"Professor": Role(1, 18)}), "r0", area=10)
+    seats = {"P. 1": "r0", "P. 2": "r1", "P. 3": "r4", "P. 4": "r5", "P. 5": "r5", "P. 6": "r3", "P. 7": "r3"}
+    plan = Plan("Plan", {**ARRIVAL.plan.allocation, "Logic": ("r0", "r1", "r2")}, seats=seats)
+    said = "1 person sits alone in less than 85% of the norm, in r0 (10.0 m² against 18)."
+    assert (False, said) in PlanReport(project, plan).checks
+
+
+def test_the_map_of_a_notice_names_the_rooms_around_and_keeps_them_from_under_its_key():
+    project = big_building(levels=1, groups=1)
+    report = PlanReport(project, Plan("Plan", {"Research group 1": ("1.20", "1.22")}))
+    (detail,) = OwnPictures(report).close_ups(report.rows[0], ["1.24"], surrounded=True)
+    assert {"1.16", "1.18", "1.26"} <= {text.text for text in detail.scene.texts}
+    # A backdrop that reaches over the whole picture.
+    left, bottom, right, top = detail.scene.box.grown(100)
+    ground = ((((left, bottom), (right, bottom), (right, top), (left, top)),),)
+    picture = Image.open(io.BytesIO(to_png(replace(detail.scene, backdrop=(ground,))))).convert("RGB")
+    assert picture.getpixel((2, picture.height - 3)) == (255, 255, 255) != picture.getpixel((2, 2))

@@ -521,3 +521,17 @@ def test_a_group_keeps_the_lab_that_saves_a_move():
     plan = (frozenset(range(4)),)
     assert without_idle_labs(request, plan) == (frozenset((0, 1)),)
     assert without_idle_labs(request, plan, lambda plan: 2 not in plan[0]) == (frozenset((0, 1, 2)),)
+
+
+@pytest.mark.parametrize(
+    "rooms",
+    [
+        [(19, 1), (11, 1), (9, 1), (16, 1), (11, 1), (19, 1), (9, 1)],
+        [(11, 1), (19, 1), (8, 1), (19, 1), (11, 1), (16, 1), (9, 1)],
+    ],
+)
+def test_heads_get_their_full_norm_where_an_empty_room_next_door_has_it(rooms):
+    project = with_heads(staffed([offices(*rooms)], {"A": [1] * 3, "B": [1] * 3}), "A0", "B0")
+    result = recommend(project, time_limit=60)
+    assert area_of(project, result, "A0") == area_of(project, result, "B0") == 19
+    assert recommend(replace(project, plan=result.plan), time_limit=60).changes == []

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from itertools import islice
 from statistics import median_low
 from typing import NamedTuple
 
@@ -26,7 +28,12 @@ from cfd_core.planning import claims
 from cfd_core.planning.leximin import score
 from cfd_core.planning.minimum_area import area_kept, area_ratios, most_area, with_min_area
 from cfd_core.planning.recommend.request import Fairness, Request, Terms
-from cfd_core.planning.recommend.suitability import within_reach
+from cfd_core.planning.recommend.suitability import (
+    PARTS_OF_NORM,
+    changes_towards,
+    suitability_of,
+    within_reach,
+)
 from cfd_core.rules import AtLeast, AtMost
 from cfd_core.rules.levels import Levels
 from cfd_core.rules.validity import violations
@@ -44,6 +51,8 @@ _FAVOURED = Fraction(5, 4)
 """A group with so many times the usual part of its need, and a room too many, makes the others object."""
 _SHORT_WALK, _WALK_PER_SIDE = 40, 3.5
 """No walk in a group need be longer than so many metres, or sides of a square of its area."""
+_MOST_TRIALS = 12
+"""Ways to top up one group that are weighed."""
 _MOST_ATTEMPTS, _ATTEMPTED_ITEMS = 6, 400
 """A larger building gets fewer attempts, as each takes longer."""
 
@@ -155,9 +164,39 @@ def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles
         plan = min(plan, improved(free, None, part), key=rank)
         if rank(plan)._replace(labs=0, cost=0) == _Rank() or budget.expired():
             break
-    for time in (0.5, 1):
+    for time in (0.4, 0.6):
         if not budget.expired():
             plan = improved(plan, plan, budget.part(time))
+    return plan if in_hand else _topped_up(request, stated, plan, rank, budget)
+
+
+def _topped_up(
+    request: Request, instance: Instance, plan: Bundles, rank: Callable[[Bundles], _Rank], budget: Budget
+) -> Bundles:
+    """Groups that are short, and heads below their full norm, gain from rooms nearby where nobody loses.
+
+    Only the shape of the empty rooms and the borders may suffer for it.
+    """
+    needs, levels = request.needs, request.site.levels
+    full = suitability_of(request.project, instance, (*PARTS_OF_NORM, 1))
+
+    def gains(plan: Bundles) -> Iterator[Bundles]:
+        areas = [min(instance.area(own), need) for own, need in zip(plan, needs, strict=True)]
+        kept = full.kept(with_min_area(instance, areas, Fraction(1)), plan)
+        short = [a for ratio, a in sorted(area_ratios(instance, needs, plan)) if ratio < 1]
+        steps: list[Rule] = [AtLeast((a,), min(needs[a], areas[a] + 1)) for a in short]
+        steps += [full.steps[a][n] for a, n in full.reached(instance, plan).items() if full.steps[a][n:]]
+        for step in steps:
+            for trial in islice(changes_towards(step, kept, plan, levels), _MOST_TRIALS):
+                if budget.expired():
+                    return
+                trial = without_surplus(kept.with_rules(step), needs, trial)
+                is_lean = without_surplus(request.suitability.kept(instance, trial), needs, trial) == trial
+                if is_lean and all(map(operator.le, rank(trial)[:-2], rank(plan)[:-2])):
+                    yield trial
+
+    while not budget.expired() and (better := next(gains(plan), None)):
+        plan = better
     return plan
 
 

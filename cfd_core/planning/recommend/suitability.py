@@ -22,6 +22,7 @@ from cfd_core.model.instance import Instance
 from cfd_core.model.need import NEARLY, norms_alone
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Project
+from cfd_core.model.rule import Rule
 from cfd_core.planning.adjust import locked_sitters
 from cfd_core.planning.minimum_area import area_kept, most_area
 from cfd_core.rules.obstacles import obstacles
@@ -80,14 +81,21 @@ class Suitability:
             for agent in sorted(reached, key=lambda a: (reached[a] / len(self.steps[a]), a)):
                 if reached[agent] < len(self.steps[agent]):
                     step, kept = self.steps[agent][reached[agent]], self.kept(instance, plan)
-                    trials = _gains(instance, plan, agent, levels, step)
-                    plan = next((trial for trial in trials if _is_valid_change(kept, plan, trial)), plan)
+                    plan = next(changes_towards(step, kept, plan, levels), plan)
             if plan == before:
                 return plan
 
 
+def changes_towards(
+    step: Rule, instance: Instance, plan: Bundles, levels: Sequence[int]
+) -> Iterator[Bundles]:
+    """Valid plans near `plan` that also keep `step`, which binds one agent."""
+    trials = _gains(instance, plan, step.agents[0], levels, step)
+    return (trial for trial in trials if _is_valid_change(instance, plan, trial))
+
+
 def _gains(
-    instance: Instance, plan: Bundles, agent: int, levels: Sequence[int], step: Seating
+    instance: Instance, plan: Bundles, agent: int, levels: Sequence[int], step: Rule
 ) -> Iterator[Bundles]:
     """Plans that keep `step`: she takes empty rooms, or else one of a neighbour, who takes empty ones."""
     own = plan[agent]
@@ -133,7 +141,9 @@ def private_rooms(instance: Instance, desks: Sequence[int]) -> Bundle:
     return frozenset(v for v, area in enumerate(instance.areas) if is_private(area, desks[v]))
 
 
-def suitability_of(project: Project, instance: Instance) -> Suitability:
+def suitability_of(
+    project: Project, instance: Instance, parts: Sequence[Number] = PARTS_OF_NORM
+) -> Suitability:
     """Heads are wanted to have half of the large rooms at most. Else groups would sprawl to collect them."""
     kinds, norms, steps, wanted = locked_sitters(project, instance), norms_alone(project), {}, {}
     if not norms:
@@ -154,7 +164,7 @@ def suitability_of(project: Project, instance: Instance) -> Suitability:
         if heads and has_others and sum(bool(desks[v]) for v in private) >= len(norms):
             own |= {name: in_large_room(kinds[name], 0, private) for name in heads}
             found, wanted[agent] = [replace(rule, people=kinds_in_order(Counter(own.values())))], 1
-        for part, (place, name) in product(PARTS_OF_NORM, enumerate(heads)):
+        for part, (place, name) in product(parts, enumerate(heads)):
             least = part * norms[name]
             kind = in_large_room(kinds[name], least, large(least))
             if len(large(least)) < len(private) and kind.items not in (kinds[name].items, own[name].items):

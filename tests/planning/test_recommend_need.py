@@ -535,3 +535,11 @@ def test_heads_get_their_full_norm_where_an_empty_room_next_door_has_it(rooms):
     result = recommend(project, time_limit=60)
     assert area_of(project, result, "A0") == area_of(project, result, "B0") == 19
     assert recommend(replace(project, plan=result.plan), time_limit=60).changes == []
+
+
+@pytest.mark.parametrize("flip", [1, -1])
+def test_a_room_without_desks_does_not_make_up_a_need_where_offices_can(flip):
+    rooms = offices(*[(12, 0), (8, 2), (8, 1), (8, 1), (8, 1)][::flip])
+    project = staffed([rooms], {"A": [1, 1]})
+    given = recommend(project, time_limit=60).allocation["A"]
+    assert all(project.item_by_id[v].attributes["desks"] for v in given)

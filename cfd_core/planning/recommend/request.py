@@ -24,7 +24,7 @@ from cfd_core.planning.plan import DEFAULT_TOLERANCE
 from cfd_core.planning.recommend.suitability import Suitability, suitability_of
 from cfd_core.rules.items import Forbidden
 from cfd_core.rules.payment import Amounts, amounts_of
-from cfd_core.rules.seating import Sitter
+from cfd_core.rules.seating import Sitter, desks_of
 from cfd_core.solvers.search import Costs
 
 if TYPE_CHECKING:
@@ -89,10 +89,11 @@ class Request:
 
     @cached_property
     def unwelcome(self) -> list[float]:
-        """What it costs to give each item out. Idle labs and very small rooms are the last resort."""
+        """What it costs to give each item out. Idle labs, and rooms too small or without desks, come last."""
         norms = [self.project.role_of(person).area or 0 for person in self.project.people]
         least = NEARLY * median_low(norms) if self.needs else 0
-        lacking = (max(0, float(least - (area or least))) for area in self.instance.areas)
+        rooms = zip(self.instance.areas, desks_of(self.project), strict=True)
+        lacking = (max(0, float(least - (area if desks else 0))) if area else 0 for area, desks in rooms)
         return [_LAB if v in self.idle_labs else round(_SMALL_ROOM * m, 3) for v, m in enumerate(lacking)]
 
     @property

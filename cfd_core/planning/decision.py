@@ -319,7 +319,7 @@ class Decision:
     def _shortfalls(self) -> str:
         report, agent, item = self.report, self.project.agent_noun, self.project.item_noun
         found = (
-            (len(provision.short_of_area(report)), agent, "with too little area"),
+            (len(provision.short_of_area(report)), agent, f"over {percent(report.tolerance)} short of area"),
             (sum(row.pieces > 1 for row in report.rows), agent, "in several places"),
             (len(provision.cramped(report, self.project.people)), "person", f"alone in too small a {item}"),
         )

@@ -183,7 +183,7 @@ def test_a_change_is_told_in_short_and_its_proofs_are_folded_with_their_conditio
     page = open_page("divide", replace(project, plan=result.plan))
     (fold,) = (each for each in page.expander if each.label.startswith("How the plan was found"))
     folded, verdict = " ".join(each.value for each in fold.markdown), page.text("warning")
-    assert "Robotics is new" in verdict and "with too little area" in verdict and "No plan" not in verdict
+    assert "Robotics is new" in verdict and "over 5% short of area" in verdict and "No plan" not in verdict
     assert "No plan meets every need" in folded and folded.count("\n- ") == len(result.scope) - 1
 
 

@@ -56,7 +56,7 @@ def figure(scene: Scene) -> Figure:
     rows = _key_rows(scene.key, width)
     if (scene.backdrop or scene.pictures or scene.zones) and (scene.legend or rows):
         # What lies behind the items reaches beyond the box, and must not show under the key.
-        bottom = height + _LEGEND_HEIGHT * bool(scene.legend) + _KEY_HEIGHT * len(rows)
+        bottom = height + _LEGEND_HEIGHT * bool(scene.legend) + _KEY_HEIGHT * len(rows) + 1
         ground = ((0, height), (width, height), (width, bottom), (0, bottom))
         parts.append(Stroke((ground,), _hex("paper"), 0, fill=_hex("paper")))
     if scene.legend:

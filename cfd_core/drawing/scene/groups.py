@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from cfd_core.drawing.layout import positions
@@ -11,6 +12,8 @@ from cfd_core.drawing.scene import lettering, marks, outlines, palette
 from cfd_core.drawing.scene.arrangement import Arrangement
 from cfd_core.drawing.scene.elements import Tag, Zone
 from cfd_core.drawing.scene.placing import FreeSpace
+from cfd_core.errors import InputError
+from cfd_core.instances import usable_edges
 from cfd_core.model import graph
 from cfd_core.model.project import Agent, Project
 
@@ -65,6 +68,14 @@ def bundles_of(
 
     pieces = {name: pieces_of(allocation[name]) for name in colours if name in allocation}
     most = {name: allowed(project.agent_by_name[name]) for name in pieces}
+    if max(most.values(), default=1) > 1 and passages:
+        # A long corridor joins less than it touches. Within their limit, the pieces are those of the verdict.
+        with suppress(InputError):
+            links = [(index[a], index[b]) for a, b in usable_edges(project)]
+            near = graph.neighbours_from_edges(len(project.items), links)
+            for name, own in pieces.items():
+                exact = sorted(graph.pieces(near, frozenset().union(*own)), key=len, reverse=True)
+                pieces[name] = exact if len(exact) <= most[name] else own
     all_named = sum(len(own[1:]) for own in pieces.values()) <= _MOST_DETACHED_NAMED
 
     def title(name: str, number: int, count: int) -> str:

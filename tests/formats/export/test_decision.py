@@ -16,7 +16,7 @@ from cfd_core.drawing.render.png import to_png
 from cfd_core.formats.export import export
 from cfd_core.formats.export.pictures import OwnPictures
 from cfd_core.model.edits import change_agent, change_item
-from cfd_core.model.project import Person, Plan, Role
+from cfd_core.model.project import Agent, Item, Person, Plan, Role
 from cfd_core.planning import wishes
 from cfd_core.planning.consultation import offers
 from cfd_core.planning.report import PlanReport
@@ -209,7 +209,7 @@ def test_proofs_and_their_conditions_stand_together_after_the_signature():
     project = replace(ARRIVAL, plan=None, roles={"Professor": Role(1, 18), "Postdoc": Role(2, 40)})
     result = recommend(project, time_limit=300)
     first, attachment = paper(replace(project, plan=result.plan)).split("Signature")
-    assert "with too little area" in first and "the conditions of the search" in first
+    assert "over 5% short of area" in first and "the conditions of the search" in first
     assert result.scope and all(each in attachment and each not in first for each in result.scope)
     assert "No plan meets every need" in attachment and "No plan" not in first and "proven" not in first
 
@@ -247,3 +247,19 @@ def test_the_map_of_a_notice_names_the_rooms_around_and_keeps_them_from_under_it
     ground = ((((left, bottom), (right, bottom), (right, top), (left, top)),),)
     picture = Image.open(io.BytesIO(to_png(replace(detail.scene, backdrop=(ground,))))).convert("RGB")
     assert picture.getpixel((2, picture.height - 3)) == (255, 255, 255) != picture.getpixel((2, 2))
+
+
+def test_the_map_counts_the_places_of_a_group_as_the_verdict_does():
+    def room(name, x, y=0, width=4, **facts):
+        ring = ((x, y), (x + width, y), (x + width, y + 4), (x, y + 4))
+        return Item(name, 4 * width, x + width / 2, y + 2, outline=((ring,),), **facts)
+
+    items = (*(room(f"r{n}", 4 * n) for n in range(9)), room("hall", 0, 4, 36, use="corridor"))
+    edges = tuple((f"r{n}", "hall") for n in range(9))
+    plan = Plan("Plan", {"Logic": ("r0", "r8")})
+    project = replace(ARRIVAL, items=items, edges=edges, people=(), today=None, plan=plan, pieces=2)
+    project = replace(project, agents=(Agent("Logic", dict.fromkeys(plan.allocation["Logic"], 1)),))
+    assert (
+        PlanReport(project, plan).rows[0].pieces == 2
+        and "Logic (2 of 2)" in export(project, plan, ".svg").decode()
+    )

@@ -92,7 +92,7 @@ def load(
     """Open a project, a graph, a floor plan, a parcel map or a table of rooms or links.
 
     A list of floor plans gives the storeys of one building, or several buildings if each has its own storeys.
-    Beside plans or a map, the list may hold tables of rooms, staff, prices or heirs, in any order.
+    Beside plans, a map or a project, the list may hold tables of rooms, staff, prices or heirs, in any order.
     `values` is a table of values or of agents, or the name of a numeric attribute such as "area".
     `attributes` is a table of data on the items, and `people` a staff list. `prices` is a table, a map of
     rates or a numeric attribute, by which differences are then settled in money.
@@ -131,10 +131,11 @@ def load_with_notes(
     choices = choices_of(encoding, choose)
     paths = path if isinstance(path, list | tuple) and path else [path]
     uploads = [Upload.from_path(cast(FilePath, each)).choosing(choices) for each in paths]
-    files, upload = by_format(uploads), uploads[0]
-    kind, tables = "shapes" if "shapes" in files else next(iter(files)), files.get("tables", [])
+    files = by_format(uploads)
+    kind = min(files, key="tables".__eq__)
+    upload, tables = files[kind][0], files.get("tables", []) if uploads[1:] else []
     table = None if attributes is None else Upload.from_path(attributes).choosing(choices)
-    rates = None
+    rates = listed = None
     if kind == "shapes":
         rates = map_of_rates(files[kind])
         plans = [each for each in files[kind] if each is not rates]
@@ -159,7 +160,7 @@ def load_with_notes(
         steps.append(Reading(replace(steps[-1].project, pieces=pieces)))
     if table is not None:
         steps.append(joining.join(steps[-1].project, table))
-    for _, step in read_lists(steps[-1].project, tables, listed) if kind == "shapes" else ():
+    for _, step in read_lists(steps[-1].project, tables, listed):
         if isinstance(step, InputError):
             raise step
         steps.append(step)
@@ -184,11 +185,11 @@ def by_format(uploads: Sequence[Upload]) -> dict[str, list[Upload]]:
     files: dict[str, list[Upload]] = {}
     for upload in uploads:
         files.setdefault(format_of(upload), []).append(upload)
-    if uploads[1:] and files.keys() - {"tables"} != {"shapes"}:
+    others = [name for name in files if name != "tables"]
+    if uploads[1:] and others != ["shapes"] and (others != ["project"] or files["project"][1:]):
         raise InputError(
             f"{listing([upload.name for upload in uploads])} cannot be opened together. "
-            "Choose a map or floor plans with their lists, or open one file alone. "
-            "To add a list to a project, open the project first, and then use “Upload or paste”."
+            "Choose a map, floor plans or one project with their lists, or open one file alone."
         )
     return files
 
@@ -207,10 +208,12 @@ def item_list(tables: Sequence[Upload]) -> Upload | None:
             return all(staff.is_list(sheet) or groups.is_list(sheet.table(), Project()) for sheet in sheets)
         return False
 
-    def size(table: Upload) -> tuple[int, str]:
+    def size(table: Upload) -> tuple[bool, int, str]:
         with suppress(InputError):
-            return len(joining.room_list(table)), table.name
-        return 0, table.name
+            rooms = joining.room_list(table)
+            has_staff = any(map(importing.names_roles, source.sheets_of(table)[0]))
+            return any(room.area or not has_staff for room in rooms), len(rooms), table.name
+        return False, 0, table.name
 
     lists = [table for table in tables if not is_of_agents(table)]
     return max(lists, key=size) if lists[1:] else next(iter(lists), None)
@@ -226,7 +229,7 @@ def read_lists(
     waiting = sorted(tables, key=lambda table: table.name)
     while waiting:
         if listed in waiting and not project.is_land:
-            tried = {listed: _attempt(joining.join, project, listed)}
+            tried = {listed: _attempt(importing.read_room_list, project, listed)}
         else:
             first = [table for table in waiting if importing.describes_items(project, table)]
             tried = {table: _read_list(project, table) for table in first or waiting}

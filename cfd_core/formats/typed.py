@@ -15,6 +15,7 @@ from cfd_core.model.numbers import Number
 BLANKS = frozenset(("", "-", "–", "—"))
 """What people put in a cell to say that it holds nothing."""
 YES = frozenset(("yes", "y", "x", "true", "1", "ja", "oui", "sí", "si", "sì", "tak", "ano"))
+NO = frozenset(("no", "n", "false", "0", "nein", "non", "nee"))
 
 _UNIT = re.compile(r"^[€$£] ?| ?(?:[€$£]|eur|usd|gbp|chf|m²|m2|m\^2|sqm|sq\.? ?m|qm)$", re.IGNORECASE)
 _WIDE_SIGNS = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFF01, 0xFF5F)}

@@ -17,14 +17,29 @@ from cfd_core.formats.reading import Guess, Reading, Refusal
 from cfd_core.formats.spatial.kinds import use_of
 from cfd_core.formats.tables import headings, inventory
 from cfd_core.model.project import USES, Item, Project, Use
-from cfd_core.planning.uses import in_doubt, with_uses
+from cfd_core.planning.uses import USE_IN_DOUBT, in_doubt, with_uses
 from cfd_core.planning.wishes import kind_of
 from cfd_core.rules.seating import desk_attribute
 
 _TYPE_HEADING = re.compile(
     r"(?:room |space |feature )?(?:type|category|kind|use|usage|function)(?: name| description)?"
     r"|(?:type|category|kind|use|function) of (?:room|space|use)|raum(?:art|typ)|nutzung(?:sart)?"
+    r"|used (?:as|for)|ruimte(?:soort|type)|type de (?:local|salle)"
 )
+_NOT_OURS = re.compile(
+    r"\b(?:not? (?:ours|available|usable|in use|(?:to be |for )?(?:allocat|assign)(?:e|able|ion|ment))"
+    r"|(?:do not|don.t|not to be|cannot be) (?:allocate|assign|use|give)d?|unavailable|unusable|^offline"
+    r"|out of (?:use|service)|(?:an)?other (?:department|dept|school|faculty|institute|unit|tenant)|sublet"
+    r"|nicht (?:zu )?(?:vergeben|belegen|verfügbar|nutzbar|unser\w*)|gesperrt|fremd(?:nutz|verm|beleg)\w+"
+    r"|andere[rs]? (?:institut|fakultät|fachbereich|abteilung|afdeling)|autre (?:service|département)"
+    r"|ne pas (?:attribuer|affecter)|indisponible|niet (?:van ons|toewijzen|beschikbaar))\b"
+)
+_MAYBE_NOT_OURS = re.compile(
+    r"\b(?:belongs to|(?:le[tn]t?|leased|loaned|on loan) to|reserved|gehört|reserviert|vermietet|réservé)\b"
+)
+_OURS_HEADING = re.compile(r"(?:assignable|allocat(?:e|able)|to allocate|ours|in scope|belegbar) ?\??")
+_LEAST_PER_DESK = 3
+"""In m². Seats that are closer than this stand round a table, or in rows."""
 _NUMBERED = re.compile(r"[^\W\d_]{4}.* (\S*\d\S*)")
 _MOST_TYPES = 200
 _ALL, _NO_TYPE = "all", "no type"
@@ -107,20 +122,81 @@ def read(
     choices: Mapping[str, str],
     written: Collection[str] | None = None,
 ) -> Reading:
-    """`project` with uses for the `listed` rooms, by their types.
+    """`project` with uses for the `listed` rooms, by their types, desks and remarks.
 
-    A room of an unknown type is a workplace if it has desks, and else what its name on the drawing says.
-    Failing both, it is in doubt and is not divided. If the list tells its offices neither by type nor by
-    desks, the user is asked for them. Of a list, only the attributes that it has just `written` count.
+    Of a list, only the attributes that it has just `written` count.
     """
     if stated := _stated_uses(project):
         return Reading(stated)
     if project.words.subject != "rooms" or not (listed := set(listed)):
         return Reading(project)
+    reading = _by_types(project, listed, choices, written)
+    reasons = {} if choices.get("use") == "" else reasons_to_withhold(reading.project, written or ())
+    if not (
+        held := {v.id: reasons[v.id] for v in reading.project.divided if v.id in listed & reasons.keys()}
+    ):
+        return reading
+    is_kept = folded(choices.get("withheld", "")) == "divide"
+    ways = ("leave out", "divide")
+    reading = reading.adding([], [Guess("withheld", "Not ours, or with no desks", ways[is_kept], ways)])
+    if is_kept:
+        return reading
+    changed = with_uses(reading.project, dict.fromkeys(held, "common"))
+    changed = in_doubt(changed, (room for room, (_, is_sure) in held.items() if not is_sure))
+    named = listing([f"{changed.item_by_id[room].name} ({why})" for room, (why, _) in held.items()], 12)
+    return Reading(changed, (f"Nobody is given {named}.", *reading.notes), reading.guesses)
+
+
+def reasons_to_withhold(project: Project, attributes: Collection[str]) -> dict[str, tuple[str, bool]]:
+    """For each room that these attributes rule out: why, and whether that is beyond doubt."""
+    desks, found = desk_attribute(project) or "", {}
+    for item in project.items if desks in attributes and _states_desks(project) else ():
+        if item.use == "workplace" and (count := kind_of(item, desks)) in ("", "0"):
+            found[item.id] = ("no desks", bool(count))
+    for name in attributes:
+        texts = {item.id: kind_of(item, name)[:200] for item in project.items if name in item.attributes}
+        is_question = _OURS_HEADING.fullmatch(folded(name))
+        for room, text in texts.items():
+            if is_question and folded(text) in typed.NO:
+                found[room] = (f"{name} {quoted(text)}", True)
+            elif (is_sure := _NOT_OURS.search(folded(text))) or _MAYBE_NOT_OURS.search(folded(text)):
+                found[room] = (quoted(text), bool(is_sure))
+    return found
+
+
+def _states_desks(project: Project) -> bool:
+    """Whether so many offices have desks that the lack of them says something."""
+    offices = {item.id for item in project.divided if item.use == "workplace"}
+    stating = len(offices & _with_desks(project))
+    return stating > 2 and 2 * stating > len(offices) and not project.area_per_desk
+
+
+def without_unlisted(before: Project, after: Project, listed: Collection[str]) -> Reading:
+    """The first list that gives a floor plan its desks or types says which rooms there are to give."""
+    is_first = any(find(after) not in (None, find(before)) for find in (desk_attribute, type_attribute))
+    taken = {*listed, *(room for agent in after.agents for room in agent.pinned)}
+    rooms = [item.id for item in after.divided if item.outline and item.id not in taken]
+    if not (rooms and is_first and after.words.subject == "rooms") or after.plan or after.today:
+        return Reading(after)
+    note = f"Nobody is given the {counted(len(rooms), 'room')} that the list lacks, until you choose a use."
+    return Reading(in_doubt(with_uses(after, dict.fromkeys(rooms, "common")), rooms), (note,))
+
+
+def _by_types(
+    project: Project, listed: Collection[str], choices: Mapping[str, str], written: Collection[str] | None
+) -> Reading:
+    """A room of an unknown type is a workplace if it has desks, and else what its name on the drawing says.
+
+    Failing both, it is in doubt and is not divided. If the list tells its offices neither by type nor by
+    desks, the user is asked for them.
+    """
+    with_desks, desks = _with_desks(project), desk_attribute(project) or ""
     attribute, options = choices.get("use", possible_types(project, written)), _attributes(project)
     guesses = [Guess("use", "Column of the room's type", "", ("", *options))]
     if attribute not in options:
-        return Reading(project, (), tuple(guesses))
+        settled = (v.id for v in project.items if USE_IN_DOUBT in v.doubts and v.id in listed)
+        offices_by_desks: dict[str, Use] = {room: "workplace" for room in settled if room in with_desks}
+        return Reading(with_uses(project, offices_by_desks), (), tuple(guesses))
     guesses[0] = replace(guesses[0], value=attribute)
     usual = usual_spellings(kind_of(item, attribute) for item in project.items)
     types = {item.id: usual[kind_of(item, attribute)] or _NO_TYPE for item in project.items}
@@ -128,14 +204,20 @@ def read(
         name: as_use(choices[f"use of {name}"]) if f"use of {name}" in choices else use_of(name)
         for name in sorted(set(types.values()))
     }
-    with_desks = _with_desks(project)
     # A column that only may hold types does not undo a use that is settled.
     is_sure = "use" in choices or _is_headed(attribute) or attribute == type_attribute(project, [attribute])
     found = {
-        item.id: known[types[item.id]] or ("workplace" if item.id in with_desks else _use_by_name(item))
+        item.id: known[types[item.id]]
+        or (_use_by_desks(item, desks) if item.id in with_desks else _use_by_name(item))
         for item in project.items
         if item.id in listed and (known[types[item.id]] or is_sure or item.use == "workplace" or item.doubts)
     }
+    offices_by_type = {room for room in found if known[types[room]] == "workplace"}
+    if len(offices_by_type & with_desks) > max(2, len(offices_by_type) / 2):
+        # Where offices state their desks, a type that never has any is no office.
+        possible = {_NO_TYPE, *(types[room] for room in with_desks)}
+        no_offices = (r for r in found if not known[types[r]] and types[r] not in possible)
+        found |= {room: "common" for room in no_offices if found[room] != "lab"}
     if None in found.values() and not (with_desks or "workplace" in known.values()):
         unknown = Counter(name for name in types.values() if not known[name])
         guesses.append(offices := _offices(project, unknown, is_sure, choices))
@@ -163,6 +245,12 @@ def _offices(project: Project, unknown: Counter[str], are_types: bool, choices: 
     wanted = folded(choices.get("offices", options[0] if are_types and is_plain else ""))
     value = next((name for name in (*options, _ALL) if folded(name) == wanted), "")
     return Guess("offices", "Type of the offices", value, ("", *options, _ALL), "" if value else options[0])
+
+
+def _use_by_desks(item: Item, desks: str) -> Use | None:
+    count = kind_of(item, desks)
+    is_packed = item.area and count.isdecimal() and int(count) > max(2, item.area / _LEAST_PER_DESK)
+    return None if is_packed else "workplace"
 
 
 def _use_by_name(item: Item) -> Use | None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -17,26 +16,34 @@ NEARLY = Fraction(85, 100)
 
 HEAD = Role(per_room=1, area=18)
 _USUAL_ROLES = {
-    r"(?:(?:full|assoc(?:iate)?|assistant|asst|junior|visiting|apl|univ\w*|[wc]\d) ?)?"
-    r"(?:prof(?:ess?or(?:in|a|e|essa)?|esseure?)?|hoogleraar|catedrátic[oa])\b.*"
-    r"|(?:(?:associate|assistant|vice|deputy|acting|department|dept|managing|executive|general|scientific"
-    r"|technical|administrative|academic|research|institute|programme|program) ){0,2}"
-    r"(?:dean|director|chair|head)(?: of .+)?"
-    r"|group leader|principal investigator|pi"
-    r"|geschäftsführer(?:in)?|\w*leiter(?:in)?": HEAD,
-    r"post ?doc.*|(?:senior )?(?:lecturer|research fellow)|reader|senior (?:researcher|scientist)"
+    r"(?:(?:full|assoc(?:iate)?|assistant|asst|junior|senior|research|clinical|teaching|distinguished|endowed"
+    r"|regents|tenured?|track|bijzonder|apl|a?o|univ\w*|stiftungs|[wc]\d"
+    r"|(?:chair|dean|director|head)(?: and)?) ?){0,3}"
+    r"(?:prof(?:ess?or(?:in|a|e|essa|ial)?|esseure?|essur)?|hoogleraar|catedrátic[oa])\b.*"
+    r"|(?:w[123]|c[34]|reader|lehrstuhlinhaber(?:in)?|uhd|universitair hoofddocent)\b.*|pr|pu|dr[12]"
+    r"|(?:(?:associate|assistant|vice|deputy|acting|interim|department|dept|managing|executive|general"
+    r"|scientific|technical|administrative|academic|research|institute|programme|program) ){0,2}"
+    r"(?:dean|de[ck]aa?n(?:in)?|dire[ck]t(?:or(?:in)?|eur|rice)|chair|head)(?: (?:of|for|in|and|d[eu]?) .+)?"
+    r"|(?:\w+ ){0,2}group (?:leader|head)|principal investigator|pi"
+    r"|c[efiot]o|chief \w+ officer|(?:[se]?vp|(?:vice )?president)\b.*"
+    r"|geschäftsführer(?:in)?|\w*leit(?:er(?:in)?|ung)": HEAD,
+    r"post ?doc.*|pdra|(?:senior |principal )?(?:lecturer|research fellow)|senior (?:researcher|scientist)"
+    r"|mcf\b.*|maîtr\w+ de conférences?|chargée? de recherche|ud|universitair docent"
     r"|oberingenieur(?:in)?|privatdozent(?:in)?|akad\w* (?:ober)?r(?:at|ätin)": Role(area=12),
     r"(?:student|undergraduate|graduate) (?:assistant|worker)|student|intern|hiwi|[sw]hk"
-    r"|(?:studentische )?hilfskraft": Role(area=6),
+    r"|(?:stud\w* )?hilfskraft|undergraduate|stagiaire\b.*|student assistent": Role(area=6),
     r".*": Role(area=AREA_PER_DESK),
 }
 _RANKS = {
-    r"\b(?:assoc|deputy|vice|stellv|stv|apl|w2|c3)": 1,
+    r"\b(?:assoc|deputy|vice|stellv|stv|apl|w2|c3|reader|uhd)": 1,
     r"\b(?:assistant|asst|junior|w1)": 2,
     r"\b(?:dean|dekan|department chair|head of department)": -1,
 }
-SECRETARY = r"se[ck]r[eé]t|segretar|(?:team|office|personal|executive) ?assist|assistant to|^pa\b"
-_GUESTS = re.compile(r"visiting|guest|gast|emerit|honorar|adjunct")
+SECRETARY = (
+    r"se[ck]r[eé]t|segretar|(?:team|office|personal|executive|management|['’]s) ?assist|\b[pe]a\b"
+    r"|assist\w+ (?:to|de direction|der|des)\b"
+)
+_GUESTS = re.compile(r"visiting|guest|gast|[eé]m[eé]rit|honorar|adjunct|retired|invité")
 
 
 class Need(NamedTuple):
@@ -49,8 +56,9 @@ class Need(NamedTuple):
 def usual_role(name: str) -> Role:
     """The default limit and norm of a role. They are our own guesses, and come from no regulation."""
     words = " ".join(re.findall(r"[^\W_]+", re.split(r"[(\[]", name[:100].casefold())[0]))
-    role = next(role for pattern, role in _USUAL_ROLES.items() if re.fullmatch(pattern, words))
-    return replace(role, area=AREA_PER_DESK) if _GUESTS.search(words) else role
+    if _GUESTS.search(name[:100].casefold()) or is_secretary(name[:100]):
+        return Role(area=AREA_PER_DESK)
+    return next(role for pattern, role in _USUAL_ROLES.items() if re.fullmatch(pattern, words))
 
 
 def rank_of(role: str) -> int:

@@ -3,6 +3,7 @@
 import pytest
 
 from cfd_core.drawing.layout.positions import with_positions
+from cfd_core.formats import project_file
 from tests.fields import CADASTRE, LISTS
 from tests.formats.tables.samples import graph, valued
 
@@ -69,12 +70,24 @@ def test_a_list_under_unknown_headings_shows_its_columns_and_waits(paste):
     rooms = placed("room,area\n1,9\n2,9")
     page = paste(
         rooms,
-        "Naam,Afdeling,Team B\n"
+        "Nimi,Osasto,Team B\n"
         + "".join(f"P{c} Roy,{'XY'[n // 3]}ab,{'UV'[n % 2]}cd\n" for n, c in enumerate("abcdef")),
     )
-    assert page.project == rooms and '"Afdeling" as Group' in page.text("info")
+    assert page.project == rooms and '"Osasto" as Group' in page.text("info")
     next(box for box in page.selectbox if box.label == "Group").select("Team B").run()
     assert list(page.click("Take the list").project.agent_by_name) == ["Ucd", "Vcd"]
+
+
+def test_a_project_is_dropped_with_a_newer_staff_list(open_page):
+    stored = project_file.dumps(placed("room,area\n1,9\n2,9")).encode()
+    staff = b"Name,Group,Role,Load\nAnn,A,x,50\nBen,A,x,100\nN.N.,A,x,100"
+    page = open_page("start")
+    page.file_uploader[0].set_value(
+        [("staff.csv", staff, "text/csv"), ("old.json", stored, "text/json")]
+    ).run()
+    next(box for box in page.selectbox if box.label == "FTE").select("Load").run()
+    assert next(fold for fold in page.expander if "staff.csv" in fold.label).proto.expanded
+    assert [(p.name, p.desk) for p in page.click("Open").project.people] == [("Ann", 0.5), ("Ben", None)]
 
 
 def test_a_map_is_dropped_with_its_lists_and_a_bad_one_stops_no_other(open_page):

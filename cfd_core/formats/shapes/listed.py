@@ -85,8 +85,11 @@ def decided(
                     kind if kind in chosen else kinds.ROOM,
                     kinds.USES.get(kind, uses[space]),
                 )
-            elif kinds.is_item(kind) and is_area[space]:
-                found[space] = kinds.UNLISTED
+            elif (kinds.is_item(kind) or kind in kinds.IN_DOUBT) and is_area[space]:
+                if (kinds.use_of(kind) or named[space]) == "common" and kind not in chosen:
+                    found[space] = kinds.LEFT_OUT
+                elif kinds.is_item(kind):
+                    found[space] = kinds.UNLISTED
         return Spaces(found, uses, [], frozenset(entries) - {""}, None if column in id_columns else column)
     rooms = [space for space, kind in enumerate(found) if kinds.is_item(kind)]
     unknown = [space for space in rooms if named[space] not in ("workplace", "lab", "common")]

@@ -56,10 +56,12 @@ _WORDS = {
     STRUCTURE: r"shafts?|schacht|void|open to below|luftraum|steigzone"
     r"|šachta|szacht|шахта|[天管电风]井",
     "lab": r"labs?|laborator(?:y|ies)|workshops?|cleanroom|\w*labor|\w*werkstatt"
-    r"|laborat[oó](?:ire|rio?|rium)|atelier"
+    r"|laborat[oó](?:ire|rio?|rium)|atelier|salle de manips?"
     r"|лаборатор[иі]я|\w*(?:实验室|実験室|실험실)",
     "workplace": r"offices?|workplaces?|workspaces?|workrooms?|workstations?|cubicles?|secretariat|open plan"
     r"|\w*(?:büro|buero)(?:raum)?|\w*arbeits(?:raum|zimmer|platz)|dienst(?:raum|zimmer)|sekretariat|bureaux?"
+    r"|hot.?desk\w*|(?:phd|pgr|postdoc|team) rooms?|write.up|secrétariat|secretariaat|flexplek\w*"
+    r"|(?:professoren|doktoranden|mitarbeiter|hiwi).?(?:raum|zimmer)"
     r"|kantoor\w*|werkkamer|despacho|oficina|ufficio|biuro\w*|gabinet|\w*kontor(?:srum)?|arbetsrum"
     r"|escritório|gabinete|despatx|kancel[aá](?:ř|ria)|toimisto|iroda|ofis|каб[иі]нет|оф[иі]с"
     r"|\w*(?:办公室|辦公室|事務室|사무실)",
@@ -68,12 +70,15 @@ _WORDS = {
     r"|closet|plant|server|service|utility|mechanical|electrical|janitors?|cleaners?|cleaning|copy|copier"
     r"|print(?:er|ing)?|mail|bath(?:room)?s?|showers?|balcony|terrace"
     r"|cupboard|trash|custodial|laundry|elec|mech|cust|stor|[im]df|telecom|vorraum"
-    r"|(?<!non.)(?:class|teaching|instructional|student) lab(?:s|orator(?:y|ies))?|(?:study|reading) rooms?"
+    r"|(?<!non.)(?:class|teaching|instructional|student|computer) lab(?:s|orator(?:y|ies))?"
+    r"|(?:study|reading|quiet|focus|post|phone|computer|prayer|mother.?s?) (?:rooms?|rm)|booths?|huddle|conf"
+    r"|tutorial|reception|wellness|lactation|first aid|pc.?pool|eltern.kind.\w+"
     r"|mtg|boardroom|breakout|social|training|lockers?|changing|cloakroom|parking|garage"
     r"|\w*(?:küche|kueche|lager|archiv|technik|saal)(?:raum)?|(?:besprechung|konferenz|seminar|abstell|server"
     r"|kopier|drucker|putzmittel|aufenthalt|sozial|unterricht|schulung|umkleide)\w*"
     r"|bibliothek|dusche|balkon|parken|tiefgarage|dachboden|(?:übung|sitzung)s(?:raum|zimmer)"
-    r"|cuisine|réunion|stockage|sanitaires?|local technique"
+    r"|cuisine|réunion|stockage|sanitaires?|local technique|salle de (?:cours|t[dp])|reprographie|serveurs?"
+    r"|cafétéria|overleg\w+|\w*zaal|(?:print|server)\w*ruimte|belcel"
     r"|vergader\w+|keuken|berging|opslag|reuniones|cocina|almacén|riunioni|cucina|archiv[io]o?|magazzino"
     r"|konferen(?:cyjna|srum)|kuchnia|magazyn|mötesrum|kök|pentry|förråd"
     r"|housekeeping|boiler|switchgear|mechequip|hvac|loading (?:dock|bay)|stock ?room|vending|waiting"
@@ -89,7 +94,7 @@ _WORDS = {
 # Beside another word these may be anything, as in "Hall A", "Ramp Team" or "Gang Li".
 _ALONE = dict.fromkeys(("hall", "gang", "ramp", "vest"), CORRIDOR) | {"steps": STAIRS, "roof": STRUCTURE}
 _ALONE |= dict.fromkeys(("duct", "riser"), STRUCTURE)
-_ALONE |= dict.fromkeys(("ahu", "mep", "elektro", "copa"), "common")
+_ALONE |= dict.fromkeys(("ahu", "mep", "elektro", "copa", "phone", "comms"), "common")
 # A parcel may be called "Mill Road", so these count only where a column says what a shape is.
 _CATEGORIES = {
     UNNAMED: UNNAMED,
@@ -97,7 +102,7 @@ _CATEGORIES = {
     STRUCTURE: r"structure|walls?|column|opentobelow|unenclosedarea|"
     r"brick|concrete|drywall|glass|wood",
 }
-_NEVER_ITEMS = frozenset((*USES, *_CATEGORIES, *IN_DOUBT, NOT_INDOORS))
+_NEVER_ITEMS = frozenset((*USES, *_CATEGORIES, *IN_DOUBT, LEFT_OUT, NOT_INDOORS))
 WALKED_THROUGH = frozenset((CORRIDOR, STAIRS, LIFT, OPEN_AREA, LEFT_OUT, *IN_DOUBT))
 _COLUMNS = (
     r"category|kind|feature_type|(?:room|space|unit|use)?_?(?:type|typ)|use|usage|function|nutzung|class|room|landuse"

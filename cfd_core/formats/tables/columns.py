@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations, pairwise, zip_longest
@@ -44,6 +44,9 @@ _ROLE = re.compile(
 )
 """Stems that the names of posts have in many languages."""
 _HOURS = re.compile("hours|time|contract|zeit|stunden", re.IGNORECASE)
+_PLACES = re.compile(r"desk|seat|capacit|occupancy|pl[aä]tz|postes|places|plek|\bap\b")
+_NO_ROLE = re.compile(r"(?:(?:prof|dr|mrs?|ms|mx|miss|herr|frau|ing)\W*)+|\D{0,6}\d+", re.IGNORECASE)
+_DITTO = re.compile(r'-? ?["”〃] ?-?|ditto|dito|dto\.?|idem|as above', re.IGNORECASE)
 _SECTION, _SHEET = "Sub-heading", "Sheet"
 
 
@@ -163,7 +166,10 @@ def _level(cells: _Cells) -> float:
 
 def _desks(cells: _Cells) -> float:
     are_few = cells.figures and all(n % 1 == 0 and 0 <= n <= 60 for n in cells.figures)
-    return bool(cells.view.is_foreign and are_few and median(cells.figures) <= 6 and cells.kinds > 1)
+    if not are_few or headings.counts_use(cells.heading):
+        return 0
+    is_likely = cells.view.is_foreign and median(cells.figures) <= 6 and cells.kinds > 1
+    return 2 if _PLACES.search(folded(cells.heading)) else is_likely
 
 
 def _names(cells: _Cells) -> float:
@@ -195,12 +201,18 @@ def _groups(cells: _Cells) -> float:
     if cells.mostly(agents.__contains__) or cells.heading in (_SECTION, _SHEET):
         return 3 + (cells.heading != _SHEET)
     is_merged = cells.is_words and cells.all[0] and 1 < cells.kinds == len(cells.texts) < len(cells.all) / 2
-    if not (is_merged or (_few_words(cells) and cells.is_full)):
+    is_lopsided = 6 * max(Counter(cells.texts).values()) > 5 * len(cells.texts)
+    if not (is_merged or (_few_words(cells) and cells.is_full and not is_lopsided)):
         return 0
     runs = 1 + sum(a != b for a, b in pairwise(cells.texts))
     mates = [pair for pair in cells.beside("today") if pair[1]]
     are_together = len({room for _, room in mates}) / len(set(mates)) if mates else 0
     return (cells.kinds / runs + min(cells.kinds, 4) / 4 + 2 * are_together) / 2
+
+
+def _headed_groups(cells: _Cells) -> float:
+    is_headed = cells.heading == _SECTION or "agent" in headings.columns([cells.heading], schema.STAFF_LIST)
+    return is_headed and cells.kinds > 1
 
 
 def _holders(cells: _Cells) -> float:
@@ -365,7 +377,10 @@ class _List:
 
 _LISTS = {
     ITEMS: _List(
-        (schema.Column("desks", DESK_HEADINGS), *schema.OTHER_TABLES),
+        (
+            schema.Column("desks", f"{DESK_HEADINGS}|max(?:imum)? (?:occupancy|capacity|desks|seats)"),
+            *schema.OTHER_TABLES,
+        ),
         [
             _Role("item", "Number", _numbers),
             _Role("area", "Area", _area),
@@ -540,8 +555,15 @@ def _guess(view: _View) -> dict[str, str]:
             settled.add(declared.naming[0])
     held = None if "agent" in table.choices else view.of("agent")
     is_outdone = held and kind == TODAY and not _holders(held) and view.best(_holders)
+    # A column that is empty, or the same for all, does not tell the groups.
+    is_uniform = held and kind == PEOPLE and held.kinds < 2 and not _holders(held)
     if is_outdone or (held and not held.texts and _SECTION in table.header):
         del table.columns["agent"]
+    elif held and is_uniform and (better := view.best(_headed_groups)):
+        table.columns["agent"], guessed["agent"] = better.index, better.heading
+    titles = None if "role" in table.choices else view.of("role")
+    if titles and titles.mostly(_NO_ROLE.fullmatch) and view.best(_roles):
+        del table.columns["role"]
     if kind == PRICES and "price" not in table.columns:
         table.columns = {role: c for role, c in table.columns.items() if role not in ("value", "total")}
         if any(headings.is_price(c.heading) and not is_built(c.heading) for c in view.cells):
@@ -605,20 +627,27 @@ def _tidied(sheet: Sheet, project: Project, kind: str) -> Sheet:
         return text in cells or any(test(text) and any(map(test, cells)) for test in tests)
 
     header = rows[top]
+    width = max(map(len, rows[top : top + _SAMPLE])) if sheet.name else len(header)
+    beyond = (text for row in rows[top + 1 :] for text in row[len(header) : width])
+    has_remarks = kind == ITEMS and any(text[:1].isalpha() for text in beyond)
     if not headings.columns(header, schema.STAFF_LIST if kind == PEOPLE else schema.OTHER_TABLES) and any(
         is_data(column, text) for column, text in enumerate(header[:_MOST_COLUMNS]) if text
     ):
         notes.append(f"Found no header, so {sheet.place(top)} is read as data.")
         rows.insert(top, header := [""] * len(header))
         lines.insert(top, lines[top])
-    elif all(map(_is_known, filled(header))) and kind not in (PEOPLE, TODAY):
+    elif all(map(_is_known, filled(header))) and kind not in (PEOPLE, TODAY) and not has_remarks:
         return sheet.with_rows(rows)
-    width = max(map(len, rows[top : top + _SAMPLE])) if sheet.name else len(header)
     used = [bool(cell(header, c) or any(cell(row, c) for row in rows[top + 1 :])) for c in range(width)]
     names = [cell(header, c) or (f"Column {letters(c)}" if used[c] else "") for c in range(width)]
     own = iter(made_distinct(filled(names)))
     names = [name and next(own) for name in names]
     rows = [names if row == header else row for row in rows]
+    for row in range(top + 2, len(rows)) if kind == PEOPLE else ():
+        if any(map(_DITTO.fullmatch, rows[row])):
+            rows[row] = [
+                cell(rows[row - 1], c) if _DITTO.fullmatch(t) else t for c, t in enumerate(rows[row])
+            ]
     kept, added = list(range(len(rows))), {}
     if kind in (PEOPLE, TODAY) and (sections := dict(_sections(rows, top, items))):
         kept = [row for row in kept if row < top - 1 or row == top or row in sections]
@@ -643,6 +672,7 @@ def _with_one_header(rows: Sequence[Row], top: int) -> Sequence[Row]:
         is_same = headings.role(above) and headings.role(above) == headings.role(own)
         both = own if is_same else f"{above} {own}".strip()
         is_part = not own or headings.role(both) or (headings.area_unit(own) and not _is_known(own))
+        is_part = is_part or (_PLACES.search(folded(above)) and headings.role(own) in (None, "total"))
         header.append(both if is_part and above != own else own)
     return [*rows[: top - 1], [", ".join(filled(upper))], header, *rows[top + 1 :]]
 
@@ -663,7 +693,19 @@ def _with_one_area(rows: Sequence[Row], top: int) -> list[Row]:
 
 def _sections(rows: Sequence[Sequence[str]], top: int, items: Names) -> Iterator[tuple[int, str]]:
     """Each row of data with the sub-heading above it, if the list starts with one and has more."""
-    alone = {r for r, row in enumerate(rows) if len(own := filled(row)) == 1 and own[0] not in items}
+    sample = [row for row in rows[top + 1 : top + _SAMPLE] if len(filled(row)) > 2]
+    most = {c: max(n) for c in range(len(rows[top])) if (n := [*_figures(cell(row, c) for row in sample)])}
+
+    def is_heading(row: Row) -> bool:
+        """Beside the name it may have a remark such as "Head: Prof. Berg", or a sum that is nobody's own."""
+        (_, name), *rest = [(c, text) for c, text in enumerate(row) if text] or [(0, "")]
+        if not name or name in items or rest[1:]:
+            return False
+        is_total = headings.is_total(name) or headings.is_subtotal(name)
+        sums = (n > 1.2 * most[c] for c, text in rest if c in most for n in _figures([text]))
+        return not rest or (not is_total and (": " in rest[0][1] or any(sums)))
+
+    alone = {r for r, row in enumerate(rows) if is_heading(row)}
     heads = {r for r in alone if r >= top - 1 and r + 1 not in alone and r + 1 < len(rows)}
     first = top + 1 if top + 1 in heads else top - 1
     repeats = Counter(map(tuple, rows))[tuple(rows[top])] > 1
@@ -674,4 +716,11 @@ def _sections(rows: Sequence[Sequence[str]], top: int, items: Names) -> Iterator
             if row in heads:
                 name = filled(rows[row])[0]
             elif rows[row] != rows[top]:
-                yield row, re.sub(r" ?(?:\(\d+[^()]*\)|:)$", "", name)
+                yield (
+                    row,
+                    re.sub(r" ?(?:\(\d+[^()]*\)|:)$|(?i:^(?:\w+ )?(?:group|team|\w*gruppe): )", "", name),
+                )
+
+
+def _figures(cells: Iterable[str]) -> Iterator[float]:
+    return (n for text in cells for n in keys.figures_in(text)[:1])

@@ -44,6 +44,7 @@ _CLEAR = re.compile(
 )
 _VAGUE = re.compile(r"unit|space|field|hall|size|weight|share|chair|person|rooms|offices|section|gross.*")
 """Of two headings of one role a clear one wins, as "Headcount" over "FTE", and a vague one loses."""
+_IN_USE = re.compile(r"occupied|\b(?:used|in use|free|vacant|current|actual|frei|ist)\b|belegt|bezet|occupés")
 _FACT = re.compile(
     rf"{DESK_HEADINGS}|(?:(?:number|no) of )?windows?"
     r"|fenster|(?:room |space )?(?:type|category|kind|use|usage|function)|raumart|raumtyp|nutzung"
@@ -75,7 +76,7 @@ def _meaning(heading: str, schema: Schema) -> tuple[str | None, tuple[int, int, 
         whole = _spaced(re.sub(r"[()\[\],]", " ", folded(heading)))
         if match := _pattern(schema).fullmatch(bare) or _pattern(schema).fullmatch(whole):
             _, column, tier = str(match.lastgroup).split("_")
-            clarity = bool(_CLEAR.fullmatch(bare)) - bool(_VAGUE.fullmatch(bare))
+            clarity = bool(_CLEAR.fullmatch(bare)) - bool(_VAGUE.fullmatch(bare) or counts_use(heading))
             # "Headcount 2026" is a headcount, but "Room 2026" is a room.
             if (name := schema[int(column)].role) in ("entitlement", "area") or bare == words(heading):
                 return name, (-int(tier), clarity, year[1] if year else "now")
@@ -102,6 +103,11 @@ def words(heading: str) -> str:
 def is_fact(heading: str) -> bool:
     """Whether a heading is like "Desks" or "Type", which describes items and names no agent."""
     return len(heading) <= 60 and bool(_FACT.fullmatch(words(heading)))
+
+
+def counts_use(heading: str) -> bool:
+    """Whether a heading is like "Desks (occupied)", and so does not count all that there are."""
+    return bool(_IN_USE.search(folded(heading)))
 
 
 def is_price(heading: str) -> bool:

@@ -63,7 +63,7 @@ def _new_project(sheets: Sequence[Sheet]) -> Reading:
         others = listing([quoted(name) for name in names if name != "Space"], 20)
         notes.append(f'This is a COBie workbook, so only "Space" is read, and not {others}.')
         sheets = [sheets[names.index("Space")]]
-    if all(staff.is_list(sheet) and "role" in sheet.table(schema=STAFF_LIST).columns for sheet in sheets):
+    if all(staff.is_list(sheet) and names_roles(sheet) for sheet in sheets):
         raise InputError("this is a staff list. Open the rooms first, then add it on the Groups page.")
     graph, rest = _graph(sheets)
     return graph.then(_agents(graph.project, rest, beside_graph=True)[0]).adding(notes)
@@ -178,6 +178,22 @@ def read_into(project: Project, upload: Upload) -> Reading:
         return told(_read_sheets(project, source.listed(project, sheets, partial(_as_list, project))))
 
 
+def read_room_list(project: Project, upload: Upload) -> joining.Join:
+    """As `joining.join`, with the people of any staff list on the workbook's other sheets."""
+    with source.opened(project, upload) as (sheets, told):
+        source.require_items(project)
+        are_staff = [staff.is_list(s) or (names_roles(s) and "item" not in s.table().columns) for s in sheets]
+        kinds = [PEOPLE if is_staff and not all(are_staff) else ITEMS for is_staff in are_staff]
+        tables = [columns.completed(sheet, project, kind) for sheet, kind in zip(sheets, kinds, strict=True)]
+        tables = [columns.offered(table, project) for table in tables]
+        join = joining.join_sheets(project, [table for table in tables if table.kind == ITEMS])
+        if not (of_staff := [table for table in tables if table.kind == PEOPLE]):
+            return told(join)
+        people = _read_sheets(join.project, of_staff)
+        notes = (f"{join.notes[0]} {people.notes[0]}", *join.notes[1:], *people.notes[1:])
+        return told(replace(join, project=people.project, notes=notes))
+
+
 def describes_items(project: Project, upload: Upload) -> bool:
     """Whether a file holds prices or other data on the project's items, and not agents, values or wishes."""
     try:
@@ -196,6 +212,11 @@ def lists_people(project: Project, upload: Upload) -> bool:
         return False
 
 
+def names_roles(sheet: Sheet) -> bool:
+    """Whether it has the headings of people and their roles, be it with or without their groups."""
+    return {"person", "role"} <= sheet.table(schema=STAFF_LIST).columns.keys()
+
+
 def _as_list(project: Project, sheet: Sheet) -> Sheet:
     """The sheet as the list that the user says it is, or else its headings, or else its cells."""
     if (by_headings := _kind_by_headings(project, sheet)) == WISHES:
@@ -203,9 +224,12 @@ def _as_list(project: Project, sheet: Sheet) -> Sheet:
     names = filled(sheet.table(project).column("agent"))
     # Groups that come again and again may be those of a staff list.
     repeat = names and 3 * len(set(names)) <= 2 * len(names) and not project.is_land
-    has_roles = not project.is_land and {"person", "role"} <= sheet.table(schema=STAFF_LIST).columns.keys()
+    has_roles = not project.is_land and names_roles(sheet)
     is_plain = by_headings in (PEOPLE, CASH) or (by_headings == AGENTS and not repeat and not has_roles)
     by_cells = None if is_plain else columns.kind_of(sheet, project)
+    if has_roles and sheet.has_twins and not is_plain and by_cells != ITEMS:
+        # A small group's sheet has too few cells to tell by.
+        by_cells = PEOPLE
     found = by_headings if by_headings == PRICES and by_cells != AGENTS else by_cells or by_headings
     kind = sheet.choices.get("about") or found
     is_guessed = kind != by_headings and not sheet.choices.get("about")
@@ -256,7 +280,7 @@ def _read_sheets(project: Project, sheets: Sequence[Sheet]) -> Reading:
         others = [
             f"Left out {s.title}, beside the data on the {words.items}." for s in sheets if s.kind != ITEMS
         ]
-        return joining.join_sheets(project, data).adding(others)
+        return joining.join_sheets(project, data, is_later=True).adding(others)
     of_graph = [sheet for sheet in sheets if len(sheets) > 1 and _is_graph_sheet(sheet)]
     notes = [f"Left out {sheet.title}: open the file as a graph to use it." for sheet in of_graph]
     rest = [sheet for sheet in sheets if all(sheet is not other for other in of_graph)]

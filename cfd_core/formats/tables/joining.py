@@ -51,7 +51,8 @@ def join(project: Project, upload: Upload) -> Join:
     return source.read_into(project, upload, join_sheets, columns.ITEMS)
 
 
-def join_sheets(project: Project, sheets: Sequence[Table]) -> Join:
+def join_sheets(project: Project, sheets: Sequence[Table], *, is_later: bool = False) -> Join:
+    """A list that `is_later` than its floor plan had no say in which spaces became rooms."""
     has_list = any(sheet.about == "item" for sheet in sheets)
     joined, taken, has_areas = Reading(project), list[str](), False
     matched, unmatched = list[tuple[str, str]](), list[tuple[str, str, str]]()
@@ -85,6 +86,8 @@ def join_sheets(project: Project, sheets: Sequence[Table]) -> Join:
         )
     listed = dict.fromkeys(item for _, item in matched)
     used = _followed(project, joined.project, listed, taken, sheets[0])
+    if is_later:
+        used = used.then(uses.without_unlisted(project, used.project, listed))
     missing = tuple(item for item in project.item_by_id if item not in listed)
     result = Join(
         replace(used.project, guessed_areas=False) if has_areas else used.project,
@@ -130,7 +133,10 @@ def room_list(upload: Upload) -> RoomList:
     """The rooms in a list, for reading a drawing that has no items yet."""
     listed: dict[ListedRoom, float | None] = {}
     with source.opened(_NO_ROOMS, upload) as (sheets, _):
-        for table in filter(None, map(_as_room_list, sheets)):
+        tables = list(filter(None, map(_as_room_list, sheets)))
+        # A summary has the number of "Rooms" of each type or floor.
+        lists = [t for t in tables if not (t.key and re.fullmatch("rooms|räume", folded(t.heading(t.key))))]
+        for table in lists or tables:
             columns.offered(table, _NO_ROOMS)
             rows = [row for row in table.records("room", lenient=True) if table.text(row, table.key)]
             rows = inventory.own_rows(table, rows)
@@ -281,12 +287,13 @@ def _followed(
 ) -> Reading:
     """`after` with the uses, values and prices that follow from its new data.
 
-    A use that was chosen earlier stays while the room's type does.
+    A use that was chosen earlier stays while the room's type does, and any reason to withhold it.
     """
     attribute = uses.possible_types(after, written)
     is_chosen = any(key.startswith(("use", "offices")) for key in sheet.choices)
-    if attribute and not is_chosen and any(item.use != "workplace" for item in before.items):
-        listed = [name for name in listed if _differs(before, after, name, attribute)]
+    old, new = (uses.reasons_to_withhold(project, written) for project in (before, after))
+    if attribute and not is_chosen and (old or any(item.use != "workplace" for item in before.items)):
+        listed = [v for v in listed if _differs(before, after, v, attribute) or old.get(v) != new.get(v)]
     used = uses.read(rooms.with_one_spelling(after), listed, sheet.choices, written)
     return replace(used, project=appraisal.followed(wishes.refreshed(used.project, before), before))
 

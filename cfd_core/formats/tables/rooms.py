@@ -12,7 +12,7 @@ from cfd_core import limits
 from cfd_core.errors import InputError, quoted
 from cfd_core.formats import typed, uses
 from cfd_core.formats.attributes import columns_of
-from cfd_core.formats.cells import Stored, as_id, folded
+from cfd_core.formats.cells import Dated, Stored, as_id, folded
 from cfd_core.formats.names import Names, join_list, lost_zero_hint, split_list, usual_spellings
 from cfd_core.formats.tables import headings, inventory
 from cfd_core.formats.tables.price_units import amounts_in, is_built
@@ -234,6 +234,8 @@ def _attribute(table: Table, column: int, rows: Collection[int]) -> list[Any]:
     if column == table.columns.get("buildings") or is_built(table.header[column]):
         amounts = amounts_in(table, column, rows, scaled=False)
         return [numbers.to_json(amounts[row]) if row in amounts else "" for row in rows]
+    if column == table.columns.get("desks"):
+        cells = _desk_counts(table, cells)
     figures = ["" if typed.is_nothing(text) else text for text in cells]
     if any(figures) and not any(re.match(r"0\d|.*/", text) for text in figures):
         mark = typed.decimal_mark(cells)
@@ -244,6 +246,18 @@ def _attribute(table: Table, column: int, rows: Collection[int]) -> list[Any]:
             if 2 * sum(map(typed.looks_numeric, filled(figures))) > len(filled(figures)):
                 table.notes.append(f"Kept {quoted(table.header[column])} as text, not as numbers: {error}")
     return [str(text) for text in cells]
+
+
+def _desk_counts(table: Table, cells: list[str]) -> list[str]:
+    """Among figures, "2 (+1)" and "2-3" are 2, and "varies" is not stated."""
+    if 2 * sum(text[0].isdigit() for text in filled(cells)) <= len(filled(cells)):
+        return cells
+    odd = (text for text in cells if not (typed.is_nothing(text) or typed.looks_numeric(text)))
+    firsts = {text: "".join(re.findall(r"\d+", text)[:1]) for text in odd if not isinstance(text, Dated)}
+    table.tell(
+        "Of the desks, read {}.", (f"{quoted(text)} as {n or 'not stated'}" for text, n in firsts.items())
+    )
+    return [firsts.get(text, text) for text in cells]
 
 
 # The links of a room list.

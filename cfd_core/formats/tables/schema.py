@@ -111,7 +111,7 @@ _AGENT = (
 _AREAS = (
     rf"(?:(?:{_ITEM}|floor|total|(?:net|gross)(?: floor| internal)?|usable|assignable|rentable|nutz|grund)"
     " ?)?(?:area|size|fläche|flaeche|grösse|surface|superficie|contenance)(?: net| gross)?"
-    "|m2|sqm|qm|sq ?ft|square (?:feet|footage|met(?:re|er)s)|n?asf|hectares|acre(?:s|age)"
+    "|m2|sqm|qm|sq ?ft|square (?:feet|footage|met(?:re|er)s)|n?asf|n[iu]a|nu?f|hectares|acre(?:s|age)"
 )
 _LEVELS = (
     "levels?|(?:level|floor|storey|flr?)(?: ?(?:name|no|nr|number|id|code|key|level))?"
@@ -183,24 +183,27 @@ AGENTS = (
     PIECES,
 )
 
-_FIRST = "(?:first|given) ?names?|forenames?|vornamen?|prénom|voornaam|förnamn|imię"
+_FIRST = "(?:first|given|preferred) ?names?|forenames?|vornamen?|prénom|voornaam|förnamn|imię"
 _LAST = "(?:last|family) ?name|surname|nachname|familienname|nom de famille|achternaam|efternamn|nazwisko"
 _NAMES = (
     f"{_LAST}|last|lname",
     "(?:(?:full|display|employee|staff|person) ?)?name|nom(?: complet)?"
     "|(?:last )?name, (?:vorname|first name)",
-    "person|employee|staff member|occupant|mitarbeiter(?:in)?",
+    "person|employee|staff member|occupant|mitarbeiter(?:[/* ]?in(?:nen)?)?|naam|medewerker",
 )
 _GROUPS = (
     "(?:research |working )?group(?: name)?|agent|team|(?:arbeits)?gruppe|groupe|équipe",
-    "chair|lehrstuhl|professur|lab|org(?:ani[sz]ation(?:al)?)? ?unit|organisationseinheit",
-    "department(?: name)?|dept|abteilung|service|division|section|unit|institute?",
-    r"\w+ (?:group|team|unit)|program(?:me)?|(?:department|dept|group|team|unit) ?(?:/|&| or ) ?\w+",
+    "chair|lehrstuhl|professur|lab|org(?:ani[sz]ation(?:al)?)? ?unit|organisationseinheit|ag|fachgebiet"
+    "|research (?:area|theme|cluster|cent(?:re|er))|(?:vak|onderzoeks|leerstoel)?groep",
+    "department(?: name)?|dept|abteilung|service|division|section|unit|institute?|afdeling|sectie",
+    r"\w+ (?:group|team|unit|dept|department)|program(?:me)?"
+    r"|(?:department|dept|group|team|unit) ?(?:/|&| or ) ?\w+",
 )
 _ROLES = (
     "role|rolle|rôle",
-    "position|job(?: title)?|function|funktion|fonction|poste|(?:stellen|dienst)bezeichnung",
-    "(?:staff )?category|rank|grade|status|title",
+    "(?:position|job|post)(?: title| description)?|(?:working|business) title|function|funktion|fonction"
+    "|functie|poste|tätigkeit|(?:stellen|dienst)bezeichnung",
+    "(?:staff )?category|rank|grade|statu[st]|title",
 )
 _ROOMS_TODAY = (
     "(?:current|today'?s?) (?:room|office)|(?:room|office) today|today",
@@ -215,15 +218,23 @@ _DAYS = (
 _PERCENT = "(?:in |en )?(?:%|per ?cent(?:age)?|prozent|fte)"
 _WORKING_TIME = (
     "hours|(?:working |work |contract(?:ed)? )(?:hours|time)|(?:part|full) time|contract|post|employment"
-    "|workload|arbeitszeit|teilzeit|stelle|umfang|temps de travail"
+    "|appt|appointment|effort|workload|arbeitszeit|teilzeit|stelle|umfang|temps de travail"
 )
 _FTE = (
     r"(?:\w+ ){0,2}fte(?: ?%)?|full time equivalent|vzä|vze|stellen(?:anteil|umfang)|pensum|etp|quotité"
+    "|fraction|aanstelling|deeltijdfactor"
     "|beschäftigungs(?:grad|umfang)|taux d.(?:activité|occupation)|employment (?:level|rate|percentage)"
     f"|(?:{_WORKING_TIME}) ?{_PERCENT}|{_PERCENT} ?(?:of )?(?:{_WORKING_TIME}|fte)",
-    "(?:weekly|contract(?:ed)?|working) hours|hours(?: (?:a|per) |/)week|wochen(?:stunden|arbeitszeit)",
+    "(?:weekly|contract(?:ed)?|working) hours|hours(?: (?:a|per) |/)week|wochen(?:stunden|arbeitszeit)"
+    "|(?:std|stunden|hrs) ?/ ?(?:woche|wk|week)",
 )
-_NOTES = "notes?|comments?|remarks?|bemerkung|remarque"
+_ENDS = (
+    "(?:(?:contract|appointment|appt|expected) )?(?:end|leav(?:e|ing)|term(?:ination)?|exit|expiry) date"
+    "|(?:contract |employed )?(?:ends?|until)|end of contract|date (?:left|of leaving)|last day|left|leaving"
+    "|vertragsende|(?:befristet|vertrag) bis|austritt(?:sdatum)?|(?:datum )?uit dienst"
+    "|einddatum(?: contract)?|date de (?:fin|départ|sortie)(?: de contrat)?|fin de contrat"
+)
+_NOTES = "notes?|comments?|remarks?|(?:be|an|op)merk[ui]ng(?:en)?|remarques?|observations?"
 _PARENTS = ("institute?|parent", "department(?: name)?|dept|abteilung|fachbereich|school|faculty|fakultät")
 PEOPLE = (
     Column("person", _NAMES, "Name", width=130, stored_as="name"),
@@ -242,6 +253,8 @@ STAFF_LIST = (
     Column("own-desk", "(?!)", "Own desk"),
     Column("remark", _NOTES, "Remark"),
     Column("first-name", f"{_FIRST}|first|fname", "First name"),
+    Column("end", _ENDS, "End date"),
+    Column("name-prefix", "tussenvoegsels?|voorvoegsels?|namenszusatz"),
     Column("number", _NUMBERS),
 )
 """All that is read of a staff list. Its headings mean other things than in the other tables."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -44,9 +44,7 @@ def opened(
     """
     with within(upload.name):
         sheets, notes, encoding = sheets_of(upload, most_rows)
-        sheets = [
-            replace(s, choices={**project.chosen_columns.get(_digest(s), {}), **s.choices}) for s in sheets
-        ]
+        sheets = [replace(s, choices={**_earlier_choices(project, s), **s.choices}) for s in sheets]
         chosen = {_digest(sheet): own for sheet in sheets if (own := columns.lasting_choices(sheet))}
 
         def told(reading: _Reading) -> _Reading:
@@ -76,6 +74,14 @@ def listed(project: Project, sheets: list[Sheet], as_list: Callable[[Sheet], _Li
 
 def _header(sheet: Sheet) -> tuple[str, ...]:
     return tuple(sheet.rows[sheet.top])
+
+
+def _earlier_choices(project: Project, sheet: Sheet) -> Mapping[str, str]:
+    """Those for its header, or else for a list whose chosen columns it has too, as next year's does."""
+    header = set(map(folded, filled(_header(sheet))))
+    named = ({k: v for k, v in own.items() if v and k != "about"} for own in project.chosen_columns.values())
+    alike = [own for own in named if own and header.issuperset(map(folded, own.values()))]
+    return project.chosen_columns.get(_digest(sheet), alike[-1] if alike else {})
 
 
 def _digest(sheet: Sheet) -> str:

@@ -20,7 +20,7 @@ from cfd_core.formats.attributes import as_name, columns_of, made_distinct
 from cfd_core.formats.cells import folded
 from cfd_core.formats.names import NAME, Key, Names, common_prefix, split_list, usual_spellings
 from cfd_core.formats.reading import Reading, Upload
-from cfd_core.formats.tables import columns, groups, headings, schema, source
+from cfd_core.formats.tables import columns, groups, headings, leavers, schema, source
 from cfd_core.formats.tables.edited import Edit, Line, Taken, lines_of, parser
 from cfd_core.formats.tables.table import Sheet, Table, filled
 from cfd_core.model import edits, need
@@ -44,13 +44,19 @@ _OFFICE_STAFF = re.compile(
 )
 _STEP_FREE = re.compile(
     r"step ?free(?: access)?|wheelchair(?: user| access)?|accessible|barrierefrei|rollstuhl"
-    "|rolstoel|rullstol|silla de ruedas|sedia a rotelle|fauteuil roulant|wóz(?:ek|ku)"
+    "|rolstoel|rullstol|silla de ruedas|sedia a rotelle|fauteuil roulant|\\bpmr\\b|wóz(?:ek|ku)"
 )
 _GROUND_FLOOR = re.compile(r"ground (?:floor|level)|erdgeschoss|ebenerdig")
 _OR_LIFT = re.compile(
     r"(?:lift|elevator|aufzug) ?(?:/|or\b|oder\b)|(?:/|\bor|\boder) ?(?:a |an )?(?:lift|elevator|aufzug)"
 )
-_NO = frozenset(("no", "n", "false", "0", "nein", "non"))
+_NOT_NEEDED = re.compile(r"\b(?:no|not|kein\w*|nicht|geen|pas de)(?: longer| an?| in a| need (?:for|of))* $")
+_TIME_WORDS = re.compile(
+    r"(?<![a-z])(?:[fp]\W?t|(?:full|part).?time|(?:voll|teil)zeit|(?:vol|deel)tijd|temps \w+"
+    r"|fte|vzä|h|hrs|hours|std|days?|tage?)\b\.?",
+    re.IGNORECASE,
+)
+_FILLERS = frozenset(("group", "team", "lab", "ag", "fg", "the", "and", "&"))
 Needs = dict[str, tuple[str, ...]]
 
 
@@ -74,7 +80,9 @@ def is_list(sheet: Sheet) -> bool:
     table = sheet.table(schema=schema.STAFF_LIST)
     if not table.columns.keys() >= {"person", "agent"} or any(
         headings.role(heading) in ("area", "value", "wish")
-        or re.search("head ?count|entitlement|desks", headings.words(heading[:60]))
+        or re.search(
+            "head ?count|entitlement|desks|desk spaces|capacity|seats|plätze", headings.words(heading[:60])
+        )
         for heading in table.header
     ):
         return False
@@ -97,7 +105,8 @@ class _Entry:
         return "" if typed.is_nothing(text := self.table.text(self.row, role)) else text
 
     def figure(self, role: str) -> Number | None:
-        return self.table.parsed(self.row, role, schema.small_amount) if self.text(role) else None
+        text = _TIME_WORDS.sub("", self.text(role)[:100]).strip(" (),")
+        return self.table.parsed(self.row, role, lambda _: schema.small_amount(text)) if text else None
 
     def part(self, role: str, whole: Number) -> Number | None:
         """A figure above 1 is out of that `whole`."""
@@ -109,11 +118,13 @@ def read_tables(project: Project, tables: Sequence[Table]) -> Reading:
 
     A list with several groups, and at least half of the earlier ones, is taken for the whole staff.
     """
+    tables = _without_older_sheets(tables)
     first, earlier = tables[0], project.people
     if not (entries := [entry for table in tables for entry in _entries(table, project)]):
         raise InputError("the staff list has a header but no people. Add one person a row.")
     _correct_misspelt_groups(project, entries)
     entries = _each_once(entries)
+    _keep_earlier_names(project, entries)
     sizes = Counter(entry.group for entry in entries)
     project, renamed = _with_new_group_names(project, {entry.name: entry.group for entry in entries})
     first.tell("Renamed {}.", (f"{quoted(old)} to {quoted(new)}" for old, new in renamed.items()))
@@ -153,22 +164,36 @@ def read_tables(project: Project, tables: Sequence[Table]) -> Reading:
     return Reading(changed).adding(notes)
 
 
+def _without_older_sheets(tables: Sequence[Table]) -> Sequence[Table]:
+    """Of sheets with mostly the same people, the one named for the latest year counts, or else the first."""
+    names = {t.name: {folded(leavers.name_in(t, row)) for row in t.body} - {""} for t in tables}
+    largest = max(names.values(), key=len)
+    alike = [title for title, own in names.items() if 2 * len(own & largest) > len(largest)]
+    if len(alike) < 2:
+        return tables
+    latest = max(alike, key=lambda title: re.findall(r"20\d\d", title))
+    rival = next(title for title in alike if title != latest)
+    chosen = tables[0].choose("sheet", "Sheet of the staff", alike, latest, rival)
+    kept = [table for table in tables if table.name == chosen or table.name not in alike]
+    others = (quoted(title) for title in alike if title != chosen)
+    kept[0].tell(f"Read the sheet {quoted(chosen)}, and not {{}}, with mostly the same people.", others)
+    return kept
+
+
 def _entries(table: Table, project: Project) -> list[_Entry]:
     limits.require_at_most(len(table.body), limits.MAX_PEOPLE, "people")
     _offer_own_desks(table)
-    rows, noun = [], project.agent_noun
-    for row in table.records("name"):
-        if len(filled(table.rows[row])) == 1 and (row == table.body[-1] or ":" in table.text(row, "person")):
-            table.leave_out(row, "it is a heading or a remark")
-        else:
-            rows.append(row)
-    cells = table.filled_down("agent", rows, noun)
+    rows, noun = leavers.staff_rows(table), project.agent_noun
+    # The group may be named only in the row of somebody who has left.
+    group_in = dict(zip(rows, table.filled_down("agent", rows, noun), strict=True))
+    rows = leavers.present(table, rows)
+    cells = [group_in[row] for row in rows]
     known, listed = Names.of_agents(project), Names(cells, noun)
     firsts = {text: (text not in known and _first_group(text, listed, known)) or text for text in set(cells)}
     usual = usual_spellings(firsts[text] for text in cells)
     entries, joint = [], []
     for row, text in zip(rows, cells, strict=True):
-        name = as_name(f"{table.text(row, 'first-name')} {table.text(row, 'person')}")
+        name = as_name(leavers.name_in(table, row))
         if (group := firsts[text]) != text:
             joint.append(f"{quoted(name)} with {quoted(group)}")
         if group in typed.BLANKS:
@@ -209,12 +234,15 @@ def _correct_misspelt_groups(project: Project, entries: Sequence[_Entry]) -> Non
 
 
 def _is_slip(name: str, other: str) -> bool:
-    """Whether one letter of a long word is missing, added or wrong, or two are swapped.
+    """Whether one letter of a long word is missing, added or wrong, or two are swapped. So is a word such as
+    "group".
 
     >>> _is_slip("Sytems", "Systems"), _is_slip("Physics II", "Physics I"), _is_slip("Group1", "Group2")
     (True, False, False)
     """
     words = folded(name).split(), folded(other).split()
+    if [w for w in words[0] if w not in _FILLERS] == [w for w in words[1] if w not in _FILLERS]:
+        return True
     pairs = [(a, b) for a, b in zip(*words, strict=False) if a != b]
     if len(words[0]) != len(words[1]) or len(pairs) != 1:
         return False
@@ -331,6 +359,22 @@ def _each_once(entries: Sequence[_Entry]) -> list[_Entry]:
     return [entry for entry in entries if entry not in later]
 
 
+def _keep_earlier_names(project: Project, entries: Sequence[_Entry]) -> None:
+    """ "Berg, Dr Anna" is last year's "Anna Berg" of the same group, and keeps her name and her seat."""
+    earlier, listed = {folded(p.name) for p in project.people}, {folded(entry.name) for entry in entries}
+    new = {entry.name: entry for entry in entries if folded(entry.name) not in earlier}
+    gone = {p.name: p.agent for p in project.people if folded(re.sub(r" \(\d+\)$", "", p.name)) not in listed}
+    among_new, among_gone = _Colleagues(new), _Colleagues(gone)
+    pairs = {(name, old) for name in new for old in among_gone.called(name)}
+    pairs |= {(name, old) for old in gone for name in among_new.called(old)}
+    pairs = {(name, old) for name, old in pairs if new[name].group == gone[old]}
+    times = Counter(name for pair in pairs for name in pair)
+    same = sorted(pair for pair in pairs if times[pair[0]] == times[pair[1]] == 1)
+    entries[0].table.tell("Found again: {}.", (f"{quoted(name)} as {quoted(old)}" for name, old in same))
+    for name, old in same:
+        new[name].name = old
+
+
 def _with_new_group_names(project: Project, group_of: Mapping[str, str]) -> tuple[Project, dict[str, str]]:
     """A group that is gone, while most of its people make up most of a new one, has only been renamed."""
     before, after = Counter(person.agent for person in project.people), Counter(group_of.values())
@@ -404,7 +448,7 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
 def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader) -> list[str]:
     """A wheelchair needs a step-free room. If none is listed, take the ground floor and those with a lift."""
     words, noun = headings.words(entry.text("remark")[:200]), project.item_noun
-    if not _STEP_FREE.search(words):
+    if not (said := _STEP_FREE.search(words)) or _NOT_NEEDED.search(words[: said.start()]):
         return []
     remark, notes = f"the remark on {quoted(entry.name)}", entry.table.notes
     if reader.has("step_free") and reader.is_surveyed("step_free"):
@@ -420,6 +464,9 @@ def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader) -> lis
     if by_lift:
         notes.append(f"Took {remark} as the need for a level with a lift. Check the {noun} for steps.")
         return [f"level={' or '.join(sorted(by_lift.union(ground)))}"]
+    if len(levels) > 1 and 0 < height(lowest := min(sorted(levels), key=height)) < math.inf:
+        notes.append(f"Took {remark} as the need for the lowest level, {lowest}, as no lift is known.")
+        return [f"level={lowest}"]
     notes.append(f"Left out {remark}, as no step-free {noun} is known. Add a room list that says so.")
     return []
 
@@ -526,7 +573,7 @@ class _NeedReader:
         needs: Needs = {}
         for entry in entries:
             name, sign, wanted = (part.strip() for part in entry.replace(":", "=", 1).partition("="))
-            if folded(entry) in _NO or folded(entry) in typed.BLANKS:
+            if folded(entry) in typed.NO or folded(entry) in typed.BLANKS:
                 continue
             attribute = self._attributes.get(_feature(name), _feature(name))
             if sign and wanted:

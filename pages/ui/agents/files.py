@@ -175,5 +175,6 @@ def _second_thoughts(last: _Read) -> None:
     found = last.found
     if shown := [guess for guess in found.guesses if guess.key != "about" or len(last.uploads) == 1]:
         in_doubt = guesses.need_a_look([guess for guess in shown if guess.key != groups.UNLISTED])
-        with st.expander("Change how it is read", expanded=in_doubt or bool(found.problems)):
+        is_open = in_doubt or bool(found.problems) or any(upload.choices for upload in last.uploads)
+        with st.expander("Change how it is read", expanded=is_open):
             guesses.show(shown, "agents-guess", partial(_read_again, last))

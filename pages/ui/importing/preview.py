@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -111,6 +111,8 @@ def show(pending: Pending, as_picture: bool) -> None:
         _of_room_data(pending, files[_PLAN][0].choosing(pending.choices("table")), *st.columns(_COLUMNS))
     elif _PLAN in files:
         _of_plans(pending, *_without_rates(pending, files[_PLAN]), tables)
+    elif "project" in files:
+        _of_project(pending, files["project"][0], tables)
     else:
         _of_file(pending, pending.uploads[0].choosing(pending.choices("table")), is_table=bool(tables))
 
@@ -148,6 +150,33 @@ def _of_file(pending: Pending, upload: Upload, is_table: bool) -> None:
             _notes(reading.project, reading.notes[1:])
 
 
+def _of_project(pending: Pending, upload: Upload, given: list[Upload]) -> None:
+    """A project file with newer lists."""
+    project = pending.kept("project", partial(load.read, upload)).project
+    tables = {table.choosing(pending.choices(f"table-{n}")): f"table-{n}" for n, table in enumerate(given)}
+    read = partial(load.read_lists, project, list(tables), None)
+    steps = pending.kept("lists", lambda: list(read()), _names(list(tables)))
+    taken = [step for _, step in steps if isinstance(step, Reading)]
+    project = taken[-1].project if taken else project
+    drawing, side = st.columns(_COLUMNS)
+    with drawing:
+        drawn = pending.kept("scene", lambda: _scene(with_positions(project)), id(project))
+        canvas(drawn, "import-preview", height=_HEIGHT)
+    with side.container(gap="xsmall"):
+        _opener(pending, project, project.title or upload.name, frame.next_page(project))
+        _outcomes(project, steps)
+        _list_guesses(pending, steps, tables)
+        _notes(project, [note for step in taken for note in step.notes[1:]])
+
+
+def _list_guesses(
+    pending: Pending, steps: Sequence[tuple[Upload, Reading | InputError]], places: Mapping[Upload, str]
+) -> None:
+    for upload, step in steps:
+        made, refusal = (guesses_of(step), str(step)) if isinstance(step, InputError) else (step.guesses, "")
+        _guesses(pending, made, f"Columns and units of {upload.name}", refusal, places[upload])
+
+
 def _adds(pending: Pending, place: DeltaGenerator, label: str) -> bool:
     ways = ("Add to the project in hand", "Open as a new project")
     return place.radio(label, ways, key=f"{pending.key}-way", label_visibility="collapsed") == ways[0]
@@ -174,7 +203,7 @@ def _guesses(pending: Pending, made: Iterable[Guess], title: str, problem: str, 
     made = [guess for guess in made if not guess.key.startswith("use of ")]
     if any(len(guess.options) > 1 for guess in made):
         in_doubt = bool(problem) or need_a_look(made) or any(guess.key == "encoding" for guess in made)
-        is_open = pending.kept(f"in doubt {title}", lambda: in_doubt)
+        is_open = pending.kept(f"in doubt {title}", lambda: in_doubt) or bool(pending.choices(about))
         with st.expander(plain(title), expanded=is_open), st.container(gap="xsmall"):
             pending.guesses(about, made)
 
@@ -289,11 +318,7 @@ def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, given
                 if shown.doubt:
                     st.warning(plain(shown.doubt), icon=":material/rule:")
         with st.container(gap="xsmall"):
-            for upload, step in steps:
-                made, refusal = (
-                    (guesses_of(step), str(step)) if isinstance(step, InputError) else (step.guesses, "")
-                )
-                _guesses(pending, made, f"Columns and units of {upload.name}", refusal, tables[upload])
+            _list_guesses(pending, steps, tables)
             _guesses(pending, pending.offered("priced"), "Column and unit of the rates", rates_problem)
         if source:
             shape_options.widgets(pending, source, shown)
@@ -405,7 +430,7 @@ def _scene(project: Project) -> Scene:
     return drawn if len(pieces) <= _MOST_NAMED_PIECES else replace(drawn, tags=())
 
 
-def _opener(pending: Pending, project: Project, summary: str) -> None:
+def _opener(pending: Pending, project: Project, summary: str, page: str = "Graph") -> None:
     in_hand = state.project()
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(f"**{plain(summary)}**", width="stretch")
@@ -427,7 +452,7 @@ def _opener(pending: Pending, project: Project, summary: str) -> None:
         st.caption("It opens as a new project. The one in hand stays on the Start page.")
     if opens:
         state.open_project(with_agents_of(project, in_hand) if takes_agents else project)
-        _leave(pending)
+        _leave(pending, page)
 
 
 def _notes(project: Project, notes: Sequence[str]) -> None:
@@ -442,6 +467,6 @@ def _bullets(notes: Sequence[str]) -> str:
     return "\n".join(f"- {plain(note)}" for note in notes)
 
 
-def _leave(pending: Pending) -> None:
+def _leave(pending: Pending, page: str = "Graph") -> None:
     discard(pending.slot)
-    frame.go("Graph")
+    frame.go(page)

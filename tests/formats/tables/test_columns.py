@@ -319,7 +319,7 @@ def in_blocks(row, header=()):
     [
         [
             ["Personeel"],
-            ["Naam", "Functie", "Afdeling", "Kamer"],
+            ["Nimi", "Tehtävä", "Osasto", "Huone"],
             *([n, r, g, t] for n, g, r, t in sorted(STAFF)),
         ],
         [["Nome", "Cognome", "Gruppo", "Ruolo", "Stanza"], *([*n.split(), *rest] for n, *rest in STAFF)],
@@ -339,11 +339,12 @@ def test_staff(sheets):
     assert sorted((p.name, p.agent, p.role, p.today) for p in people) == sorted(STAFF)
 
 
-def test_a_choice_of_column_holds_for_next_years_list_with_the_same_headings():
+def test_a_choice_of_column_holds_for_next_years_list_with_that_column():
     first = chosen("Name,Group,Role,Load\nAnn,A,x,50\nBen,A,x,100", floor(), fte="Load").project
     stored, later = project_file.loads(project_file.dumps(first)), "\nCy,A,x,25\nBen,A,x,100"
     assert valued(f"name,group,role,load{later}", stored).project.people[0].desk == Fraction(1, 4)
-    assert valued(f"Name,Team,Role,Load{later}", stored).project.people[0].desk is None
+    assert valued(f"Name,Team,Role,Load{later}", stored).project.people[0].desk == Fraction(1, 4)
+    assert valued(f"Name,Team,Role,Age{later}", stored).project.people[0].desk is None
     undone = chosen(f"Name,Group,Role,Load{later}", stored, fte="").project
     assert [p.desk for p in valued("Name,Group,Role,Load\nDi,A,x,25\nEd,A,x,100", undone).project.people] == [
         None
@@ -435,7 +436,7 @@ def test_the_plan_says_which_of_two_codes_is_the_rooms_number(tmp_path):
     [
         [["Room", "Occupant", "Unit"], *([t, n, g] for n, g, _, t in STAFF)],
         [["Stanza", "Persona"], *in_blocks(lambda n, g, r, t: [t, n])],
-        {g: [["Kamer", "Naam"], *([t, n] for n, own, _, t in STAFF if own == g)] for g in GROUPS},
+        {g: [["Huone", "Nimi"], *([t, n] for n, own, _, t in STAFF if own == g)] for g in GROUPS},
     ],
     ids=["people first", "sub-headings", "sheets"],
 )

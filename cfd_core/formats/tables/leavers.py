@@ -1,0 +1,102 @@
+"""The rows of a staff list that ask for no desk: totals, vacancies, leavers and remote staff."""
+
+from __future__ import annotations
+
+import re
+from datetime import date
+
+from cfd_core.errors import quoted
+from cfd_core.formats.cells import folded
+from cfd_core.formats.tables import headings
+from cfd_core.formats.tables.table import Table, filled
+
+_OPEN_POST = (
+    r"vacan(?:t|cy|te)|vacature|vakan[tz]|unbesetzt|unfilled|n\.? ?n\.?|tb[acdh]"
+    r"|open (?:post|position|req|role)|new (?:post|hire|starter)"
+    r"|to be (?:appointed|confirmed|hired|recruited)|[àa] (?:recruter|pourvoir)"
+)
+_VACANCY = re.compile(rf"\W*(?:poste )?(?:{_OPEN_POST})(?: ?[-(:#\d].*| post| position)?\W*|\?+")
+_VACANT_POST = re.compile(rf".*\b(?:vacan(?:t|cy)|\((?:{_OPEN_POST})\)$).*")
+_LEFT = re.compile(
+    r"(?:(?:has )?left|terminated|resigned|retired|inactive|leaver|former|ausgeschieden|uit dienst|partie?)"
+    r"(?:(?: (?:in|on|am|zum|per|le|en|end of))?(?: \w{3,9})?[ :(]+\d[\w ./-]*\)?)?\.?"
+)
+_FORMER_STAFF = re.compile(r"alumni|former|leavers|left\b|ehemalig|ausgeschieden|anciens|uit dienst")
+_REMOTE = re.compile(
+    r"(?:works |fully |100 ?% )?remote(?:ly)?(?: only)?|(?:needs )?no (?:desk|office)(?: needed| required)?"
+    r"|kein(?:en)? (?:büro|arbeitsplatz)"
+)
+_COUNT = re.compile(r"(?:(?:head ?)?count|anzahl|aantal|effectif):?", re.IGNORECASE)
+_KINDS = {"vacancies": "Vacant posts", "leavers": "Those who have left", "remote": "Remote staff"}
+_WAYS = ("leave out", "seat")
+_NAME = ("first-name", "name-prefix", "person")
+
+
+def name_in(table: Table, row: int) -> str:
+    return " ".join(filled(table.text(row, part) for part in _NAME))
+
+
+def staff_rows(table: Table) -> list[int]:
+    """The rows of people and posts, without headings and totals."""
+    return [row for row in table.records("name", lenient=True) if not _is_left_out(table, row)]
+
+
+def present(table: Table, rows: list[int]) -> list[int]:
+    """The rows of the people to seat. The user is told of the others, and may choose to seat them."""
+    kinds = {row: _kind(table, row) for row in rows}
+    for kind, label in _KINDS.items():
+        own = [row for row in rows if kinds[row] == kind]
+        if own and table.choose(kind, label, _WAYS, _WAYS[0]) == _WAYS[0]:
+            names = (f"{quoted(name_in(table, row))} ({table.place(row)})" for row in own)
+            table.tell(f"{label} get no desk: {{}}.", names, 12)
+            rows = [row for row in rows if kinds[row] != kind]
+    for row in rows:
+        if not name_in(table, row):
+            raise table.error(row, "person", "the name is missing. Fill it in, or leave the row out.")
+    return rows
+
+
+def _is_left_out(table: Table, row: int) -> bool:
+    cells, name = filled(table.rows[row]), name_in(table, row)
+    words = [text for text in cells if re.search(r"[^\W\d_]", text)]
+    totals = [t for t in words if headings.is_total(t) or headings.is_subtotal(t) or _COUNT.fullmatch(t)]
+    is_person = name and name not in totals and re.search(r"[^\W\d_]", name)
+    if not is_person and table.text(row, "role") not in set(words) - set(totals) and (totals or not words):
+        table.leave_out(row, "it holds totals")
+    elif len(cells) == 1 and (row == table.body[-1] or ":" in name):
+        table.leave_out(row, "it is a heading or a remark")
+    else:
+        return False
+    return True
+
+
+def _kind(table: Table, row: int) -> str:
+    """The key in `_KINDS`, or "". Any column but the name and the group may say it."""
+    name, naming = folded(name_in(table, row)[:100]), [table.columns.get(r) for r in (*_NAME, "agent")]
+    cells = [folded(text[:100]) for c, text in enumerate(table.rows[row][:200]) if text and c not in naming]
+    if _VACANT_POST.fullmatch(name) or any(map(_VACANCY.fullmatch, [name] if name else cells)):
+        return "vacancies"
+    cells += re.findall(r"\((.+)\)", name)
+    is_former = _FORMER_STAFF.match(folded(table.name))
+    if is_former or is_past(table.text(row, "end"), date.today()) or any(map(_LEFT.fullmatch, cells)):
+        return "leavers"
+    return "remote" if any(map(_REMOTE.fullmatch, cells)) else ""
+
+
+def is_past(text: str, today: date) -> bool:
+    """Whether a date lies before this month, in whichever order it has its day and month.
+
+    >>> [is_past(text, date(2027, 6, 15)) for text in ("31.05.27", "03/08/2027", "2027-03-08", "May 2026")]
+    [True, False, True, True]
+    """
+    figures = re.findall(r"\d+", re.sub(r"[ T]\d\d?:.*", "", text[:40]))
+    years = [int(each) for each in figures if len(each) == 4]
+    if not years and len(figures) == 3 and len(figures[2]) == 2:
+        years = [2000 + int(figures.pop())]
+    small = [int(each) for each in figures if len(each) <= 2]
+    # Words may name the month, and "2026/27" is an academic year.
+    is_iso = re.match(r"\d{4}-\d\d-\d\d", text)
+    if len(years) != 1 or years[0] < 1990 or (re.match(r"\d{4}\D\d", text) and not is_iso):
+        return False
+    months = small[:1] if is_iso else [] if re.search(r"[^\W\d]", text) else [n for n in small if n <= 12]
+    return (years[0], max(months, default=12)) < (today.year, today.month)

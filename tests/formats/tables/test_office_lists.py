@@ -1,0 +1,236 @@
+"""Room lists and staff lists as offices keep them: with remarks, vacancies, leavers and sub-headings."""
+
+import json
+from dataclasses import replace
+from datetime import date
+from fractions import Fraction
+
+import pytest
+
+from cfd_core.formats import load, project_file
+from cfd_core.formats.reading import Upload
+from cfd_core.formats.tables import importing, joining
+from cfd_core.mending.uses import use_of
+from cfd_core.model.need import HEAD, usual_role
+from cfd_core.model.project import Item, Project
+from cfd_core.planning.uses import with_uses
+from cfd_core.rules.seating import desks_of
+from tests.formats.tables.samples import floor, text, upload, xlsx
+
+NUMBERS = [str(n) for n in range(101, 107)]
+OFFICES = [[number, "Office", 20, 1 + n % 2] for n, number in enumerate(NUMBERS[:5])]
+HEADER = ["Name", "Group", "Position", "FTE", "End date", "Notes"]
+STAFF = [
+    ["Ann Berg", "Logic", "Professor", 1],
+    ["Ben Roy", "Logic", "Postdoc", 1],
+    ["Cy Ode", "Logic", "Technician", 0.5],
+    ["Di Fox", "Vision", "Professor", 1],
+    ["Ed Kim", "Vision", "Postdoc", 1],
+]
+
+
+def joined(last, header=("Room", "Type", "Area", "Desks", "Remarks"), project=None, **choices):
+    table = upload(xlsx([header, *OFFICES, ["106", *last]])).choosing(choices)
+    return joining.join(project or floor(NUMBERS), table).project
+
+
+def staffed(sheets, project=None, **choices):
+    return importing.read_into(project or floor(NUMBERS), upload(xlsx(sheets)).choosing(choices)).project
+
+
+def rows_of(project):
+    return [[p.name, p.agent, p.role, p.desk or 1] for p in project.people]
+
+
+@pytest.fixture
+def plan(tmp_path):
+    names = [*(f"Office {number}" for number in NUMBERS), "Plant"]
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"ref": str(101 + n), "name": name, "level": 1, "indoor": "room"},
+            "geometry": {
+                "type": "Polygon",
+                "coordinates": [[[x, 0], [x + 4, 0], [x + 4, 5], [x, 5], [x, 0]]],
+            },
+        }
+        for n, name in enumerate(names)
+        for x in [1000 + 4 * n]
+    ]
+    (tmp_path / "plan.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    return tmp_path / "plan.geojson"
+
+
+@pytest.mark.parametrize(
+    ("last", "use"),
+    [
+        (["Office", 20, 2, "Not ours"], "common"),
+        (["Office", 20, 2, "other department (Maths)"], "common"),
+        (["Office", 20, 2, "DO NOT ALLOCATE"], "common"),
+        (["Büro", 20, 2, "gesperrt"], "common"),
+        (["Office", 20, 2, None, "not ours"], "common"),
+        (["Office", 20, 2, "belongs to Physics"], None),
+        (["Office", 20, 2, "the other desk is broken"], "workplace"),
+        (["Office", 20, 2, "not accessible"], "workplace"),
+        (["Office", 20, 0], "common"),
+        (["Office", 20], None),
+        (["Lab", 20], "lab"),
+        (["Tutorial room", 20, 4], "common"),
+        (["Cold room", 20], "common"),
+        (["Snug", 20, 12], None),
+        (["Snug", 20, 3], "workplace"),
+    ],
+)
+def test_a_rooms_type_desks_and_remark_say_whether_it_is_given_out(last, use):
+    assert [use_of(item) for item in joined(last).items] == ["workplace"] * 5 + [use]
+
+
+def test_a_withheld_room_can_be_given_out_and_a_newer_remark_withholds_one():
+    last = ["Office", 20, 2, "not ours"]
+    assert len(joined(last, withheld="divide").divided) == 6
+    assert len(joined(last, project=with_uses(joined(last), {"106": "workplace"})).divided) == 6
+    assert len(joined(last, project=with_uses(joined(last[:3]), {"101": "common"})).divided) == 4
+    assert len(joined([*last[:3], "No"], ("Room", "Type", "Area", "Desks", "Assignable?")).divided) == 5
+
+
+@pytest.mark.parametrize("heading", ["Max occupancy", "Soll-AP", "Desk spaces", "Nb de postes"])
+def test_desks_under_other_headings_and_with_remarks(heading):
+    project = joined(["Office", 20, "3 (+1)"], ("Room", "Type", "Area", heading))
+    assert desks_of(project) == (1, 2, 1, 2, 1, 3)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        [["Room", "Type", "Area", "Desks (max)", "Desks (occupied)"]],
+        [["Room", "Type", "Area", "Desks"], [None, None, "m²", "total", "in use"]],
+    ],
+)
+def test_the_desks_in_use_are_not_all_desks(header):
+    table = upload(xlsx([*header, *([*row, 0] for row in OFFICES)]))
+    assert desks_of(joining.join(floor(NUMBERS[:5]), table).project) == (1, 2, 1, 2, 1)
+
+
+def test_what_the_list_lacks_is_not_given_out_and_is_in_doubt_unless_its_name_tells(plan, tmp_path):
+    (rooms := tmp_path / "rooms.csv").write_text(text([["Room", "Type", "Area", "Desks"], *OFFICES]))
+    together = load.load([plan, rooms])
+    assert {shape.name: use_of(shape) for shape in together.backdrop} == {"106": None, "107": "common"}
+    later = importing.read_into(load.load(plan), Upload.from_path(rooms)).project
+    assert [v.id for v in together.divided] == [v.id for v in later.divided] == NUMBERS[:5]
+    rest = importing.read_into(later, upload("Room,Type,Desks\n106,Office,2")).project
+    assert [v.id for v in rest.divided] == NUMBERS
+
+
+def test_one_workbook_beside_the_plan_has_the_rooms_a_summary_and_the_staff(plan, tmp_path):
+    sheets = {
+        "Summary": [["Type", "Rooms", "Area"], ["Office", 5, 100], ["Lab", 2, 60]],
+        "List": [["Room", "Type", "Area", "Desks"], *OFFICES],
+        "Who": [HEADER[:4], *STAFF],
+    }
+    (book := tmp_path / "all.xlsx").write_bytes(xlsx(sheets))
+    project = load.load([plan, book])
+    assert [v.id for v in project.items] == NUMBERS[:5] and rows_of(project) == STAFF
+
+
+@pytest.mark.parametrize(
+    ("row", "choice"),
+    [
+        (["N.N.", "Vision", "Postdoc", 1], "vacancies"),
+        (["Vacancy (from May)", "Vision", "Postdoc", 1], "vacancies"),
+        (["Flo Day", "Vision", "Postdoc", 1, date(2020, 9, 30)], "leavers"),
+        (["Flo Day", "Vision", "Postdoc", 1, "30.09.2020"], "leavers"),
+        (["Flo Day", "Vision", "Postdoc", 1, None, "Left Aug 2020"], "leavers"),
+        (["Flo Day", "Vision", "Postdoc", 1, None, "Remote"], "remote"),
+    ],
+)
+def test_vacancies_leavers_and_remote_staff_get_no_desk_unless_chosen(row, choice):
+    assert rows_of(staffed([HEADER, *STAFF, row])) == STAFF
+    assert len(staffed([HEADER, *STAFF, row], **{choice: "seat"}).people) == 6
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        ["Flo Day", "Vision", "Postdoc", 1, date(2999, 1, 1), "left-handed"],
+        ["Flo Day", "Vision", "Postdoc", 1, "permanent", "parental leave"],
+        ["Sum Left", "Vision", "Postdoc", 1, None, "no wheelchair"],
+    ],
+)
+def test_others_stay(row):
+    project = staffed([HEADER, *STAFF, row])
+    assert rows_of(project) == [*STAFF, row[:4]] and not project.people[-1].needs
+
+
+def under(heading):
+    return [
+        row
+        for group in ("Logic", "Vision")
+        for row in (heading(group), *([p[0], *p[2:]] for p in STAFF if p[1] == group), ["Total", None, 2.5])
+    ]
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        [["Name", "Post", "FTE"], *under(lambda group: [group])],
+        [["Name", "Post", "FTE"], *under(lambda group: [group, None, 2.5])],
+        [["Name", "Post", "FTE"], *under(lambda group: [f"Group: {group}", "Head: see below"])],
+        [HEADER[:4], *STAFF[:3], [None, "Summe Logic", None, 2.5], *STAFF[3:], [None, None, None, 4.5]],
+        [HEADER[:4], STAFF[0], ["Ben Roy", '"', "Postdoc", "FT"], [*STAFF[2][:3], "0,5 FTE"], *STAFF[3:]],
+        [
+            HEADER[:4],
+            ["N.N.", "Logic", "Postdoc", 1],
+            *([p[0], None, *p[2:]] for p in STAFF[:3]),
+            STAFF[3],
+            ["Ed Kim", None, "Postdoc", 1],
+        ],
+        [["Name", "Group", "Title", "Does", "FTE"], *([*p[:2], "Dr", *p[2:]] for p in STAFF)],
+        [["Name", "Team", "Position", "FTE", "Department"], *([p[0], None, *p[2:], p[1]] for p in STAFF)],
+        {"2026": [HEADER[:4], *STAFF[1:]], "2027": [HEADER[:4], *STAFF]},
+        {"Staff": [HEADER[:4], *STAFF], "Alumni": [HEADER[:4], ["Flo Day", "Logic", "Postdoc", 1]]},
+        {
+            group: [["Nom", "Statut", "Quotité"], *([p[0], *p[2:]] for p in STAFF if p[1] == group)]
+            for group in ("Logic", "Vision")
+        },
+    ],
+    ids=range(11),
+)
+def test_layouts_of_one_staff_list(sheets):
+    assert rows_of(staffed(sheets)) == STAFF
+
+
+@pytest.mark.parametrize(
+    ("roles", "are_heads"),
+    [
+        (
+            "W3|Reader|Chair in Logic|Distinguished Professor|Junior Group Leader|Directrice de recherche",
+            True,
+        ),
+        ("Juniorprofessur (W1)|Head of School|Interim Associate Dean for Research|VP Sales|CEO", True),
+        ("Professor's assistant|PhD student of Prof. Berg|PA to the Director|Team Lead|Art Director", False),
+        ("Professor Emeritus|Emeritus Professor|Visiting Professor|Head Technician", False),
+    ],
+)
+def test_who_sits_alone(roles, are_heads):
+    assert [role for role in roles.split("|") if (usual_role(role) == HEAD) != are_heads] == []
+
+
+def test_a_wheelchair_user_sits_on_the_lowest_level_if_no_lift_is_known():
+    rooms = Project(items=tuple(Item(n, 20, levels=(n,)) for n in "32"), item_noun="room", agent_noun="group")
+    project = staffed([HEADER, [*STAFF[0], None, "wheelchair user"], *STAFF[1:]], rooms)
+    assert project.people[0].needs == {"level": ("2",)}
+
+
+def test_next_years_list_beside_the_project_finds_people_under_other_spellings(tmp_path):
+    before = staffed([HEADER[:4], *STAFF])
+    before = replace(before, people=tuple(replace(p, seat="101") for p in before.people))
+    (old := tmp_path / "2026.json").write_text(project_file.dumps(before))
+    names = ["Berg, Prof. Ann", "Dr Ben A. Roy", "Cy Ode", "Flo Fox"]
+    rows = ([name, *row[1:]] for name, row in zip(names, STAFF, strict=False))
+    (new := tmp_path / "2027.csv").write_text(text([HEADER[:4], *rows]))
+    assert [(p.name, p.seat, p.desk) for p in load.load([new, old]).people] == [
+        ("Ann Berg", "101", None),
+        ("Ben Roy", "101", None),
+        ("Cy Ode", "101", Fraction(1, 2)),
+        ("Flo Fox", None, None),
+    ]

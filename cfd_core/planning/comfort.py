@@ -19,8 +19,6 @@ _NOT_ALONE = 20
 """What each roommate of somebody whose role has a room of its own costs, in m² of her norm."""
 _TOO_SMALL = 3
 """What each m² costs that such a room lacks of her norm. A lab or an open-plan office lacks all."""
-_OFFICE_FOR_MANY = 5
-"""What it costs that such a room has four desks or more."""
 _LINK = 0.2
 """What a link of the way costs for each m² of a norm. So those with the higher norms stay nearest."""
 
@@ -39,10 +37,12 @@ class Privacy(NamedTuple):
 
 
 def privacy_of(role: str) -> Privacy:
-    """Senior lecturers come first for a single room, then lecturers, postdocs and secretaries."""
+    """Heads come first for a single room, then senior lecturers, lecturers, postdocs and secretaries."""
     if is_secretary(role):
         return Privacy(1, 12)
-    if (usual := usual_role(role)).per_room or (usual.area or 0) <= AREA_PER_DESK:
+    if (usual := usual_role(role)).per_room:
+        return Privacy(8, 6)
+    if (usual.area or 0) <= AREA_PER_DESK:
         return Privacy()
     if re.search(r"post\W?doc", role.casefold()):
         return Privacy(4, 4)
@@ -95,7 +95,6 @@ def settle_in(
             if per_room == 1:
                 lacking = max(0, norms[name] * part - (area if is_private else 0))
                 extra += _NOT_ALONE * (len(people) - 1) + _TOO_SMALL * lacking
-                extra += _OFFICE_FOR_MANY * (rooms[v].desks >= 4)
         return math.inf if sum(kinds[name].part for name in people) > desks else demand**2 / area + extra
 
     @cache

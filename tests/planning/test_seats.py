@@ -227,3 +227,9 @@ def test_a_head_does_not_block_four_desks_while_the_others_are_cramped():
 def test_a_secretary_goes_a_door_further_rather_than_into_a_room_of_five():
     roles = ["Professor", "Secretary", *["PhD student"] * 6]
     assert rooms_by_role([(18, 1), (45, 5), (18, 2)], roles)["Secretary"] == {2}
+
+
+def test_where_professors_may_share_one_of_them_still_has_the_single_room():
+    people = [Person(f"P{n}", "A", role) for n, role in enumerate(["Postdoc", *["Professor"] * 3])]
+    project = replace(corridor([{"desks": 1}, {"desks": 4}], people), roles={})
+    assert seat(project, as_instance(project), (frozenset((0, 1)),)).by_person["P0"] == "v1"

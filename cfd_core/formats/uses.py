@@ -27,9 +27,10 @@ _TYPE_HEADING = re.compile(
     r"|used (?:as|for)|ruimte(?:soort|type)|type de (?:local|salle)"
 )
 _NOT_OURS = re.compile(
-    r"\b(?:not? (?:ours|available|usable|in use|(?:to be |for )?(?:allocat|assign)(?:e|able|ion|ment))"
-    r"|(?:do not|don.t|not to be|cannot be) (?:allocate|assign|use|give)d?|unavailable|unusable|^offline"
-    r"|out of (?:use|service)|(?:an)?other (?:department|dept|school|faculty|institute|unit|tenant)|sublet"
+    r"\b(?:not? (?:ours|available|usable|(?:to be |for )?(?:allocat|assign)(?:e|able|ion|ment))"
+    r"|(?:do not|don.t|not to be|cannot be) (?:allocate|assign|give|used?$)(?:e?[dn])?"
+    r"|unavailable|unusable|^offline|out of (?:use|service)|sublet"
+    r"|(?:an)?other (?:department|dept|school|faculty|institute|unit|tenant)"
     r"|nicht (?:zu )?(?:vergeben|belegen|verfügbar|nutzbar|unser\w*)|gesperrt|fremd(?:nutz|verm|beleg)\w+"
     r"|andere[rs]? (?:institut|fakultät|fachbereich|abteilung|afdeling)|autre (?:service|département)"
     r"|ne pas (?:attribuer|affecter)|indisponible|niet (?:van ons|toewijzen|beschikbaar))\b"
@@ -42,6 +43,7 @@ _LEAST_PER_DESK = 3
 """In m². Seats that are closer than this stand round a table, or in rows."""
 _NUMBERED = re.compile(r"[^\W\d_]{4}.* (\S*\d\S*)")
 _MOST_TYPES = 200
+WITHHELD = "Nobody is given"
 _ALL, _NO_TYPE = "all", "no type"
 
 
@@ -144,7 +146,7 @@ def read(
     changed = with_uses(reading.project, dict.fromkeys(held, "common"))
     changed = in_doubt(changed, (room for room, (_, is_sure) in held.items() if not is_sure))
     named = listing([f"{changed.item_by_id[room].name} ({why})" for room, (why, _) in held.items()], 12)
-    return Reading(changed, (f"Nobody is given {named}.", *reading.notes), reading.guesses)
+    return Reading(changed, (f"{WITHHELD} {named}.", *reading.notes), reading.guesses)
 
 
 def reasons_to_withhold(project: Project, attributes: Collection[str]) -> dict[str, tuple[str, bool]]:
@@ -156,7 +158,9 @@ def reasons_to_withhold(project: Project, attributes: Collection[str]) -> dict[s
     for name in attributes:
         texts = {item.id: kind_of(item, name)[:200] for item in project.items if name in item.attributes}
         is_question = _OURS_HEADING.fullmatch(folded(name))
-        for room, text in texts.items():
+        # Beside "yes", "not available" speaks of a projector or the like.
+        is_feature = not is_question and not (typed.YES - {"1", "x"}).isdisjoint(map(folded, texts.values()))
+        for room, text in () if is_feature else texts.items():
             if is_question and folded(text) in typed.NO:
                 found[room] = (f"{name} {quoted(text)}", True)
             elif (is_sure := _NOT_OURS.search(folded(text))) or _MAYBE_NOT_OURS.search(folded(text)):
@@ -178,7 +182,7 @@ def without_unlisted(before: Project, after: Project, listed: Collection[str]) -
     rooms = [item.id for item in after.divided if item.outline and item.id not in taken]
     if not (rooms and is_first and after.words.subject == "rooms") or after.plan or after.today:
         return Reading(after)
-    note = f"Nobody is given the {counted(len(rooms), 'room')} that the list lacks, until you choose a use."
+    note = f"{WITHHELD} the {counted(len(rooms), 'room')} that the list lacks, until you choose a use."
     return Reading(in_doubt(with_uses(after, dict.fromkeys(rooms, "common")), rooms), (note,))
 
 

@@ -85,6 +85,7 @@ def test_a_project_is_dropped_with_a_newer_staff_list(open_page):
     page.file_uploader[0].set_value(
         [("staff.csv", staff, "text/csv"), ("old.json", stored, "text/json")]
     ).run()
+    assert "No desk for vacant posts" in page.text("caption")
     next(box for box in page.selectbox if box.label == "FTE").select("Load").run()
     assert next(fold for fold in page.expander if "staff.csv" in fold.label).proto.expanded
     assert [(p.name, p.desk) for p in page.click("Open").project.people] == [("Ann", 0.5), ("Ben", None)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from datetime import date
+from datetime import date, timedelta
 
 from cfd_core.errors import quoted
 from cfd_core.formats.cells import folded
@@ -28,6 +28,7 @@ _REMOTE = re.compile(
 )
 _COUNT = re.compile(r"(?:(?:head ?)?count|anzahl|aantal|effectif):?", re.IGNORECASE)
 _KINDS = {"vacancies": "Vacant posts", "leavers": "Those who have left", "remote": "Remote staff"}
+NO_DESK = "No desk for"
 _WAYS = ("leave out", "seat")
 _NAME = ("first-name", "name-prefix", "person")
 
@@ -47,8 +48,8 @@ def present(table: Table, rows: list[int]) -> list[int]:
     for kind, label in _KINDS.items():
         own = [row for row in rows if kinds[row] == kind]
         if own and table.choose(kind, label, _WAYS, _WAYS[0]) == _WAYS[0]:
-            names = (f"{quoted(name_in(table, row))} ({table.place(row)})" for row in own)
-            table.tell(f"{label} get no desk: {{}}.", names, 12)
+            names = (quoted(name) if (name := name_in(table, row)) else table.place(row) for row in own)
+            table.tell(f"{NO_DESK} {label.lower()}: {{}}.", names, 12)
             rows = [row for row in rows if kinds[row] != kind]
     for row in rows:
         if not name_in(table, row):
@@ -89,13 +90,15 @@ def is_past(text: str, today: date) -> bool:
     >>> [is_past(text, date(2027, 6, 15)) for text in ("31.05.27", "03/08/2027", "2027-03-08", "May 2026")]
     [True, False, True, True]
     """
+    if re.fullmatch(r"[3-6]\d{4}", text):
+        text = str(date(1899, 12, 30) + timedelta(int(text)))  # Excel's count of days
     figures = re.findall(r"\d+", re.sub(r"[ T]\d\d?:.*", "", text[:40]))
     years = [int(each) for each in figures if len(each) == 4]
     if not years and len(figures) == 3 and len(figures[2]) == 2:
         years = [2000 + int(figures.pop())]
     small = [int(each) for each in figures if len(each) <= 2]
     # Words may name the month, and "2026/27" is an academic year.
-    is_iso = re.match(r"\d{4}-\d\d-\d\d", text)
+    is_iso = re.match(r"\d{4}\D\d\d?\D\d", text)
     if len(years) != 1 or years[0] < 1990 or (re.match(r"\d{4}\D\d", text) and not is_iso):
         return False
     months = small[:1] if is_iso else [] if re.search(r"[^\W\d]", text) else [n for n in small if n <= 12]

@@ -21,6 +21,8 @@ from cfd_core.formats.confined import one_reading
 from cfd_core.formats.reading import Guess, Reading, Refusal, Upload, guesses_of
 from cfd_core.formats.tables import importing, joining
 from cfd_core.formats.tables.joining import Join, room_list
+from cfd_core.formats.tables.leavers import NO_DESK
+from cfd_core.formats.uses import WITHHELD
 from cfd_core.mending.spaces import is_plan
 from cfd_core.mending.view import plan_scene
 from cfd_core.model.project import Project
@@ -44,6 +46,8 @@ _Value = TypeVar("_Value")
 _COLUMNS = (0.62, 0.38)
 _HEIGHT = 470
 _MOST_NAMED_PIECES = 12
+_LEFT_OUT = (WITHHELD, NO_DESK)
+"""The notes that start so stand above the folds, and the others below."""
 _PLAN, _TABLE = "shapes", "tables"
 
 
@@ -165,8 +169,8 @@ def _of_project(pending: Pending, upload: Upload, given: list[Upload]) -> None:
     with side.container(gap="xsmall"):
         _opener(pending, project, project.title or upload.name, frame.next_page(project))
         _outcomes(project, steps)
+        _notes(project, [n for step in taken for n in step.notes[1:] if not n.startswith(_LEFT_OUT)])
         _list_guesses(pending, steps, tables)
-        _notes(project, [note for step in taken for note in step.notes[1:]])
 
 
 def _list_guesses(
@@ -336,6 +340,7 @@ def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, given
                 f"{upload.name}: {note}" if steps[1:] else note
                 for upload, step in steps
                 for note in (step.notes[1:] if isinstance(step, Reading) else ())
+                if not note.startswith(_LEFT_OUT)
             ]
             of_map = [note for note in shown.reading.notes[1:] if note not in shown.doubt]
             if len(project.items) == len(shown.reading.project.items):
@@ -351,6 +356,8 @@ def _outcomes(project: Project, steps: Sequence[tuple[Upload, Reading | InputErr
     said = [step.notes[0] for step in taken if step.notes[0] not in appraisal.notes(step.project)[:1]]
     for line in (*said, *appraisal.notes(project)[:1]) if taken else ():
         st.markdown(plain(line))
+    if left_out := [note for step in taken for note in step.notes if note.startswith(_LEFT_OUT)]:
+        st.caption(_bullets(left_out))
     for _, step in steps:
         if isinstance(step, InputError):
             st.warning(plain(f"A list is left out. {step}"), icon=":material/warning:")

@@ -32,21 +32,13 @@ def heads_scope(noun: str) -> str:
     return f"Those who sit alone by role keep {plural(noun)} of the sizes that were found for them."
 
 
-def heads_spared_scope(noun: str) -> str:
-    return f"Nobody who sits alone by role gives up a {noun} that is large enough for one that is too small."
+def walks_scope(metres: int, noun: str) -> str:
+    return f"No walk within a {noun} grows to more than {metres} m."
 
 
-PRIVATE_OFFICES_SCOPE = "Who sits alone by role keeps a private office, or gets one if the group is new."
-
-
-def large_offices_scope(count: int, part: Fraction) -> str:
-    return (
-        f"For {counted(count, 'newcomer')}, the single office has at least {_rounded_down(part)} of the norm."
-    )
-
-
-def labs_scope(noun: str) -> str:
-    return f"No {noun} is given a further lab unless it needs one."
+def labs_scope(noun: str, exempt: Sequence[str] = ()) -> str:
+    other = f", other than {listing(exempt, len(exempt))}," if exempt else ""
+    return f"No {noun} is given a further lab{other} unless it needs one."
 
 
 def near_need_scope(level: Fraction, noun: str) -> str:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -14,6 +16,7 @@ from cfd_core.model.allocation import Bundle, Bundles
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
+from cfd_core.model.numbers import Number
 from cfd_core.model.passages import metres
 from cfd_core.model.project import Item, Project
 from cfd_core.planning import claims
@@ -22,6 +25,13 @@ STAIR_METRES = 15
 """What one flight of stairs counts for."""
 FEW_STEPS = 25
 """In metres from middle to middle. That is two rooms with some 10 m of corridor between their doors."""
+_SHORT_WALK, _WALK_PER_SIDE = 40, 3.5
+_OTHER_BUILDING = 500
+
+
+def usual_walk(area: Number) -> float:
+    """No walk in a group with this area need be longer."""
+    return max(_SHORT_WALK, _WALK_PER_SIDE * math.sqrt(area))
 
 
 class Walks:
@@ -37,6 +47,17 @@ class Walks:
         lengths = [max(0.1, _length(items[a], items[b])) for a, b in links]
         one_way = coo_array((lengths, tuple(ends)), shape=(len(items), len(items))).tocsr()
         self._graph = one_way.maximum(one_way.T)
+        self._items = items
+
+    @cached_property
+    def estimates(self) -> np.ndarray:
+        """The walks from each item to each. Where no links lead, it is the straight way and one flight."""
+        walks, items = self.among(range(len(self._items))), self._items
+        x, y = np.array([(v.x or 0, v.y or 0) for v in items], float).T
+        buildings = np.array([v.building or "" for v in items])
+        straight = np.hypot(x - x[:, None], y - y[:, None]).round(1) + STAIR_METRES
+        unlinked = np.where(buildings == buildings[:, None], straight, _OTHER_BUILDING)
+        return np.where(np.isfinite(walks), walks, unlinked)
 
     def among(self, items: Sequence[int]) -> np.ndarray:
         """The walks from each of `items` to each, at a cost that grows with how far apart they lie."""
@@ -49,6 +70,11 @@ class Walks:
     def farthest(self, bundle: Bundle) -> float:
         own = sorted(bundle)
         return float(self.among(own).max()) if own else 0.0
+
+    def estimate(self, bundle: Bundle) -> float:
+        """The farthest walk by the `estimates`."""
+        own = sorted(bundle)
+        return float(self.estimates[np.ix_(own, own)].max(initial=0))
 
     def from_middle(self, bundle: Bundle) -> np.ndarray:
         """The walks from the item of `bundle` that is nearest to the others."""

@@ -9,11 +9,18 @@ import pytest
 
 from cfd_core import recommend
 from cfd_core.instances import as_instance
+from cfd_core.model.budget import Budget
 from cfd_core.model.edits import change_agent
+from cfd_core.model.project import Item
 from cfd_core.planning import claims
+from cfd_core.planning.adjust import locked_sitters
 from cfd_core.planning.occupancy import with_granted_pieces, with_plan_as_today
+from cfd_core.planning.recommend.change.draft import draft_change
+from cfd_core.planning.recommend.change.today import today_of
+from cfd_core.planning.recommend.request import request_of
 from cfd_core.planning.report import PlanReport
 from tests import brute_force
+from tests.planning.test_change import all_plans, occupied
 from tests.planning.test_recommend_need import a_year_later, offices, with_heads, with_shortcut
 
 
@@ -70,7 +77,7 @@ def test_a_new_group_is_not_left_far_below_its_need_beside_a_surplus(most, room)
     result = recommend(project, max_people=most, time_limit=60)
     assert result.allocation["N"] == [room]
     assert ("as it gave N 37% of the area needed" in result.reason) == (most is None)
-    assert (claims.near_need_scope(Fraction(3, 4), "group") in result.scope) == (most is None)
+    assert (claims.near_need_scope(Fraction(9, 10), "group") in result.scope) == (most is None)
 
 
 @pytest.mark.parametrize("empty", [(70, 7), (14, 1)])
@@ -101,10 +108,11 @@ def test_no_plan_in_the_stated_scope_moves_fewer(seed):
     instance, scope = as_instance(result.project), " ".join(result.scope)
     today = {int(v) for v in order[:2]}
     floor = re.search(r"at least (\d+)% of the area needed", scope)
+    exempt = "".join(re.findall(r"other than (.*?), unless", scope))
     part = Fraction(int(floor[1]), 100) if floor else 0
 
     def keeps(plan):
-        has_lab = any(row[v].use == "lab" for own in plan for v in own)
+        has_lab = any(row[v].use == "lab" and str(v) not in exempt for own in plan for v in own)
         has_area = instance.area(plan[0]) >= min(18 * part, instance.area(today))
         return has_area and instance.area(plan[1]) >= 27 * part and not (has_lab and "lab" in scope)
 
@@ -117,6 +125,48 @@ def test_the_seats_spare_a_head_as_the_scope_says_though_a_small_room_would_save
     row = offices((20, 1), (12, 1), (20, 1))
     project = a_year_later(row, {"A": [1, 1], "N": [1]}, {"A0": "0", "A1": "2"})
     result = recommend(change_agent(with_heads(project, "A0"), "N", pinned=("0",)), time_limit=60)
-    assert claims.heads_spared_scope("room") in result.scope
+    assert claims.heads_scope("room") in result.scope
     assert result.seats == {"A0": "2", "A1": "1", "N0": "0"}
     assert len(result.moved) == 2 and "2 people move" in result.reason
+
+
+def along_a_corridor(*rooms):
+    """Drawn offices, each given by its place in metres and its desks."""
+    return [
+        Item(
+            str(v),
+            9 * desks,
+            x + 2,
+            2,
+            outline=((((x, 0), (x + 4, 0), (x + 4, 4), (x, 4)),),),
+            attributes={"desks": desks},
+        )
+        for v, (x, desks) in enumerate(rooms)
+    ]
+
+
+@pytest.mark.parametrize(("door", "moves", "places"), [(16, 0, 2), (200, 8, None)])
+def test_a_new_group_is_split_to_save_moves_only_within_a_short_walk(door, moves, places):
+    rooms = along_a_corridor((0, 8), (8, 8), (door, 8), (door + 8, 8))
+    today = {f"{group}{n}": room for group, room in ("A1", "B3") for n in range(8)}
+    project = a_year_later(rooms, {"A": [1] * 8, "B": [1] * 8, "N": [1] * 12}, today)
+    result = recommend(replace(project, item_noun="room"), time_limit=60)
+    assert (len(result.moved), result.project.agents[2].pieces) == (moves, places)
+    assert result.status == "solved" and (not moves or claims.walks_scope(40, "group") in result.scope)
+
+
+def test_a_neighbour_shifts_so_that_a_new_head_has_a_large_office():
+    rooms = offices((9, 1), (9, 1), (18, 1), (9, 1), (12, 1))
+    project = a_year_later(rooms, {"A": [1], "B": [1, 1], "N": [1]}, {"A0": "1", "B0": "2", "B1": "3"})
+    result = recommend(with_heads(project, "N0"), time_limit=60)
+    assert result.seats["N0"] == "2" and len(result.moved) == 1 and result.project.agents[1].pieces is None
+
+
+@pytest.mark.parametrize("seed", range(1, 40, 2))
+def test_a_draft_is_valid_and_found_wherever_a_plan_exists(seed):
+    project = occupied(seed)
+    instance, plans = all_plans(project)
+    request = replace(request_of(project, instance), today=today_of(project, instance))
+    places = [instance.most_pieces(agent) for agent in range(len(instance.agents))]
+    draft = draft_change(request, instance, locked_sitters(project, instance), places, None, Budget(60))
+    assert draft.bundles in plans if plans else draft is None

@@ -418,9 +418,9 @@ def test_a_head_is_not_moved_to_a_small_room_to_save_a_move_unless_the_limit_for
     row = offices((12, 1), (20, 1), (12, 1), (12, 2), (12, 1), (12, 1))
     groups, today = {"A": [1], "B": [1, 1, 1], "C": [1, 1]}, {"A0": "1", "C0": "3", "C1": "3"}
     project = with_heads(a_year_later(row, groups, today), "A0")
-    result = recommend(project, max_people=most, time_limit=60)
+    result = recommend(replace(project, pieces=1), max_people=most, time_limit=60)
     assert (len(result.moved), area_of(project, result, "A0")) == (moves, area)
-    assert any("too small" in sentence for sentence in result.scope) == (most is None)
+    assert any("sit alone" in sentence for sentence in result.scope) == (most is None)
 
 
 @pytest.mark.parametrize(("beyond", "kept"), [(0, ["0", "1", "2"]), (1, ["0", "1"])])

@@ -19,6 +19,7 @@ from cfd_core.model.leftovers import undivided
 from cfd_core.rules import MoveLimit, conflicts
 from cfd_core.rules.conflicts import Conflict
 from cfd_core.solvers.search import reserve
+from cfd_core.solvers.search.annealing import rehousing
 from cfd_core.solvers.search.annealing.compaction import Costs, compact
 from cfd_core.solvers.search.annealing.polish import improve
 from cfd_core.solvers.search.goals import CompleteGoal, EnvyGoal, RatioGoal
@@ -46,6 +47,7 @@ __all__ = [
     "least_envy",
     "minimal_conflict",
     "nash_beats",
+    "rehousing",
     "warm_up",
 ]
 

@@ -38,8 +38,8 @@ from cfd_core.solvers.search import reserve
 _CURVE = (0, 0.005, 0.0125, 0.025, 0.05, 0.1)
 """The limits on the chart: these parts of everybody may move besides the fewest."""
 _LARGE = 500
-_MANY_MOVES, _FAR_FEWER = 5, Fraction(2, 3)
-"""From so many moves on, a plan in more pieces is offered if it has at most this part of them."""
+_FAR_FEWER = Fraction(2, 3)
+"""Where many move, a plan in more pieces is offered if it has at most this part of the moves."""
 
 
 def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
@@ -55,32 +55,38 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
         scope += (claims.area_scope(request.min_area, project.agent_noun),)
     what = "person" if counts_people(project) else project.item_noun
     kinds: Mapping[str, Sitter] = locked_sitters(project, request.instance)
-    wanted = fit.restrictions(request)
-    search, reserve_scope = _fewest(instance, today, most or 0, hint, budget, 0.3 if wanted else 0.6)
-    unrestricted, found = search, fit.Restricted(search, kinds)
     # Until there is a plan, the reserve has no place.
-    if wanted and (search.best or not instance.constraints.reserve):
-        found = fit.most_fitting(request, found, wanted, budget.part(0.85)) or found
+    has_draft = fit.goes_beyond_moves(request) and not instance.constraints.reserve
+    if has_draft:
+        search, reserve_scope = _begun(instance, today, hint, budget), tuple[str, ...]()
+        search.fewest_moves(budget.part(0.15), most or 0)
+    else:
+        search, reserve_scope = _fewest(instance, today, most or 0, hint, budget, 0.6)
+    unrestricted, found = search, fit.Restricted(search, kinds)
+    if search.best or has_draft:
+        found = fit.most_fitting(request, found, budget.part(0.85)) or found
+    if found.search is not unrestricted:
+        found.search.fewest_moves(budget.part(0.5), most or 0)
+    elif has_draft:
+        _persist(search, most or 0, budget, 0.5)
     search = found.search
     if search.best is None and search.bound >= search.moves:
         return Fairness(Claim(proven=True), None, instance)
     is_within = search.best is not None and (most is None or search.moves <= most)
-    if is_within:
-        found = fit.sparing_heads(request, found, budget.part(0.6)) or found
-    if is_within and most is None and request.needs:
-        found = fit.with_large_offices(request, found, budget.part(0.5)) or found
     assumed = {name: kind for name, kind in found.kinds.items() if kind != kinds[name]}
-    search, kinds, _ = found
+    kinds = found.kinds
     scope += (*found.scope, *reserve_scope) if found.scope else ()
     is_split = search.instance.pieces != unrestricted.instance.pieces
     may_offer = is_within and most is None and not is_split
-    looser = _in_more_pieces(search, budget.part(0.6)) if may_offer else None
+    looser = _in_more_pieces(search, budget.part(0.4 if found.draft else 0.6)) if may_offer else None
     scale, is_fairest = _scale(search.instance, request.needs), False
     if is_within:
         budget.report(Progress("Making it fairer with no more moves.", search.best))
         is_fairest = search.fairest(scale, search.moves if most is None else most, budget.part(0.75))
-        suited = _with_rooms_for_heads(request, search, kinds, scale, budget.part(0.6))
-        suited.fewest_changes(scale, budget)
+        suited = search
+        if search.best != found.draft:
+            suited = _with_rooms_for_heads(request, search, kinds, scale, budget.part(0.6))
+            suited.fewest_changes(scale, budget)
         final = suited.without_surplus(request.needs)
         final = without_idle_labs(replace(request, instance=suited.instance), final, suited.count)
         search.take(final)
@@ -124,7 +130,7 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
 
 def _in_more_pieces(search: Search, budget: Budget) -> Search | None:
     """Where many move, a search that has far fewer moves, with the newcomers in more pieces."""
-    if search.moves < _MANY_MOVES or all(search.today.bundles):
+    if search.moves < fit.MANY_MOVES or all(search.today.bundles):
         return None
     for more in (1, 2):
         looser = search.loosened(more, budget.part(0.7))
@@ -202,6 +208,20 @@ def _fewest(
 
     The reserve is one more newcomer at first. From then on it stays where it is, as the scope says.
     """
+    search = _begun(instance, today, hint, budget)
+    _persist(search, enough, budget, time)
+    if search.best is None or not instance.constraints.reserve:
+        return search, ()
+    plan = search.best[: len(instance.agents)]
+    placed = divided(instance, plan)
+    placed = replace(placed, rules=tuple(rule for rule in placed.rules if not isinstance(rule, Reserved)))
+    around = Search(placed, today, search.on_plan)
+    around.take(plan)
+    around.bound = search.bound
+    return around, (claims.reserve_scope(item_names(instance, reserve_of(instance, plan))),)
+
+
+def _begun(instance: Instance, today: Today, hint: Bundles | None, budget: Budget) -> Search:
     size, has_reserve = len(instance.agents), bool(instance.constraints.reserve)
 
     def report(bundles: Bundles) -> None:
@@ -215,6 +235,10 @@ def _fewest(
         search = Search(instance, today, report)
     if hint and not violations(instance, hint):
         search.take(reserve.with_bundle(instance, hint) if has_reserve else hint)
+    return search
+
+
+def _persist(search: Search, enough: int, budget: Budget, time: float) -> None:
     search.fewest_moves(budget.part(time), enough)
     if search.best is None and search.bound < search.moves:
         # The general search knows every rule, though it counts items.
@@ -226,15 +250,6 @@ def _fewest(
             search.bound = search.moves
     if search.best is None or (enough and search.moves > enough >= search.bound):
         search.fewest_moves(budget.part(0.8), enough)
-    if search.best is None or not has_reserve:
-        return search, ()
-    plan = search.best[:size]
-    placed = divided(instance, plan)
-    placed = replace(placed, rules=tuple(rule for rule in placed.rules if not isinstance(rule, Reserved)))
-    around = Search(placed, today, report)
-    around.take(plan)
-    around.bound = search.bound
-    return around, (claims.reserve_scope(item_names(instance, reserve_of(instance, plan))),)
 
 
 def _scale(instance: Instance, needs: Sequence[Number]) -> Scale:

@@ -1,6 +1,8 @@
 """The restrictions that make a change fit to propose. They may cost moves, or put a group in several places.
 
-Nobody is given a lab unasked, no group is left far below its need, and heads have offices of their own.
+Nobody is given a lab unasked, no group is far below its need or strung out, and heads have fitting offices.
+Where the plan with the fewest moves falls short of that, a draft weighs these aims against moves. Each is
+then lowered to what the draft reaches, so that there is always a plan within the restrictions.
 """
 
 from __future__ import annotations
@@ -9,11 +11,10 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, partial
-from itertools import compress, product
+from functools import cache
 from typing import NamedTuple
 
-from cfd_core.model.allocation import Bundle, Bundles
+from cfd_core.model.allocation import Bundle, Bundles, item_names
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import pieces
 from cfd_core.model.instance import Instance
@@ -21,17 +22,19 @@ from cfd_core.model.need import NEARLY, norms_alone
 from cfd_core.model.numbers import Number
 from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
+from cfd_core.planning.recommend.change.draft import MOST_ITEMS, Draft, draft_change
 from cfd_core.planning.recommend.change.search import Search
-from cfd_core.planning.recommend.change.today import Today, today_of
+from cfd_core.planning.recommend.change.today import ShortWalks, Today, today_of
 from cfd_core.planning.recommend.request import Request
 from cfd_core.planning.recommend.suitability import in_large_room, private_rooms, rooms_from
+from cfd_core.planning.walks import usual_walk
 from cfd_core.rules import AtLeast
-from cfd_core.rules.items import Forbidden
 from cfd_core.rules.seating import Sitter, seating_rules
+from cfd_core.rules.validity import violations
 
-_LEAST_OF_NEED = Fraction(3, 4)
-_MORE_MOVES, _MOVE_OR_TWO = 8, 2
-"""The restrictions may cost the first, or a move for each newcomer. A refinement may cost the second."""
+MANY_MOVES = 5
+"""From so many moves on, more places for a group may be the lesser evil."""
+_LEAST_OF_NEED, _FAR_TOO_LITTLE = Fraction(9, 10), Fraction(3, 4)
 _MOST_PLACES = 3
 
 
@@ -44,105 +47,127 @@ class Restriction(NamedTuple):
 
 
 class Restricted(NamedTuple):
-    """A search, with what each person needs in it and a sentence on each restriction."""
+    """A search, with what each person needs in it, a sentence on each restriction, and any draft."""
 
     search: Search
     kinds: Mapping[str, Sitter]
     scope: tuple[str, ...] = ()
+    draft: Bundles | None = None
 
 
-def restrictions(request: Request) -> list[Restriction]:
-    """Those that restrict anything here. The last is given up first."""
-    found = _no_open_labs(request), _near_need(request), _private_offices(request)
+def goes_beyond_moves(request: Request) -> bool:
+    """Without norms and open labs, only a head who loses her office is a reason to move more."""
+    return bool(request.needs or request.bans_on(request.idle_labs))
+
+
+def most_fitting(request: Request, first: Restricted, budget: Budget) -> Restricted | None:
+    """A search that has a plan within restrictions. None if there is no call for any, or no such plan."""
+    search, most = first.search, request.max_people
+    ruled, is_wanted = _under(request, first, _restrictions(request, None)), goes_beyond_moves(request)
+    is_fit = ruled.search.best is not None and ruled.search.moves <= search.moves
+    if not is_wanted and (is_fit or search.best is None):
+        return None
+    stated = tuple(map(search.instance.most_pieces, range(len(search.instance.agents))))
+    places = (_most_places(request) if is_wanted else ()) or stated
+    is_few = search.moves <= most if most is not None else search.moves < MANY_MOVES or places == stated
+    if is_fit and is_few:
+        return ruled
+    draft = None
+    if len(search.instance.items) <= MOST_ITEMS:
+        loose = replace(search.instance, pieces=places)
+        hint = next((plan for plan in request.starts if not violations(loose, plan)), search.best)
+        draft = draft_change(request, search.instance, first.kinds, places, hint, budget.part(0.8))
+    wanted = _restrictions(request, draft)
+    if draft:
+        counts = (len(pieces(search.instance.neighbours, own)) for own in draft.bundles)
+        if (granted := tuple(map(max, stated, counts))) != stated:
+            wider = search.restricted(replace(search.instance, pieces=granted), search.today)
+            first = first._replace(search=wider)
+    # The draft does not know every rule of the project. If it breaks one, restrictions may have to go.
+    for count in range(len(wanted), -1, -1):
+        ruled = _under(request, first, wanted[:count])
+        if draft and not violations(ruled.search.instance, draft.bundles):
+            if ruled.search.count(draft.bundles) <= ruled.search.moves:
+                ruled.search.take(draft.bundles)
+            ruled = ruled._replace(draft=draft.bundles)
+        elif count and not budget.expired():
+            ruled.search.fewest_moves(budget.part(0.6), most or 0)
+        if ruled.search.best and (most is None or ruled.search.moves <= most):
+            return ruled if count or ruled.draft else None
+    return None
+
+
+def _restrictions(request: Request, draft: Draft | None) -> list[Restriction]:
+    """Those that restrict anything here, lowered to what the `draft` keeps. The last is given up first."""
+    plan = draft.bundles if draft else None
+    found = [_no_open_labs(request, plan), _near_need(request, plan), _rooms_for_heads(request, draft)]
+    if goes_beyond_moves(request):
+        found.append(_short_walks(request, plan))
     return [each for each in found if each.rules or each.rooms]
 
 
-def _no_open_labs(request: Request) -> Restriction:
-    """A group may still take an open lab if the offices alone cannot keep one of its rules."""
-    instance = request.instance
-    labs = request.idle_labs.difference(*instance.constraints.pinned)
-    offices = (frozenset(range(len(instance.items))) - labs,) * len(instance.agents)
-    asking = (rule for rule in instance.rules if labs and rule.survives_growth)
-    exempt = {a for rule in asking if not rule.holds(instance, offices) for a in rule.bound(len(offices))}
-    rules = tuple(Forbidden((agent,), labs) for agent in range(len(offices)) if labs and agent not in exempt)
-    return Restriction(claims.labs_scope(request.project.agent_noun), rules)
+def _no_open_labs(request: Request, plan: Bundles | None = None) -> Restriction:
+    bans = request.bans_on(request.idle_labs)
+    given = frozenset(v for ban in bans for v in ban.items & plan[ban.agents[0]]) if plan else frozenset()
+    rules = tuple(replace(ban, items=ban.items - given) for ban in bans if ban.items - given)
+    scope = claims.labs_scope(request.project.agent_noun, item_names(request.instance, given))
+    return Restriction(scope, rules)
 
 
-def _near_need(request: Request) -> Restriction:
+def _near_need(request: Request, plan: Bundles | None = None) -> Restriction:
     """Where the offices are less than all needs together, the least part falls in proportion."""
     instance, needs = request.instance, request.needs
     assert request.today is not None
-    supply = min(Fraction(1), Fraction(sum(instance.areas)) / (sum(needs) or 1))
-    level = Fraction(math.floor(100 * _LEAST_OF_NEED * supply), 100)
-    rules = []
-    for agent, (need, own) in enumerate(zip(needs, request.today.bundles, strict=False)):
-        if least := min(level * need, instance.area(own)) if own else level * need:
-            rules.append(AtLeast((agent,), least))
-    return Restriction(claims.near_need_scope(level, request.project.agent_noun), tuple(rules))
+    held = [
+        instance.area(own) if own else need for own, need in zip(request.today.bundles, needs, strict=False)
+    ]
+    level = _LEAST_OF_NEED * min(Fraction(1), Fraction(sum(instance.areas)) / (sum(needs) or 1))
+    for own, before, need in zip(plan or (), held, needs, strict=False):
+        if instance.area(own) < min(before, need):
+            level = min(level, Fraction(instance.area(own)) / need)
+    level = Fraction(math.floor(100 * level), 100)
+    areas = enumerate(min(level * need, before) for need, before in zip(needs, held, strict=True))
+    rules = tuple(AtLeast((agent,), least) for agent, least in areas if least)
+    return Restriction(claims.near_need_scope(level, request.project.agent_noun), rules)
 
 
-def _private_offices(request: Request) -> Restriction:
-    """For the heads of new groups, and those who have such an office today."""
+def _rooms_for_heads(request: Request, draft: Draft | None) -> Restriction:
+    """A private office near her norm, or as good as today's. Without norms, only a large room is kept."""
     instance, project, today = request.instance, request.project, request.today
     assert today is not None
-    private, norms = private_rooms(instance, today.desks), norms_alone(project)
-    names = _new_heads(request)
-    names += [p.name for p in project.people if instance.item_index.get(p.today or "") in private]
-    has_others = any(count and v not in private for v, count in enumerate(today.desks))
-    wanted = {name: (0, private) for name in names if has_others and name in norms}
-    return Restriction(claims.PRIVATE_OFFICES_SCOPE, rooms=wanted if private and request.needs else {})
+    private, norms, wanted = private_rooms(instance, today.desks), norms_alone(project), {}
+    seats = frozenset(v for v, count in enumerate(today.desks) if count)
 
+    @cache
+    def fitting(least: Number, is_private: bool) -> Bundle:
+        return rooms_from(instance, least) & (private if is_private else seats)
 
-def _spared_heads(request: Request) -> Restriction:
-    instance, project, norms = request.instance, request.project, norms_alone(request.project)
-    large, rooms = cache(partial(rooms_from, instance)), {}
     for person in project.people:
-        least = NEARLY * norms.get(person.name, 0)
-        if least and instance.item_index.get(person.today or "") in large(least):
-            rooms[person.name] = least, large(least)
-    return Restriction(claims.heads_spared_scope(project.item_noun), rooms=rooms)
+        home, least = instance.item_index.get(person.today or ""), NEARLY * norms.get(person.name, 0)
+        if least and (request.needs or home in fitting(least, False)):
+            own = [v for v in (home, draft.seats[person.name] if draft else None) if v is not None]
+            if (area := min((instance.areas[v] for v in own), default=least)) < least:
+                least = Fraction(math.floor(area))
+            rooms = fitting(least, bool(request.needs) and private.issuperset(own))
+            if rooms and not seats <= rooms:
+                wanted[person.name] = least, rooms
+    return Restriction(claims.heads_scope(project.item_noun), rooms=wanted)
 
 
-def _new_heads(request: Request) -> list[str]:
-    """Those of the groups that have nothing today, the highest norm first."""
-    assert request.today is not None
-    norms, held = norms_alone(request.project), request.today.bundles
-    heads = (p for p in request.project.people if p.name in norms)
-    names = (p.name for p in heads if not held[request.instance.agent_index[p.agent]])
-    return sorted(names, key=lambda name: -norms[name])
-
-
-def most_fitting(
-    request: Request, first: Restricted, wanted: Sequence[Restriction], budget: Budget
-) -> Restricted | None:
-    """A search under as many of the restrictions as a plan was found to keep, with few more moves.
-
-    Before one is given up, groups may lie in more places. Such a plan is the easier to find, so it is
-    sought first.
-    """
-    search, most = first.search, request.max_people
-    if most is None:
-        pairs = zip(search.today.groups, search.today.bundles, strict=True)
-        newcomers = sum(group.people.total() for group, own in pairs if not own)
-        most = search.moves + max(_MORE_MOVES, newcomers, search.moves // 2)
-    stated, loosest, spared = search.instance.pieces, _most_places(request), _spared_heads(request)
-    for kept in product((True, False), repeat=len(wanted)):
-        if budget.expired() or (search.best and not any(kept)):
-            break
-        ruled = _under(request, first, list(compress(wanted, kept)))
-        loose, attempts = None, [ruled]
-        if not ruled.search.best:
-            if loosest:
-                loose = _within(ruled, loosest, most, budget.part(0.4), enough=most)
-            if spared.rooms and request.max_people is None:
-                # The search begins anew, and there may be no time to do so again for the heads.
-                attempts = [_under(request, loose or ruled, [spared]), *([] if loose else [ruled])]
-        for attempt in attempts:
-            if whole := _within(attempt, stated, most, budget.part(0.45), request.max_people):
-                return whole
-        if loose:
-            return _in_few_places(request, loose, budget)
-    return None
+def _short_walks(request: Request, plan: Bundles | None) -> Restriction:
+    """One limit for all, in tens of metres. A group whose farthest walk is longer today may keep it."""
+    instance, today = request.instance, request.today
+    assert today is not None
+    if today.walks is None or len(instance.items) > MOST_ITEMS:
+        return Restriction("")
+    agents = [a for a in range(len(instance.agents)) if instance.most_pieces(a) < len(instance.items)]
+    before = {a: today.walks.estimate(today.bundles[a]) for a in agents}
+    after = {a: today.walks.estimate(plan[a]) for a in agents} if plan else {}
+    usual = usual_walk(max(request.needs or map(instance.area, today.bundles)))
+    most = 10 * math.ceil(max([usual, *(walk for a, walk in after.items() if walk > before[a])]) / 10)
+    rules = tuple(ShortWalks((a,), max(most, walk), today.walks) for a, walk in before.items())
+    is_binding = today.walks.estimates.max() > most
+    return Restriction(claims.walks_scope(most, request.project.agent_noun), rules if is_binding else ())
 
 
 def _most_places(request: Request) -> tuple[int, ...]:
@@ -158,56 +183,6 @@ def _most_places(request: Request) -> tuple[int, ...]:
     )
 
 
-def _in_few_places(request: Request, loose: Restricted, budget: Budget) -> Restricted:
-    """The fewest moves, and then fewer places for a few moves more. Those who are there today come first."""
-    stated, held = request.instance.most_pieces, loose.search.today.bundles
-    loose.search.fewest_moves(budget.part(0.25), request.max_people or 0)
-    loose = sparing_heads(request, loose, budget.part(0.55)) or loose
-    most = loose.search.moves + _MOVE_OR_TWO if request.max_people is None else request.max_people
-
-    def places() -> list[int]:
-        counts = (len(pieces(request.instance.neighbours, own)) for own in loose.search.best or ())
-        return [max(count, stated(agent)) for agent, count in enumerate(counts)]
-
-    for agent in sorted(range(len(held)), key=lambda a: not held[a]):
-        while (fewer := places())[agent] > stated(agent):
-            fewer[agent] -= 1
-            if not (found := _within(loose, tuple(fewer), most, budget.part(0.3), enough=most)):
-                break
-            loose = found
-    return _within(loose, tuple(places()), most, budget.part(0.5), request.max_people) or loose
-
-
-def sparing_heads(request: Request, first: Restricted, budget: Budget) -> Restricted | None:
-    """If the best plan takes a head from a room that is large enough to one that is not: a search in which
-    none is. None if there is no call for it, or it finds no plan."""
-    spared, most = _spared_heads(request), request.max_people
-    if not (spared.rooms and first.search.moves) or spared.scope in first.scope:
-        return None
-    ruled = _under(request, first, [spared])
-    if ruled.search.best and ruled.search.moves <= first.search.moves:
-        return None
-    ruled.search.fewest_moves(budget, most or 0)
-    return ruled if ruled.search.best and (most is None or ruled.search.moves <= most) else None
-
-
-def with_large_offices(request: Request, first: Restricted, budget: Budget) -> Restricted | None:
-    """A search in which the heads of new groups, or the first of them, have offices near their norm."""
-    instance, norms, heads = first.search.instance, norms_alone(request.project), _new_heads(request)
-    private, most = private_rooms(instance, first.search.today.desks), first.search.moves + _MOVE_OR_TWO
-    for count in sorted({len(heads), 1}, reverse=True) if heads else ():
-        least = {name: NEARLY * norms[name] for name in heads[:count]}
-        rooms = {name: (area, rooms_from(instance, area) & private) for name, area in least.items()}
-        large = [items for _, items in rooms.values()]
-        if all(large) and any(items != private for items in large) and not budget.expired():
-            ruled = _under(
-                request, first, [Restriction(claims.large_offices_scope(count, NEARLY), (), rooms)]
-            )
-            if found := _within(ruled, instance.pieces, most, budget.part(0.6)):
-                return found
-    return None
-
-
 def _under(request: Request, first: Restricted, chosen: Sequence[Restriction]) -> Restricted:
     kinds = dict(first.kinds)
     for each in chosen:
@@ -216,20 +191,7 @@ def _under(request: Request, first: Restricted, chosen: Sequence[Restriction]) -
     today = first.search.today
     if kinds != first.kinds:
         ruled, today = seated_as(request, ruled, kinds)
-    scope = (*first.scope, *(each.scope for each in chosen))
-    return Restricted(first.search.restricted(ruled, today), kinds, scope)
-
-
-def _within(
-    first: Restricted, places: tuple[int, ...], most: int, budget: Budget, enough: int | None = None
-) -> Restricted | None:
-    """A search with these limits on pieces. None unless it finds a plan with at most `most` moves."""
-    other = first.search.restricted(replace(first.search.instance, pieces=places), first.search.today)
-    if other.best is None or other.moves > most:
-        other.best, other.moves = None, min(most, other.today.most_moves) + 1
-    if not budget.expired():
-        other.fewest_moves(budget, enough or 0)
-    return first._replace(search=other) if other.best else None
+    return Restricted(first.search.restricted(ruled, today), kinds, tuple(each.scope for each in chosen))
 
 
 def seated_as(request: Request, instance: Instance, kinds: Mapping[str, Sitter]) -> tuple[Instance, Today]:
@@ -242,8 +204,10 @@ def why_passed_over(request: Request, plan: Bundles, moves: int, what: str) -> s
     """What is wrong with a `plan` that has fewer moves, if it gives labs or too little area."""
     instance = request.instance
     short = [rule.agents[0] for rule in _near_need(request).rules if not rule.holds(instance, plan)]
-    if short:
-        part, agent = min((Fraction(instance.area(plan[a])) / request.needs[a], a) for a in short)
+    part, agent = min(
+        ((Fraction(instance.area(plan[a])) / request.needs[a], a) for a in short), default=(Fraction(1), 0)
+    )
+    if part < _FAR_TOO_LITTLE:
         return claims.passed_over(moves, what, instance.agents[agent], part)
     takers = [rule.agents[0] for rule in _no_open_labs(request).rules if not rule.holds(instance, plan)]
     return claims.passed_over(moves, what, instance.agents[takers[0]], None) if takers else ""

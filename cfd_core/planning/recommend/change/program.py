@@ -20,9 +20,11 @@ from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import Number
 from cfd_core.planning.integer_program import IntegerProgram, Row
 from cfd_core.planning.recommend.change.blocks import Blocks
-from cfd_core.planning.recommend.change.today import Today
+from cfd_core.planning.recommend.change.today import ShortWalks, Today
 from cfd_core.rules.seating import Sitter
 
+_MOST_PAIRED = 200
+"""Among more items, a walk that is too long is left to the exact check."""
 _SLACK = 1e-6
 """Rounding must not cut a plan off. What it lets in fails the exact check."""
 
@@ -86,6 +88,12 @@ class Program(IntegerProgram):
                 )
             elif clause.measure == Measure.LINKS and clause.other in self.holds:
                 self._add_contact(clause)
+        for rule in instance.rules:
+            if isinstance(rule, ShortWalks) and rule.agents == (agent,) and len(holds) <= _MOST_PAIRED:
+                for v, x in holds.items():
+                    walks = rule.walks.estimates[v]
+                    if far := {y: 1.0 for u, y in holds.items() if walks[u] > rule.most}:
+                        self.require(far | {x: len(far)}, high=len(far))
 
     def _add_sum(self, agent: int, column: Sequence[Number], low: Number, high: Number | None) -> None:
         if low or high is not None:

@@ -86,7 +86,7 @@ class Search:
     """`best` is the plan in hand, with so many `moves`. No valid plan has fewer than `bound`."""
 
     def __init__(self, instance: Instance, today: Today, on_plan: Callable[[Bundles], None]) -> None:
-        self.instance, self.today, self._on_plan = instance, today, on_plan
+        self.instance, self.today, self.on_plan = instance, today, on_plan
         self.best: Bundles | None = None
         self.moves = today.most_moves + 1
         allowed = map(self._allowed, range(len(today.groups)))
@@ -106,7 +106,7 @@ class Search:
     def take(self, bundles: Bundles) -> None:
         """Make a valid plan the best."""
         self.best, self.moves = bundles, self.count(bundles)
-        self._on_plan(bundles)
+        self.on_plan(bundles)
 
     def count(self, bundles: Bundles) -> int:
         """The moves that a valid plan takes."""
@@ -137,7 +137,7 @@ class Search:
 
     def restricted(self, instance: Instance, today: Today) -> Search:
         """A search under more rules, and perhaps with more pieces. It starts from the best plan."""
-        other = Search(instance, today, self._on_plan)
+        other = Search(instance, today, self.on_plan)
         other._start = self.best or self._start
         if all(instance.most_pieces(a) <= self.instance.most_pieces(a) for a in range(len(instance.agents))):
             other.bound = max(other.bound, self.bound)
@@ -148,7 +148,7 @@ class Search:
     def narrowed(self, instance: Instance, today: Today, most: int, budget: Budget) -> Search | None:
         """A search under more rules that has a plan with at most `most` moves. None if none was found."""
         assert self.best is not None
-        other = Search(instance, today, self._on_plan)
+        other = Search(instance, today, self.on_plan)
         if not violations(instance, self.best) and other.count(self.best) <= most:
             other.take(self.best)
         else:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from cfd_core.model.allocation import Bundles
 from cfd_core.model.instance import Instance
 from cfd_core.model.project import Project
+from cfd_core.model.rule import Rule, Witness
 from cfd_core.planning.adjust import locked_sitters
 from cfd_core.planning.occupancy import occupancy
 from cfd_core.planning.seats import can_stay
@@ -49,6 +50,26 @@ class Today:
     @property
     def most_moves(self) -> int:
         return sum(group.most_moves for group in self.groups)
+
+
+@dataclass(frozen=True)
+class ShortWalks(Rule):
+    """No two items of the agent's bundle are more than `most` metres apart."""
+
+    most: float
+    walks: Walks = field(repr=False, compare=False)
+
+    survives_shrinking = True
+
+    def holds(self, instance: Instance, bundles: Bundles) -> bool:
+        return self.walks.estimate(bundles[self.agents[0]]) <= self.most
+
+    def witness(self, instance: Instance, bundles: Bundles) -> Witness:
+        text = f"{self.who(instance)} has a walk of over {self.most:.0f} m."
+        return Witness(text, self.agents, bundles[self.agents[0]])
+
+    def phrase(self, instance: Instance) -> str:
+        return f"{self.who(instance)} may have no walk of over {self.most:.0f} m"
 
 
 def counts_people(project: Project) -> bool:

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Protocol
+
 from cfd_core.solvers.search.jit.dialect import Floats, Ints, kernel
 from cfd_core.solvers.search.problem import ANY_ENVY, NOBODY, Division, utility
 
 # What the search is after.
 BEST_RATIO, MOST_WELFARE, LEAST_ENVY = 0, 1, 2
 LOW_BITS = 2**32 - 1
+
+
+class Seeded(Protocol):
+    seed: int
 
 
 class Walker(Division):
@@ -87,7 +93,7 @@ class Walker(Division):
 
 
 @kernel
-def randrange(s: Walker, count: int) -> int:
+def randrange(s: Seeded, count: int) -> int:
     """A random number from 0 to count - 1, by Marsaglia's multiply with carry."""
     s.seed = 2083801278 * (s.seed & LOW_BITS) + (s.seed >> 32)
     return ((s.seed & LOW_BITS) * count) >> 32

@@ -1,0 +1,219 @@
+"""A first plan for a change from today, by annealing on one cost that is counted in moves.
+
+The cost weighs the people who move against heads in small rooms, labs, area that is lacking, and groups that
+are split or strung out. Of the project's rules it knows seats, pins, bans, areas and pieces.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from array import array
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import accumulate, chain
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cfd_core.model.allocation import NOBODY, Bundles, from_owners, to_owners
+from cfd_core.model.budget import Budget
+from cfd_core.model.graph import distances
+from cfd_core.model.instance import Instance
+from cfd_core.model.need import NEARLY, needs_of, norms_alone
+from cfd_core.model.numbers import Number
+from cfd_core.model.project import Person
+from cfd_core.planning.recommend.request import Request
+from cfd_core.planning.recommend.suitability import private_rooms
+from cfd_core.planning.walks import usual_walk
+from cfd_core.rules.seating import Sitter
+from cfd_core.solvers.search.annealing.rehousing import BANNED, Rehousing, begin_rehousing, rehouse
+from cfd_core.solvers.search.jit.dialect import floats, ints
+from cfd_core.solvers.search.jit.runner import Runner
+
+MOST_ITEMS = 1500
+"""The tables grow with the square of the items."""
+_HEAD_MOVES, _SMALL_FOR_NEW, _SMALL_FOR_OLD, _NOT_PRIVATE = 1.0, 5.0, 18.0, 30.0
+"""What a head's seat costs beside the move: any, one that is too small for her, and a lab or open plan."""
+_PER_NORM_LACKING = 15.0
+_LAB, _CHANGE = 60.0, 0.05
+_PIECE_OF_NEW, _PIECE_OF_OLD = 6.0, 15.0
+_METRES_PER_LINK, _MOST_LINKS = 6, 20
+"""Stand-ins for the walks among rooms that are not drawn."""
+_NEAREST = 6
+_FRESH, _REHEATED, _COLD = 7.0, 3.0, 0.35
+"""The temperature at which a run starts from today or from the best plan, and at which it ends."""
+_FIRST_ATTEMPTS, _MOST_ATTEMPTS = 1000, 8000
+"""For each item, in a run. The first runs are short, so that there is soon a plan."""
+_FOUND_AGAIN, _STALE_RUNS = 5, 24
+"""The search ends when so many fresh runs have met the best cost, or so many runs have not lowered it."""
+
+
+class Draft(NamedTuple):
+    """`seats` has the item of each person who takes a desk."""
+
+    bundles: Bundles
+    seats: Mapping[str, int]
+
+
+def draft_change(
+    request: Request,
+    instance: Instance,
+    kinds: Mapping[str, Sitter],
+    places: Sequence[int],
+    hint: Bundles | None,
+    budget: Budget,
+) -> Draft | None:
+    """The cheapest plan found in which each agent has at most so many `places`.
+
+    The `hint` must keep the pins and bans. Every other run starts from the best plan, or at first from it.
+    """
+    project, size = request.project, len(instance.items)
+    people = sorted(
+        (p for p in project.people if kinds[p.name].part),
+        key=lambda p: (instance.agent_index[p.agent], kinds[p.name].items is None, kinds[p.name].per_room),
+    )
+    s, runner = _state(request, instance, kinds, people, places), Runner(instance, budget, is_long=True)
+    s.seed = random.Random(budget.seed).getrandbits(62) + 1
+    start = best = list(s.best_owner), list(s.best_seat)
+    if hint:
+        best = list(to_owners(hint, size)), start[1]
+    # Nothing is charged for the shape that a group has today.
+    piece_cost, s.piece_cost = s.piece_cost, floats(s.agents)
+    runner.once(begin_rehousing, s)
+    shapes = (shape if instance.most_pieces(a) < size else BANNED for a, shape in enumerate(s.shape))
+    s.usual_shape, s.piece_cost = _floats(list(shapes)), piece_cost
+    least, again, stale, runs, attempts = BANNED, 0, 0, 0, float(_FIRST_ATTEMPTS)
+    while again < _FOUND_AGAIN and stale < _STALE_RUNS and runner.left():
+        is_fresh = runs % 2 == 1
+        s.best_owner, s.best_seat = map(_ints, start if is_fresh else best)
+        s.attempts_left, s.best_cost = size * min(round(attempts), 4 * size**2), BANNED
+        s.temperature = _FRESH if is_fresh else _REHEATED
+        s.cooling = (_COLD / s.temperature) ** (1 / s.attempts_left)
+        runner.once(begin_rehousing, s)
+        runner.run(rehouse, s, 2**62)
+        if s.best_cost < least - 1e-3:
+            least, again, stale, best = s.best_cost, 0, 0, (list(s.best_owner), list(s.best_seat))
+        else:
+            again, stale = again + (is_fresh and s.best_cost < min(least + 1e-3, BANNED)), stale + 1
+        runs, attempts = runs + 1, min(_MOST_ATTEMPTS, 1.3 * attempts)
+    if least == BANNED:
+        return None
+    return Draft(from_owners(best[0], s.agents), {p.name: v for p, v in zip(people, best[1], strict=True)})
+
+
+def _state(
+    request: Request,
+    instance: Instance,
+    kinds: Mapping[str, Sitter],
+    people: Sequence[Person],
+    places: Sequence[int],
+) -> Rehousing:
+    """The kernels' state, in which the best plan is today's, within the pins and bans."""
+    today, size, count = request.today, len(instance.items), len(instance.agents)
+    assert today is not None
+    s, constraints = Rehousing(items=size, agents=count), instance.constraints
+    s.most_moves = (
+        today.most_moves if request.max_people is None else min(request.max_people, today.most_moves)
+    )
+    s.area, s.desks, s.level = _floats(instance.areas), _ints(today.desks), _ints(today.levels)
+    s.holder, pins = _ints(to_owners(today.bundles, size)), to_owners(tuple(constraints.pinned), size)
+    s.is_pinned = _ints([pin != NOBODY for pin in pins])
+    _add_walks(s, request)
+
+    room_cost, saved = np.full((count, size), _CHANGE), np.zeros((count, size))
+    room_cost[:, sorted(request.idle_labs)] = _LAB
+    for agent, (own, group) in enumerate(zip(today.bundles, today.groups, strict=True)):
+        room_cost[agent, sorted(own)] = -_CHANGE
+        room_cost[agent, sorted(constraints.forbidden[agent])] = BANNED
+        if not group.counts_people:
+            saved[agent, list(group.losses)] = list(group.losses.values())
+    s.room_cost, s.moves_saved = _floats(room_cost), _ints(saved)
+    s.all_moves = _ints([group.most_moves for group in today.groups])
+    s.wanted_area, s.least_area = _floats(_wanted_areas(request)), _floats(constraints.min_area)
+    s.most_area = _floats([BANNED if most is None else most for most in constraints.max_area])
+    s.free_pieces, s.most_pieces = _ints(list(map(instance.most_pieces, range(count)))), _ints(places)
+    s.piece_cost = _floats([_PIECE_OF_OLD if own else _PIECE_OF_NEW for own in today.bundles])
+    s.usual_walk = _floats([usual_walk(area) for area in request.needs or map(instance.area, today.bundles)])
+
+    agents = [instance.agent_index[p.agent] for p in people]
+    s.first_person = _ints([0, *accumulate(map(agents.count, range(count)))])
+    s.home = _ints([instance.item_index.get(p.today or "", NOBODY) for p in people])
+    s.unit = math.lcm(*(kinds[p.name].part.denominator for p in people))
+    s.part = _ints([int(kinds[p.name].part * s.unit) for p in people])
+    s.per_room = _ints([kinds[p.name].per_room for p in people])
+    s.seat_cost = _floats(list(_seat_costs(request, kinds, people)))
+
+    kept = (
+        a if a != NOBODY and v not in constraints.forbidden[a] else NOBODY for v, a in enumerate(s.holder)
+    )
+    s.best_owner = _ints([a if pin == NOBODY else pin for a, pin in zip(kept, pins, strict=True)])
+    s.best_seat, s.seat, s.settled_seat = (ints(len(people), NOBODY) for _ in range(3))
+    s.owner, s.rooms, s.size, s.moves = ints(size, NOBODY), ints(count * size), ints(count), ints(count)
+    s.cost, s.shape, s.faults, s.usual_shape = (floats(count) for _ in range(4))
+    s.pressure = floats(count + 1)
+    s.load, s.capacity, s.reach = ints(size), ints(size), floats(size)
+    return s
+
+
+def _add_walks(s: Rehousing, request: Request) -> None:
+    neighbours, is_linked = request.instance.neighbours, np.zeros((s.items, s.items))
+    metres = np.full((s.items, s.items), float(_METRES_PER_LINK * _MOST_LINKS))
+    walks = request.today and request.today.walks
+    for v, others in enumerate(neighbours):
+        is_linked[v, list(others)] = 1
+        if not walks:
+            links = distances(neighbours, [v], most=_MOST_LINKS)
+            metres[v, list(links)] = _METRES_PER_LINK * np.array(list(links.values()))
+    metres = walks.estimates if walks else metres
+    nearest = np.argsort(metres, axis=1, kind="stable")[:, : _NEAREST + 1].tolist()
+    near = [[*neighbours[v], *(u for u in row if u != v)] for v, row in enumerate(nearest)]
+    s.metres, s.is_linked = _floats(metres), _ints(is_linked)
+    s.first_near, s.near = _ints([0, *accumulate(map(len, near))]), _ints(list(chain(*near)))
+
+
+def _wanted_areas(request: Request) -> list[float]:
+    """Each agent's need, or if that is less, her area of today and the norms of her newcomers."""
+    project, today = request.project, request.today
+    assert today is not None
+    if not request.needs:
+        return [0.0] * len(today.bundles)
+    settled = tuple(p for p in project.people if p.today)
+    before = needs_of(replace(project, people=settled))
+    staffed, wanted = {p.agent for p in settled}, []
+    for name, need, own in zip(request.instance.agents, request.needs, today.bundles, strict=True):
+        growth = max(0, need - (before[name].area or 0)) if name in staffed else 0
+        wanted.append(float(min(need, request.instance.area(own) + growth) if own else need))
+    return wanted
+
+
+def _seat_costs(
+    request: Request, kinds: Mapping[str, Sitter], people: Sequence[Person]
+) -> Iterable[np.ndarray]:
+    """For each person, what each item costs as a new seat. A head is not charged for what she lacks today."""
+    instance, today, norms = request.instance, request.today, norms_alone(request.project)
+    assert today is not None
+    areas, items = np.array(instance.areas, float), np.arange(len(instance.items))
+    is_private = np.isin(items, list(private_rooms(instance, today.desks)))
+    for person in people:
+        costs, home = np.zeros(len(items)), instance.item_index.get(person.today or "")
+        if norm := float(norms.get(person.name, 0)):
+            enough = float(NEARLY * norms[person.name])
+            least = enough if home is None else min(enough, areas[home])
+            small = _SMALL_FOR_NEW if home is None else _SMALL_FOR_OLD if least == enough else 0
+            costs += _HEAD_MOVES + (areas < enough)
+            costs += (areas < least) * (small + _PER_NORM_LACKING * (least - areas) / norm)
+            if home is None or is_private[home]:
+                costs[~is_private] = _NOT_PRIVATE
+        if (suitable := kinds[person.name].items) is not None:
+            costs[~np.isin(items, list(suitable))] = BANNED
+        yield costs
+
+
+def _floats(values: ArrayLike | Sequence[Number | float]) -> array[float]:
+    return array("d", np.asarray(values, np.float64).tobytes())
+
+
+def _ints(values: ArrayLike) -> array[int]:
+    return array("q", np.asarray(values, np.int64).tobytes())

@@ -11,7 +11,7 @@ from typing import Any, get_args
 from cfd_core import limits
 from cfd_core.errors import InputError, quoted
 from cfd_core.formats import typed, uses
-from cfd_core.formats.attributes import columns_of
+from cfd_core.formats.attributes import columns_of, made_distinct
 from cfd_core.formats.cells import Dated, Stored, as_id, folded
 from cfd_core.formats.names import Names, join_list, lost_zero_hint, split_list, usual_spellings
 from cfd_core.formats.tables import headings, inventory
@@ -212,7 +212,9 @@ def _attributes(table: Table, own: set[int | None], rows: Sequence[int]) -> dict
     table.refuse_errors(rows, [c for c in others if headings.role(table.header[c]) != "note"])
     found: dict[str, list[Any]] = {}
     for column in others:
-        if (heading := _attribute_name(table, column)) in found:
+        if (heading := _attribute_name(table, column)) in found and headings.role(heading) == "note":
+            heading = made_distinct([*found, heading])[-1]
+        if heading in found:
             raise table.error(table.top, column, f"the heading {quoted(heading)} is there twice. Rename one.")
         found[heading] = _attribute(table, column, rows)
     table.note_unused(own | set(others))

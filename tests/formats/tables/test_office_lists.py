@@ -239,3 +239,17 @@ def test_next_years_list_beside_the_project_finds_people_under_other_spellings(t
         ("Cy Ode", "101", Fraction(1, 2)),
         ("Flo Fox", None, None),
     ]
+
+
+@pytest.mark.parametrize("unknown", ["n/a", "TBC", "?", "k. A."])
+def test_an_area_that_is_not_known_leaves_the_room_as_it_was(unknown):
+    project = joined(["Office", unknown, 2])
+    assert project.item_by_id["106"].area == floor(NUMBERS).item_by_id["106"].area
+    assert project.item_by_id["105"].area == 20
+
+
+def test_a_second_column_of_remarks_is_kept_and_heeded():
+    header = ("Room", "Type", "Area", "Desks", "Remarks", "Remarks")
+    room = joined(["Office", 20, 2, "painted", "not ours"], header).item_by_id["106"]
+    assert (room.attributes["Remarks"], room.attributes["Remarks (2)"]) == ("painted", "not ours")
+    assert room.use == "common"

@@ -48,7 +48,8 @@ def _links(items: Sequence[Item], edges: Sequence[_Pair]) -> list[_Pair]:
     near each other are linked, with as few further links as keep the rooms of a run in one piece.
     Nor does a core of stores and kitchens link the far sides of a floor, unless nothing else on that floor
     joins them. Common rooms by a stair link the floors below and above them only as a last resort too,
-    and the same holds for the rooms along one wall of a library or a hall that have another between them.
+    and the same holds for the rooms along one wall of a library or a hall that have another between them,
+    and for rooms on different floors that are not both by the stair.
     """
     passages = {v for v, item in enumerate(items) if item.aside == "passage"}
     neighbours = neighbours_from_edges(len(items), edges)
@@ -65,10 +66,12 @@ def _links(items: Sequence[Item], edges: Sequence[_Pair]) -> list[_Pair]:
         _require_few(len(edges) + len(links) + len(far), doors)
         is_core = is_drawn and run <= common
         heights = {height(level) for v in run for level in items[v].levels if height(level) % 1 == 0}
+        by_stairs = _by_stairs(items, neighbours, run, doors) if is_core else set(doors)
         for a, b in combinations(doors, 2):
             is_far = is_core and metres(items[a], items[b]) > _PAST_COMMON
             is_far = is_far and run.intersection(neighbours[a]).isdisjoint(neighbours[b])
             is_far = is_far or (is_core and _skips_door(items, neighbours, a, b))
+            is_far = is_far or (set(items[a].levels).isdisjoint(items[b].levels) and not {a, b} <= by_stairs)
             if is_far or (is_core and _skips_level(items[a], items[b], heights)):
                 far.append((a, b))
             else:
@@ -76,6 +79,22 @@ def _links(items: Sequence[Item], edges: Sequence[_Pair]) -> list[_Pair]:
     if far:
         links += _needed(items, neighbours, links, far)
     return links
+
+
+def _by_stairs(
+    items: Sequence[Item], neighbours: Neighbours, run: frozenset[int], doors: Sequence[int]
+) -> set[int]:
+    """The doors at either end of the run's flights: those that adjoin a landing, and the nearest to it."""
+    landings = {
+        v
+        for v in run
+        if len(items[v].levels) > 1 or any(items[u].levels != items[v].levels for u in neighbours[v])
+    }
+    found = set() if landings else set(doors)
+    for v in landings:
+        beside = ((metres(items[u], items[v]), u) for u in doors if items[u].levels == items[v].levels)
+        found.update(neighbours[v], (u for _, u in sorted(beside)[:1]))
+    return found
 
 
 def _skips_door(items: Sequence[Item], neighbours: Neighbours, a: int, b: int) -> bool:

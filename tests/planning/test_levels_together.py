@@ -29,6 +29,12 @@ def test_a_kitchen_by_the_stair_lets_no_link_skip_its_level_unless_it_must():
     assert links_of(building([*rooms, room("2a", 4)], "1a-2k 2k-3a 2k-2a")) == {"1a-2a", "2a-3a"}
 
 
+def test_common_rooms_by_the_stair_link_the_levels_only_at_the_stair():
+    rooms = [room("1a", 0), room("1k", 4, "common"), room("1h", 8, "common"), room("1b", 12)]
+    rooms += [room("2a", 0), room("2k", 4, "common")]
+    assert links_of(building(rooms, "1a-1k 1k-1h 1h-1b 1k-2k 2k-2a")) == {"1a-1b", "1a-2a"}
+
+
 def test_halls_do_not_part_a_level_though_a_way_leads_round_upstairs():
     rooms = [room("1a", 0), room("1h", 10, "common"), room("1i", 20, "common"), room("1b", 30)]
     project = building([*rooms, room("2a", 0), room("2b", 30)], "1a-1h 1h-1i 1i-1b 1a-2a 2a-2b 2b-1b")

@@ -46,6 +46,13 @@ _STEP_FREE = re.compile(
     r"step ?free(?: access)?|wheelchair(?: user| access)?|accessible|barrierefrei|rollstuhl"
     "|rolstoel|rullstol|silla de ruedas|sedia a rotelle|fauteuil roulant|\\bpmr\\b|wóz(?:ek|ku)"
 )
+_NO_STAIRS = re.compile(
+    r"\b(?:no|not|cannot|can ?\W?t|unable to|avoids?|difficulty|trouble|struggles?)"
+    r"(?: (?:to|do|use|using|climb|climbing|manage|take|with|on|the|many|more than \w+ flights? of))* stairs"
+    r"|(?:limited|reduced|impaired) mobility|mobility (?:issue|problem|impair)|crutches"
+    r"|(?:needs?|requires?|must be on)(?: an?| the)? (?:ground floor|lift|elevator)|ground floor only"
+    r"|gehbehinder|keine treppen|geen trappen|mobilité réduite"
+)
 _GROUND_FLOOR = re.compile(r"ground (?:floor|level)|erdgeschoss|ebenerdig")
 _OR_LIFT = re.compile(
     r"(?:lift|elevator|aufzug) ?(?:/|or\b|oder\b)|(?:/|\bor|\boder) ?(?:a |an )?(?:lift|elevator|aufzug)"
@@ -416,6 +423,7 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
         name: _tick_columns(table, reader) for name, table in {e.table.name: e.table for e in entries}.items()
     }
     people, lost = [], {"today": dict[str, None](), "near": dict[str, None]()}
+    unread: list[str] = []
     for entry, desk in zip(entries, _desk_parts(entries), strict=True):
         table, role = entry.table, as_name(entry.text("role"))
         fields: dict[str, Any] = (
@@ -424,7 +432,9 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
         if table.columns.keys() & {*_PRESENCE, "own-desk"}:
             fields["desk"] = desk
         ticks = [table.header[c] for c in ticked[table.name] if folded(table.text(entry.row, c)) in typed.YES]
-        ticks += _need_in_remark(project, entry, reader)
+        ticks += (remarked := _need_in_remark(project, entry, reader))
+        if entry.text("remark") and not remarked:
+            unread.append(quoted(entry.name))
         if ticks or ticked[table.name] or "needs" in table.columns:
             fields["needs"] = reader.read([*split_list(entry.text("needs")), *ticks])
         for what in lost.keys() & table.columns:
@@ -442,13 +452,15 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
         people.append(replace(old, name=entry.name, agent=entry.group, seat=seat, **fields))
     entries[0].table.tell(f'Left out under "Room today", as it fits no one {noun}: {{}}.', lost["today"])
     entries[0].table.tell('Left out under "Near", as it fits no one person: {}.', lost["near"])
+    entries[0].table.tell(f"The remarks on {{}} play no part in choosing a {noun}.", unread)
     return people
 
 
 def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader) -> list[str]:
-    """A wheelchair needs a step-free room. If none is listed, take the ground floor and those with a lift."""
+    """Who cannot take stairs needs a step-free room or, with none listed, the ground floor or a lift."""
     words, noun = headings.words(entry.text("remark")[:200]), project.item_noun
-    if not (said := _STEP_FREE.search(words)) or _NOT_NEEDED.search(words[: said.start()]):
+    said = _STEP_FREE.search(words) or _NO_STAIRS.search(words)
+    if not said or _NOT_NEEDED.search(words[: said.start()]):
         return []
     remark, notes = f"the remark on {quoted(entry.name)}", entry.table.notes
     if reader.has("step_free") and reader.is_surveyed("step_free"):
@@ -487,7 +499,7 @@ def _tell_changes(table: Table, before: Project, after: Project) -> None:
         f"Added as new {after.words.agents}: {{}}.",
         (quoted(n) for n in after.agent_by_name if old and n not in old),
     )
-    table.tell("The headcount is now the entitlement of: {}.", map(quoted, resized))
+    table.tell("Changed the headcount of: {}.", map(quoted, resized))
     table.tell(
         "No longer listed: {}.", (quoted(p.name) for p in before.people if folded(p.name) not in staying)
     )

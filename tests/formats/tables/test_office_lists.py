@@ -220,10 +220,24 @@ def test_who_sits_alone(roles, are_heads):
     assert [role for role in roles.split("|") if (usual_role(role) == HEAD) != are_heads] == []
 
 
-def test_a_wheelchair_user_sits_on_the_lowest_level_if_no_lift_is_known():
+@pytest.mark.parametrize(
+    ("remark", "is_need"),
+    [
+        ("wheelchair user", True),
+        ("bad knee - no more than one flight of stairs", True),
+        ("Can't manage stairs", True),
+        ("reduced mobility", True),
+        ("needs ground floor", True),
+        ("no trouble with stairs", False),
+        ("does not need a lift", False),
+        ("likes the room by the stairs", False),
+        ("staff mobility officer", False),
+    ],
+)
+def test_who_cannot_take_stairs_sits_on_the_lowest_level_if_no_lift_is_known(remark, is_need):
     rooms = Project(items=tuple(Item(n, 20, levels=(n,)) for n in "32"), item_noun="room", agent_noun="group")
-    project = staffed([HEADER, [*STAFF[0], None, "wheelchair user"], *STAFF[1:]], rooms)
-    assert project.people[0].needs == {"level": ("2",)}
+    project = staffed([HEADER, [*STAFF[0], None, remark], *STAFF[1:]], rooms)
+    assert project.people[0].needs == ({"level": ("2",)} if is_need else {})
 
 
 def test_next_years_list_beside_the_project_finds_people_under_other_spellings(tmp_path):

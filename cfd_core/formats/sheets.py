@@ -99,7 +99,7 @@ def to_xlsx(
 
 def distinct_titles(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
     """For each name, a title that can name a sheet or a file, and differs from all others in any case."""
-    titles, seen = [], {"history", *(title.casefold() for title in taken)}
+    titles, seen = [], {title.casefold() for title in taken}
     for name in names:
         stem = " ".join(re.sub(r"""[\\/*?:\[\]<>|"'\u202a-\u202e\u2066-\u2069]""", " ", _legal(name)).split())
         title, number = stem[:31].strip(), 1

@@ -324,7 +324,11 @@ class Decision:
             (len(provision.cramped(report, self.project.people)), "person", f"alone in too small a {item}"),
         )
         told = [f"{counted(count, noun)} {how}" for count, noun, how in found if count]
-        return f"The plan leaves {listing(told)}." if told else ""
+        there = sum(report.instance.areas)
+        needed = sum(row.need.area or 0 for row in report.rows if row.need)
+        is_tight = provision.short_of_area(report) and there < needed * (1 - report.tolerance)
+        why = f" The norms ask for {float(needed):,.0f} m², and there are only {float(there):,.0f}."
+        return f"The plan leaves {listing(told)}.{why if is_tight else ''}" if told else ""
 
     def _desks_rest_on(self) -> str:
         project = self.project

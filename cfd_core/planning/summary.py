@@ -349,8 +349,12 @@ def _shape(report: PlanReport) -> Iterator[str]:
         yield f"{some(scattered, 'has', 'have')} several; the most is {max(row.pieces for row in rows)}."
     else:
         yield f"Every {share} is in one piece{rules_kept}."
-    if storeys := sum(len(row.levels) > 1 for row in rows):
-        yield f"{some(storeys, 'is', 'are')} on more than one level."
+    storeys = [row.agent for row in rows if len(row.levels) > 1]
+    if storeys and report.by_need_alone and report.project.people:
+        verb = "are" if storeys[1:] else "is"
+        yield f"{listing(storeys)} {verb} on more than one level."
+    elif storeys:
+        yield f"{some(len(storeys), 'is', 'are')} on more than one level."
     elif len(report.levels) > 1:
         yield "Each is on one level."
     blocks = zip(rows, map(report.site.blocks, report.bundles), strict=True)

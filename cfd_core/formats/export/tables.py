@@ -88,7 +88,8 @@ def seats(report: PlanReport) -> bytes:
             (p.name, p.agent, names.get(p.today or ""), names.get(report.seats.get(p.name, "")), number)
             for p, number in order
         ]
-    for agent, title in zip(project.agents, distinct_titles(project.agent_by_name, sheets), strict=True):
+    titles = distinct_titles(project.agent_by_name, [*sheets, "History"])  # Excel reserves that name.
+    for agent, title in zip(project.agents, titles, strict=True):
         if own := [person for person in project.people if person.agent == agent.name]:
             sheets[title] = listed(own)
     return to_xlsx(sheets)

@@ -36,6 +36,10 @@ def walks_scope(metres: int, noun: str) -> str:
     return f"No walk within a {noun} grows to more than {metres} m."
 
 
+def blocks_scope(noun: str) -> str:
+    return f"No {noun} is more scattered than today, or than was found for it."
+
+
 def labs_scope(noun: str, exempt: Sequence[str] = ()) -> str:
     other = f", other than {listing(exempt, len(exempt))}," if exempt else ""
     return f"No {noun} is given a further lab{other} unless it needs one."

@@ -26,6 +26,7 @@ STAIR_METRES = 15
 FEW_STEPS = 25
 """In metres from middle to middle. That is two rooms with some 10 m of corridor between their doors."""
 _SHORT_WALK, _WALK_PER_SIDE = 40, 3.5
+"""In metres, and in sides of a square of the group's area."""
 _OTHER_BUILDING = 500
 
 

@@ -163,10 +163,23 @@ def test_a_neighbour_shifts_so_that_a_new_head_has_a_large_office():
 
 
 @pytest.mark.parametrize("seed", range(1, 40, 2))
-def test_a_draft_is_valid_and_found_wherever_a_plan_exists(seed):
+def test_a_draft_within_a_limit_on_moves_agrees_with_brute_force(seed):
     project = occupied(seed)
     instance, plans = all_plans(project)
     request = replace(request_of(project, instance), today=today_of(project, instance))
     places = [instance.most_pieces(agent) for agent in range(len(instance.agents))]
-    draft = draft_change(request, instance, locked_sitters(project, instance), places, None, Budget(60))
-    assert draft.bundles in plans if plans else draft is None
+    kinds, fewest = locked_sitters(project, instance), min(plans.values(), default=0)
+    for most in (None, fewest, max(0, fewest - 1)):
+        draft = draft_change(replace(request, max_people=most), instance, kinds, places, None, Budget(60))
+        allowed = [plan for plan, moves in plans.items() if most is None or moves <= most]
+        assert draft.bundles in allowed if allowed else draft is None
+
+
+def test_a_move_is_spent_to_keep_a_new_group_on_one_level():
+    rooms = [
+        replace(room, levels=(level,)) for room, level in zip(offices(*[(9, 1)] * 4), "1122", strict=True)
+    ]
+    project = a_year_later(rooms, {"A": [1], "B": [1], "N": [1, 1]}, {"A0": "0", "B0": "3"})
+    result = recommend(project, time_limit=60)
+    assert result.allocation["N"] in (["0", "1"], ["2", "3"]) and len(result.moved) == 1
+    assert result.status == "solved" and claims.blocks_scope("group") in result.scope

@@ -34,6 +34,7 @@ from cfd_core.planning.recommend.suitability import (
     suitability_of,
     within_reach,
 )
+from cfd_core.planning.walks import usual_walk
 from cfd_core.rules import AtLeast, AtMost
 from cfd_core.rules.levels import Levels
 from cfd_core.rules.validity import violations
@@ -49,8 +50,6 @@ _BLOCK = 15
 """The least that a block beyond a gap costs. There are rooms to spare, so few groups need one."""
 _FAVOURED = Fraction(5, 4)
 """A group with so many times the usual part of its need, and a room too many, makes the others object."""
-_SHORT_WALK, _WALK_PER_SIDE = 40, 3.5
-"""No walk in a group need be longer than so many metres, or sides of a square of its area."""
 _MOST_TRIALS = 12
 """Ways to top up one group that are weighed."""
 _MOST_ATTEMPTS, _ATTEMPTED_ITEMS = 6, 400
@@ -248,7 +247,7 @@ def _one_level_less(request: Request, plan: Bundles) -> list[Rule]:
 def _strung_out(request: Request, bundle: Bundle) -> int:
     """By how many tens of metres the farthest walk is longer than so much area calls for."""
     walk = request.site.walks.farthest(bundle) if request.site.walks else 0
-    enough = max(_SHORT_WALK, _WALK_PER_SIDE * math.sqrt(request.instance.area(bundle)))
+    enough = usual_walk(request.instance.area(bundle))
     return math.ceil(max(0, walk - enough) / 10) if math.isfinite(walk) else 0
 
 

@@ -88,7 +88,7 @@ def draft_change(
     while again < _FOUND_AGAIN and stale < _STALE_RUNS and runner.left():
         is_fresh = runs % 2 == 1
         s.best_owner, s.best_seat = map(_ints, start if is_fresh else best)
-        s.attempts_left, s.best_cost = size * min(round(attempts), 4 * size**2), BANNED
+        s.attempts_left, s.best_cost = size * round(attempts), BANNED
         s.temperature = _FRESH if is_fresh else _REHEATED
         s.cooling = (_COLD / s.temperature) ** (1 / s.attempts_left)
         runner.once(begin_rehousing, s)
@@ -97,7 +97,7 @@ def draft_change(
             least, again, stale, best = s.best_cost, 0, 0, (list(s.best_owner), list(s.best_seat))
         else:
             again, stale = again + (is_fresh and s.best_cost < min(least + 1e-3, BANNED)), stale + 1
-        runs, attempts = runs + 1, min(_MOST_ATTEMPTS, 1.3 * attempts)
+        runs, attempts = runs + 1, min(_MOST_ATTEMPTS, 1.3 * attempts, max(_FIRST_ATTEMPTS, 4 * size**2))
     if least == BANNED:
         return None
     return Draft(from_owners(best[0], s.agents), {p.name: v for p, v in zip(people, best[1], strict=True)})

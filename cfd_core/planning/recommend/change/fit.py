@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from cfd_core.model.allocation import Bundle, Bundles, item_names
 from cfd_core.model.budget import Budget
-from cfd_core.model.graph import pieces
+from cfd_core.model.graph import neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
 from cfd_core.model.need import NEARLY, norms_alone
 from cfd_core.model.numbers import Number
@@ -24,7 +24,7 @@ from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
 from cfd_core.planning.recommend.change.draft import MOST_ITEMS, Draft, draft_change
 from cfd_core.planning.recommend.change.search import Search
-from cfd_core.planning.recommend.change.today import ShortWalks, Today, today_of
+from cfd_core.planning.recommend.change.today import FewBlocks, ShortWalks, Today, today_of
 from cfd_core.planning.recommend.request import Request
 from cfd_core.planning.recommend.suitability import in_large_room, private_rooms, rooms_from
 from cfd_core.planning.walks import usual_walk
@@ -102,7 +102,7 @@ def _restrictions(request: Request, draft: Draft | None) -> list[Restriction]:
     plan = draft.bundles if draft else None
     found = [_no_open_labs(request, plan), _near_need(request, plan), _rooms_for_heads(request, draft)]
     if goes_beyond_moves(request):
-        found.append(_short_walks(request, plan))
+        found += [_short_walks(request, plan), _few_blocks(request, plan)]
     return [each for each in found if each.rules or each.rooms]
 
 
@@ -168,6 +168,20 @@ def _short_walks(request: Request, plan: Bundles | None) -> Restriction:
     rules = tuple(ShortWalks((a,), max(most, walk), today.walks) for a, walk in before.items())
     is_binding = today.walks.estimates.max() > most
     return Restriction(claims.walks_scope(most, request.project.agent_noun), rules if is_binding else ())
+
+
+def _few_blocks(request: Request, plan: Bundles | None) -> Restriction:
+    """Rooms that only stairs join lie apart to those who use them. A new group's aim is one block."""
+    instance, today = request.instance, request.today
+    assert today is not None
+    size, level = len(instance.items), today.levels
+    links = [(u, v) for u, v in instance.edges if level[u] == level[v]]
+    beside, rules = neighbours_from_edges(size, links), []
+    for agent, own in enumerate(today.bundles):
+        if len(links) < len(instance.edges) and instance.most_pieces(agent) < size:
+            found = (len(pieces(beside, bundle)) for bundle in (own, plan[agent] if plan else own))
+            rules.append(FewBlocks((agent,), max(instance.most_pieces(agent), *found), beside))
+    return Restriction(claims.blocks_scope(request.project.agent_noun), tuple(rules))
 
 
 def _most_places(request: Request) -> tuple[int, ...]:

@@ -7,7 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from cfd_core.errors import counted
 from cfd_core.model.allocation import Bundles
+from cfd_core.model.graph import Neighbours, pieces
 from cfd_core.model.instance import Instance
 from cfd_core.model.project import Project
 from cfd_core.model.rule import Rule, Witness
@@ -70,6 +72,24 @@ class ShortWalks(Rule):
 
     def phrase(self, instance: Instance) -> str:
         return f"{self.who(instance)} may have no walk of over {self.most:.0f} m"
+
+
+@dataclass(frozen=True)
+class FewBlocks(Rule):
+    """The agent's bundle has at most `most` pieces by the links in `beside`, which keep to one level."""
+
+    most: int
+    beside: Neighbours = field(repr=False, compare=False)
+
+    def holds(self, instance: Instance, bundles: Bundles) -> bool:
+        return len(pieces(self.beside, bundles[self.agents[0]])) <= self.most
+
+    def witness(self, instance: Instance, bundles: Bundles) -> Witness:
+        text = f"{self.who(instance)} lies in more than {counted(self.most, 'block')}."
+        return Witness(text, self.agents, bundles[self.agents[0]])
+
+    def phrase(self, instance: Instance) -> str:
+        return f"{self.who(instance)} may lie in at most {counted(self.most, 'block')}"
 
 
 def counts_people(project: Project) -> bool:

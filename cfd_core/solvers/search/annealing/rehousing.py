@@ -19,11 +19,14 @@ SHORT_OF_AREA = 120.0
 NEAR_METRES, PER_METRE_OF_GAP, PER_METRE_OF_WALK = 20.0, 0.4, 0.15
 """A gap between a group's rooms costs from the first on, and a link from twice that. So does
 a farthest walk beyond the usual one."""
-PER_LEVEL, STRANDED = 2.0, 6.0
-"""A person is stranded if she has a room to herself with none of her group beside it."""
+PER_LEVEL, PER_FLIGHT, STRANDED = 1.0, 4.0, 6.0
+"""A flight joins two of a group's blocks.
+A room is stranded if it holds at most one person, and no other of the group is beside it."""
 _LEAST_PRESSURE, _MOST_PRESSURE, _RISING, _FALLING, _STAGE = 2.0, 1e4, 1.07, 0.98, 5
 """The weight of a fault changes by one of the factors after each stage of so many attempts for each item."""
-_UNLINKED, _STEPS_PER_ATTEMPT = 1e6, 200
+_UNLINKED, _OTHER_LEVEL = 1e6, 1e5
+"""Added to the metres, so that a spanning tree takes links, and keeps to a level, where it can."""
+_STEPS_PER_ATTEMPT = 200
 
 
 class Rehousing(State):
@@ -192,21 +195,23 @@ def _spread(s: Rehousing, agent: int) -> tuple[float, float]:
                 is_near = s.metres[v * s.items + u] <= NEAR_METRES
                 is_beside = is_beside or (is_near and s.is_linked[v * s.items + u] != 0)
         levels += 1 if is_first else 0
-        cost += STRANDED if not is_beside and 0 < s.load[v] <= s.unit else 0.0
+        cost += STRANDED if not is_beside and s.load[v] <= s.unit else 0.0
         s.reach[k] = BANNED
     for _ in range(size - 1):
-        s.reach[latest], at, nearest = -1.0, s.rooms[row + latest] * s.items, BANNED
+        s.reach[latest], v, nearest = -1.0, s.rooms[row + latest], BANNED
         for k in range(size):
             if s.reach[k] >= 0:
-                pair = at + s.rooms[row + k]
-                s.reach[k] = min(s.reach[k], s.metres[pair] + (0.0 if s.is_linked[pair] else _UNLINKED))
+                u = s.rooms[row + k]
+                way = s.metres[v * s.items + u] + (0.0 if s.is_linked[v * s.items + u] else _UNLINKED)
+                s.reach[k] = min(s.reach[k], way + (0.0 if s.level[u] == s.level[v] else _OTHER_LEVEL))
                 if s.reach[k] < nearest:
                     latest, nearest = k, s.reach[k]
+        free = 2 * NEAR_METRES
         if nearest >= _UNLINKED:
-            pieces += 1
-            cost += PER_METRE_OF_GAP * max(0.0, nearest - _UNLINKED - NEAR_METRES)
-        else:
-            cost += PER_METRE_OF_GAP * max(0.0, nearest - 2 * NEAR_METRES)
+            pieces, nearest, free = pieces + 1, nearest - _UNLINKED, NEAR_METRES
+        if nearest >= _OTHER_LEVEL:
+            cost, nearest = cost + PER_FLIGHT, nearest - _OTHER_LEVEL
+        cost += PER_METRE_OF_GAP * max(0.0, nearest - free)
     cost += PER_LEVEL * (levels - 1) * max(0, levels - 1) + PER_METRE_OF_WALK * max(
         0.0, farthest - s.usual_walk[agent]
     )

@@ -196,11 +196,16 @@ def _by_rank(
     """Those who have a room to themselves and differ only in rank swap rooms, the largest to the highest."""
     occupants, alike = Counter(seats.values()), defaultdict(list)
     for person in people:
-        if person.name in seats and occupants[seats[person.name]] == 1 == kinds[person.name].per_room:
+        if person.name in seats and occupants[seats[person.name]] == 1:
             alike[kinds[person.name], norms[person.name]].append(person)
+
+    def precedence(person: Person) -> tuple[float, ...]:
+        role = person.role or ""
+        return rank_of(role), -privacy_of(role).shared, -offices[seats[person.name]].area
+
     swapped: dict[str, int] = {}
     for peers in alike.values():
-        ranked = sorted(peers, key=lambda p: (rank_of(p.role or ""), -offices[seats[p.name]].area))
+        ranked = sorted(peers, key=precedence)
         largest = sorted(
             (seats[p.name] for p in peers), key=lambda v: (not offices[v].is_private, -offices[v].area)
         )

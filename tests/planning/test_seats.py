@@ -218,6 +218,12 @@ def test_single_rooms_go_by_rank(singles, seed):
     assert [role for role in ranks if min(seats[role]) < singles] == ranks[:singles]
 
 
+@pytest.mark.parametrize("small", range(3))
+def test_a_lecturer_takes_the_small_room_before_a_senior_lecturer(small):
+    rooms = [(8 if v == small else 11, 1) for v in range(3)]
+    assert rooms_by_role(rooms, ["Senior Lecturer", "Lecturer", "Senior Lecturer"])["Lecturer"] == {small}
+
+
 def test_a_head_does_not_block_four_desks_while_the_others_are_cramped():
     roles = ["Professor", *["PhD student"] * 6]
     seats = rooms_by_role([(34, 4), (16, 2), (16, 2), (16, 2)], roles)

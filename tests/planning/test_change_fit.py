@@ -16,6 +16,7 @@ from cfd_core.planning import claims
 from cfd_core.planning.adjust import locked_sitters
 from cfd_core.planning.occupancy import with_granted_pieces, with_plan_as_today
 from cfd_core.planning.recommend.change.draft import draft_change
+from cfd_core.planning.recommend.change.search import Search
 from cfd_core.planning.recommend.change.today import today_of
 from cfd_core.planning.recommend.request import request_of
 from cfd_core.planning.report import PlanReport
@@ -183,3 +184,9 @@ def test_a_move_is_spent_to_keep_a_new_group_on_one_level():
     result = recommend(project, time_limit=60)
     assert result.allocation["N"] in (["0", "1"], ["2", "3"]) and len(result.moved) == 1
     assert result.status == "solved" and claims.blocks_scope("group") in result.scope
+
+
+def test_too_little_area_in_all_is_not_blamed_on_the_time(monkeypatch):
+    monkeypatch.setattr(Search, "fairest", lambda *_: False)
+    project = a_year_later(offices((8, 1), (8, 1)), {"A": [1], "N": [1]}, {"A0": "0"})
+    assert "No plan meets every need for area." in recommend(project, time_limit=60).reason

@@ -115,7 +115,8 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
     value = score(divided(instance, plan), plan)
     claim = Claim(value, value if is_fairest and not request.needs else None, scope=scope)
     if request.needs:
-        on_fairness = claims.needs_met(scale.level(plan), is_fairest)
+        is_short = sum(instance.areas) < sum(request.needs)
+        on_fairness = claims.needs_met(scale.level(plan), is_fairest or is_short)
     else:
         on_fairness = claims.worst_off(claim, project.agent_noun)
     if on_fairness:

@@ -36,6 +36,10 @@ def walks_scope(metres: int, noun: str) -> str:
     return f"No walk within a {noun} grows to more than {metres} m."
 
 
+def crowding_scope(noun: str) -> str:
+    return f"Senior staff and those alone today go to no crowded {noun} if another was found for them."
+
+
 def blocks_scope(noun: str) -> str:
     return f"No {noun} is more scattered than today, or than was found for it."
 

@@ -190,3 +190,11 @@ def test_too_little_area_in_all_is_not_blamed_on_the_time(monkeypatch):
     monkeypatch.setattr(Search, "fairest", lambda *_: False)
     project = a_year_later(offices((8, 1), (8, 1)), {"A": [1], "N": [1]}, {"A0": "0"})
     assert "No plan meets every need for area." in recommend(project, time_limit=60).reason
+
+
+def test_somebody_who_sits_alone_goes_to_an_empty_office_rather_than_a_crowded_room():
+    rooms = offices((9, 1), (36, 4), (9, 1), (9, 1))
+    today = {"A0": "2", "A1": "1", "A2": "1"}
+    project = change_agent(a_year_later(rooms, {"A": [1] * 3, "N": [1, 1]}, today), "N", pinned=("2",))
+    result = recommend(project, time_limit=60)
+    assert result.seats["A0"] == "0" and claims.crowding_scope("room") in result.scope

@@ -9,25 +9,27 @@ from __future__ import annotations
 import math
 import random
 from array import array
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import accumulate, chain
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cfd_core.model.allocation import NOBODY, Bundles, from_owners, to_owners
+from cfd_core.model.allocation import NOBODY, Bundle, Bundles, from_owners, to_owners
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import distances
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import NEARLY, needs_of, norms_alone
+from cfd_core.model.need import AREA_PER_DESK, NEARLY, desk_part, needs_of, norms_alone
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person
 from cfd_core.planning.recommend.request import Request
 from cfd_core.planning.recommend.suitability import private_rooms
 from cfd_core.planning.walks import usual_walk
-from cfd_core.rules.seating import Sitter
+from cfd_core.rules.seating import ANY_NUMBER, Sitter
 from cfd_core.solvers.search.annealing.rehousing import BANNED, Rehousing, begin_rehousing, rehouse
 from cfd_core.solvers.search.jit.dialect import floats, ints
 from cfd_core.solvers.search.jit.runner import Runner
@@ -36,7 +38,9 @@ MOST_ITEMS = 1500
 """The tables grow with the square of the items."""
 _HEAD_MOVES, _SMALL_FOR_NEW, _SMALL_FOR_OLD, _NOT_PRIVATE = 1.0, 5.0, 18.0, 30.0
 """What a head's seat costs beside the move: any, one that is too small for her, and a lab or open plan."""
-_PER_NORM_LACKING = 15.0
+_FEW_DESKS, _CROWDED, _CROWDED_SENIOR = 2, 2.0, 10.0
+"""What a seat costs in a room with more desks than these, and than today's."""
+_PER_NORM_LACKING = 50.0
 _LAB, _CHANGE = 60.0, 0.05
 _PIECE_OF_NEW, _PIECE_OF_OLD = 6.0, 15.0
 _METRES_PER_LINK, _MOST_LINKS = 6, 20
@@ -188,6 +192,29 @@ def _wanted_areas(request: Request) -> list[float]:
     return wanted
 
 
+def _is_senior(request: Request, person: Person) -> bool:
+    return (request.project.role_of(person).area or 0) > AREA_PER_DESK
+
+
+def crowded_rooms(request: Request) -> dict[str, Bundle]:
+    """The rooms with too many desks for each who sits alone today or has a higher norm, but is no head."""
+    project, today, heads = request.project, request.today, norms_alone(request.project)
+    assert today is not None
+    occupants, crowded = Counter(person.today for person in project.people), {}
+
+    @cache
+    def beyond(most: int) -> Bundle:
+        return frozenset(v for v, desks in enumerate(today.desks) if most < desks < ANY_NUMBER)
+
+    for person in project.people if request.needs else ():
+        home = request.instance.item_index.get(person.today or "")
+        if home is None or person.name in heads or not desk_part(project, person):
+            continue
+        if occupants[person.today] == 1 or _is_senior(request, person):
+            crowded[person.name] = beyond(max(_FEW_DESKS, today.desks[home]))
+    return crowded
+
+
 def _seat_costs(
     request: Request, kinds: Mapping[str, Sitter], people: Sequence[Person]
 ) -> Iterable[np.ndarray]:
@@ -196,6 +223,7 @@ def _seat_costs(
     assert today is not None
     areas, items = np.array(instance.areas, float), np.arange(len(instance.items))
     is_private = np.isin(items, list(private_rooms(instance, today.desks)))
+    crowded = crowded_rooms(request)
     for person in people:
         costs, home = np.zeros(len(items)), instance.item_index.get(person.today or "")
         if norm := float(norms.get(person.name, 0)):
@@ -206,6 +234,8 @@ def _seat_costs(
             costs += (areas < least) * (small + _PER_NORM_LACKING * (least - areas) / norm)
             if home is None or is_private[home]:
                 costs[~is_private] = _NOT_PRIVATE
+        if person.name in crowded:
+            costs[list(crowded[person.name])] += _CROWDED_SENIOR if _is_senior(request, person) else _CROWDED
         if (suitable := kinds[person.name].items) is not None:
             costs[~np.isin(items, list(suitable))] = BANNED
         yield costs

@@ -22,11 +22,11 @@ from cfd_core.model.need import NEARLY, norms_alone
 from cfd_core.model.numbers import Number
 from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
-from cfd_core.planning.recommend.change.draft import MOST_ITEMS, Draft, draft_change
+from cfd_core.planning.recommend.change.draft import MOST_ITEMS, Draft, crowded_rooms, draft_change
 from cfd_core.planning.recommend.change.search import Search
 from cfd_core.planning.recommend.change.today import FewBlocks, ShortWalks, Today, today_of
 from cfd_core.planning.recommend.request import Request
-from cfd_core.planning.recommend.suitability import in_large_room, private_rooms, rooms_from
+from cfd_core.planning.recommend.suitability import private_rooms, rooms_from
 from cfd_core.planning.walks import usual_walk
 from cfd_core.rules import AtLeast
 from cfd_core.rules.seating import Sitter, seating_rules
@@ -39,11 +39,11 @@ _MOST_PLACES = 3
 
 
 class Restriction(NamedTuple):
-    """`rooms` has, for some people, the least area of a room and the rooms in which they may sit."""
+    """`rooms` has, for some people, the rooms in which they may sit."""
 
     scope: str
     rules: tuple[Rule, ...] = ()
-    rooms: Mapping[str, tuple[Number, Bundle]] = {}
+    rooms: Mapping[str, Bundle] = {}
 
 
 class Restricted(NamedTuple):
@@ -102,7 +102,7 @@ def _restrictions(request: Request, draft: Draft | None) -> list[Restriction]:
     plan = draft.bundles if draft else None
     found = [_no_open_labs(request, plan), _near_need(request, plan), _rooms_for_heads(request, draft)]
     if goes_beyond_moves(request):
-        found += [_short_walks(request, plan), _few_blocks(request, plan)]
+        found += [_no_crowding(request, draft), _short_walks(request, plan), _few_blocks(request, plan)]
     return [each for each in found if each.rules or each.rooms]
 
 
@@ -150,8 +150,15 @@ def _rooms_for_heads(request: Request, draft: Draft | None) -> Restriction:
                 least = Fraction(math.floor(area))
             rooms = fitting(least, bool(request.needs) and private.issuperset(own))
             if rooms and not seats <= rooms:
-                wanted[person.name] = least, rooms
+                wanted[person.name] = rooms
     return Restriction(claims.heads_scope(project.item_noun), rooms=wanted)
+
+
+def _no_crowding(request: Request, draft: Draft | None) -> Restriction:
+    items = frozenset(range(len(request.instance.items)))
+    crowded = crowded_rooms(request).items()
+    rooms = {name: items - own for name, own in crowded if own and not (draft and draft.seats[name] in own)}
+    return Restriction(claims.crowding_scope(request.project.item_noun), rooms=rooms)
 
 
 def _short_walks(request: Request, plan: Bundles | None) -> Restriction:
@@ -199,8 +206,12 @@ def _most_places(request: Request) -> tuple[int, ...]:
 
 def _under(request: Request, first: Restricted, chosen: Sequence[Restriction]) -> Restricted:
     kinds = dict(first.kinds)
-    for each in chosen:
-        kinds |= {name: in_large_room(kinds[name], *rooms) for name, rooms in each.rooms.items()}
+    # Seating takes needs of one name to be met by the same items.
+    numbers: dict[Bundle, int] = {}
+    for name, rooms in (pair for each in chosen for pair in each.rooms.items()):
+        kind, number = kinds[name], numbers.setdefault(rooms, len(numbers))
+        if items := rooms if kind.items is None else rooms & kind.items:
+            kinds[name] = kind._replace(needs=f"{kind.needs} in set {number}", items=items)
     ruled = first.search.instance.with_rules(*(rule for each in chosen for rule in each.rules))
     today = first.search.today
     if kinds != first.kinds:

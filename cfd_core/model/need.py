@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import re
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -14,7 +16,8 @@ AREA_PER_DESK = 9
 NEARLY = Fraction(85, 100)
 """A room with less than this part of its occupant's norm is too small for her."""
 
-HEAD = Role(per_room=1, area=18)
+_HEAD_NORM, _LEAST_HEAD_NORM = 18, 10
+HEAD = Role(per_room=1, area=_HEAD_NORM)
 _USUAL_ROLES = {
     r"(?:(?:full|assoc(?:iate)?|assistant|asst|junior|senior|research|clinical|teaching|distinguished|endowed"
     r"|regents|tenured?|track|bijzonder|apl|a?o|univ\w*|stiftungs|[wc]\d"
@@ -61,6 +64,20 @@ def usual_role(name: str) -> Role:
     return next(role for pattern, role in _USUAL_ROLES.items() if re.fullmatch(pattern, words))
 
 
+def default_roles(project: Project) -> dict[str, Role]:
+    """The usual role for each on the staff list, with no norm above what the building offers its heads.
+
+    If the heads had the largest offices and most were still too small, the middle one sets the highest norm.
+    """
+    roles = {name: usual_role(name) for name in dict.fromkeys(person.role for person in project.people)}
+    heads = sum(roles[person.role] == HEAD for person in project.people)
+    largest = sorted(filter(None, (item.office_area for item in project.divided)), reverse=True)[:heads]
+    if not largest or (middle := largest[(len(largest) - 1) // 2]) >= NEARLY * _HEAD_NORM:
+        return roles
+    most = max(_LEAST_HEAD_NORM, math.floor(middle))
+    return {name: replace(role, area=min(role.area or 0, most)) for name, role in roles.items()}
+
+
 def rank_of(role: str) -> int:
     """Among roles with one norm: -1 for a dean, 0 for a head, 1 for an associate, 2 for an assistant."""
     return next((rank for words, rank in _RANKS.items() if re.search(words, role.casefold())), 0)
@@ -81,11 +98,12 @@ def desk_part(project: Project, person: Person) -> Number:
 def norms_alone(project: Project) -> dict[str, Number]:
     """By name, the norms of those who take a whole desk and have a room to themselves by their role.
 
-    A role without a norm counts with its usual one.
+    A role without a norm counts with its default one.
     """
     people = project.people if _is_office_space(project) else ()
     heads = [p for p in people if project.role_of(p).per_room == 1 and desk_part(project, p) == 1]
-    return {p.name: project.role_of(p).area or usual_role(p.role).area or 0 for p in heads}
+    defaults = {} if all(project.role_of(p).area for p in heads) else default_roles(project)
+    return {p.name: project.role_of(p).area or defaults[p.role].area or 0 for p in heads}
 
 
 def _is_office_space(project: Project) -> bool:

@@ -39,7 +39,13 @@ def name_in(table: Table, row: int) -> str:
 
 def staff_rows(table: Table) -> list[int]:
     """The rows of people and posts, without headings and totals."""
-    return [row for row in table.records("name", lenient=True) if not _is_left_out(table, row)]
+    # With a first name and a group, "Sum" is a surname.
+    named = (
+        row for row in table.body if table.text(row, "first-name").isalpha() and table.text(row, "agent")
+    )
+    surnames = {table.text(row, "person") for row in named}
+    rows = table.records("name", is_known=surnames.__contains__, lenient=True)
+    return [row for row in rows if not _is_left_out(table, row)]
 
 
 def present(table: Table, rows: list[int]) -> list[int]:
@@ -61,7 +67,9 @@ def _is_left_out(table: Table, row: int) -> bool:
     cells, name = filled(table.rows[row]), name_in(table, row)
     words = [text for text in cells if re.search(r"[^\W\d_]", text)]
     totals = [t for t in words if headings.is_total(t) or headings.is_subtotal(t) or _COUNT.fullmatch(t)]
-    is_person = name and name not in totals and re.search(r"[^\W\d_]", name)
+    # The label and the count may stand under the two halves of a name.
+    parts = (table.text(row, part) for part in _NAME)
+    is_person = any(part in words and part not in totals for part in parts)
     if not is_person and table.text(row, "role") not in set(words) - set(totals) and (totals or not words):
         table.leave_out(row, "it holds totals")
     elif len(cells) == 1 and (row == table.body[-1] or ":" in name):

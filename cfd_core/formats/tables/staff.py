@@ -543,11 +543,12 @@ def _with_people(
     limits.require_at_most((len(project.agents) + len(new)) * len(base), limits.MAX_VALUES, "values")
     agents = [*project.agents, *(Agent(name, base, wishes=Wishes()) for name in new)]
     roles = dict(project.roles)
-    for role in dict.fromkeys(person.role for person in people if person.role and person.role not in roles):
-        usual = need.usual_role(role)
-        roles[role] = usual if norms else replace(usual, area=None)
     agents = [replace(agent, entitlement=sizes.get(agent.name, agent.entitlement)) for agent in agents]
-    return replace(project, agents=tuple(agents), people=people, roles=roles)
+    project = replace(project, agents=tuple(agents), people=people)
+    for role, usual in need.default_roles(project).items():
+        if role and role not in roles:
+            roles[role] = usual if norms else replace(usual, area=None)
+    return replace(project, roles=roles)
 
 
 # Needs and colleagues, as people write them.

@@ -11,7 +11,7 @@ from cfd_core.formats import load, project_file
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.tables import importing, joining
 from cfd_core.mending.uses import use_of
-from cfd_core.model.need import HEAD, usual_role
+from cfd_core.model.need import HEAD, norms_alone, usual_role
 from cfd_core.model.project import Item, Project
 from cfd_core.planning.uses import with_uses
 from cfd_core.rules.seating import desks_of
@@ -267,3 +267,27 @@ def test_a_second_column_of_remarks_is_kept_and_heeded():
     room = joined(["Office", 20, 2, "painted", "not ours"], header).item_by_id["106"]
     assert (room.attributes["Remarks"], room.attributes["Remarks (2)"]) == ("painted", "not ours")
     assert room.use == "common"
+
+
+@pytest.mark.parametrize("label", ["Total headcount", "Total", "Headcount:"])
+def test_a_count_under_the_two_halves_of_the_name_is_no_person(label):
+    rows = [
+        ["Last Name", "First Name", "Group"],
+        ["Berg", "Ann", "Logic"],
+        ["Sum", "Li", "Logic"],
+        [label, 2],
+    ]
+    assert [person.name for person in staffed(rows).people] == ["Ann Berg", "Li Sum"]
+
+
+@pytest.mark.parametrize("columns", [3, 4])
+@pytest.mark.parametrize(
+    ("areas", "head", "postdoc"),
+    [((20, 13, 13, 13), 13, 12), ((20, 16, 13, 13), 18, 12), ((11, 11, 11), 11, 11), ((7, 7, 7), 10, 10)],
+)
+def test_default_norms_stop_at_what_the_building_offers_most_heads(areas, head, postdoc, columns):
+    building = Project(items=tuple(Item(str(n), area=area) for n, area in enumerate(areas)))
+    rows = [HEADER, *STAFF, ["Flo Gil", "Vision", "Professor", 1]]
+    project = staffed([row[:columns] for row in rows], building)
+    assert set(norms_alone(project).values()) == {head}
+    assert project.roles["Postdoc"].area == (postdoc if columns == 4 else None)

@@ -198,3 +198,10 @@ def test_somebody_who_sits_alone_goes_to_an_empty_office_rather_than_a_crowded_r
     project = change_agent(a_year_later(rooms, {"A": [1] * 3, "N": [1, 1]}, today), "N", pinned=("2",))
     result = recommend(project, time_limit=60)
     assert result.seats["A0"] == "0" and claims.crowding_scope("room") in result.scope
+
+
+def test_nobody_moves_to_house_newcomers_better_than_all_others():
+    rooms = offices((13, 1), (13, 1), (18, 1), (13, 1))
+    project = a_year_later(rooms, {"A": [1], "B": [1], "C": [1], "N": [1]}, {"A0": "0", "B0": "1", "C0": "2"})
+    result = recommend(with_heads(project, "A0", "B0", "N0"), time_limit=60)
+    assert result.moved == [] and result.seats["N0"] == "3"

@@ -14,6 +14,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import accumulate, chain
+from statistics import median_high
 from typing import NamedTuple
 
 import numpy as np
@@ -178,7 +179,10 @@ def _add_walks(s: Rehousing, request: Request) -> None:
 
 
 def _wanted_areas(request: Request) -> list[float]:
-    """Each agent's need, or if that is less, her area of today and the norms of her newcomers."""
+    """Each agent's need, or if that is less, her area of today and the norms of her newcomers.
+
+    A new group wants no greater part of its need than the median group has today.
+    """
     project, today = request.project, request.today
     assert today is not None
     if not request.needs:
@@ -186,9 +190,12 @@ def _wanted_areas(request: Request) -> list[float]:
     settled = tuple(p for p in project.people if p.today)
     before = needs_of(replace(project, people=settled))
     staffed, wanted = {p.agent for p in settled}, []
+    pairs = zip(today.bundles, request.needs, strict=True)
+    parts = [min(1.0, float(request.instance.area(own) / need)) for own, need in pairs if own and need]
+    usual = median_high(parts or [1.0])
     for name, need, own in zip(request.instance.agents, request.needs, today.bundles, strict=True):
         growth = max(0, need - (before[name].area or 0)) if name in staffed else 0
-        wanted.append(float(min(need, request.instance.area(own) + growth) if own else need))
+        wanted.append(float(min(need, request.instance.area(own) + growth) if own else usual * need))
     return wanted
 
 
@@ -218,17 +225,22 @@ def crowded_rooms(request: Request) -> dict[str, Bundle]:
 def _seat_costs(
     request: Request, kinds: Mapping[str, Sitter], people: Sequence[Person]
 ) -> Iterable[np.ndarray]:
-    """For each person, what each item costs as a new seat. A head is not charged for what she lacks today."""
+    """For each person, what each item costs as a new seat.
+
+    A head is not charged for what she lacks today, nor a new one for what the median head lacks.
+    """
     instance, today, norms = request.instance, request.today, norms_alone(request.project)
     assert today is not None
     areas, items = np.array(instance.areas, float), np.arange(len(instance.items))
     is_private = np.isin(items, list(private_rooms(instance, today.desks)))
     crowded = crowded_rooms(request)
+    homes = (instance.item_index.get(p.today or "") for p in people if p.name in norms)
+    usual = math.floor(median_high([areas[v] for v in homes if v is not None] or [BANNED]))
     for person in people:
         costs, home = np.zeros(len(items)), instance.item_index.get(person.today or "")
         if norm := float(norms.get(person.name, 0)):
             enough = float(NEARLY * norms[person.name])
-            least = enough if home is None else min(enough, areas[home])
+            least = min(enough, usual if home is None else areas[home])
             small = _SMALL_FOR_NEW if home is None else _SMALL_FOR_OLD if least == enough else 0
             costs += _HEAD_MOVES + (areas < enough)
             costs += (areas < least) * (small + _PER_NORM_LACKING * (least - areas) / norm)

@@ -64,7 +64,7 @@ def decided(
     ]
     named = [kinds.use_of(name) for name in names]
     if is_map and not entries and not _names_tell_uses(given, named):
-        return Spaces(list(given), ["workplace"] * len(rows), [])
+        return _by_types(given, named, options.kinds or ())
     # OpenStreetMap calls a corridor a room too, unless it has a tag for its type.
     found = [
         (is_map and kind == kinds.ROOM and not row.get("room") and kinds.known_name(name)) or kind
@@ -100,6 +100,25 @@ def decided(
         is_odd |= [bool(re.search(r"(?<!\S)[^\W\d_]{2}[^\d\s]*(?!\S)", name)) for name in names]
         is_odd |= [is_map and not name for name in names]
     unknown = [space for space in unknown if is_odd[space] or features[space].is_odd]
+    return _with_doubts(found, uses, unknown, names)
+
+
+def _by_types(given: Sequence[str], named: Sequence[Use | None], chosen: Collection[str]) -> Spaces:
+    """Where a map has a type for offices, its other types are none, unless they are `chosen` to be divided.
+    One that is not known goes by the room's name, or is in doubt."""
+    uses: list[Use | None] = ["workplace"] * len(given)
+    if "workplace" not in map(kinds.use_of, given):
+        return Spaces(list(given), uses, [])
+    for space, kind in enumerate(given):
+        if kinds.is_item(kind) and kind not in chosen:
+            use = kinds.use_of(kind) or named[space]
+            uses[space] = use if use in ("workplace", "lab", "common") else None
+    return _with_doubts(list(given), uses, [space for space, use in enumerate(uses) if not use], given)
+
+
+def _with_doubts(
+    found: list[str], uses: list[Use | None], unknown: Sequence[int], names: Sequence[str]
+) -> Spaces:
     if not unknown:
         return Spaces(found, uses, [])
     for space in unknown:

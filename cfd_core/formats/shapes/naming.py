@@ -19,6 +19,7 @@ from cfd_core.formats.attributes import (
 )
 from cfd_core.formats.names import bracketed_number
 from cfd_core.formats.spatial.features import Feature
+from cfd_core.formats.tables import headings
 from cfd_core.model.project import ASSESSORS, REFERENCES
 
 _FOR_PEOPLE = (
@@ -65,7 +66,7 @@ def names(
     one, else from one that looks the part, else from `numbers`, their places in the file.
     None for a column asks for this choice. With `levels`, an id that is on several says which."""
     if id_column is None:
-        id_column = _id_column(rows) or _likely_numbers(rows)
+        id_column = _id_column(rows) or _likely_numbers(rows) or ("" if is_land else _door_numbers(rows))
     given = names_in(rows, id_column)
     wanted = [name or (f"#{n}" if id_column else str(n)) for name, n in zip(given, numbers, strict=True)]
     storeys = Counter(name for name, _ in set(zip(wanted, levels, strict=False)))
@@ -171,6 +172,18 @@ def _likely_numbers(rows: Sequence[Attributes]) -> str:
         and all(isinstance(row[column], str) and re.search(r"\d", str(row[column])) for row in rows)
     }
     return min(lengths, key=lengths.__getitem__, default="")
+
+
+def _door_numbers(rows: Sequence[Attributes]) -> str:
+    """Like `_likely_numbers`, where some spaces have no number and a few share one."""
+    counts = {}
+    for column in columns_of(rows):
+        cells = (row.get(column) for row in rows)
+        texts = [cell for cell in cells if isinstance(cell, str) and re.search(r"\d", cell)]
+        is_distinct = len(set(texts)) > max(len(rows) / 2, 0.8 * len(texts))
+        if is_distinct and headings.role(column) in (None, "", "item"):
+            counts[column] = len(set(texts))
+    return max(counts, key=counts.__getitem__, default="")
 
 
 def _label_column(rows: Sequence[Attributes], id_column: str) -> str:

@@ -100,7 +100,7 @@ _CATEGORIES = {
     UNNAMED: UNNAMED,
     ROAD: ROADS,
     STRUCTURE: r"structure|walls?|column|opentobelow|unenclosedarea|"
-    r"brick|concrete|drywall|glass|wood",
+    r"brick|concrete|drywall|glass|wood|unwalkable|[iu]naccessible|arrows?",
 }
 _NEVER_ITEMS = frozenset((*USES, *_CATEGORIES, *IN_DOUBT, LEFT_OUT, NOT_INDOORS))
 WALKED_THROUGH = frozenset((CORRIDOR, STAIRS, LIFT, OPEN_AREA, LEFT_OUT, *IN_DOUBT))
@@ -246,7 +246,7 @@ def _meaning(words: str) -> str | None:
         found = [
             ((match.end(), -match.start()), meaning)
             for meaning, known in _WORDS.items()
-            for match in re.finditer(rf"(?<![^\W\d_])(?:{known})(?![^\W\d_])", part)
+            for match in re.finditer(rf"(?<![^\W\d_])(?:{known})(?:rooms?)?(?![^\W\d_])", part)
         ]
         if found:
             return max(found, key=lambda each: each[0])[1]

@@ -136,3 +136,27 @@ def test_a_map_with_unknown_headings_goes_by_its_cells_and_the_room_list(tmp_pat
     project = load(plan, unit="m", attributes=rooms)
     uses = dict.fromkeys(numbers[:5], "workplace") | {"2-06": "common"}
     assert {item.id: item.use for item in project.items} == uses
+
+
+def typed_floor(spaces):
+    return [
+        shape(shapely.box(4 * n, 0, 4 * n + 4, 5), Func=kind, DEUR=number, Area=f"{19 + n / 10}" if n else "")
+        for n, (kind, number) in enumerate([*spaces, ("hallway", None), ("stairs", None)])
+    ]
+
+
+def test_door_numbers_are_the_ids_though_one_is_missing_and_one_repeats():
+    numbers = [*(f"1-0{n}" for n in range(1, 8)), "1-07", None]
+    project = read_map(typed_floor(("office", number) for number in numbers), unit="m").project
+    assert set(project.item_by_id) == {*numbers[:7], "1-07 (2)", "#9"}
+
+
+def test_where_a_map_has_offices_its_other_types_seat_nobody():
+    types = [*["office"] * 12, "lectureroom", "lab", "patio", "unwalkable", "arrow"]
+    floor = typed_floor((kind, f"R{n}") for n, kind in enumerate(types))
+    reading = read_map(floor, unit="m")
+    others = {v.id: (v.use, bool(v.doubts)) for v in reading.project.items if v.use != "workplace"}
+    assert others == {"R12": ("common", False), "R13": ("lab", False), "R14": ("common", True)}
+    assert len(reading.project.items) == 15 and says(reading, 'in doubt: "patio"')
+    chosen = read_map(floor, unit="m", kinds=("office", "patio")).project
+    assert [item.use for item in chosen.items] == ["workplace"] * 13

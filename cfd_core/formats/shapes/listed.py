@@ -104,10 +104,11 @@ def decided(
 
 
 def _by_types(given: Sequence[str], named: Sequence[Use | None], chosen: Collection[str]) -> Spaces:
-    """Where a map has a type for offices, its other types are none, unless they are `chosen` to be divided.
-    One that is not known goes by the room's name, or is in doubt."""
+    """Where a map has more offices than untyped rooms, other types are no offices unless `chosen` to be
+    divided. One that is not known goes by the room's name, or is in doubt."""
     uses: list[Use | None] = ["workplace"] * len(given)
-    if "workplace" not in map(kinds.use_of, given):
+    offices = sum(kinds.use_of(kind) == "workplace" for kind in given)
+    if offices <= given.count(kinds.ROOM) + given.count(kinds.OTHER):
         return Spaces(list(given), uses, [])
     for space, kind in enumerate(given):
         if kinds.is_item(kind) and kind not in chosen:

@@ -19,7 +19,6 @@ from cfd_core.formats.attributes import (
 )
 from cfd_core.formats.names import bracketed_number
 from cfd_core.formats.spatial.features import Feature
-from cfd_core.formats.tables import headings
 from cfd_core.model.project import ASSESSORS, REFERENCES
 
 _FOR_PEOPLE = (
@@ -38,6 +37,7 @@ _FOR_PROGRAMS = (
 )
 _LAST_RESORT = (r"(?!fid$|objectid$).*(?:id|name|code)\d*", "fid|objectid")
 _LABELS = (*_FOR_PEOPLE, "number|numero|nummer|num|nr|no", r"name_?\d+", "alt_name|nom|nombre|nome")
+_MEASURES = re.compile(r"area|fl(?:ä|ae?)che|opp|surf|superf|size|m[2²]|sq|leng|perim|date|time|ph?one", re.I)
 # One balcony on every floor does not spoil a column of room numbers.
 _ENOUGH_DISTINCT = 0.95
 # State and district, Flur, numerator, denominator and sequence. Underscores fill what a parcel lacks.
@@ -181,7 +181,7 @@ def _door_numbers(rows: Sequence[Attributes]) -> str:
         cells = (row.get(column) for row in rows)
         texts = [cell for cell in cells if isinstance(cell, str) and re.search(r"\d", cell)]
         is_distinct = len(set(texts)) > max(len(rows) / 2, 0.8 * len(texts))
-        if is_distinct and headings.role(column) in (None, "", "item"):
+        if is_distinct and not _MEASURES.search(column):
             counts[column] = len(set(texts))
     return max(counts, key=counts.__getitem__, default="")
 

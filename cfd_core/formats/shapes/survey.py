@@ -52,9 +52,16 @@ class Survey:
 
 
 def may_be_a_building(source: Source) -> bool:
-    """Whether a file is a drawing or a model, or has columns for rooms or levels."""
+    """Whether a file is a drawing or a model, or has columns or kinds that speak of rooms or levels."""
     columns = columns_of(feature.properties for feature in source.features)
-    return bool(source.unit or matching(columns, (*_OF_ROOMS, *levels.COLUMNS)))
+    return bool(source.unit or matching(columns, (*_OF_ROOMS, *levels.COLUMNS)) or _has_indoor_kinds(source))
+
+
+def _has_indoor_kinds(source: Source) -> bool:
+    """Land may have a "corridor" too, but not beside stairs, lifts or toilets."""
+    rows = [feature.properties for feature in source.features if feature.form == "polygon"]
+    found = set(kinds.kinds_of(rows, column)) if (column := kinds.kind_column(rows)) else set()
+    return kinds.CORRIDOR in found and not found.isdisjoint((kinds.STAIRS, kinds.LIFT, kinds.TOILETS))
 
 
 def survey(source: Source, options: ShapeOptions) -> Survey:
@@ -68,7 +75,7 @@ def survey(source: Source, options: ShapeOptions) -> Survey:
     named = columns_of(feature.properties for feature in source.features)
     of_rooms = bool(source.sheets or matching(named, _OF_ROOMS))
     of_land = not of_rooms and any(map(kinds.OF_LAND.match, named))
-    indoors = of_rooms or bool(level_column and not of_land)
+    indoors = of_rooms or (not of_land and bool(level_column or _has_indoor_kinds(source)))
     if indoors and not source.sheets:
         source = replace(source, features=naming.with_bracketed_numbers(source.features))
     unit = source.unit if source.sheets else options.unit or source.unit

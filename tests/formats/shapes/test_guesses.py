@@ -160,3 +160,12 @@ def test_where_a_map_has_offices_its_other_types_seat_nobody():
     assert len(reading.project.items) == 15 and says(reading, 'in doubt: "patio"')
     chosen = read_map(floor, unit="m", kinds=("office", "patio")).project
     assert [item.use for item in chosen.items] == ["workplace"] * 13
+
+
+def test_one_floor_in_millimetres_is_a_building_by_its_hallway_and_stairs():
+    floor = typed_floor(("office", f"R{n}") for n in range(8))
+    for one in floor:
+        outline = affinity.scale(shapely.geometry.shape(one["geometry"]), 1000, 1000, origin=(0, 0))
+        one["geometry"] = shapely.geometry.mapping(outline)
+    project = read_map(floor).project
+    assert project.item_noun == "room" and [item.area for item in project.items] == [20] * 8

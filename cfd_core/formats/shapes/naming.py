@@ -169,6 +169,7 @@ def _likely_numbers(rows: Sequence[Attributes]) -> str:
         column: max(map(len, texts))
         for column in columns_of(rows)
         if are_distinct(texts := names_in(rows, column))
+        and not _MEASURES.search(column)
         and all(isinstance(row[column], str) and re.search(r"\d", str(row[column])) for row in rows)
     }
     return min(lengths, key=lengths.__getitem__, default="")

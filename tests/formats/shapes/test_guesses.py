@@ -169,3 +169,8 @@ def test_one_floor_in_millimetres_is_a_building_by_its_hallway_and_stairs():
         one["geometry"] = shapely.geometry.mapping(outline)
     project = read_map(floor).project
     assert project.item_noun == "room" and [item.area for item in project.items] == [20] * 8
+
+
+def test_areas_stored_as_text_are_not_taken_for_door_numbers():
+    floor = typed_floor(("office", f"1-00{n}") for n in range(8))[1:]
+    assert set(read_map(floor, unit="m").project.item_by_id) == {f"1-00{n}" for n in range(1, 8)}

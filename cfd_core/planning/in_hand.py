@@ -33,7 +33,14 @@ def starts_from_today(project: Project, instance: Instance) -> bool:
     if project.plan is None or not any(project.plan.allocation.values()):
         return True
     is_today = owners(project.plan.allocation) == owners(project.today.allocation)
-    return is_today or settings_of(project.plan).from_today
+    return is_today or settings_of(project.plan).from_today or _is_moved_into(project, project.plan, instance)
+
+
+def _is_moved_into(project: Project, plan: Plan, instance: Instance) -> bool:
+    """Whether a later staff list has nine in ten where a fresh `plan` put them. A few may have swapped."""
+    stayed = [plan.seats[p.name] == p.today for p in project.people if p.today and p.name in plan.seats]
+    is_lived_in = bool(stayed) and 10 * sum(stayed) >= 9 * len(stayed)
+    return is_lived_in and not settings_of(plan).from_today and is_out_of_date(plan, instance)
 
 
 def may_be_carried_out(project: Project, instance: Instance) -> bool:
@@ -41,7 +48,7 @@ def may_be_carried_out(project: Project, instance: Instance) -> bool:
 
     That is either a correction before the move or a change after it, and only the user knows which.
     """
-    if (plan := project.plan) is None:
+    if (plan := project.plan) is None or _is_moved_into(project, plan, instance):
         return False
     today = {person.name: person.today for person in project.people}
     has_moves = any(plan.seats.get(name, room) != room for name, room in today.items())

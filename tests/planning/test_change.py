@@ -4,6 +4,7 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from itertools import pairwise
 
 import pytest
 
@@ -15,7 +16,7 @@ from cfd_core.model import edits
 from cfd_core.model.allocation import bundles_of
 from cfd_core.model.budget import Budget
 from cfd_core.model.project import Agent, Item, Person, Plan, Project, Role
-from cfd_core.planning import adjust, divide
+from cfd_core.planning import adjust, divide, in_hand
 from cfd_core.planning.decision import Decision
 from cfd_core.planning.occupancy import with_today
 from cfd_core.planning.recommend.change import blocks, search
@@ -223,3 +224,27 @@ def test_a_new_group_takes_one_room_more_to_stay_in_one_wing():
     )
     result = cfd_core.recommend(with_today(project, {"Old": ["0"]}), time_limit=300)
     assert sorted(result.allocation["New"]) == ["2", "3", "4"]
+
+
+@pytest.mark.parametrize(("swapped", "is_change"), [(0, True), (2, True), (10, False)])
+def test_a_later_staff_list_that_follows_the_plan_leads_to_a_change_from_today(swapped, is_change):
+    ids = [str(n) for n in range(22)]
+    items = tuple(Item(v, area=12, attributes={"desks": 1}) for v in ids)
+    values = dict.fromkeys(ids, 1)
+    first = Project(
+        items=items,
+        edges=tuple(pairwise(ids)),
+        agents=(Agent("A", values, entitlement=22),),
+        people=tuple(Person(f"P{v}", "A") for v in ids),
+    )
+    planned = replace(first, plan=cfd_core.recommend(first).plan)
+    rooms = {person.name: planned.plan.seats[person.name] for person in first.people[:-1]}
+    rooms |= zip(rooms, reversed([*rooms.values()][:swapped]), strict=False)
+    later = replace(
+        planned,
+        agents=(Agent("A", values, entitlement=21), Agent("B", values)),
+        people=(*(Person(name, "A", today=room) for name, room in rooms.items()), Person("New", "B")),
+    )
+    later = with_today(later, {"A": tuple(rooms.values())})
+    assert in_hand.starts_from_today(later, as_instance(later)) == is_change
+    assert in_hand.may_be_carried_out(later, as_instance(later)) != is_change

@@ -508,6 +508,8 @@ def _tell_changes(table: Table, before: Project, after: Project) -> None:
     table.tell("At most so many to a room, until you change it: {}.", caps)
     norms = (f"{name} {as_text(role.area)}" for name, role in roles.items() if role.area)
     table.tell("The norms in m² for a whole desk, until you change them: {}.", norms, 20)
+    lowered = (name for name, role in roles.items() if role.area and role.area != need.usual_role(name).area)
+    table.tell("Lowered the usual norm to the size of the offices here for: {}.", lowered)
 
 
 def _occupancy(project: Project, earlier: Iterable[Person]) -> dict[str, tuple[str, ...]]:

@@ -9,7 +9,7 @@ from functools import cache
 from itertools import combinations, product
 from typing import NamedTuple
 
-from cfd_core.model.need import AREA_PER_DESK, is_secretary, usual_role
+from cfd_core.model.need import AREA_PER_DESK, NEARLY, is_secretary, usual_role
 from cfd_core.rules.seating import ANY_NUMBER, Sitter
 
 Names = tuple[str, ...]
@@ -19,6 +19,8 @@ _NOT_ALONE = 20
 """What each roommate of somebody whose role has a room of its own costs, in m² of her norm."""
 _TOO_SMALL = 3
 """What each m² costs that such a room lacks of her norm. A lab or an open-plan office lacks all."""
+_CRAMPED = 6
+"""What each m² costs besides by which anybody's single room is well under her norm."""
 _LINK = 0.2
 """What a link of the way costs for each m² of a norm. So those with the higher norms stay nearest."""
 
@@ -27,6 +29,7 @@ class Room(NamedTuple):
     area: float
     desks: int
     is_private: bool
+    is_measured: bool
 
 
 class Privacy(NamedTuple):
@@ -79,7 +82,7 @@ def settle_in(
 
     @cache
     def cost(v: int, people: Names) -> float:
-        area, desks, is_private = rooms[v]
+        area, desks, is_private, is_measured = rooms[v]
         demand = extra = 0.0
         # A large office is no room of one's own, however few are in it.
         doublings = math.log2(max(1, len(people), desks / 2 if desks < ANY_NUMBER else 0))
@@ -92,9 +95,13 @@ def settle_in(
             extra += float(part) * (shared * min(1, doublings) + crowded * max(0, doublings - 1))
             if name in walks:
                 extra += _LINK * norms[name] * walks[name][v]
+            own = area if is_private or per_room > 1 else 0
             if per_room == 1:
-                lacking = max(0, norms[name] * part - (area if is_private else 0))
-                extra += _NOT_ALONE * (len(people) - 1) + _TOO_SMALL * lacking
+                extra += _NOT_ALONE * (len(people) - 1) + _TOO_SMALL * max(0, norms[name] * part - own)
+            if len(people) == 1 and (is_measured or not own):
+                cramped = _CRAMPED * max(0, float(NEARLY * part) * norms[name] - own)
+                # Whoever may share would rather have one roommate, but not three.
+                extra += cramped if per_room == 1 else min(cramped, shared + crowded / 2)
         return math.inf if sum(kinds[name].part for name in people) > desks else demand**2 / area + extra
 
     @cache

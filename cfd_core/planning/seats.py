@@ -244,7 +244,8 @@ def _room(instance: Instance, desks: Sequence[int], item: int) -> Room:
     """An item without an area is as large as its desks suggest."""
     area = instance.areas[item] or AREA_PER_DESK * desks[item]
     is_office = instance.areas[item] or not any(instance.areas)
-    return Room(float(area), desks[item], bool(is_office) and is_private(area, desks[item]))
+    is_single = bool(is_office) and is_private(area, desks[item])
+    return Room(float(area), desks[item], is_single, is_measured=bool(instance.areas[item]))
 
 
 class _Program(IntegerProgram):

@@ -224,6 +224,11 @@ def test_a_lecturer_takes_the_small_room_before_a_senior_lecturer(small):
     assert rooms_by_role(rooms, ["Senior Lecturer", "Lecturer", "Senior Lecturer"])["Lecturer"] == {small}
 
 
+def test_a_postdoc_shares_rather_than_sit_alone_in_far_too_little():
+    seats = rooms_by_role([(8, 1), (24, 2)], ["Postdoc", "PhD student", "PhD student"])
+    assert seats["Postdoc"] == {1}
+
+
 def test_a_head_does_not_block_four_desks_while_the_others_are_cramped():
     roles = ["Professor", *["PhD student"] * 6]
     seats = rooms_by_role([(34, 4), (16, 2), (16, 2), (16, 2)], roles)

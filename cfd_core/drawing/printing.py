@@ -70,15 +70,15 @@ def close_ups(draw: Draw, items: Sequence[Item], levels: Sequence[str], surround
     """
     details = []
     on: list[str | None] = [*levels] or [None]
-    heights = (_STRIP, _HALF_PAGE.height, max(_STRIP, _PAGE.height / len(on))) if surrounded else ()
-    pages = [replace(_HALF_PAGE, height=height, surrounded=True) for height in sorted(heights)] or [
-        _HALF_PAGE
-    ]
+    pages = [_HALF_PAGE]
+    if surrounded:
+        heights = sorted((_STRIP, _HALF_PAGE.height, max(_STRIP, _PAGE.height / len(on))))
+        pages = [replace(_HALF_PAGE, height=height, surrounded=True) for height in heights]
     for level in on:
         own = frozenset(item.id for item in items if item.levels[:1] in ((), (level,)))
         drawn = draw(level, replace(_HALF_PAGE, least_text=0, part=own, draft=True))
         spots, sizes = [node.spot for node in drawn.nodes], _sizes(drawn)
-        page = next((each for each in pages if _fits(spots, sizes, each)), pages[-1])
+        page = next((each for each in pages[:-1] if _fits(spots, sizes, each)), pages[-1])
         parts = list(_parts(spots, sizes, page))[:MOST_PICTURES]
         details += [
             Detail(_caption(level, number, len(parts)), draw(level, replace(page, part=part)))

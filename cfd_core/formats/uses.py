@@ -134,9 +134,8 @@ def read(
         return Reading(project)
     reading = _by_types(project, listed, choices, written)
     reasons = {} if choices.get("use") == "" else reasons_to_withhold(reading.project, written or ())
-    if not (
-        held := {v.id: reasons[v.id] for v in reading.project.divided if v.id in listed & reasons.keys()}
-    ):
+    held = {v.id: reasons[v.id] for v in reading.project.divided if v.id in listed and v.id in reasons}
+    if not held:
         return reading
     is_kept = folded(choices.get("withheld", "")) == "divide"
     ways = ("leave out", "divide")

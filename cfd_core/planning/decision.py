@@ -321,15 +321,16 @@ class Decision:
 
     def _shortfalls(self) -> str:
         report, agent, item = self.report, self.project.agent_noun, self.project.item_noun
+        short = provision.short_of_area(report)
         found = (
-            (len(provision.short_of_area(report)), agent, f"over {percent(report.tolerance)} short of area"),
+            (len(short), agent, f"over {percent(report.tolerance)} short of area"),
             (sum(row.pieces > 1 for row in report.rows), agent, "in several places"),
             (len(provision.cramped(report, self.project.people)), "person", f"alone in too small a {item}"),
         )
         told = [f"{counted(count, noun)} {how}" for count, noun, how in found if count]
         there = sum(report.instance.areas)
         needed = sum(row.need.area or 0 for row in report.rows if row.need)
-        is_tight = provision.short_of_area(report) and there < needed * (1 - report.tolerance)
+        is_tight = short and there < needed * (1 - report.tolerance)
         why = f" The norms ask for {float(needed):,.0f} m², and there are only {float(there):,.0f}."
         return f"The plan leaves {listing(told)}.{why if is_tight else ''}" if told else ""
 

@@ -22,7 +22,7 @@ from cfd_core.model.instance import Instance
 from cfd_core.model.need import AREA_PER_DESK, is_secretary, rank_of, usual_role
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person, Plan, Project
-from cfd_core.planning.comfort import Room, privacy_of, settle_in
+from cfd_core.planning.comfort import Privacy, Room, privacy_of, settle_in
 from cfd_core.planning.integer_program import IntegerProgram
 from cfd_core.rules.levels import level_numbers
 from cfd_core.rules.seating import ANY_NUMBER, Sitter, desks_of, is_private, sitters
@@ -87,7 +87,8 @@ def seat(
     people = [person for person in project.people if kinds[person.name].part]
     clusters = pieces(neighbours_from_edges(len(agent), wishes), {agent[p.agent] for p in people})
     norms = {person.name: _norm(project, person) for person in people}
-    privacy = {person.name: privacy_of(person.role) for person in people}
+    by_role = {role: privacy_of(role) for role in {person.role for person in people}}
+    privacy = {person.name: by_role[person.role] for person in people}
     labs = {v for v, item in enumerate(project.divided) if item.use == "lab"}
     rooms: dict[str, int] = {}
     proven = True
@@ -118,7 +119,7 @@ def seat(
             settle_in(rooms, free, offices, kinds, norms, privacy, walks, near)
             tied = {*walks, *(name for p in own if p.near for name in (p.name, p.near))}
             untied = [p for p in members if p.name in free and p.name not in tied]
-            rooms |= _by_rank(untied, rooms, offices, kinds, norms)
+            rooms |= _by_rank(untied, rooms, offices, kinds, norms, privacy)
             heads = [p for p in members if kinds[p.name].per_room == 1 and p.name in rooms]
             secretaries = [
                 p.name for p in members if p.name in free and not p.near and is_secretary(p.role or "")
@@ -192,6 +193,7 @@ def _by_rank(
     offices: Mapping[int, Room],
     kinds: Mapping[str, Sitter],
     norms: Mapping[str, int],
+    privacy: Mapping[str, Privacy],
 ) -> dict[str, int]:
     """Those who have a room to themselves and differ only in rank swap rooms, the largest to the highest."""
     occupants, alike = Counter(seats.values()), defaultdict(list)
@@ -200,8 +202,7 @@ def _by_rank(
             alike[kinds[person.name], norms[person.name]].append(person)
 
     def precedence(person: Person) -> tuple[float, ...]:
-        role = person.role or ""
-        return rank_of(role), -privacy_of(role).shared, -offices[seats[person.name]].area
+        return rank_of(person.role), -privacy[person.name].shared, -offices[seats[person.name]].area
 
     swapped: dict[str, int] = {}
     for peers in alike.values():

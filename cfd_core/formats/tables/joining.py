@@ -291,9 +291,11 @@ def _followed(
     """
     attribute = uses.possible_types(after, written)
     is_chosen = any(key.startswith(("use", "offices")) for key in sheet.choices)
-    old, new = (uses.reasons_to_withhold(project, written) for project in (before, after))
-    if attribute and not is_chosen and (old or any(item.use != "workplace" for item in before.items)):
-        listed = [v for v in listed if _differs(before, after, v, attribute) or old.get(v) != new.get(v)]
+    if attribute and not is_chosen:
+        old = uses.reasons_to_withhold(before, written)
+        if old or any(item.use != "workplace" for item in before.items):
+            new = uses.reasons_to_withhold(after, written)
+            listed = [v for v in listed if _differs(before, after, v, attribute) or old.get(v) != new.get(v)]
     used = uses.read(rooms.with_one_spelling(after), listed, sheet.choices, written)
     return replace(used, project=appraisal.followed(wishes.refreshed(used.project, before), before))
 

@@ -371,6 +371,8 @@ def _keep_earlier_names(project: Project, entries: Sequence[_Entry]) -> None:
     earlier, listed = {folded(p.name) for p in project.people}, {folded(entry.name) for entry in entries}
     new = {entry.name: entry for entry in entries if folded(entry.name) not in earlier}
     gone = {p.name: p.agent for p in project.people if folded(re.sub(r" \(\d+\)$", "", p.name)) not in listed}
+    if not (new and gone):
+        return
     among_new, among_gone = _Colleagues(new), _Colleagues(gone)
     pairs = {(name, old) for name in new for old in among_gone.called(name)}
     pairs |= {(name, old) for old in gone for name in among_new.called(old)}

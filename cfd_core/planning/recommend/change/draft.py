@@ -22,7 +22,7 @@ from numpy.typing import ArrayLike
 
 from cfd_core.model.allocation import NOBODY, Bundle, Bundles, from_owners, to_owners
 from cfd_core.model.budget import Budget
-from cfd_core.model.graph import distances
+from cfd_core.model.graph import Neighbours, distances
 from cfd_core.model.instance import Instance
 from cfd_core.model.need import AREA_PER_DESK, NEARLY, desk_part, needs_of, norms_alone
 from cfd_core.model.numbers import Number
@@ -164,18 +164,22 @@ def _state(
 
 def _add_walks(s: Rehousing, request: Request) -> None:
     neighbours, is_linked = request.instance.neighbours, np.zeros((s.items, s.items))
-    metres = np.full((s.items, s.items), float(_METRES_PER_LINK * _MOST_LINKS))
-    walks = request.today and request.today.walks
     for v, others in enumerate(neighbours):
         is_linked[v, list(others)] = 1
-        if not walks:
-            links = distances(neighbours, [v], most=_MOST_LINKS)
-            metres[v, list(links)] = _METRES_PER_LINK * np.array(list(links.values()))
-    metres = walks.estimates if walks else metres
+    walks = request.today and request.today.walks
+    metres = walks.estimates if walks else _metres_by_links(neighbours)
     nearest = np.argsort(metres, axis=1, kind="stable")[:, : _NEAREST + 1].tolist()
     near = [[*neighbours[v], *(u for u in row if u != v)] for v, row in enumerate(nearest)]
     s.metres, s.is_linked = _floats(metres), _ints(is_linked)
     s.first_near, s.near = _ints([0, *accumulate(map(len, near))]), _ints(list(chain(*near)))
+
+
+def _metres_by_links(neighbours: Neighbours) -> np.ndarray:
+    links = np.full((len(neighbours), len(neighbours)), float(_MOST_LINKS))
+    for v in range(len(neighbours)):
+        reached = distances(neighbours, [v], most=_MOST_LINKS)
+        links[v, list(reached)] = list(reached.values())
+    return _METRES_PER_LINK * links
 
 
 def _wanted_areas(request: Request) -> list[float]:

@@ -63,7 +63,8 @@ def goes_beyond_moves(request: Request) -> bool:
 def most_fitting(request: Request, first: Restricted, budget: Budget) -> Restricted | None:
     """A search that has a plan within restrictions. None if there is no call for any, or no such plan."""
     search, most = first.search, request.max_people
-    ruled, is_wanted = _under(request, first, _restrictions(request, None)), goes_beyond_moves(request)
+    wanted, is_wanted = _restrictions(request, None), goes_beyond_moves(request)
+    ruled = _under(request, first, wanted)
     is_fit = ruled.search.best is not None and ruled.search.moves <= search.moves
     if not is_wanted and (is_fit or search.best is None):
         return None
@@ -77,8 +78,8 @@ def most_fitting(request: Request, first: Restricted, budget: Budget) -> Restric
         loose = replace(search.instance, pieces=places)
         hint = next((plan for plan in request.starts if not violations(loose, plan)), search.best)
         draft = draft_change(request, search.instance, first.kinds, places, hint, budget.part(0.8))
-    wanted = _restrictions(request, draft)
     if draft:
+        wanted = _restrictions(request, draft)
         counts = (len(pieces(search.instance.neighbours, own)) for own in draft.bundles)
         if (granted := tuple(map(max, stated, counts))) != stated:
             wider = search.restricted(replace(search.instance, pieces=granted), search.today)

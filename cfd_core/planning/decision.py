@@ -174,23 +174,17 @@ class Decision:
         what = self._changes() if self.knows_today else self._in_all()
         return list(filter(None, (what, self._who_moves(), self._shortfalls())))
 
-    @cached_property
+    @property
     def search_notes(self) -> tuple[str, ...]:
-        """What the search found and proved. It holds under the `conditions`, and is shown with them."""
+        """The findings that are shown with the report's conditions. Why there is no plan is a remark."""
         report = self.report
-        is_told = report.valid and report.origin.status not in (None, "impossible")
-        return tuple(note for note in report.origin.notes if is_told and note in report.notes)
-
-    @cached_property
-    def conditions(self) -> tuple[str, ...]:
-        scope = self.report.origin.claim.scope
-        return scope if claims.assumed(scope) in self.report.notes else ()
+        return report.findings if report.valid and report.origin.status not in (None, "impossible") else ()
 
     @property
-    def remarks(self) -> list[str]:
-        """The report's other notes, which belong beside the verdict."""
-        apart = {*self.search_notes, claims.assumed(self.conditions)}
-        return [note for note in self.report.notes if note not in apart]
+    def remarks(self) -> tuple[str, ...]:
+        """The notes that belong beside the verdict."""
+        report = self.report
+        return report.remarks if self.search_notes else (*report.findings, *report.remarks)
 
     def decided(self) -> Iterator[str]:
         """What is decided besides what `in_short` says."""

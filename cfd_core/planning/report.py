@@ -26,7 +26,7 @@ from cfd_core.model.numbers import Number, amount, percents_apart
 from cfd_core.model.project import Item, Plan, Project
 from cfd_core.model.reserve import reserve_of
 from cfd_core.model.result import Change, Move, Range
-from cfd_core.planning import provision, summary
+from cfd_core.planning import claims, provision, summary
 from cfd_core.planning.access import Way, ways
 from cfd_core.planning.compactness import Site, Spread, site_of
 from cfd_core.planning.frontage import has_frontage
@@ -480,10 +480,23 @@ class PlanReport:
         return summary.heading(self)
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def findings(self) -> tuple[str, ...]:
+        return tuple(map(self.shortened, summary.findings(self)))
+
+    @cached_property
+    def conditions(self) -> tuple[str, ...]:
+        return tuple(map(self.shortened, summary.conditions(self)))
+
+    @cached_property
+    def remarks(self) -> tuple[str, ...]:
         plan = None if self.plan is self.project.today else self.plan
-        notes = map(self.shortened, summary.notes(self))
-        return (*notes, *provision.shared_today(self.project, plan, "The plan gives it to"))
+        remarks = map(self.shortened, summary.remarks(self))
+        return (*remarks, *provision.shared_today(self.project, plan, "The plan gives it to"))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        assumed = [claims.assumed(self.conditions)] if self.conditions else []
+        return (*self.findings, *assumed, *self.remarks)
 
     @cached_property
     def checks(self) -> tuple[Check, ...]:

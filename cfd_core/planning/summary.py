@@ -14,7 +14,7 @@ from cfd_core.errors import counted, listing, plural
 from cfd_core.model.budget import Budget
 from cfd_core.model.numbers import Number, money_text, percent, percents_apart
 from cfd_core.model.project import Item
-from cfd_core.planning import claims, frontage, provision
+from cfd_core.planning import frontage, provision
 from cfd_core.planning.adjust import lock_note
 from cfd_core.planning.cuts.edits import worth_cutting
 from cfd_core.planning.payments import Account, Settlement, too_dear_note
@@ -145,19 +145,30 @@ def to_cut(report: PlanReport) -> list[Item]:
     return worth_cutting(report.project, report.stated, report.tolerance, report.settlement)
 
 
-def notes(report: PlanReport) -> Iterator[str]:
+def _stands(report: PlanReport) -> bool:
+    """Whether what the search said of the plan still holds."""
+    return report.valid and not report.out_of_date and report.plan is not report.project.today
+
+
+def findings(report: PlanReport) -> Iterator[str]:
+    """What the search found and proved, under the `conditions`."""
+    if _stands(report) or _is_short_of_desks(report):
+        yield from report.origin.notes
+    if _stands(report):
+        for item in to_cut(report)[:1]:
+            yield f"For a smaller payment, let {report.project.item_noun} {item.name} be cut."
+
+
+def conditions(report: PlanReport) -> tuple[str, ...]:
+    return report.origin.claim.scope if _stands(report) else ()
+
+
+def remarks(report: PlanReport) -> Iterator[str]:
     project, origin, items = report.project, report.origin, plural(report.project.item_noun)
     if report.out_of_date:
         yield "The inputs have changed since this plan was made. Its figures are for the new inputs."
-    if _is_short_of_desks(report):
-        yield from origin.notes
-    if report.out_of_date or report.plan is project.today or not report.valid:
+    if not _stands(report):
         return
-    yield from origin.notes
-    for item in to_cut(report)[:1]:
-        yield f"For a smaller payment, let {project.item_noun} {item.name} be cut."
-    if origin.claim.scope:
-        yield claims.assumed(origin.claim.scope)
     if origin.locked:
         yield lock_note(project) or "It was made around locks that have since been removed."
     if origin.stopped:

@@ -60,11 +60,11 @@ def show(instance: Instance, report: PlanReport | None, in_hand: bool, asking: b
             st.markdown(plain(f"Without a desk: {people_listing(names, _MOST_NAMES)}."))
         if report.origin.from_today and report.valid and not report.out_of_date and falls_short(report):
             st.caption("More moves can buy a fairer plan: allow them under “Start from today”.")
-        if decision and (decision.search_notes or decision.conditions):
+        if decision and (decision.search_notes or report.conditions):
             with st.expander("How the plan was found, and under which conditions", type="compact"):
-                considered = [claims.CONSIDERED] if decision.conditions else []
+                considered = [claims.CONSIDERED] if report.conditions else []
                 st.markdown(plain(" ".join([*decision.search_notes, *considered])))
-                st.markdown("\n".join(f"- {plain(sentence)}" for sentence in decision.conditions))
+                st.markdown("\n".join(f"- {plain(sentence)}" for sentence in report.conditions))
         if report.rules:
             held = sum(bool(met) for met, _ in report.rules)
             with st.expander(f"Rules: {held} of {len(report.rules)} hold", key="divide-needs"):

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-import re
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person, Project, Role
+from cfd_core.model.ranks import Rank, rank_of, sits_alone
 
 AREA_PER_DESK = 9
 """In m², where a project gives neither desks nor a figure of its own."""
@@ -18,35 +18,7 @@ NEARLY = Fraction(85, 100)
 
 _HEAD_NORM, _LEAST_HEAD_NORM = 18, 10
 HEAD = Role(per_room=1, area=_HEAD_NORM)
-_USUAL_ROLES = {
-    r"(?:(?:full|assoc(?:iate)?|assistant|asst|junior|senior|research|clinical|teaching|distinguished|endowed"
-    r"|regents|tenured?|track|bijzonder|apl|a?o|univ\w*|stiftungs|[wc]\d"
-    r"|(?:chair|dean|director|head)(?: and)?) ?){0,3}"
-    r"(?:prof(?:ess?or(?:in|a|e|essa|ial)?|esseure?|essur)?|hoogleraar|catedrátic[oa])\b.*"
-    r"|(?:w[123]|c[34]|reader|lehrstuhlinhaber(?:in)?|uhd|universitair hoofddocent)\b.*|pr|pu|dr[12]"
-    r"|(?:(?:associate|assistant|vice|deputy|acting|interim|department|dept|managing|executive|general"
-    r"|scientific|technical|administrative|academic|research|institute|programme|program) ){0,2}"
-    r"(?:dean|de[ck]aa?n(?:in)?|dire[ck]t(?:or(?:in)?|eur|rice)|chair|head)(?: (?:of|for|in|and|d[eu]?) .+)?"
-    r"|(?:\w+ ){0,2}group (?:leader|head)|principal investigator|pi"
-    r"|c[efiot]o|chief \w+ officer|(?:[se]?vp|(?:vice )?president)\b.*"
-    r"|geschäftsführer(?:in)?|\w*leit(?:er(?:in)?|ung)": HEAD,
-    r"post ?doc.*|pdra|(?:senior |principal )?(?:lecturer|research fellow)|senior (?:researcher|scientist)"
-    r"|mcf\b.*|maîtr\w+ de conférences?|chargée? de recherche|ud|universitair docent"
-    r"|oberingenieur(?:in)?|privatdozent(?:in)?|akad\w* (?:ober)?r(?:at|ätin)": Role(area=12),
-    r"(?:student|undergraduate|graduate) (?:assistant|worker)|student|intern|hiwi|[sw]hk"
-    r"|(?:stud\w* )?hilfskraft|undergraduate|stagiaire\b.*|student assistent": Role(area=6),
-    r".*": Role(area=AREA_PER_DESK),
-}
-_RANKS = {
-    r"\b(?:assoc|deputy|vice|stellv|stv|apl|w2|c3|reader|uhd)": 1,
-    r"\b(?:assistant|asst|junior|w1)": 2,
-    r"\b(?:dean|dekan|department chair|head of department)": -1,
-}
-SECRETARY = (
-    r"se[ck]r[eé]t|segretar|(?:team|office|personal|executive|management|['’]s) ?assist|\b[pe]a\b"
-    r"|assist\w+ (?:to|de direction|der|des)\b"
-)
-_GUESTS = re.compile(r"visiting|guest|gast|[eé]m[eé]rit|honorar|adjunct|retired|invité")
+_NORMS = {Rank.MANAGER: 12, Rank.SENIOR: 12, Rank.POSTDOC: 12, Rank.STAFF: AREA_PER_DESK, Rank.STUDENT: 6}
 
 
 class Need(NamedTuple):
@@ -58,10 +30,7 @@ class Need(NamedTuple):
 
 def usual_role(name: str) -> Role:
     """The default limit and norm of a role. They are our own guesses, and come from no regulation."""
-    words = " ".join(re.findall(r"[^\W_]+", re.split(r"[(\[]", name[:100].casefold())[0]))
-    if _GUESTS.search(name[:100].casefold()) or is_secretary(name[:100]):
-        return Role(area=AREA_PER_DESK)
-    return next(role for pattern, role in _USUAL_ROLES.items() if re.fullmatch(pattern, words))
+    return HEAD if sits_alone(name) else Role(area=_NORMS[rank_of(name)])
 
 
 def default_roles(project: Project) -> dict[str, Role]:
@@ -76,15 +45,6 @@ def default_roles(project: Project) -> dict[str, Role]:
         return roles
     most = max(_LEAST_HEAD_NORM, math.floor(middle))
     return {name: replace(role, area=min(role.area or 0, most)) for name, role in roles.items()}
-
-
-def rank_of(role: str) -> int:
-    """Among roles with one norm: -1 for a dean, 0 for a head, 1 for an associate, 2 for an assistant."""
-    return next((rank for words, rank in _RANKS.items() if re.search(words, role.casefold())), 0)
-
-
-def is_secretary(role: str) -> bool:
-    return re.search(SECRETARY, role.casefold()) is not None
 
 
 def desk_part(project: Project, person: Person) -> Number:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Callable, Collection, Mapping
 from functools import cache
 from itertools import combinations, product
 from typing import NamedTuple
 
-from cfd_core.model.need import AREA_PER_DESK, NEARLY, is_secretary, usual_role
+from cfd_core.model.need import NEARLY
+from cfd_core.model.ranks import Rank, is_secretary, rank_of, sits_alone
 from cfd_core.rules.seating import ANY_NUMBER, Sitter
 
 Names = tuple[str, ...]
@@ -39,17 +39,14 @@ class Privacy(NamedTuple):
     crowded: float = 0
 
 
+_PRIVACY = {Rank.MANAGER: Privacy(7, 6), Rank.SENIOR: Privacy(6, 5), Rank.POSTDOC: Privacy(4, 4)}
+
+
 def privacy_of(role: str) -> Privacy:
-    """Heads come first for a single room, then senior lecturers, lecturers, postdocs and secretaries."""
+    """Single rooms go by rank, and then to secretaries."""
     if is_secretary(role):
         return Privacy(1, 12)
-    if (usual := usual_role(role)).per_room:
-        return Privacy(8, 6)
-    if (usual.area or 0) <= AREA_PER_DESK:
-        return Privacy()
-    if re.search(r"post\W?doc", role.casefold()):
-        return Privacy(4, 4)
-    return Privacy(7, 6) if re.search("senior|reader|ober", role.casefold()) else Privacy(6, 5)
+    return Privacy(8, 6) if sits_alone(role) else _PRIVACY.get(rank_of(role), Privacy())
 
 
 def settle_in(

@@ -19,9 +19,10 @@ import numpy as np
 from cfd_core.model.allocation import Bundles, bundles_of
 from cfd_core.model.graph import Neighbours, distances, neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import AREA_PER_DESK, is_secretary, rank_of, usual_role
+from cfd_core.model.need import AREA_PER_DESK, usual_role
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person, Plan, Project
+from cfd_core.model.ranks import is_secretary, rank_of
 from cfd_core.planning.comfort import Privacy, Room, privacy_of, settle_in
 from cfd_core.planning.integer_program import IntegerProgram
 from cfd_core.rules.levels import level_numbers

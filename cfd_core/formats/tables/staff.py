@@ -23,7 +23,7 @@ from cfd_core.formats.reading import Reading, Upload
 from cfd_core.formats.tables import columns, groups, headings, leavers, schema, source
 from cfd_core.formats.tables.edited import Edit, Line, Taken, lines_of, parser
 from cfd_core.formats.tables.table import Sheet, Table, filled
-from cfd_core.model import edits, need
+from cfd_core.model import edits, need, ranks
 from cfd_core.model.numbers import Number, as_text, exact
 from cfd_core.model.project import LIFT, Agent, Person, Plan, Project, Role, Wishes
 from cfd_core.model.storeys import height
@@ -37,11 +37,12 @@ _LEAST_PER_DESK = 8
 _WORKING_DAYS = 5
 _SHORTEST_WEEK = 35
 _SURVEYED_ITEMS = 5
+_MOST_UNKNOWN_ROLES = 20
+_LIMITS = ("alone", "sharing")
+UNKNOWN_ROLES = "These roles are not understood"
 _PRESENCE = ("desk", "days", "fte")
 _OWN_DESK = frozenset(("own", "fixed", "assigned", "dedicated", "personal", "fest"))
-_OFFICE_STAFF = re.compile(
-    rf"{need.SECRETARY}|\badmin\b|administrat|clerk|reception|office manager|sachbearbeit|verwaltung"
-)
+_OFFICE_STAFF = re.compile(r"\badmin\b|administrat|clerk|reception|office manager|sachbearbeit|verwaltung")
 _STEP_FREE = re.compile(
     r"step ?free(?: access)?|wheelchair(?: user| access)?|accessible|barrierefrei|rollstuhl"
     "|rolstoel|rullstol|silla de ruedas|sedia a rotelle|fauteuil roulant|\\bpmr\\b|wóz(?:ek|ku)"
@@ -144,10 +145,7 @@ def read_tables(project: Project, tables: Sequence[Table]) -> Reading:
     has_norms = need.has_norms(project) or (has_presence and any(item.area for item in project.divided))
     people = _people(project, entries, others)
     changed = _with_parents(_with_people(project, [*others, *people], sizes, has_norms), entries)
-    heads = [name for name, role in changed.roles.items() if role.per_room and name not in project.roles]
-    if heads and first.choose("heads", "Professors and heads", ("alone", "sharing"), "alone") == "sharing":
-        sharing = {name: replace(changed.roles[name], per_room=None) for name in heads}
-        changed = replace(changed, roles={**changed.roles, **sharing})
+    changed = _with_chosen_limits(project, changed, first)
     missing = [name for name in staffed if name not in sizes]
     is_whole = len(sizes) > 1 and 2 * len(missing) <= len(staffed)
     gone = missing if is_whole else [name for name in missing if all(p.agent != name for p in others)]
@@ -169,6 +167,25 @@ def read_tables(project: Project, tables: Sequence[Table]) -> Reading:
         (summary, *unmet_needs(changed), *asked, *(n for table in tables for n in table.notes))
     )
     return Reading(changed).adding(notes)
+
+
+def _with_chosen_limits(before: Project, after: Project, table: Table) -> Project:
+    """The user may let heads share, and give a head's room to a new role whose title is not understood."""
+    new = {name: role for name, role in after.roles.items() if name not in before.roles}
+    heads, roles = [name for name, role in new.items() if role.per_room], dict(after.roles)
+    if heads and table.choose("heads", "Professors and heads", _LIMITS, "alone") == "sharing":
+        roles |= {name: replace(new[name], per_room=None) for name in heads}
+    unknown = [name for name in new if not ranks.is_known(name)]
+    highest = max((role.area or 0 for role in roles.values()), default=0) or None
+    for name in unknown[:_MOST_UNKNOWN_ROLES]:
+        if table.choose(f"role {name}", f"The role {quoted(name)}", _LIMITS, "sharing") == "alone":
+            roles[name] = Role(per_room=1, area=highest)
+    table.tell(
+        "These sit alone by their role: {}.", (quoted(name) for name in new if roles[name].per_room), 20
+    )
+    sharing = (quoted(name) for name in unknown if not roles[name].per_room)
+    table.tell(f"{UNKNOWN_ROLES}, and may share a {after.item_noun} until you change it: {{}}.", sharing, 20)
+    return replace(after, roles=roles)
 
 
 def _without_older_sheets(tables: Sequence[Table]) -> Sequence[Table]:
@@ -223,7 +240,7 @@ def _correct_misspelt_groups(project: Project, entries: Sequence[_Entry]) -> Non
     With a head, one other letter is no slip: Macroeconomics may stand beside Microeconomics.
     """
     sizes, table = Counter(entry.group for entry in entries), entries[0].table
-    headed = {entry.group for entry in entries if need.usual_role(entry.text("role")) == need.HEAD}
+    headed = {entry.group for entry in entries if ranks.sits_alone(entry.text("role"))}
     small = [name for name, size in sizes.items() if size <= 2 and name not in project.agent_by_name]
     larger = sizes.most_common(200)
     meant = {}
@@ -266,13 +283,15 @@ def _offer_own_desks(table: Table) -> None:
     if "own-desk" in table.choices or not table.columns.keys() & {"days", "fte"}:
         return
     for column, heading in enumerate(table.header[:200]):
-        if heading and (count := sum(folded(text) in _OWN_DESK for text in table.column(column))):
+        rows = [row for row in table.body if folded(table.text(row, column)) in _OWN_DESK]
+        if rows and re.search("desk|seat|office|work|platz|büro|plek|bureau", folded(heading)):
             table.guesses[:] = [
                 replace(g, rival=str(heading)) if g.key == "own-desk" else g for g in table.guesses
             ]
-            table.notes.append(
-                f"By {quoted(heading)}, {counted(count, 'person')} would not share. To give each of them a "
-                'whole desk, choose that column under "Own desk".'
+            table.tell(
+                f"The column {quoted(heading)} seems to promise a desk of their own to {{}}. It is not used, "
+                'unless you choose it under "Own desk".',
+                (quoted(leavers.name_in(table, row)) for row in rows),
             )
             return
 
@@ -314,8 +333,8 @@ def _desk_parts(entries: Sequence[_Entry]) -> list[Number | None]:
             raise entry.table.error(entry.row, "days", problem)
         if part is None and folded(entry.text("own-desk")) in _OWN_DESK | typed.YES:
             part = 1
-        elif part is None and need.usual_role(entry.text("role")) != need.HEAD:
-            keeps_files = _OFFICE_STAFF.search(entry.text("role")[:100].casefold())
+        elif part is None and not ranks.sits_alone(role := entry.text("role")):
+            keeps_files = ranks.is_secretary(role) or _OFFICE_STAFF.search(role[:100].casefold())
             by_contract = fte if fte and 2 * fte <= 1 and not keeps_files else None
             part = by_contract if days is None else Fraction(days, _WORKING_DAYS)
         parts.append(None if part is None else exact(min(1, Fraction(part).limit_denominator(100))))
@@ -506,8 +525,6 @@ def _tell_changes(table: Table, before: Project, after: Project) -> None:
         "No longer listed: {}.", (quoted(p.name) for p in before.people if folded(p.name) not in staying)
     )
     roles = {name: role for name, role in after.roles.items() if name not in before.roles}
-    caps = (f"{name} {role.per_room}" for name, role in roles.items() if role.per_room)
-    table.tell("At most so many to a room, until you change it: {}.", caps)
     norms = (f"{name} {as_text(role.area)}" for name, role in roles.items() if role.area)
     table.tell("The norms in m² for a whole desk, until you change them: {}.", norms, 20)
     lowered = (name for name, role in roles.items() if role.area and role.area != need.usual_role(name).area)

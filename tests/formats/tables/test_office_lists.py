@@ -291,3 +291,21 @@ def test_default_norms_stop_at_what_the_building_offers_most_heads(areas, head, 
     project = staffed([row[:columns] for row in rows], building)
     assert set(norms_alone(project).values()) == {head}
     assert project.roles["Postdoc"].area == (postdoc if columns == 4 else None)
+
+
+def told(sheets, **choices):
+    return importing.read_into(floor(NUMBERS), upload(xlsx(sheets)).choosing(choices)).notes
+
+
+def test_a_title_that_is_not_understood_is_named_and_can_be_given_a_room():
+    rows = [HEADER[:4], *STAFF, ["Flo Day", "Vision", "Ombudsperson", 1]]
+    assert any("not understood" in note and note.endswith(': "Ombudsperson".') for note in told(rows))
+    assert staffed(rows).roles["Ombudsperson"].per_room is None
+    roles = staffed(rows, **{"role Ombudsperson": "alone"}).roles
+    assert roles["Ombudsperson"] == roles["Professor"] != roles["Technician"]
+
+
+def test_who_is_promised_a_desk_is_named_but_the_role_personal_is_no_promise():
+    rows = [[*HEADER[:4], "Desk type"], [*STAFF[0], "own"], *STAFF[1:], ["Flo Day", "Vision", "Personal", 1]]
+    (note,) = (note for note in told(rows) if "Own desk" in note)
+    assert note.startswith('The column "Desk type" seems to promise a desk of their own to "Ann Berg". ')

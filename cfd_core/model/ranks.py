@@ -1,0 +1,196 @@
+"""The rank that a job title stands for, in English, German, French, Dutch, Spanish and Italian.
+
+A title is a post and what it is of: "Assistant to the President" is an assistant. The patterns are matched
+against "assistant : the president", in small letters without accents, and must begin before the colon.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from enum import IntEnum
+from functools import lru_cache
+
+
+class Rank(IntEnum):
+    """The highest comes first. Universities, companies and public offices share one scale."""
+
+    PRESIDENT = 0
+    CHIEF = 1
+    """A chief officer or a dean."""
+    VICE_PRESIDENT = 2
+    """Also the chair of a department."""
+    HEAD = 3
+    """A professor or a director."""
+    DEPUTY = 4
+    """Also an associate professor."""
+    JUNIOR_HEAD = 5
+    """An assistant professor or an assistant director. This is the last rank that sits alone."""
+    MANAGER = 6
+    """Also a team lead or a senior lecturer."""
+    SENIOR = 7
+    """Also a lecturer."""
+    POSTDOC = 8
+    STAFF = 9
+    STUDENT = 10
+    """A student assistant, an intern or an apprentice. A doctoral student is staff."""
+
+
+_OF = re.compile(
+    r" (?:of|to|for|in|at|with|de[rsl]?|fur|im|am|an|beim?|du?|aupres|au|van|voor|bij|en|di|dell?[ao]?|al) "
+)
+_SECRETARY = (
+    r"\w*se[ckg]ret(?:ar|air)\w*|[pe]a|vorzimmer\w*|assistenz|(?:ayudante|attachee?) : direc\w+"
+    r"|assist\w+ : .*(?:dire[ckt]|pr[ea]sident|leit|geschafts|vorstand|dean|head|chair|prof|c\wo\b)\w*"
+    r"|(?:team|office|personal|executive|management|administrative|directie|vorstands|s) ?assist\w*"
+)
+_GUEST = (
+    r"visit(?:ing|ante)|guest|gast(?!ro)\w*|emerit\w*|honorar\w*|retired|invit[ea]\w*|a contratto"
+    r"|adjunct(?! dire| hoofd)|profesora? asociad[oa]"
+)
+_POSTDOC = r"post ?do[ck]\w*|pdra|assegnista"
+_TITLES = (
+    # The first that fits counts, so "Secretary General" stands before "Secretary".
+    (
+        Rank.CHIEF,
+        r"(?:permanent|general|company|under) ?secretary|se[cg]ret\w+ (?:general\w*|comunale|: e?sta[td][eo])"
+        r"|(?:staats|general|gemeente)se[ck]retar(?:in|is)?|(?:town|city|county) clerk"
+        r"|mitglied : (?:geschafts|vorstand|prasidium)\w*",
+    ),
+    (
+        Rank.STUDENT,
+        r"(?:student|undergraduate|graduate) (?:assist[ae]nt|worker)|\w*studentin|studentische\w*|werkstudent"
+        r"|(?<!phd )(?<!doctoral )(?<!graduate )(?<!research )student(?= :)|(?:undergraduate|intern)(?= :)"
+        r"|trainee|apprenti(?:ce|e)?|hiwi|[sw]h[kb]|hilfskraft|azubi|auszubildende\w*|\w*praktikant\w*"
+        r"|(?:master|bachelor|diplom)and(?:in)?|volontar(?:in)?|stagiaire?|alternante?|afstudeerder"
+        r"|es?tudiante?|becari[oa]|tirocinante|stagista|apprendista|laureand[oa]|borsista",
+    ),
+    (Rank.POSTDOC, _POSTDOC),
+    (
+        Rank.STAFF,
+        rf"{_GUEST}|{_SECRETARY}|ph ?d(?! \w+ (?:director|manager))|assistant(?= :)"
+        r"|(?:office|account|case|community|media) manager|art director|\w*begleit\w+|product owner"
+        r"|^(?!senior)(?:\w+ )?\w*(?:arbeiter|referent|assistent|doktorand|medewerker|fahrer)(?:in)?(?= \w)",
+    ),
+    (
+        Rank.MANAGER,
+        r"senior (?:\w+ )?(?:lecturer|fellow)|ober(?:ingenieur|assistent|arzt)\w*|\w*oberrat(?:in)?"
+        r"|(?:team|proje[ck]t|labor|werkstatt|sachgebiets|bau) ?lei[td](?:er(?:in)?|ung)|teamcoordinator"
+        r"|(?:chef|cheffe|jef[ea]) : (?:equip[eo]|projets?|proyectos?|seccion|negociado)",
+    ),
+    (Rank.SENIOR, r"profesora? (?:ayudante|contratad[oa])|pro(?:ject|duct) manager"),
+    (
+        Rank.VICE_PRESIDENT,
+        r"[sea]?vp|(?:vi[cz]er?|pro|con)(?:re[ckt]t|pr[ea]sid)\w+|pro vice chancellor|senior director"
+        r"|(?:department|dept) (?:chair|head)|(?:chair|head) : (?:the )?(?:department|school)"
+        r"|(?:bereichs|hauptabteilungs)leit\w+",
+    ),
+    (
+        Rank.PRESIDENT,
+        r"\w*pr[ea]sident(?:in|e|a)?|ceo|pdg|dgs?|chief executive|chancellor"
+        r"|re[ckt]t(?:or(?:[ae]|in)?|eur|rice)"
+        r"|chair(?:man|woman)|(?:managing|executive) (?:director|partner)|city manager|mayor|commissioner"
+        r"|^owner|geschafts(?:fuhr|leit)\w+|vorstand(?:in|s(?:vorsitz\w+|mitglied))?|inhaber(?:in)?"
+        r"|(?:ober)?burger?me[ie]ster(?:in)?|landrat(?:in)?|dire[ct]t\w+ general\w*|gerante?|prefete?|maire"
+        r"|algemeen directeur|voorzitter|bestuurder|alcalde(?:sa)?|sindac[oa]"
+        r"|(?:consejer[oa]|amministrat\w+) delega[dt][oa]",
+    ),
+    (
+        Rank.CHIEF,
+        r"c[fimot]o|chro|ciso|chief (?:(?:\w+ ){1,3}officer|: staff|scientist|economist)|(?:co)?founder"
+        r"|provost|dean|(?:pro|studien|vice)?de[ck]aa?n(?:in|[oa])?|doyen(?:ne)?|kanzler(?:in)?|beigeordneter?"
+        r"|wethouder|assessore",
+    ),
+    (
+        Rank.HEAD,
+        r"\w*prof(?:ess?or(?:in|a|e|essa|ial)?|esseure?|essur)|prof|w[123]|c[34]|reader"
+        r"|lehrstuhlinhaber\w*|principal investigator"
+        r"|hoogleraar|uhd|hoofddocent|catedratic[oa]|^(?:pr|pu|dr[12]|pi|partner)(?= :)"
+        r"|group (?:leader|head)|\w*dire[ckt]t(?:or(?:in|a|e)?|eur|rice)|(?:head|chair|chief|dir)(?= :)"
+        r"|general (?:counsel|manager)|(?:university|academic) registrar|treasurer|\w*leit(?:er(?:in)?|ung)"
+        r"|(?:prokurist|dezernent|kammerer|chefarzt)(?:in)?|chef(?:fe)?(?= : \w)|drh|daf|dsi|\w*hoofd"
+        r"|jef[ea]|interventora?|dirigente",
+    ),
+    (
+        Rank.MANAGER,
+        r"\w*manager(?:in)?|mgr|supervisora?|lead(?:er)?|principal|responsabi?le|\w*leider|gerente"
+        r"|encargad[oa]|capo\w*",
+    ),
+    (
+        Rank.SENIOR,
+        r"senior\w*|sr|snr|lecturer|research fellow|staff scientist|\w*do[cz]ent(?:in)?|akad\w* rat(?:in)?"
+        r"|mcf|ud|maitr\w+ : conferences?|(?:chargee?|ingenieure?) : recherche|ricercat\w+",
+    ),
+)
+_STAFF = (
+    r"\w*(?:assist|admin|amminis|engineer|ingen|ingegn|te[ck]h?ni|anal[yi]s|consul|advis|berat|research"
+    r"|scientist|develop|entwickl|design|spe[cz]iali|co?ordina|account|buchhalt|compta|conta[bd]|clerk|officer"
+    r"|associate|re[cz]ep[tc]|mitarbeit|medewerk|bearbeit|referent|do[ckt]tora|promov|gestion|auxiliar|impiegat"
+    r"|fun[cz]ionari|investigador|chercheu|onderzoek|charge|staff|student|fellow|teach|instruct|agent|librar"
+    r"|representative|informati|beauftragt|controller|counsel|attorney|legal|editor|programm|architect"
+    r"|verwalt|business partner)\w*|dr"
+)
+"""These say nothing of rank, but tell an ordinary post from a title that is not understood."""
+_DEPUTY = (
+    r"assoc\w*|deputy|vi[cz]e(?! chancellor)\w*|stellv\w*|stv|apl|reader|uhd|hoofddocent|titular"
+    r"|adjoint\w*|adjunt[oa]|adjunct|plaatsvervangend|plv|sous|sub\w*dire\w+|prodekan\w*"
+)
+_JUNIOR = r"assistant|asst|junior\w*"
+
+
+def rank_of(title: str) -> Rank:
+    """A title that is not understood counts as staff.
+
+    >>> [rank_of(title).name for title in ("Vice President", "IT Director", "Assistant to the President")]
+    ['VICE_PRESIDENT', 'HEAD', 'STAFF']
+    """
+    return Rank.STAFF if (rank := _stated_rank(title)) is None else rank
+
+
+def is_known(title: str) -> bool:
+    return _stated_rank(title) is not None
+
+
+def sits_alone(title: str) -> bool:
+    return rank_of(title) <= Rank.JUNIOR_HEAD
+
+
+def is_secretary(title: str) -> bool:
+    return rank_of(title) == Rank.STAFF and _says(title, _SECRETARY)
+
+
+@lru_cache(maxsize=4096)
+def _stated_rank(title: str) -> Rank | None:
+    rank = next((rank for rank, pattern in _TITLES if _says(title, pattern)), None)
+    if rank is None and _says(title, _POSTDOC, anywhere=True):
+        return Rank.POSTDOC
+    if rank is None:
+        return Rank.STAFF if _says(title, _STAFF) else None
+    if rank > Rank.HEAD or rank == Rank.VICE_PRESIDENT:
+        return rank
+    # "Professur (W2)" has its grade in brackets.
+    if _says(title, _DEPUTY) or _says(title, "w2|c3", anywhere=True):
+        return Rank.VICE_PRESIDENT if rank == Rank.PRESIDENT else Rank.DEPUTY
+    if _says(title, _JUNIOR) or _says(title, "w1", anywhere=True):
+        return Rank.VICE_PRESIDENT if rank == Rank.PRESIDENT else Rank.JUNIOR_HEAD
+    return Rank.STAFF if _says(title, _GUEST, anywhere=True) else rank
+
+
+def _says(title: str, pattern: str, anywhere: bool = False) -> bool:
+    """The "Dean" of "Dean's Office Clerk" does not count."""
+    before = ".*?" if anywhere else "[^:]*?"
+    return re.match(rf"{before}\b(?:{pattern})\b(?! s\b)", _words(title)) is not None
+
+
+@lru_cache(maxsize=4096)
+def _words(title: str) -> str:
+    """The post, a colon, and the rest.
+
+    >>> _words("Geschäftsführer/in"), _words("Chef d'équipe"), _words("Director, Sales")
+    ('geschaftsfuhrer :', 'chef : equipe', 'director : sales')
+    """
+    text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", title[:100].casefold()))
+    text = re.sub(r"[/*:_(]-?(?:in|r|e|a)\b\)?", "", text).replace("ae", "a").replace("ueh", "uh")
+    post, *rest = (" ".join(re.findall(r"[^\W_]+", part)) for part in re.split(r"(?<=.)[,(\[]| [-–] ", text))
+    post, *of = _OF.split(post, maxsplit=1)
+    return " ".join([post, ":", *of, *rest]).strip()

@@ -14,6 +14,7 @@ from cfd_core.concepts import ALL_CONCEPTS
 from cfd_core.errors import InputError, counted, within
 from cfd_core.formats import smtlib
 from cfd_core.formats.allocation import read_allocation
+from cfd_core.formats.tables.importing import lists_people, read_into
 from cfd_core.instances import as_instance
 from cfd_core.model.allocation import Allocation
 from cfd_core.model.budget import Budget
@@ -120,7 +121,11 @@ def _recommend(args: argparse.Namespace, project: Project, budget: Budget) -> Re
         project = mark_all(project, dict.fromkeys(args.cut, settings))
     elif settings:
         raise InputError("no parcel is named to be cut. Add --cut ITEM.")
-    if args.today:
+    if args.today and lists_people(project, upload := arguments.read_upload(args, args.today)):
+        reading = read_into(project, upload)
+        arguments.print_notes(reading.notes)
+        project = reading.project
+    elif args.today:
         project = with_today(project, _read_today(args, project))
     return divide.recommend(
         project,

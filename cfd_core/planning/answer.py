@@ -91,7 +91,9 @@ def result_of(project: Project, instance: Instance, answer: Answer, budget: Budg
         _confirm(project, instance, bundles, origin)
     allocation = to_names(instance, bundles)
     headcounts = {a.name: a.entitlement for a in project.agents} if project.reserve or project.people else {}
-    plan = make_plan(instance, allocation, replace(origin, locked=bool(on_locks), headcounts=headcounts))
+    rooms = {person.name: person.today for person in project.people if person.today}
+    stored = replace(origin, locked=bool(on_locks), headcounts=headcounts, rooms_then=rooms)
+    plan = make_plan(instance, allocation, stored)
     if settlement := settle(project, bundles):
         result = replace(result, payments={each.agent: each.payment for each in settlement.accounts})
     before = project.today if origin.goal == FEW_MOVES or origin.from_today else project.plan or project.today

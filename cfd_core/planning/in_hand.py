@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from fractions import Fraction
 
 from cfd_core.instances import as_instance
 from cfd_core.model.allocation import Bundles, bundles_of, owners, to_names
 from cfd_core.model.instance import Instance
-from cfd_core.model.project import Plan, Project
+from cfd_core.model.project import UNDIVIDED_USES, Plan, Project
 from cfd_core.model.result import Result
 from cfd_core.planning.adjust import with_locks
 from cfd_core.planning.leximin import score
-from cfd_core.planning.occupancy import count_moves, occupancy
+from cfd_core.planning.occupancy import count_moves, occupancy, with_plan_as_today
 from cfd_core.planning.plan import (
     FAIREST,
     FEW_MOVES,
     RECOMMENDED,
     Origin,
+    digest,
     is_out_of_date,
     make_plan,
     origin_of,
@@ -24,6 +26,9 @@ from cfd_core.planning.plan import (
 )
 from cfd_core.planning.reserve import divided
 from cfd_core.rules.validity import violations
+
+_VOID = Fraction(1, 5)
+"""Nobody has moved into a plan that gives out this part of its rooms as stores, kitchens and the like."""
 
 
 def starts_from_today(project: Project, instance: Instance) -> bool:
@@ -50,6 +55,8 @@ def may_be_carried_out(project: Project, instance: Instance) -> bool:
     """
     if (plan := project.plan) is None or _is_moved_into(project, plan, instance):
         return False
+    if settings_of(plan).from_today and is_overtaken_by_list(project):
+        return False
     today = {person.name: person.today for person in project.people}
     has_moves = any(plan.seats.get(name, room) != room for name, room in today.items())
     then, now = settings_of(plan).headcounts, {agent.name: agent.entitlement for agent in project.agents}
@@ -57,6 +64,33 @@ def may_be_carried_out(project: Project, instance: Instance) -> bool:
     # A plan that is up to date may lack someone's seat for want of desks.
     has_joined = bool(today.keys() - plan.seats.keys())
     return has_moves and (has_joined or has_left) and is_out_of_date(plan, instance)
+
+
+def _rooms_given_since(project: Project) -> dict[str, str]:
+    then = settings_of(project.plan).rooms_then
+    return {p.name: p.today for p in project.people if p.today and p.today != then.get(p.name)}
+
+
+def is_overtaken_by_list(project: Project) -> bool:
+    """Whether people's rooms are later than the plan in hand: most of those it moves have been given one."""
+    if project.plan is None or project.today is None:
+        return False
+    seats, then, given = project.plan.seats, settings_of(project.plan).rooms_then, _rooms_given_since(project)
+    movers = [p.name for p in project.people if p.today and seats.get(p.name) not in (None, then.get(p.name))]
+    return bool(given) and 2 * sum(name in given for name in movers) >= len(movers)
+
+
+def after_the_move(project: Project) -> Project:
+    """`project` once the plan in hand has been carried out. Every room that was given since is kept."""
+    if is_overtaken_by_list(project):
+        return project
+    return with_plan_as_today(project, _rooms_given_since(project))
+
+
+def part_set_aside_by_use(project: Project) -> Fraction:
+    """The part of the items of the plan in hand that have since been found to be no workplaces or labs."""
+    given = [project.item_by_id[v] for v in owners(project.plan.allocation)] if project.plan else []
+    return Fraction(sum(item.use in UNDIVIDED_USES for item in given), len(given) or 1)
 
 
 def parcels_to_cut(project: Project) -> list[str]:
@@ -69,8 +103,14 @@ def parcels_to_cut(project: Project) -> list[str]:
 
 
 def has_plan_to_keep(project: Project, instance: Instance) -> bool:
-    """Whether a recommendation stays close to some plan. A plan from a stopped search is not kept."""
+    """Whether a recommendation stays close to some plan.
+
+    A plan from a stopped search is not kept, nor an untouched one that rested on many wrong uses.
+    """
     if project.plan is None or instance.chores or parcels_to_cut(project):
+        return False
+    is_untouched = project.plan.details.get("digest") == digest(project.plan.allocation)
+    if is_untouched and part_set_aside_by_use(project) >= _VOID:
         return False
     origin = origin_of(project.plan, instance)
     return any(project.plan.allocation.values()) and (not origin.stopped or origin.before is not None)

@@ -53,15 +53,24 @@ def with_today(project: Project, allocation: Allocation) -> Project:
     return replace(project, today=today, plan=plan, pieces=project.pieces or "today")
 
 
-def with_plan_as_today(project: Project) -> Project:
-    """The plan in hand has been carried out: its groups hold its items, and its seats are people's rooms."""
+def with_plan_as_today(project: Project, rooms: Mapping[str, str] = {}) -> Project:
+    """The plan in hand has been carried out: its groups hold its items, and its seats are people's rooms.
+
+    Those in `rooms` sit there instead. Such a room goes to their group unless its holder's people are in it.
+    """
     if (plan := project.plan) is None:
         raise InputError("there is no plan in hand. Make one first.")
     seats = plan.seats or (seats_in(project, as_instance(project), plan).by_person if project.people else {})
-    people = tuple(replace(person, today=seats.get(person.name)) for person in project.people)
+    people = tuple(replace(p, today=rooms.get(p.name) or seats.get(p.name)) for p in project.people)
+    holders = owners(plan.allocation)
+    occupied = {p.today for p in people if p.today and holders.get(p.today) == p.agent}
+    taken = {p.today: p.agent for p in people if p.today and p.name in rooms and p.today not in occupied}
+    allocation = {agent: [v for v in own if v not in taken] for agent, own in plan.allocation.items()}
+    for item, agent in taken.items():
+        allocation.setdefault(agent, []).append(item)
     # From now on, today's occupancy allows the pieces that were granted for this plan.
     project = with_pieces(project, dict.fromkeys(split_by(plan)))
-    return with_today(replace(project, people=people), plan.allocation)
+    return with_today(replace(project, people=people), allocation)
 
 
 def sharing_notes(project: Project, allocation: Allocation) -> list[str]:

@@ -71,6 +71,8 @@ class Origin:
     tolerance: Fraction = DEFAULT_TOLERANCE
     headcounts: Mapping[str, Number] = field(default_factory=dict)
     """The entitlements as they were typed then, in a project with a reserve or people."""
+    rooms_then: Mapping[str, str] = field(default_factory=dict)
+    """Where people sat when the plan was made."""
 
 
 def make_plan(instance: Instance, allocation: Allocation, origin: Origin, name: str = "Plan") -> Plan:
@@ -105,6 +107,7 @@ def make_plan(instance: Instance, allocation: Allocation, origin: Origin, name: 
         "alternative": origin.alternative and to_owners(origin.alternative, size),
         "split": list(origin.split),
         "headcounts": {agent: str(count) for agent, count in origin.headcounts.items()},
+        "rooms_then": dict(origin.rooms_then),
         "digest": digest(allocation) if origin.status else None,
     }
     bundles = {agent: tuple(items) for agent, items in allocation.items()}
@@ -142,6 +145,7 @@ def settings_of(plan: Plan | None) -> Origin:
         max_people=None if most is None else int(most),
         tolerance=DEFAULT_TOLERANCE if tolerance is None else tolerance,
         headcounts={agent: count for agent, count in counts.items() if count},
+        rooms_then=_mapping(details.get("rooms_then")),
     )
 
 

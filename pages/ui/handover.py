@@ -16,6 +16,7 @@ from cfd_core.model.project import Plan, Project
 from cfd_core.planning import lots
 from cfd_core.planning.decision import is_decision
 from cfd_core.planning.deed import Deed
+from cfd_core.planning.plan import digest
 from cfd_core.planning.report import PlanReport
 from cfd_core.rules.payment import why_no_payments
 from cfd_core.runtime.storage.names import file_stem
@@ -29,6 +30,11 @@ _FOR_ROOMS = {
     ".seats.html": ("With names", "The decision paper, with who moves and who sits where."),
 }
 _MAIN = (".html", ".xlsx", ".statements.zip", ".payments.xlsx", ".seats.xlsx")
+
+
+def drafts() -> set[str]:
+    """The digests of the first plans that this tab has found, and of which it has written no file."""
+    return st.session_state.setdefault("handover.drafts", set())
 
 
 def handover_panel(project: Project, plan: Plan, verdicts: Mapping[str, Verdict] | None) -> None:
@@ -58,6 +64,13 @@ def handover_panel(project: Project, plan: Plan, verdicts: Mapping[str, Verdict]
         )
         heading = Deed(PlanReport(project, plan)).heading
         st.text_input("Heading of the papers", typed, placeholder=heading, **retitle)
+    unseen = drafts()
+
+    def written(suffix: str) -> bytes:
+        # This runs outside the script, where there is no session state.
+        unseen.discard(digest(plan.allocation))
+        return export(project, plan, suffix, verdicts=verdicts)
+
     is_land = any(item.geometry for item in project.items) and not any(item.levels for item in project.items)
     with st.container(key="handover", gap="xsmall"):
         main = st.container(gap="xsmall")
@@ -70,7 +83,7 @@ def handover_panel(project: Project, plan: Plan, verdicts: Mapping[str, Verdict]
             with place.container(horizontal=True, vertical_alignment="center", gap="small", wrap=False):
                 st.download_button(
                     title,
-                    partial(export, project, plan, suffix, verdicts=verdicts),
+                    partial(written, suffix),
                     f"{file_stem(project.title)}-plan{suffix}",
                     kind.mime,
                     key=f"handover{suffix}",

@@ -55,7 +55,7 @@ def show(project: Project) -> None:
     with st.form("agents-paste", border=False):
         st.text_area("Or paste cells from a spreadsheet, with their headings", key=_PASTED, height=110)
         st.form_submit_button("Read the pasted table", on_click=_read_pasted)
-    _report(_PASTED)
+    report(_PASTED)
     st.download_button(
         "Download this project as a workbook to fill in",
         partial(template.workbook, project),
@@ -78,7 +78,12 @@ def uploader(label: str, name: str) -> None:
 
     with st.container(key=name):
         st.file_uploader(label, accept_multiple_files=True, key=key, on_change=read)
-    _report(name)
+    report(name)
+
+
+def read_list(name: str, upload: Upload) -> None:
+    """Read a file that another box was given. `report(name)` tells what came of it."""
+    _read(name, [upload], state.project())
 
 
 def waiting_items() -> list[str] | None:
@@ -118,7 +123,7 @@ def _question(found: batch.Batch) -> Guess | None:
     return next((guess for guess in found.guesses if guess.key == groups.UNLISTED and guess.rival), None)
 
 
-def _report(name: str) -> None:
+def report(name: str) -> None:
     last = _last()
     with st.container(key=f"{name}-report", gap="xsmall"):
         if last is None or last.name != name:

@@ -14,8 +14,9 @@ from cfd_core.model.result import Result
 from cfd_core.planning import adjust, divide, in_hand, unmet_needs
 from cfd_core.planning.cuts.edits import as_kept, cut_like
 from cfd_core.planning.occupancy import with_granted_pieces
+from cfd_core.planning.plan import digest
 from cfd_core.runtime.jobs.job import Call
-from pages.ui import jobs, state
+from pages.ui import handover, jobs, state
 from pages.ui.text import plain
 
 JOB = "divide"
@@ -168,6 +169,10 @@ def _take(call: Call, result: Result | None, outdated: bool) -> None:
             not_taken = "The search had found nothing better yet."
         else:
             project = with_granted_pieces(project, call.args[0], result.project or call.args[0])
+            # A plan that stays close to one on paper is no mere draft.
+            before, drafts = state.project().plan, handover.drafts()
+            if before is None or call.kwargs.get("fresh") or digest(before.allocation) in drafts:
+                drafts.add(digest(result.plan.allocation))
             state.update(adjust.with_plan(project, result.plan))
     st.session_state[_LAST] = _Ended(call, state.project(), result, not_taken)
 

@@ -16,10 +16,9 @@ from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import amount
 from cfd_core.model.project import Pieces
 from cfd_core.planning import divide, in_hand
-from cfd_core.planning.occupancy import with_plan_as_today
-from cfd_core.planning.plan import RECOMMENDED, Origin, origin_of
+from cfd_core.planning.plan import RECOMMENDED, Origin, digest, origin_of
 from cfd_core.planning.reserve import drawn_on_reserve, growth, with_reserve
-from pages.ui import forms, state
+from pages.ui import forms, handover, state
 from pages.ui.canvas.controls import colour_picker
 from pages.ui.divide import ask, charts
 from pages.ui.text import plain
@@ -38,6 +37,7 @@ def tools(instance: Instance) -> None:
             st.space("stretch")
         from_today = in_hand.starts_from_today(project, instance)
         steady = goal == RECOMMENDED and (from_today or in_hand.has_plan_to_keep(project, instance))
+        steady = steady and not _is_void_draft()
         if steady:
             st.button(
                 "Start afresh",
@@ -81,14 +81,19 @@ def tools(instance: Instance) -> None:
 
 def _ask_if_moved_in() -> None:
     def from_this_plan() -> None:
-        forms.edit(with_plan_as_today)
-        recommend(fresh=False, max_people=None)
+        forms.edit(in_hand.after_the_move)
+        recommend(from_today=True)
 
-    st.markdown("**The staff has changed since this plan. Do people already sit where it put them?**")
+    question = "Do people already sit where it put them?"
+    yes, no = "Yes: move as few as possible", "Not yet: update the plan"
+    if in_hand.is_overtaken_by_list(state.project()):
+        question = "The list gives people other rooms than the plan. Which should the new one start from?"
+        yes, no = "Start from the list's rooms", "Update the plan"
+    st.markdown(f"**The staff has changed since this plan. {question}**")
     with st.container(horizontal=True, gap="xsmall"):
         button = partial(st.button, disabled=ask.is_running())
-        button("Yes: move as few as possible", type="primary", on_click=from_this_plan)
-        button("Not yet: update the plan", on_click=solve)
+        button(yes, type="primary", on_click=from_this_plan)
+        button(no, on_click=solve)
 
 
 def options(instance: Instance) -> str | None:
@@ -121,10 +126,22 @@ def solve(fresh: bool = False) -> None:
     """Start on the goal that is chosen, around whatever is locked."""
     goal = _goal()
     if goal == RECOMMENDED:
+        fresh = fresh or _is_void_draft()
         recommend(fresh=fresh, max_people=None if fresh else _max_people())
     else:
         method = st.session_state.get(_key(f"method-{goal}"), _AUTOMATIC)
         ask.for_plan(divide.solve, concept=goal, method=None if method == _AUTOMATIC else method)
+
+
+def _is_void_draft() -> bool:
+    """Whether the plan in hand gives out rooms whose use has changed, and has never been on paper."""
+    project = state.project()
+    return (
+        project.plan is not None
+        and digest(project.plan.allocation) in handover.drafts()
+        and in_hand.part_set_aside_by_use(project) > 0
+        and not in_hand.starts_from_today(project, state.instance())
+    )
 
 
 def title() -> str:

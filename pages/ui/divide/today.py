@@ -9,6 +9,7 @@ import streamlit as st
 from cfd_core.errors import InputError, counted, plural
 from cfd_core.formats.allocation import blank_occupancy, read_with_guesses
 from cfd_core.formats.reading import Upload, guesses_of
+from cfd_core.formats.tables.importing import lists_people
 from cfd_core.model.instance import Instance
 from cfd_core.model.need import goes_by_need
 from cfd_core.model.project import Project
@@ -19,12 +20,13 @@ from cfd_core.planning.occupancy import sharing_notes, with_plan_as_today, with_
 from cfd_core.planning.plan import settings_of
 from cfd_core.planning.recommend.change.today import counts_people
 from pages.ui import choice, forms, guesses, jobs, state
+from pages.ui.agents import files
 from pages.ui.divide import ask, charts, compare, goal, picture
 from pages.ui.text import plain
 
 _TODAY, _PLAN = "Today", "Plan in hand"
 _SHOWN, _NOTES, _ASKED = "divide-shown", "divide.today-notes", "divide.asked-moves"
-_CURVE_JOB = "divide-curve"
+_CURVE_JOB, _STAFF = "divide-curve", "divide-today-staff"
 
 
 def tools() -> bool:
@@ -81,7 +83,7 @@ def loader() -> None:
     if project.today is None:
         st.markdown(
             f"**Who has what today?** See how fair that is, and how few moves mend it. Upload a table of "
-            f"{item} and {agent}. It may leave some out, and any {agent} may be scattered."
+            f"{item} and {agent}, or a staff list. It may leave some out, and any {agent} may be scattered."
         )
     else:
         held = sum(map(len, project.today.allocation.values()))
@@ -94,6 +96,7 @@ def loader() -> None:
         "Today's occupancy", label_visibility="collapsed", key=key, on_change=_uploaded, args=(key,)
     )
     forms.show_error(_NOTES)
+    files.report(_STAFF)
     read_into, said, upload, made = st.session_state.get(_NOTES, (None, (), None, ()))
     if said and read_into is project.today:
         st.caption(plain(" ".join(said)))
@@ -124,6 +127,10 @@ def _uploaded(key: str) -> None:
 def _load(upload: Upload) -> None:
     """A refused file is kept too, as another choice may mend it."""
     project = state.project()
+    if lists_people(project, upload):
+        st.session_state.pop(_NOTES, None)
+        files.read_list(_STAFF, upload)
+        return
     try:
         allocation, reading = read_with_guesses(project, upload)
     except InputError as error:

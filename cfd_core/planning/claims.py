@@ -32,6 +32,10 @@ def heads_scope(noun: str) -> str:
     return f"Those who sit alone by role keep {plural(noun)} of the sizes that were found for them."
 
 
+def headcount_scope(noun: str) -> str:
+    return f"Each {noun} keeps about the number of offices that was found for its headcount."
+
+
 def walks_scope(metres: int, noun: str) -> str:
     return f"No walk within a {noun} grows to more than {metres} m."
 

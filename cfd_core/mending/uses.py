@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from statistics import median
 
 from cfd_core.formats.attributes import columns_of, made_distinct
 from cfd_core.formats.spatial import kinds
@@ -48,6 +49,7 @@ def room_types(project: Project, attribute: str | None = None) -> list[RoomType]
     # Names that hardly repeat are those of people, and no types.
     are_types = 2 * len(set(names.values())) <= len(names)
     scale = spaces.scale_of(project.items)
+    usual = median([float(v.area) for v in project.items if v.area and v.use == "workplace"] or [0])
     every: dict[str, Item | Shape] = {**project.item_by_id, **spaces.grey_spaces(project)}
     rows: dict[tuple[str, Use | None], list[tuple[str, str, float]]] = {}
     for name, space in every.items():
@@ -56,8 +58,10 @@ def room_types(project: Project, attribute: str | None = None) -> list[RoomType]
             kind, area = space.kind, spaces.area_of(space.outline, scale)
         else:
             kind = kind_of(space, attribute) if attribute else ""
+            # A drawing gives all its rooms this one kind.
+            kind = "" if kind == kinds.ROOM else kind
             kind = kind or (names[name] if are_types or use != "workplace" else "")
-            kind = kind or (use and _GREY_KINDS.get(use)) or project.item_noun
+            kind = kind or (_GREY_KINDS.get(use) if use else _by_size(space, usual)) or project.item_noun
             area = space.area
         rows.setdefault((kind.casefold(), use), []).append((kind, name, float(area or 0)))
     types = [
@@ -65,6 +69,13 @@ def room_types(project: Project, attribute: str | None = None) -> list[RoomType]
         for (_, use), own in rows.items()
     ]
     return sorted(types, key=lambda each: (each.use is not None, -len(each.spaces), each.name))
+
+
+def _by_size(room: Item, usual: float) -> str:
+    """Closets and halls with no name are decided apart from the rooms that are as large as a workplace."""
+    if not (room.area and usual) or usual <= 2 * room.area <= 4 * usual:
+        return "room with no name"
+    return "small room" if room.area < usual else "large room"
 
 
 def _usual_attribute(project: Project) -> str | None:

@@ -16,16 +16,13 @@ from cfd_core.errors import counted, listing, quoted
 from cfd_core.formats.attributes import Attributes, columns_of, names_in
 from cfd_core.formats.cells import folded
 from cfd_core.formats.names import NAME, Key, common_prefix
-from cfd_core.formats.shapes import naming
-from cfd_core.formats.spatial import geometry, kinds
+from cfd_core.formats.shapes import naming, offices
+from cfd_core.formats.spatial import kinds
 from cfd_core.formats.spatial.features import Feature
 from cfd_core.formats.spatial.options import ListedRoom, RoomList, ShapeOptions
 from cfd_core.model.project import Item, Project, Use
 
 _FEWEST_ON_A_FLOOR = 4
-# In m² and metres.
-_SMALLEST_OFFICE = 5
-_NARROWEST_OFFICE = 1.8
 
 
 class Spaces(NamedTuple):
@@ -49,7 +46,7 @@ def decided(
     is_map: bool,
 ) -> Spaces:
     """`given` are the kinds by names and layers. A listed space is a room whatever its kind, which then only
-    proposes its use. A map states its kinds, so there names count only if it calls everything a room."""
+    proposes its use. A type of a map that is chosen to be divided is a workplace."""
     rows, is_area = [one.properties for one in features], shapely.get_dimensions(shapes) == 2
     drawn = [row if kept else {} for row, kept in zip(rows, is_area, strict=True)]
     id_columns = naming.id_columns(drawn)
@@ -63,8 +60,6 @@ def decided(
         name or number for name, number in zip(names_in(rows, "name"), names_in(rows, "ref"), strict=True)
     ]
     named = [kinds.use_of(name) for name in names]
-    if is_map and not entries and not _names_tell_uses(given, named):
-        return _by_types(given, named, options.kinds or ())
     # OpenStreetMap calls a corridor a room too, unless it has a tag for its type.
     found = [
         (is_map and kind == kinds.ROOM and not row.get("room") and kinds.known_name(name)) or kind
@@ -77,8 +72,8 @@ def decided(
             found[space] = kinds.CORRIDOR
     # "Gang Li" may be a person, so only a name's whole kind makes a corridor or a stair.
     uses: list[Use | None] = [use if use in ("lab", "common") else "workplace" for use in named]
+    chosen = options.kinds or ()
     if entries:
-        chosen = options.kinds or ()
         for space, kind in enumerate(found):
             if entries[space]:
                 found[space], uses[space] = (
@@ -91,66 +86,23 @@ def decided(
                 elif kinds.is_item(kind):
                     found[space] = kinds.UNLISTED
         return Spaces(found, uses, [], frozenset(entries) - {""}, None if column in id_columns else column)
-    rooms = [space for space, kind in enumerate(found) if kinds.is_item(kind)]
-    unknown = [space for space in rooms if named[space] not in ("workplace", "lab", "common")]
-    offices = [space for space in rooms if named[space] == "workplace"]
-    is_odd = _unlike_offices(shapes, rooms, offices)
-    if len(offices) > len(unknown):
-        # Where the plan names its offices, another name speaks against one. A bare number says nothing.
-        is_odd |= [bool(re.search(r"(?<!\S)[^\W\d_]{2}[^\d\s]*(?!\S)", name)) for name in names]
-        is_odd |= [is_map and not name for name in names]
-    unknown = [space for space in unknown if is_odd[space] or features[space].is_odd]
-    return _with_doubts(found, uses, unknown, names)
-
-
-def _by_types(given: Sequence[str], named: Sequence[Use | None], chosen: Collection[str]) -> Spaces:
-    """Where a map has more offices than untyped rooms, other types are no offices unless `chosen` to be
-    divided. One that is not known goes by the room's name, or is in doubt."""
-    uses: list[Use | None] = ["workplace"] * len(given)
-    offices = sum(kinds.use_of(kind) == "workplace" for kind in given)
-    if offices <= given.count(kinds.ROOM) + given.count(kinds.OTHER):
-        return Spaces(list(given), uses, [])
-    for space, kind in enumerate(given):
-        if kinds.is_item(kind) and kind not in chosen:
-            use = kinds.use_of(kind) or named[space]
-            uses[space] = use if use in ("workplace", "lab", "common") else None
-    return _with_doubts(list(given), uses, [space for space, use in enumerate(uses) if not use], given)
-
-
-def _with_doubts(
-    found: list[str], uses: list[Use | None], unknown: Sequence[int], names: Sequence[str]
-) -> Spaces:
-    if not unknown:
-        return Spaces(found, uses, [])
-    for space in unknown:
-        uses[space] = None
-    types = listing([quoted(name or "no name") for name in dict.fromkeys(names[space] for space in unknown)])
-    note = (
-        f"Some spaces do not look like offices, so the use of {counted(len(unknown), 'space')} is in doubt: "
-        f"{types}. Nobody is seated there until you choose their use, or add a room list."
+    rooms = [space for space, kind in enumerate(found) if kinds.is_item(kind) and is_area[space]]
+    types = [kinds.type_of(rows[space], found[space]) for space in rooms]
+    guessed = offices.uses_of(
+        types if len(set(types)) > 1 else [""] * len(rooms),
+        [names[space] for space in rooms],
+        shapes[rooms],
+        [features[space].is_odd for space in rooms],
     )
-    return Spaces(found, uses, [note])
-
-
-def _names_tell_uses(given: Sequence[str], named: Sequence[Use | None]) -> bool:
-    """Whether a map gives its rooms no types, but most have names such as "Office" and "Kitchen"."""
-    uses = [use for kind, use in zip(given, named, strict=True) if kind == kinds.ROOM]
-    has_types = any(kinds.is_item(kind) and kind != kinds.ROOM for kind in given)
-    return not has_types and "workplace" in uses and 2 * uses.count(None) < len(uses)
-
-
-def _unlike_offices(shapes: np.ndarray, rooms: Sequence[int], offices: Sequence[int]) -> np.ndarray:
-    """Closets, cubicles and lobbies have numbers too. As the scale may be a guess, they must be small or
-    narrow beside the other rooms, or beside those that are called offices."""
-    if len(rooms) < corridors.FEWEST_ON_A_STOREY:
-        return np.zeros(len(shapes), bool)
-    areas = shapely.area(shapes)
-    least = min(_SMALLEST_OFFICE, np.median(areas[rooms]) / 2)
-    if len(offices) >= corridors.FEWEST_ON_A_STOREY:
-        least = max(least, areas[offices].min() * 2 / 3)
-    half_width = min(_NARROWEST_OFFICE, np.median(areas[rooms]) ** 0.5 / 2) / 2
-    is_narrow = shapely.is_empty(shapely.buffer(shapes, -half_width, quad_segs=1))
-    return (areas < least) | is_narrow | (geometry.slenderness(shapes) > 8)
+    for space, use in zip(rooms, guessed, strict=True):
+        uses[space] = "workplace" if found[space] != kinds.ROOM and found[space] in chosen else use
+    doubtful = [own or names[space] for space, own in zip(rooms, types, strict=True) if not uses[space]]
+    note = (
+        f"Some spaces do not look like offices, so the use of {counted(len(doubtful), 'space')} is in doubt: "
+        f"{listing([quoted(name or 'no name') for name in dict.fromkeys(doubtful)])}. "
+        "Nobody is seated there until you choose their use, or add a room list."
+    )
+    return Spaces(found, uses, [note] if doubtful else [])
 
 
 def _other_numbers(rows: Sequence[Attributes], room_list: RoomList) -> list[str]:

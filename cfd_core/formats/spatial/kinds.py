@@ -60,7 +60,7 @@ _WORDS = {
     r"|лаборатор[иі]я|\w*(?:实验室|実験室|실험실)",
     "workplace": r"offices?|workplaces?|workspaces?|workrooms?|workstations?|cubicles?|secretariat|open plan"
     r"|\w*(?:büro|buero)(?:raum)?|\w*arbeits(?:raum|zimmer|platz)|dienst(?:raum|zimmer)|sekretariat|bureaux?"
-    r"|hot.?desk\w*|(?:phd|pgr|postdoc|team) rooms?|write.up|secrétariat|secretariaat|flexplek\w*"
+    r"|hot.?desk\w*|(?:phd|pgr|postdoc|team) (?:rooms?|rm)|write.up|secrétariat|secretariaat|flexplek\w*"
     r"|(?:professoren|doktoranden|mitarbeiter|hiwi).?(?:raum|zimmer)"
     r"|kantoor\w*|werkkamer|despacho|oficina|ufficio|biuro\w*|gabinet|\w*kontor(?:srum)?|arbetsrum"
     r"|escritório|gabinete|despatx|kancel[aá](?:ř|ria)|toimisto|iroda|ofis|каб[иі]нет|оф[иі]с"
@@ -73,7 +73,8 @@ _WORDS = {
     r"|(?<!non.)(?:class|teaching|instructional|student|computer) lab(?:s|orator(?:y|ies))?"
     r"|(?:study|reading|quiet|focus|post|phone|computer|prayer|mother.?s?) (?:rooms?|rm)|booths?|huddle|conf"
     r"|tutorial|reception|wellness|lactation|first aid|pc.?pool|eltern.kind.\w+"
-    r"|mtg|boardroom|breakout|social|training|lockers?|changing|cloakroom|parking|garage"
+    r"|mtg|boardroom|breakout|social|training|lockers?|changing|cloakroom|parking|garage|aula|pool room"
+    r"|bedroom|living room|(?:bade|schlaf|wohn)zimmer|mødelokale|kopirum"
     r"|\w*(?:küche|kueche|lager|archiv|technik|saal)(?:raum)?|(?:besprechung|konferenz|seminar|abstell|server"
     r"|kopier|drucker|putzmittel|aufenthalt|sozial|unterricht|schulung|umkleide)\w*"
     r"|bibliothek|dusche|balkon|parken|tiefgarage|dachboden|(?:übung|sitzung)s(?:raum|zimmer)"
@@ -183,6 +184,15 @@ def osm_kind(tags: Attributes) -> str:
     return _known_category(as_name(tags.get("room") or tags.get("type", ""))) or kind
 
 
+def type_of(row: Attributes, kind: str) -> str:
+    """What a file says that a room of this kind is for, or "". OpenStreetMap says it in one of many tags."""
+    if kind != ROOM or "indoor" not in row:
+        return "" if kind == ROOM else kind
+    tags = (as_name(row[column]) for column in matching(row, (*_COLUMNS, "amenity|shop")))
+    types = [tag for tag in tags if tag not in ("", "yes", ROOM, "multipolygon")]
+    return next(filter(use_of, types), types[0] if types else "")
+
+
 def is_road_layer(name: str) -> bool:
     return bool(_ROAD_LAYER.search(name))
 
@@ -240,7 +250,7 @@ def use_of(words: str) -> Use | None:
 @lru_cache(maxsize=4_096)
 def _meaning(words: str) -> str | None:
     """The key in `_WORDS` of the last known word, or of the longest phrase that ends with it."""
-    text = re.sub(r"\bw\.c\b", "wc", folded(words[:200]))
+    text = re.sub(r"\bw\.c\b", "wc", re.sub("[-_]", " ", folded(words[:200])))
     # What follows a comma, a bracket or "with" only describes the room.
     for part in (re.split(r"[,(]| (?:with|mit|avec|for|für) ", text)[0], text):
         found = [

@@ -11,13 +11,15 @@ import numpy as np
 
 from cfd_core.errors import counted
 from cfd_core.formats.spatial import units
-from cfd_core.formats.spatial.kinds import ROOM
+from cfd_core.formats.spatial.kinds import ROOM, use_of
 from cfd_core.formats.spatial.options import METRES_IN, UNITS
 from cfd_core.formats.tracing import labels
 from cfd_core.formats.tracing.floor import Floor, Room
 
 _RATIO = re.compile(r"(?<![\d:.])1 ?: ?(\d{2,3}0?)(?![\d:])")
 _INCH_TO_A_FOOT = re.compile(r"(\d)/(\d{1,2}) ?\" ?= ?1 ?'")
+_OPEN_PLAN = re.compile("open|cubicle|workstation|desk|gro(?:ß|ss)raum", re.I)
+_FEWEST_OFFICES = 5
 
 
 class Scale(NamedTuple):
@@ -67,7 +69,7 @@ def of_rooms(floor: Floor, spaces: Sequence[Room]) -> Scale:
             return Scale(
                 metres, f"The scale comes from the areas of {counted(len(ratios), 'room')} in {source}."
             )
-    return _of_paper(floor, areas) if floor.drawing.on_paper else _of_model(floor, areas)
+    return _of_paper(floor, rooms) if floor.drawing.on_paper else _of_model(floor, areas)
 
 
 def _chosen(floor: Floor) -> Scale | None:
@@ -91,8 +93,8 @@ def _of_model(floor: Floor, areas: np.ndarray) -> Scale:
     return Scale(METRES_IN[stated], note, stated, is_guess=True)
 
 
-def _of_paper(floor: Floor, areas: np.ndarray) -> Scale:
-    by_doors = floor.scale_by_doors
+def _of_paper(floor: Floor, rooms: Sequence[Room]) -> Scale:
+    by_doors, areas = floor.scale_by_doors, np.array([room.shape.area for room in rooms])
     remedy = "Check the total area, and correct it with a room list or with Measure in the step Check."
     words = "\n".join(text.words for text in floor.drawing.texts)
     inches = [12 * int(below) / int(above) for above, below in _INCH_TO_A_FOOT.findall(words) if int(above)]
@@ -100,7 +102,11 @@ def _of_paper(floor: Floor, areas: np.ndarray) -> Scale:
         metres = ratio * (floor.drawing.paper_metres or 0)
         if metres and units.are_rooms(areas * metres**2) and is_near(metres, by_doors or metres, 1.25):
             return Scale(metres, f"Took the scale 1:{ratio:g} that the sheet states. {remedy}", is_guess=True)
-    basis = "the width of the doors" if by_doors else f"a usual room of {units.USUAL_ROOM} m²"
+    # Closets, cubicles or classrooms may outnumber the offices.
+    names = (room.naming.name for room in rooms)
+    offices = areas[[use_of(name) == "workplace" and not _OPEN_PLAN.search(name) for name in names]]
+    noun, areas = ("office", offices) if len(offices) >= _FEWEST_OFFICES else ("room", areas)
+    basis = "the width of the doors" if by_doors else f"a usual {noun} of {units.USUAL_ROOM} m²"
     note = f"The drawing has no scale, so the areas are a guess from {basis}. {remedy}"
     metres = by_doors or math.sqrt(units.USUAL_ROOM / float(np.median(areas)))
     return Scale(metres, note, is_guess=True, is_rough=True)

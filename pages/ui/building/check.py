@@ -224,6 +224,7 @@ def _doubt(project: Project, doubt: Doubt, chosen: str, level: str | None) -> No
         elif doubt.kind == "use":
             st.caption("Choose their uses below, or")
             button("Leave them as common rooms", set_use, doubt.spaces, "common")
+            button("All are workplaces", set_use, doubt.spaces, "workplace")
         elif doubt.kind == "shape":
             if chosen:
                 button("It is right", settle, [chosen])

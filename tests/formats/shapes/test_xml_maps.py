@@ -47,7 +47,7 @@ FLOOR = osm_file(
     way(2, [1, 2, 3]),
     way(3, [1, 4, 3]),
     way(4, [6, 7, 8, 9, 6]),
-    relation([3, 4, 2], indoor="room", level="1", ref="hall"),
+    relation([3, 4, 2], indoor="room", level="1", ref="2.11"),
     way(5, [0, 2, 3, 5, 0], 'action="delete"', indoor="room", level="1", ref="old"),
     way(6, [0, 2, 99, 0], indoor="room", level="1", ref="cut"),
 )
@@ -56,8 +56,8 @@ FLOOR = osm_file(
 def test_ways_and_a_relation_with_a_hole():
     reading = read(Upload("map", FLOOR))
     areas = {item.id: float(item.area) for item in reading.project.items}
-    assert areas == pytest.approx({"2.10": 20, "hall": 28}, abs=0.03)
-    assert links(reading.project) == {"2.10-hall"} and says(reading, "1 outline of which the file holds only")
+    assert areas == pytest.approx({"2.10": 20, "2.11": 28}, abs=0.03)
+    assert links(reading.project) == {"2.10-2.11"} and says(reading, "1 outline of which the file holds only")
 
 
 def test_a_long_way_that_many_relations_use_counts_each_time(monkeypatch):

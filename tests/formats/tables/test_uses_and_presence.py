@@ -62,8 +62,8 @@ def test_the_offices_are_guessed_only_if_most_rooms_have_the_one_unknown_type_or
     table = f"Room,Area,Type\n1,9,{kind}\n2,9,{kind}\n3,9,Kitchen\n"
     assert uses_of(load.read(upload(table)).project) == ["workplace", "workplace", "common"]
     with pytest.raises(InputError, match="which rooms are offices"):
-        load.read(upload(f"{table}4,90,Aula\n"))
-    project = load.read(upload(f"{table}4,90,Aula\n", offices=kind or "no type")).project
+        load.read(upload(f"{table}4,90,Forum\n"))
+    project = load.read(upload(f"{table}4,90,Forum\n", offices=kind or "no type")).project
     assert uses_of(project) == ["workplace", "workplace", "common", "common"]
     assert [item.id for item in project.items if item.doubts] == ["4"]
 

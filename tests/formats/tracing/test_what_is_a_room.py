@@ -86,7 +86,8 @@ def test_a_dot_with_a_number_marks_the_space_around_it():
 )
 def test_where_most_spaces_have_no_label_they_are_rooms_to_check(name, count, labelled):
     reading = load_with_notes(SAMPLES / name)
-    assert len(divided(reading.project)) == count
+    assert len(reading.project.items) == count
+    assert {item.id for item in reading.project.items if item.aside} <= {"AULA"}
     assert set(labelled) <= reading.project.item_by_id.keys()
     assert says(reading, "Most spaces have no label")
 
@@ -427,17 +428,19 @@ def test_with_no_list_pairs_and_wings_are_numbers():
 
 
 def test_among_numbers_a_name_of_its_own_makes_a_room_but_a_measure_does_not():
-    project = between_walls([*numbers(4), "Library", "Aula", "O.C.", "O.C.", "2400", *numbers(8)[4:]])
+    project = between_walls([*numbers(4), "Library", "Forum", "O.C.", "O.C.", "2400", *numbers(8)[4:]])
     assert divided(project) == numbers(8)
     assert {item.id: item.doubts for item in project.items if item.aside} == {
         "Library": (),
-        "Aula": (USE_IN_DOUBT,),
+        "Forum": (USE_IN_DOUBT,),
     }
 
 
-def test_a_bare_number_among_offices_is_not_in_doubt():
-    project = between_walls([*(f"Kontor {number}" for number in numbers(6)), "107", "Fjernvarme 108"])
-    assert divided(project) == numbers(7)
+def test_a_bare_number_is_in_doubt_only_where_most_offices_are_named():
+    named = [*(f"Kontor {number}" for number in numbers(6)), "Fjernvarme 110"]
+    assert divided(between_walls([*named, "107", "108", "109"])) == numbers(9)
+    project = between_walls([*named, "107"])
+    assert divided(project) == numbers(6) and project.item_by_id["107"].doubts == (USE_IN_DOUBT,)
 
 
 def test_numbers_with_names_beside_them_win_over_more_door_tags():
@@ -523,7 +526,8 @@ def test_spot_heights_are_no_numbers_but_the_rooms_of_three_wings_are():
 def test_service_rooms_are_not_divided_in_any_of_several_languages():
     names = ["Коридор", "Banheiro", "Chodba", "Putzraum", "配电室", "Boiler", "UP", "Кабинет", "Ahu Riser"]
     project = between_walls([*(f"{name} {101 + n}" for n, name in enumerate(names)), "110"])
-    assert divided(project) == ["108", "109", "110"]
+    assert divided(project) == ["108", "110"]
+    assert USE_IN_DOUBT in project.item_by_id["109"].doubts
 
 
 def outlines(*rooms):

@@ -45,7 +45,7 @@ def listing(names: Sequence[str], most: int = 6, comma: str = ", ", last: str = 
 def people_listing(names: Sequence[str], most: int = 6) -> str:
     """As `listing`, but semicolons part names that have commas: "Smit, Eva; Osei, Kofi; and 4 more"."""
     if any("," in name for name in names):
-        return listing(names, most, "; ", "; and ")
+        return listing(names, most, "; ", " and " if len(names) == 2 <= most else "; and ")
     return listing(names, most)
 
 

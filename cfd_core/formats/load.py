@@ -33,6 +33,7 @@ from cfd_core.formats.tables import (
     source,
     staff,
 )
+from cfd_core.formats.tables.table import Sheet
 from cfd_core.model.numbers import amount
 from cfd_core.model.project import Pieces, Project, require_known
 from cfd_core.planning import appraisal, consolidation, wishes
@@ -199,19 +200,22 @@ def item_list(tables: Sequence[Upload]) -> Upload | None:
 
     For want of another, a list of people or agents does so if it has a column of rooms or parcels.
     """
+    sheets: dict[Upload, list[Sheet]] = {table: [] for table in tables}
+    for table in tables:
+        with suppress(InputError):
+            sheets[table] = source.sheets_of(table)[0]
 
     def is_of_agents(table: Upload) -> bool:
+        own = sheets[table]
         with suppress(InputError):
-            sheets = source.sheets_of(table)[0]
-            if not tables[1:] and any("item" in sheet.table().columns for sheet in sheets):
-                return False
-            return all(staff.is_list(sheet) or groups.is_list(sheet.table(), Project()) for sheet in sheets)
+            if own and (tables[1:] or not any("item" in sheet.table().columns for sheet in own)):
+                return all(staff.is_list(sheet) or groups.is_list(sheet.table(), Project()) for sheet in own)
         return False
 
     def size(table: Upload) -> tuple[bool, int, str]:
         with suppress(InputError):
             rooms = joining.room_list(table)
-            has_staff = any(map(importing.names_roles, source.sheets_of(table)[0]))
+            has_staff = any(map(importing.names_roles, sheets[table]))
             return any(room.area or not has_staff for room in rooms), len(rooms), table.name
         return False, 0, table.name
 

@@ -39,6 +39,7 @@ _NEW_KEYS: Mapping[int, Sequence[str]] = {
         ),
         *("items/*/doubts", "backdrop/*/name", "backdrop/*/use", "picture/traced", "pictures/*/traced"),
         *("money/appraiser", "money/owner", "money/deduction", "money/drawn", "gap", "guessed_areas"),
+        "people/*/per_room",
         "chosen_columns",
         "file_title",
     ),

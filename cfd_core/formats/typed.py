@@ -17,6 +17,7 @@ BLANKS = frozenset(("", "-", "–", "—"))
 YES = frozenset(("yes", "y", "x", "true", "1", "ja", "oui", "sí", "si", "sì", "tak", "ano"))
 NO = frozenset(("no", "n", "false", "0", "nein", "non", "nee"))
 
+_NOT_KNOWN = re.compile(r"\?+|na|n\.a\.|tb[acd]|unknown|not known|k\. ?a\.|unbekannt", re.IGNORECASE)
 _UNIT = re.compile(r"^[€$£] ?| ?(?:[€$£]|eur|usd|gbp|chf|m²|m2|m\^2|sqm|sq\.? ?m|qm)$", re.IGNORECASE)
 _WIDE_SIGNS = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFF01, 0xFF5F)}
 _SIGNS = _WIDE_SIGNS | {ord("−"): "-", ord("’"): "'", 0x2009: " "}
@@ -73,6 +74,11 @@ def is_ambiguous(text: str) -> bool:
 def is_nothing(text: str) -> bool:
     """Whether a cell for a list of names says that there are none."""
     return text in BLANKS or text.casefold() in ("none", "n/a", "keine")
+
+
+def is_unstated(text: str) -> bool:
+    """Whether a cell says "nothing" or "not known". Not for money: an unknown sum is not 0."""
+    return is_nothing(text) or bool(_NOT_KNOWN.fullmatch(text))
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

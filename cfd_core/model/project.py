@@ -248,7 +248,7 @@ class Person:
     """One of an agent's people. Her item must match her `needs`, and should be `near` that of another person.
 
     `today` is the item that she sits in now, and `seat` one that was chosen for her by hand. `desk` is the
-    part of a desk that she takes, if not that of her role.
+    part of a desk that she takes, and `per_room` her limit, if not those of her role.
     """
 
     name: str
@@ -259,10 +259,12 @@ class Person:
     today: str | None = None
     seat: str | None = None
     desk: Number | None = None
+    per_room: int | None = None
     extra: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         _require_name(self.name, "a person's name")
+        _require_limit(self.per_room)
         _require_part(self.desk, f"person {quoted(self.name)}")
 
 
@@ -279,8 +281,7 @@ class Role:
     extra: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if self.per_room is not None and (self.per_room < 1 or self.per_room % 1):
-            raise InputError(f"{self.per_room} cannot share a room. Use a whole number, 1 or more.")
+        _require_limit(self.per_room)
         if self.area is not None and self.area <= 0:
             raise InputError(f"a role has an area of {as_text(self.area)} m². Use a number above 0.")
         _require_part(self.desk, "a role")
@@ -486,8 +487,9 @@ class Project:
         return self.money is not None and bool(self.money.owner and self.money.price) and not self.money.bids
 
     def role_of(self, person: Person) -> Role:
-        """The role of that name, in upper or lower case."""
-        return self._roles_by_folded_name.get(person.role.casefold()) or Role()
+        """The role of that name, in upper or lower case, with her own limit if she has one."""
+        role = self._roles_by_folded_name.get(person.role.casefold()) or Role()
+        return replace(role, per_room=person.per_room) if person.per_room else role
 
     @cached_property
     def _roles_by_folded_name(self) -> Mapping[str, Role]:
@@ -519,6 +521,11 @@ def require_known(names: Iterable[str], known: Collection[str], place: str, what
 def _require_name(name: str, what: str) -> None:
     if not name.strip():
         raise InputError(f"{what} is empty. Give it a name.")
+
+
+def _require_limit(per_room: int | None) -> None:
+    if per_room is not None and (per_room < 1 or per_room % 1):
+        raise InputError(f"{per_room} cannot share a room. Use a whole number, 1 or more.")
 
 
 def _require_part(desk: Number | None, who: str) -> None:

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations, pairwise, zip_longest
+from itertools import combinations, pairwise, product, zip_longest
 from statistics import median
 from typing import Literal
 
@@ -45,7 +45,13 @@ _ROLE = re.compile(
 """Stems that the names of posts have in many languages."""
 _HOURS = re.compile("hours|time|contract|zeit|stunden", re.IGNORECASE)
 _PLACES = re.compile(r"desk|seat|capacit|occupancy|pl[aä]tz|postes|places|plek|\bap\b")
-_NO_ROLE = re.compile(r"(?:(?:prof|dr|mrs?|ms|mx|miss|herr|frau|ing)\W*)+|\D{0,6}\d+", re.IGNORECASE)
+_TITLE = re.compile(
+    r"(?:(?:prof|professor|drs?|dra|dott|ssa|pd|univ|apl|jun|habil|dipl|ing|ir|mag|rer|nat|pol|med|phil|h\.c"
+    r"|sir|dame|mrs?|ms|mx|miss|herr|frau|mme|dhr|mevr)\b\W*)+",
+    re.IGNORECASE,
+)
+_NO_ROLE = re.compile(rf"{_TITLE.pattern}|\D{{0,6}}\d+", re.IGNORECASE)
+_FULL_NAME = re.compile(r"([^\W\d_][^\d@()]*[ ,][^\d@()]*[^\d@() ])(?: ?\((.+)\))?")
 _DITTO = re.compile(r'-? ?["”〃] ?-?|ditto|dito|dto\.?|idem|as above', re.IGNORECASE)
 _SECTION, _SHEET = "Sub-heading", "Sheet"
 
@@ -399,6 +405,7 @@ _LISTS = {
             _Role("person", "Name", _names),
             _Role("first-name", "First name", _first_names),
             _Role("role", "Role", _roles),
+            _Role("title", "Title", lambda cells: cells.mostly(_TITLE.fullmatch)),
             _Role("agent", "Group", _groups),
             _Role("role", "Role", _other_roles),
             _Role("fte", "FTE", _fte),
@@ -617,6 +624,7 @@ def lacking(table: Table) -> str:
 
 def _tidied(sheet: Sheet, project: Project, kind: str) -> Sheet:
     """With a header in which every column has a name of its own, and sub-headings as one more column."""
+    sheet = with_one_person_a_row(sheet, project) if kind == PEOPLE else sheet
     top, lines = sheet.top, list(sheet.lines)
     rows = list(_with_one_header(_with_one_area(sheet.rows, top), top))
     items, agents, notes = Names.of_items(project), Names.of_agents(project), []
@@ -657,6 +665,37 @@ def _tidied(sheet: Sheet, project: Project, kind: str) -> Sheet:
         added = {row: _SHEET if rows[row] is names else sheet.name for row in full}
     rows = [[*(cell(rows[r], c) for c in range(width)), added[r]] if r in added else rows[r] for r in kept]
     return sheet.with_rows(rows, [lines[row] for row in kept], notes)
+
+
+def with_one_person_a_row(sheet: Sheet, project: Project) -> Sheet:
+    """The same sheet, unless it has a column of full names for each group.
+
+    A role may follow in brackets, or in a column without a heading.
+    """
+    top = next((at for at, row in enumerate(sheet.rows[:_SAMPLE]) if len(filled(row)) > 1), None)
+    if top is None or len(sheet.rows) > _SAMPLE:
+        return sheet
+    header, items = sheet.rows[top], Names.of_items(project)
+    # "Logic Group" is a group, though it would also head a column of groups.
+    known = headings.columns([text for text in filled(header)[:1] if " " not in text], schema.STAFF_LIST)
+    if known or "person" in headings.columns(header, schema.STAFF_LIST) or any(map(headings.role, header)):
+        return sheet
+    below = [r for r in range(top + 1, len(sheet.rows)) if headings.role(cell(sheet.rows[r], 0)) != "name"]
+    rows, lines, full = list[Row](), list[int](), dict[str, int]()
+    for (column, group), row in product(enumerate(header[:_MOST_COLUMNS]), below):
+        text = cell(sheet.rows[row], column)
+        if not (group and text) or (row == below[-1] != below[0] and typed.looks_numeric(text)):
+            continue
+        if (match := _FULL_NAME.fullmatch(text[:200])) and text not in items:
+            full[text] = column
+        name, role = match.groups("") if match else (text, "")
+        beside = "" if cell(header, column + 1) else cell(sheet.rows[row], column + 1)
+        rows.append((name, group, role or beside))
+        lines.append(sheet.lines[row])
+    if 10 * len(full) < 9 * len(rows) or len(set(full.values())) < 2:
+        return sheet
+    note = "Took each column as a group, with its people under the heading."
+    return sheet.with_rows([("Name", "Group", "Role"), *rows], [sheet.lines[top], *lines], [note])
 
 
 def _with_one_header(rows: Sequence[Row], top: int) -> Sequence[Row]:

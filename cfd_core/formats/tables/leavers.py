@@ -27,8 +27,9 @@ _REMOTE = re.compile(
     r"|kein(?:en)? (?:büro|arbeitsplatz)"
 )
 _COUNT = re.compile(r"(?:(?:head ?)?count|anzahl|aantal|effectif):?", re.IGNORECASE)
+_DAY_OF_LEAVING = re.compile(r"left|leav|last day|exit|terminat|austritt|uit dienst|départ|sortie")
 _KINDS = {"vacancies": "Vacant posts", "leavers": "Those who have left", "remote": "Remote staff"}
-NO_DESK = "No desk for"
+NO_DESK, ENDED = "No desk for", "The end date has passed"
 _WAYS = ("leave out", "seat")
 _NAME = ("first-name", "name-prefix", "person")
 
@@ -57,6 +58,13 @@ def present(table: Table, rows: list[int]) -> list[int]:
             names = (quoted(name) if (name := name_in(table, row)) else table.place(row) for row in own)
             table.tell(f"{NO_DESK} {label.lower()}: {{}}.", names, 12)
             rows = [row for row in rows if kinds[row] != kind]
+    # A contract may have been renewed since the list was made, so its end alone takes nobody's desk.
+    if ended := {row: quoted(name_in(table, row)) for row in rows if kinds[row] == "ended"}:
+        if table.choose("ended", "Those past their end date", _WAYS, "seat", "leave out") == "seat":
+            table.tell(f"{ENDED} for {{}}. They keep a desk, unless you leave them out.", ended.values(), 12)
+        else:
+            table.tell(f"{NO_DESK} those past their end date: {{}}.", ended.values(), 12)
+            rows = [row for row in rows if row not in ended]
     for row in rows:
         if not name_in(table, row):
             raise table.error(row, "person", "the name is missing. Fill it in, or leave the row out.")
@@ -80,16 +88,18 @@ def _is_left_out(table: Table, row: int) -> bool:
 
 
 def _kind(table: Table, row: int) -> str:
-    """The key in `_KINDS`, or "". Any column but the name and the group may say it."""
+    """The key in `_KINDS`, "ended" or "". Any column but the name and the group may say it."""
     name, naming = folded(name_in(table, row)[:100]), [table.columns.get(r) for r in (*_NAME, "agent")]
     cells = [folded(text[:100]) for c, text in enumerate(table.rows[row][:200]) if text and c not in naming]
     if _VACANT_POST.fullmatch(name) or any(map(_VACANCY.fullmatch, [name] if name else cells)):
         return "vacancies"
     cells += re.findall(r"\((.+)\)", name)
     is_former = _FORMER_STAFF.match(folded(table.name))
-    if is_former or is_past(table.text(row, "end"), date.today()) or any(map(_LEFT.fullmatch, cells)):
+    has_ended = is_past(table.text(row, "end"), date.today())
+    has_left = has_ended and _DAY_OF_LEAVING.search(folded(table.heading("end")))
+    if is_former or has_left or any(map(_LEFT.fullmatch, cells)):
         return "leavers"
-    return "remote" if any(map(_REMOTE.fullmatch, cells)) else ""
+    return "remote" if any(map(_REMOTE.fullmatch, cells)) else "ended" if has_ended else ""
 
 
 def is_past(text: str, today: date) -> bool:

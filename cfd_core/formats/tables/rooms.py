@@ -238,7 +238,7 @@ def _attribute(table: Table, column: int, rows: Collection[int]) -> list[Any]:
         return [numbers.to_json(amounts[row]) if row in amounts else "" for row in rows]
     if column == table.columns.get("desks"):
         cells = _desk_counts(table, cells)
-    figures = ["" if typed.is_nothing(text) else text for text in cells]
+    figures = ["" if typed.is_unstated(text) else text for text in cells]
     if any(figures) and not any(re.match(r"0\d|.*/", text) for text in figures):
         mark = typed.decimal_mark(cells)
         trust_point = table.trust_point and not headings.is_price(table.header[column])

@@ -245,6 +245,7 @@ PEOPLE = (
     Column("today", _ROOMS_TODAY, "Room today", width=100),
 )
 DESK = Column("desk", "desk (?:share|part|ratio)|(?:share|part) of (?:a )?desk", "Desk", "part", 64)
+PER_ROOM = Column("per_room", "", "To a room", "count")
 STAFF_LIST = (
     *PEOPLE,
     DESK,
@@ -262,7 +263,7 @@ INSTITUTE = Column("parent", _PARENTS, "Institute")
 """In a staff list, beside another column for the group."""
 ROLES = (
     Column("role", "", "Role"),
-    Column("per_room", "", "To a room", "count"),
+    PER_ROOM,
     Column("area", "", "Area", "part"),
     Column("desk", "", "Desk", "part"),
 )
@@ -325,14 +326,15 @@ _HELP = {
     "Needs": "What the {item} must have, by its data: step_free, or type=lab. Commas go between them.",
     "Near": "A colleague to sit with or next to, if that can be done.",
     "Desk": "The part of a desk that the person takes: 0.6 for three days a week. If empty, as for the role.",
+    "To a room": "The most people in the {item}: 1 to sit alone. A person's own figure overrules her role's.",
     "Room today": "People keep their place where they can.",
 }
 
 
 def people_columns(project: Project) -> Schema:
-    """The table of people. It has their parts of a desk only if one of them or a role states any."""
+    """The table of people. It has their parts of a desk and their own limits only if any is stated."""
     has_parts = any(project.role_of(p).desk is not None or p.desk is not None for p in project.people)
-    return (*PEOPLE, DESK) if has_parts else PEOPLE
+    return (*PEOPLE, DESK, PER_ROOM) if has_parts or any(p.per_room for p in project.people) else PEOPLE
 
 
 def agent_columns(project: Project) -> Schema:

@@ -14,13 +14,13 @@ from fractions import Fraction
 from typing import Any
 
 from cfd_core import limits
-from cfd_core.errors import InputError, counted, listing, quoted
+from cfd_core.errors import InputError, counted, listing, people_listing, quoted
 from cfd_core.formats import typed
 from cfd_core.formats.attributes import as_name, columns_of, made_distinct
 from cfd_core.formats.cells import folded
 from cfd_core.formats.names import NAME, Key, Names, common_prefix, split_list, usual_spellings
 from cfd_core.formats.reading import Reading, Upload
-from cfd_core.formats.tables import columns, groups, headings, leavers, schema, source
+from cfd_core.formats.tables import columns, groups, headings, leavers, remarks, schema, source
 from cfd_core.formats.tables.edited import Edit, Line, Taken, lines_of, parser
 from cfd_core.formats.tables.table import Sheet, Table, filled
 from cfd_core.model import edits, need, ranks
@@ -37,33 +37,25 @@ _LEAST_PER_DESK = 8
 _WORKING_DAYS = 5
 _SHORTEST_WEEK = 35
 _SURVEYED_ITEMS = 5
-_MOST_UNKNOWN_ROLES = 20
+_MOST_QUESTIONS = 20
 _LIMITS = ("alone", "sharing")
-UNKNOWN_ROLES = "These roles are not understood"
+_UNKNOWN_ROLES, _UNUSED, _NO_GROUP = (
+    "These roles are not understood",
+    "These remarks are not used",
+    "No group",
+)
+TO_CHECK = (leavers.NO_DESK, leavers.ENDED, _UNKNOWN_ROLES, _UNUSED, _NO_GROUP)
+"""The notes that start so are those which the user should not miss."""
 _PRESENCE = ("desk", "days", "fte")
 _OWN_DESK = frozenset(("own", "fixed", "assigned", "dedicated", "personal", "fest"))
 _OFFICE_STAFF = re.compile(r"\badmin\b|administrat|clerk|reception|office manager|sachbearbeit|verwaltung")
-_STEP_FREE = re.compile(
-    r"step ?free(?: access)?|wheelchair(?: user| access)?|accessible|barrierefrei|rollstuhl"
-    "|rolstoel|rullstol|silla de ruedas|sedia a rotelle|fauteuil roulant|\\bpmr\\b|wóz(?:ek|ku)"
-)
-_NO_STAIRS = re.compile(
-    r"\b(?:no|not|cannot|can ?\W?t|unable to|avoids?|difficulty|trouble|struggles?)"
-    r"(?: (?:to|do|use|using|climb|climbing|manage|take|with|on|the|many|more than \w+ flights? of))* stairs"
-    r"|(?:limited|reduced|impaired) mobility|mobility (?:issue|problem|impair)|crutches"
-    r"|(?:needs?|requires?|must be on)(?: an?| the)? (?:ground floor|lift|elevator)|ground floor only"
-    r"|gehbehinder|keine treppen|geen trappen|mobilité réduite"
-)
-_GROUND_FLOOR = re.compile(r"ground (?:floor|level)|erdgeschoss|ebenerdig")
-_OR_LIFT = re.compile(
-    r"(?:lift|elevator|aufzug) ?(?:/|or\b|oder\b)|(?:/|\bor|\boder) ?(?:a |an )?(?:lift|elevator|aufzug)"
-)
-_NOT_NEEDED = re.compile(r"\b(?:no|not|kein\w*|nicht|geen|pas de)(?: longer| an?| in a| need (?:for|of))* $")
 _TIME_WORDS = re.compile(
     r"(?<![a-z])(?:[fp]\W?t|(?:full|part).?time|(?:voll|teil)zeit|(?:vol|deel)tijd|temps \w+"
     r"|fte|vzä|h|hrs|hours|std|days?|tage?)\b\.?",
     re.IGNORECASE,
 )
+_PROFESSOR = re.compile(r"(?:univ\W+)?prof(?:essor)?\b", re.IGNORECASE)
+_FORM_OF_ADDRESS = re.compile(r"\b(?:mrs?|ms|mx|miss|herr|frau|mme|dhr|mevr)\b\.?", re.IGNORECASE)
 _FILLERS = frozenset(("group", "team", "lab", "ag", "fg", "the", "and", "&"))
 Needs = dict[str, tuple[str, ...]]
 
@@ -85,7 +77,7 @@ def _read_sheets(project: Project, sheets: Sequence[Table]) -> Reading:
 
 def is_list(sheet: Sheet) -> bool:
     """Whether its headings are those of a staff list, and not of one of rooms, groups or values."""
-    table = sheet.table(schema=schema.STAFF_LIST)
+    table = columns.with_one_person_a_row(sheet, Project()).table(schema=schema.STAFF_LIST)
     if not table.columns.keys() >= {"person", "agent"} or any(
         headings.role(heading) in ("area", "value", "wish")
         or re.search(
@@ -110,7 +102,7 @@ class _Entry:
     further: list[_Entry]
 
     def text(self, role: str) -> str:
-        return "" if typed.is_nothing(text := self.table.text(self.row, role)) else text
+        return "" if typed.is_unstated(text := self.table.text(self.row, role)) else text
 
     def figure(self, role: str) -> Number | None:
         text = _TIME_WORDS.sub("", self.text(role)[:100]).strip(" (),")
@@ -177,14 +169,14 @@ def _with_chosen_limits(before: Project, after: Project, table: Table) -> Projec
         roles |= {name: replace(new[name], per_room=None) for name in heads}
     unknown = [name for name in new if not ranks.is_known(name)]
     highest = max((role.area or 0 for role in roles.values()), default=0) or None
-    for name in unknown[:_MOST_UNKNOWN_ROLES]:
+    for name in unknown[:_MOST_QUESTIONS]:
         if table.choose(f"role {name}", f"The role {quoted(name)}", _LIMITS, "sharing") == "alone":
             roles[name] = Role(per_room=1, area=highest)
     table.tell(
         "These sit alone by their role: {}.", (quoted(name) for name in new if roles[name].per_room), 20
     )
     sharing = (quoted(name) for name in unknown if not roles[name].per_room)
-    table.tell(f"{UNKNOWN_ROLES}, and may share a {after.item_noun} until you change it: {{}}.", sharing, 20)
+    table.tell(f"{_UNKNOWN_ROLES}, and may share a {after.item_noun} until you change it: {{}}.", sharing, 20)
     return replace(after, roles=roles)
 
 
@@ -211,20 +203,18 @@ def _entries(table: Table, project: Project) -> list[_Entry]:
     # The group may be named only in the row of somebody who has left.
     group_in = dict(zip(rows, table.filled_down("agent", rows, noun), strict=True))
     rows = leavers.present(table, rows)
-    cells = [group_in[row] for row in rows]
+    cells = _with_missing_groups(project, table, {row: group_in[row] for row in rows})
     known, listed = Names.of_agents(project), Names(cells, noun)
     firsts = {text: (text not in known and _first_group(text, listed, known)) or text for text in set(cells)}
     usual = usual_spellings(firsts[text] for text in cells)
     entries, joint = [], []
     for row, text in zip(rows, cells, strict=True):
         name = as_name(leavers.name_in(table, row))
+        title = _FORM_OF_ADDRESS.sub("", table.text(row, "title")).strip()
+        if not (typed.is_unstated(title) or folded(name).startswith(f"{folded(title)} ")):
+            name = as_name(f"{title} {name}")
         if (group := firsts[text]) != text:
             joint.append(f"{quoted(name)} with {quoted(group)}")
-        if group in typed.BLANKS:
-            count = counted(sum(each in typed.BLANKS for each in cells), "row")
-            raise table.error(
-                row, "agent", f"the {noun} is missing, in {count} in all. Fill it in, or leave them out."
-            )
         group = table.parsed(row, "agent", lambda _, g: known.find(g) if g in known else usual[g], group)
         entries.append(
             _Entry(table, row, name, group if group in project.agent_by_name else as_name(group), [])
@@ -232,6 +222,32 @@ def _entries(table: Table, project: Project) -> list[_Entry]:
     table.tell(f"A member of several {project.words.agents} sits with the first: {{}}.", joint)
     table.notes += known.notes()
     return entries
+
+
+def _with_missing_groups(project: Project, table: Table, cells: Mapping[int, str]) -> list[str]:
+    """Who has no group stays in her earlier one, or else joins the others who have none."""
+    # "NA" may be Numerical Analysis.
+    stated = [
+        str(text) for text in dict.fromkeys(cells.values()) if text == "NA" or not typed.is_unstated(text)
+    ]
+    lacking = set(cells.values()).difference(stated)
+    missing = [row for row, text in cells.items() if text in lacking]
+    if missing and 2 * len(missing) >= len(cells):
+        problem = f"the {project.agent_noun} is missing, in {counted(len(missing), 'row')} in all."
+        raise table.error(missing[0], "agent", f"{problem} Fill it in, or leave them out.")
+    earlier = {folded(person.name): person.agent for person in project.people}
+    taken, told = dict(cells), list[str]()
+    for row in missing:
+        name = leavers.name_in(table, row)
+        taken[row] = guess = earlier.get(folded(name), _NO_GROUP)
+        if len(told) < _MOST_QUESTIONS:
+            options = [*dict.fromkeys((guess, *stated[:200]))]
+            taken[row] = table.choose(
+                f"group of {name}", f"Group of {quoted(name)}", options, guess, stated[0]
+            )
+        told.append(f"{quoted(name)} into {quoted(taken[row])}")
+    table.tell(f"{_NO_GROUP} is stated for some. Put {{}}.", told, 12)
+    return list(taken.values())
 
 
 def _correct_misspelt_groups(project: Project, entries: Sequence[_Entry]) -> None:
@@ -444,7 +460,7 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
         name: _tick_columns(table, reader) for name, table in {e.table.name: e.table for e in entries}.items()
     }
     people, lost = [], {"today": dict[str, None](), "near": dict[str, None]()}
-    unread: list[str] = []
+    unused, alone = dict[str, list[str]](), list[str]()
     for entry, desk in zip(entries, _desk_parts(entries), strict=True):
         table, role = entry.table, as_name(entry.text("role"))
         fields: dict[str, Any] = (
@@ -454,10 +470,20 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
             fields["desk"] = desk
         ticks = [table.header[c] for c in ticked[table.name] if folded(table.text(entry.row, c)) in typed.YES]
         ticks += (remarked := _need_in_remark(project, entry, reader))
-        if entry.text("remark") and not remarked:
-            unread.append(quoted(entry.name))
-        if ticks or ticked[table.name] or "needs" in table.columns:
-            fields["needs"] = reader.read([*split_list(entry.text("needs")), *ticks])
+        stated = split_list(entry.text("needs"))
+        wanted = [text for text in (*stated, *ticks) if remarks.asks_own_room(text) is None]
+        if wanted or ticked[table.name] or "needs" in table.columns:
+            fields["needs"] = reader.read(wanted)
+        old = before.get(folded(entry.name)) or Person(entry.name, entry.group)
+        own_room = remarks.asks_own_room("; ".join((entry.text("remark")[:200], *stated, *ticks)))
+        if own_room is not None:
+            fields["per_room"] = 1 if own_room else None
+        if fields.get("per_room", old.per_room) == 1:
+            # Two with half a desk each could still be put into one room.
+            fields["desk"] = 1
+            alone.append(quoted(entry.name))
+        if (remark := entry.text("remark")) and not remarked and remarks.asks_own_room(remark) is None:
+            unused.setdefault(quoted(remark), []).append(entry.name)
         for what in lost.keys() & table.columns:
             text = entry.text(what)
             found = (
@@ -468,20 +494,22 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
             fields[what] = found[0] if len(found) == 1 else None
             if text and len(found) != 1:
                 lost[what][quoted(text)] = None
-        old = before.get(folded(entry.name)) or Person(entry.name, entry.group)
+        if not fields.get("role", old.role) and _PROFESSOR.match(entry.name):
+            fields["role"] = roles.setdefault("professor", "Professor")
         seat = old.seat if old.agent == entry.group else None
         people.append(replace(old, name=entry.name, agent=entry.group, seat=seat, **fields))
     entries[0].table.tell(f'Left out under "Room today", as it fits no one {noun}: {{}}.', lost["today"])
     entries[0].table.tell('Left out under "Near", as it fits no one person: {}.', lost["near"])
-    entries[0].table.tell(f"The remarks on {{}} play no part in choosing a {noun}.", unread)
+    entries[0].table.tell(f'These get a {noun} of their own: {{}}. See "To a room" under People.', alone, 20)
+    listed = (f"{remark} ({people_listing(names, 2)})" for remark, names in unused.items())
+    entries[0].table.tell(f"{_UNUSED}: {{}}.", listed, 20)
     return people
 
 
 def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader) -> list[str]:
     """Who cannot take stairs needs a step-free room or, with none listed, the ground floor or a lift."""
     words, noun = headings.words(entry.text("remark")[:200]), project.item_noun
-    said = _STEP_FREE.search(words) or _NO_STAIRS.search(words)
-    if not said or _NOT_NEEDED.search(words[: said.start()]):
+    if not remarks.asks_no_stairs(words):
         return []
     remark, notes = f"the remark on {quoted(entry.name)}", entry.table.notes
     if reader.has("step_free") and reader.is_surveyed("step_free"):
@@ -491,7 +519,7 @@ def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader) -> lis
     ground = sorted(level for level in levels if height(level) == 0)
     lifts = (shape for shape in project.backdrop if shape.kind == LIFT)
     by_lift = levels & {level for lift in lifts for level in lift.levels or levels}
-    if ground and ((_GROUND_FLOOR.search(words) and not _OR_LIFT.search(words)) or not by_lift):
+    if ground and (remarks.asks_ground_floor(words) or not by_lift):
         notes.append(f"Took {remark} as the need for a {noun} on the ground floor.")
         return [f"level={' or '.join(ground)}"]
     if by_lift:
@@ -601,7 +629,8 @@ class _NeedReader:
         return stating >= min(_SURVEYED_ITEMS, len(self._offices) / 20) > 0
 
     def is_feature(self, heading: str) -> bool:
-        return _feature(heading) == "step_free" or self.has(_feature(heading))
+        feature = _feature(heading)
+        return feature == "step_free" or self.has(feature) or bool(remarks.asks_own_room(heading))
 
     def read(self, entries: Iterable[str]) -> Needs:
         needs: Needs = {}
@@ -623,7 +652,7 @@ class _NeedReader:
 
 def _feature(name: str) -> str:
     words = headings.words(name[:200])
-    return "step_free" if _STEP_FREE.fullmatch(words) else words.replace(" ", "_")
+    return "step_free" if remarks.STEP_FREE.fullmatch(words) else words.replace(" ", "_")
 
 
 def unmet_needs(project: Project) -> list[str]:
@@ -705,7 +734,7 @@ def take_people(project: Project, lines: Sequence[Line]) -> Taken:
                 )
         return column.parse(text, items)
 
-    edit = Edit(lines, old, "person", (*schema.PEOPLE, schema.DESK), parse)
+    edit = Edit(lines, old, "person", (*schema.PEOPLE, schema.DESK, schema.PER_ROOM), parse)
     colleagues, people = _Colleagues(edit.names.values()), []
     for row, name in list(edit.names.items()):
         was = old.get(lines[row].origin or "") or Person(name, "")

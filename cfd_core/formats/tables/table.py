@@ -39,7 +39,6 @@ _MOST_NOTES = 12
 _MARKS = {"point": ".", "comma": ","}
 _LEAST_PARCEL = 50
 _WITH_UNIT = re.compile(r"(.{0,60}?\d) ?([^\W\d].{0,20})")
-_NO_FIGURE = re.compile(r"\?+|n/?a|n\.a\.|tb[acd]|unknown|not known|k\. ?a\.|unbekannt", re.IGNORECASE)
 _HA_A_CA = re.compile(r"(?:(\d{1,9}) ?ha ?)?(?:(\d{1,9}) ?a ?)?(?:(\d\d?) ?(?:ca|m2))?")
 _Value = TypeVar("_Value")
 
@@ -493,7 +492,7 @@ class Table(Sheet):
 
     def area(self, row: int, column: Where, unit: str) -> Number | None:
         """In m². The cell's own unit counts before `unit`."""
-        if column == "area" and _NO_FIGURE.fullmatch(self.text(row, column)):
+        if column == "area" and typed.is_unstated(self.text(row, column)):
             return None
         if (own := self.parsed(row, column, area_in, self._mark, self.trust_point)) is not None:
             return own

@@ -21,8 +21,7 @@ from cfd_core.formats.confined import one_reading
 from cfd_core.formats.reading import Guess, Reading, Refusal, Upload, guesses_of
 from cfd_core.formats.tables import importing, joining
 from cfd_core.formats.tables.joining import Join, room_list
-from cfd_core.formats.tables.leavers import NO_DESK
-from cfd_core.formats.tables.staff import UNKNOWN_ROLES
+from cfd_core.formats.tables.staff import TO_CHECK
 from cfd_core.formats.uses import WITHHELD
 from cfd_core.mending.spaces import is_plan
 from cfd_core.mending.view import plan_scene
@@ -47,7 +46,7 @@ _Value = TypeVar("_Value")
 _COLUMNS = (0.62, 0.38)
 _HEIGHT = 470
 _MOST_NAMED_PIECES = 12
-_LEFT_OUT = (WITHHELD, NO_DESK, UNKNOWN_ROLES)
+_LEFT_OUT = (WITHHELD, *TO_CHECK)
 """The notes that start so stand above the folds, and the others below."""
 _PLAN, _TABLE = "shapes", "tables"
 

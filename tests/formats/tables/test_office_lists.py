@@ -7,14 +7,15 @@ from fractions import Fraction
 
 import pytest
 
+from cfd_core.errors import people_listing
 from cfd_core.formats import load, project_file
 from cfd_core.formats.reading import Upload
-from cfd_core.formats.tables import importing, joining
+from cfd_core.formats.tables import importing, joining, remarks, staff
 from cfd_core.mending.uses import use_of
 from cfd_core.model.need import HEAD, norms_alone, usual_role
 from cfd_core.model.project import Item, Project
 from cfd_core.planning.uses import with_uses
-from cfd_core.rules.seating import desks_of
+from cfd_core.rules.seating import desks_of, sitters
 from tests.formats.tables.samples import floor, text, upload, xlsx
 
 NUMBERS = [str(n) for n in range(101, 107)]
@@ -140,10 +141,6 @@ def test_one_workbook_beside_the_plan_has_the_rooms_a_summary_and_the_staff(plan
     [
         (["N.N.", "Vision", "Postdoc", 1], "vacancies"),
         (["Vacancy (from May)", "Vision", "Postdoc", 1], "vacancies"),
-        (["Flo Day", "Vision", "Postdoc", 1, date(2020, 9, 30)], "leavers"),
-        (["Flo Day", "Vision", "Postdoc", 1, "30.09.2020"], "leavers"),
-        (["Flo Day", "Vision", "Postdoc", 1, "2020/9/30"], "leavers"),
-        (["Flo Day", "Vision", "Postdoc", 1, 44104], "leavers"),
         (["Flo Day", "Vision", "Postdoc", 1, None, "Left Aug 2020"], "leavers"),
         (["Flo Day", "Vision", "Postdoc", 1, None, "Remote"], "remote"),
     ],
@@ -189,7 +186,7 @@ def under(heading):
             STAFF[3],
             ["Ed Kim", None, "Postdoc", 1],
         ],
-        [["Name", "Group", "Title", "Does", "FTE"], *([*p[:2], "Dr", *p[2:]] for p in STAFF)],
+        [["Name", "Group", "Title", "Does", "FTE"], *([*p[:2], "Ms", *p[2:]] for p in STAFF)],
         [["Name", "Team", "Position", "FTE", "Department"], *([p[0], None, *p[2:], p[1]] for p in STAFF)],
         {"2026": [HEADER[:4], *STAFF[1:]], "2027": [HEADER[:4], *STAFF]},
         {"Staff": [HEADER[:4], *STAFF], "Alumni": [HEADER[:4], ["Flo Day", "Logic", "Postdoc", 1]]},
@@ -309,3 +306,102 @@ def test_who_is_promised_a_desk_is_named_but_the_role_personal_is_no_promise():
     rows = [[*HEADER[:4], "Desk type"], [*STAFF[0], "own"], *STAFF[1:], ["Flo Day", "Vision", "Personal", 1]]
     (note,) = (note for note in told(rows) if "Own desk" in note)
     assert note.startswith('The column "Desk type" seems to promise a desk of their own to "Ann Berg". ')
+
+
+@pytest.mark.parametrize("day", [date(2020, 9, 30), "30.09.2020", "2020/9/30", 44104])
+def test_the_end_of_a_contract_takes_no_desk_but_a_day_of_leaving_does(day):
+    rows = [*STAFF, ["Flo Day", "Vision", "Postdoc", 1, day]]
+    assert len(staffed([HEADER, *rows]).people) == 6
+    assert any(note.startswith('The end date has passed for "Flo Day"') for note in told([HEADER, *rows]))
+    assert rows_of(staffed([HEADER, *rows], ended="leave out")) == STAFF
+    assert rows_of(staffed([[*HEADER[:4], "Date left"], *rows])) == STAFF
+
+
+@pytest.mark.parametrize(
+    ("texts", "is_asked"),
+    [
+        ("Einzelbüro|needs own office|confidential - not shared|bureau individuel|eigen kamer", True),
+        ("no stairs, single-occupancy|can't share (HR files)|despacho propio|ufficio singolo", True),
+        ("kein Einzelbüro|Einzelbüro nicht nötig|doesn't need own office|own office - not needed", False),
+        ("pas de bureau individuel|geen eigen kamer nodig|private office: no", False),
+        ("happy to share|does not mind sharing|desk not shared|Einzelbüro?|bisher Einzelbüro", None),
+        ("would like own office|owns office plants", None),
+    ],
+)
+def test_remarks_on_a_room_of_ones_own(texts, is_asked):
+    assert [text for text in texts.split("|") if remarks.asks_own_room(text) is not is_asked] == []
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Notes", "Einzelbüro"), ("Needs", "own office"), ("Single office", "x")]
+)
+def test_who_is_to_have_her_own_room_sits_alone_at_a_whole_desk(heading, cell):
+    project = staffed([[*HEADER[:4], heading], *STAFF[:2], [*STAFF[2], cell], *STAFF[3:]])
+    project = project_file.loads(project_file.dumps(project))
+    postdoc, technician = sitters(project, project.people)[1:3]
+    assert (technician.per_room, technician.part, technician.items) == (1, 1, None) and postdoc.per_room > 1
+    assert staffed([HEADER[:4], *STAFF], project).people[2] == project.people[2]
+    lines = staff.person_lines(project)
+    lines[2] = replace(lines[2], cells=(*lines[2].cells[:-1], ""))
+    assert staff.take_people(project, lines).project.people[2].per_room is None
+
+
+def test_remarks_that_are_not_understood_are_listed():
+    texts = ["quiet please", "own office", "quiet please", "has a dog"]
+    rows = [HEADER, *([*row, None, text] for row, text in zip(STAFF, texts, strict=False))]
+    assert (
+        'These remarks are not used: "quiet please" (Ann Berg and Cy Ode) and "has a dog" (Di Fox).'
+        in told(rows)
+    )
+
+
+@pytest.mark.parametrize("cell", [None, "-", "tbc"])
+def test_a_person_without_a_group_is_kept(cell):
+    rows = [HEADER[:4], *STAFF, ["Flo Day", cell, "Postdoc", 1]]
+    assert staffed(rows).people[-1].agent == "No group"
+    chosen = staffed(rows, **{"group of Flo Day": "Vision"})
+    assert chosen.people[-1].agent == staffed(rows, chosen).people[-1].agent == "Vision"
+
+
+def test_a_column_for_each_group(plan, tmp_path):
+    rows = [
+        ["Who is where"],
+        ["Logic", "Vision"],
+        ["Prof. Ann Berg", "Fox, Di"],
+        ["Ben Roy (Postdoc)", "Ed Kim"],
+        ["Cy Ode"],
+    ]
+    (path := tmp_path / "staff.xlsx").write_bytes(xlsx(rows))
+    for project in (staffed(rows), load.load([plan, path])):
+        assert [row[:3] for row in rows_of(project)] == [
+            ["Prof. Ann Berg", "Logic", "Professor"],
+            ["Ben Roy", "Logic", "Postdoc"],
+            ["Cy Ode", "Logic", ""],
+            ["Fox, Di", "Vision", ""],
+            ["Ed Kim", "Vision", ""],
+        ]
+
+
+@pytest.mark.parametrize("heading", ["Titel", "Title"])
+def test_academic_titles_go_before_the_name(heading):
+    titles = ["Prof. Dr.-Ing.", "Dr", None, "Frau Prof.", "Mr"]
+    rows = [[heading, *HEADER[:4]], *([title, *row] for title, row in zip(titles, STAFF, strict=True))]
+    names = ["Prof. Dr.-Ing. Ann Berg", "Dr Ben Roy", "Cy Ode", "Prof. Di Fox", "Ed Kim"]
+    assert rows_of(staffed(rows)) == [[name, *row[1:]] for name, row in zip(names, STAFF, strict=True)]
+    assert rows_of(staffed(rows, staffed([HEADER[:4], *STAFF]))) == STAFF
+
+
+def test_two_names_with_commas_need_no_semicolon():
+    assert people_listing(["Berg, Ann", "Roy, Ben"]) == "Berg, Ann and Roy, Ben"
+
+
+def test_two_columns_for_each_group():
+    rows = [
+        ["Logic", None, "Vision"],
+        ["Name", "Post", "Name", "Post"],
+        ["Ann Berg", "Professor", "Di Fox", "Professor"],
+        ["Ben Roy", "Postdoc", "Ed Kim", "Postdoc"],
+        ["Cy Ode", "Technician"],
+        [3, None, 2],
+    ]
+    assert rows_of(staffed(rows)) == [[*row[:3], 1] for row in STAFF]

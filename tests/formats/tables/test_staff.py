@@ -103,7 +103,7 @@ def test_the_export_of_a_personnel_office(rooms):
     ]
     reading = valued(xlsx(rows), rooms)
     assert reading.project.people == (
-        Person("Anna Berg", "Logik", "Univ.-Professorin", today="007"),
+        Person("Dr. Anna Berg", "Logik", "Univ.-Professorin", today="007"),
         Person("Wei Li", "Logik", "Post-Doc", {"Step-free": ("ja",)}, today="2.10"),
         Person("Wei Li (2)", "Netze", "Post-Doc"),
     )
@@ -157,7 +157,7 @@ def test_groups_and_rooms_are_no_staff(rooms, table):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ("name,group,role\nAnn,A,x\nBen,,x\nCy,A,x", "line 3, column 2: the group is missing"),
+        ("name,group,role\nAnn,A,x\nBen,,x\nCy,A,x\nDi,,x", "line 3, column 2: the group is missing"),
         ("name,group,role\nAnn,A,x\n,A,x\nCy,A,x", "line 3, column 1: the name is missing"),
         ("name,group\nAnn,A\nBen,#N/A", "line 3, column 2: the cell holds the error #N/A"),
         (xlsx([["name", "group", "wheelchair"], ["Ann", "A", "#REF!"]]), "cell C2: the cell holds the error"),

@@ -60,7 +60,8 @@ _TITLES = (
     (
         Rank.STUDENT,
         r"(?:student|undergraduate|graduate) (?:assist[ae]nt|worker)|\w*studentin|studentische\w*|werkstudent"
-        r"|(?<!phd )(?<!doctoral )(?<!graduate )(?<!research )student(?= :)|(?:undergraduate|intern)(?= :)"
+        r"|(?<!phd )(?<!phil )(?<!doctoral )(?<!graduate )(?<!research )student(?= :)|stud"
+        r"|(?:undergraduate|intern)(?= :)"
         r"|trainee|apprenti(?:ce|e)?|hiwi|[sw]h[kb]|hilfskraft|azubi|auszubildende\w*|\w*praktikant\w*"
         r"|(?:master|bachelor|diplom)and(?:in)?|volontar(?:in)?|stagiaire?|alternante?|afstudeerder"
         r"|es?tudiante?|becari[oa]|tirocinante|stagista|apprendista|laureand[oa]|borsista",
@@ -81,7 +82,8 @@ _TITLES = (
     (Rank.SENIOR, r"profesora? (?:ayudante|contratad[oa])|pro(?:ject|duct) manager"),
     (
         Rank.VICE_PRESIDENT,
-        r"[sea]?vp|(?:vi[cz]er?|pro|con)(?:re[ckt]t|pr[ea]sid)\w+|pro vice chancellor|senior director"
+        r"[sea]?v ?p|(?:vi[cz]er?|pro|con)(?:re[ckt]t|pr[ea]sid)\w+|pro vice chancellor|vice provost"
+        r"|senior director"
         r"|(?:department|dept) (?:chair|head)|(?:chair|head) : (?:the )?(?:department|school)"
         r"|(?:bereichs|hauptabteilungs)leit\w+",
     ),
@@ -90,7 +92,7 @@ _TITLES = (
         r"\w*pr[ea]sident(?:in|e|a)?|ceo|pdg|dgs?|chief executive|chancellor"
         r"|re[ckt]t(?:or(?:[ae]|in)?|eur|rice)"
         r"|chair(?:man|woman)|(?:managing|executive) (?:director|partner)|city manager|mayor|commissioner"
-        r"|^owner|geschafts(?:fuhr|leit)\w+|vorstand(?:in|s(?:vorsitz\w+|mitglied))?|inhaber(?:in)?"
+        r"|^owner|\w*geschafts(?:fuhr|leit)\w+|vorstand(?:in|s(?:vorsitz\w+|mitglied))?|inhaber(?:in)?"
         r"|(?:ober)?burger?me[ie]ster(?:in)?|landrat(?:in)?|dire[ct]t\w+ general\w*|gerante?|prefete?|maire"
         r"|algemeen directeur|voorzitter|bestuurder|alcalde(?:sa)?|sindac[oa]"
         r"|(?:consejer[oa]|amministrat\w+) delega[dt][oa]",
@@ -99,7 +101,7 @@ _TITLES = (
         Rank.CHIEF,
         r"c[fimot]o|chro|ciso|chief (?:(?:\w+ ){1,3}officer|: staff|scientist|economist)|(?:co)?founder"
         r"|provost|dean|(?:pro|studien|vice)?de[ck]aa?n(?:in|[oa])?|doyen(?:ne)?|kanzler(?:in)?|beigeordneter?"
-        r"|wethouder|assessore",
+        r"|wethouder|assessore|concejala?|preside|lid : bestuur|lid raad : bestuur",
     ),
     (
         Rank.HEAD,
@@ -109,7 +111,7 @@ _TITLES = (
         r"|group (?:leader|head)|\w*dire[ckt]t(?:or(?:in|a|e)?|eur|rice)|(?:head|chair|chief|dir)(?= :)"
         r"|general (?:counsel|manager)|(?:university|academic) registrar|treasurer|\w*leit(?:er(?:in)?|ung)"
         r"|(?:prokurist|dezernent|kammerer|chefarzt)(?:in)?|chef(?:fe)?(?= : \w)|drh|daf|dsi|\w*hoofd"
-        r"|jef[ea]|interventora?|dirigente",
+        r"|ministerialrat(?:in)?|pu ph|lector|jef[ea]|interventora?|dirigente",
     ),
     (
         Rank.MANAGER,
@@ -128,7 +130,7 @@ _STAFF = (
     r"|associate|re[cz]ep[tc]|mitarbeit|medewerk|bearbeit|referent|do[ckt]tora|promov|gestion|auxiliar|impiegat"
     r"|fun[cz]ionari|investigador|chercheu|onderzoek|charge|staff|student|fellow|teach|instruct|agent|librar"
     r"|representative|informati|beauftragt|controller|counsel|attorney|legal|editor|programm|architect"
-    r"|verwalt|business partner)\w*|dr"
+    r"|verwalt|angestellt|business partner)\w*|dr|[tr]a|gsr"
 )
 """These say nothing of rank, but tell an ordinary post from a title that is not understood."""
 _DEPUTY = (

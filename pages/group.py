@@ -15,7 +15,6 @@ from cfd_core.formats.tables.edited import Line
 from cfd_core.model.numbers import money_text
 from cfd_core.model.project import LIKINGS
 from cfd_core.planning.consultation import Offer
-from cfd_core.planning.summary import area_text
 from cfd_core.resources import ASSETS
 from cfd_core.rules.payment import least_bids
 from cfd_core.runtime.storage.rounds import MOST_REASON_CHARACTERS, Visit, amount_text
@@ -101,7 +100,7 @@ def amounts(visit: Visit) -> None:
     def read() -> list[Line]:
         stored, lines = visit.now().link.entries, []
         for item in building.divided:
-            cells = [item.name, area_text(item.area) if item.area else ""]
+            cells = [item.name, building.units.short_text(item.area) if item.area else ""]
             if appraised:
                 cells.append(money_text(least[item.id]))
             lines.append(Line(item.id, (*cells, amount_text(stored.get(item.id, 0)))))

@@ -42,6 +42,7 @@ _NEW_KEYS: Mapping[int, Sequence[str]] = {
         "people/*/per_room",
         "chosen_columns",
         "file_title",
+        "feet",
     ),
 }
 """The keys that each version defines first, by their path. A star stands for every entry."""

@@ -12,7 +12,7 @@ from cfd_core.model.numbers import Number, as_text
 from cfd_core.model.project import Project, StatedRule
 from cfd_core.planning.needs import Kind
 from cfd_core.rules.stated import Maximum, StatedKind
-from cfd_core.rules.total import amount_of, matches
+from cfd_core.rules.total import AREA, amount_of, matches
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +41,11 @@ def amounts(project: Project, blanks: Blanks) -> dict[str, Number]:
     """What each item adds to the total that `blanks` speak of. Those that add nothing are left out."""
     where = _where(blanks.where)
     found = {item.id: amount_of(item, blanks.of or None) for item in project.divided if matches(item, where)}
-    return {item: amount for item, amount in found.items() if amount}
+    return {
+        v: project.units.typed(amount) if blanks.of == AREA else amount
+        for v, amount in found.items()
+        if amount
+    }
 
 
 def with_rule(project: Project, blanks: Blanks) -> Project:
@@ -78,6 +82,8 @@ def _stated(project: Project, blanks: Blanks) -> list[StatedRule]:
                 f"{as_text(number)} is no number of {plural(kind.unit)}. Use a whole number above 0."
             )
         return [StatedRule(kind.kind, agents, max=number)]
+    if blanks.of == AREA:
+        number = project.units.stored(number)
     low, high = (number, None) if side == "min" else (None, number)
     return [
         StatedRule(kind.kind, agents, blanks.of or None, _where(blanks.where), low, high, blanks.per_head)

@@ -16,6 +16,7 @@ from typing import Any, Literal, get_args
 from cfd_core import limits
 from cfd_core.errors import InputError, did_you_mean, quoted
 from cfd_core.model.numbers import Number, as_text
+from cfd_core.model.units import FEET, METRES, Units
 from cfd_core.model.words import Words
 
 Ring = tuple[tuple[float, float], ...]
@@ -417,6 +418,8 @@ class Project:
     """What the user chose about the columns of a list, by a digest of its headings."""
     file_title: str = ""
     """The title that a parcel map's file name gave. It is no heading for a deed."""
+    feet: bool = False
+    """People read and type areas in ft², and lengths in feet. What is stored is in metres all the same."""
     extra: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -476,6 +479,11 @@ class Project:
     @property
     def words(self) -> Words:
         return Words(self.item_noun, self.agent_noun)
+
+    @property
+    def units(self) -> Units:
+        """Land is always in metres, as its prices and surveys are."""
+        return FEET if self.feet and not self.is_land else METRES
 
     @property
     def is_land(self) -> bool:

@@ -18,7 +18,7 @@ from cfd_core.planning.decision import Decision, held_today, is_decision
 from cfd_core.planning.notices import Notice
 from cfd_core.planning.payments import Account
 from cfd_core.planning.report import PlanReport
-from cfd_core.planning.summary import area_text, rights_of_way
+from cfd_core.planning.summary import rights_of_way
 from cfd_core.rules.payment import require_amounts
 from cfd_core.rules.seating import desk_attribute
 
@@ -89,6 +89,7 @@ def building(project: Project) -> Project:
         pictures=tuple(replace(picture, extra={}) for picture in project.pictures if picture.shared),
         kind=project.kind,
         money=money,
+        feet=project.feet,
     )
 
 
@@ -143,7 +144,7 @@ def offers(report: PlanReport) -> dict[str, Offer]:
         return offers_of_rooms(Decision(report))
     found = {}
     for number, row in enumerate(report.rows):
-        area = f", {area_text(row.area)} in all" if row.area else ""
+        area = f", {report.project.units.short_text(row.area)} in all" if row.area else ""
         got = f"You get {counted(len(row.items), report.project.item_noun)}{area}."
         ways = rights_of_way(report, row)
         if settlement := report.settlement:

@@ -22,7 +22,9 @@ Kind = tuple[str, str]
 def measures(project: Project) -> dict[str, str]:
     """What a total can be `of`, with the word that follows its number."""
     names = numeric_attributes(Project(items=project.divided))
-    return {"": plural(project.item_noun)} | {name: "m²" if name == AREA else name for name in names}
+    return {"": plural(project.item_noun)} | {
+        name: project.units.area if name == AREA else name for name in names
+    }
 
 
 def kinds(project: Project) -> dict[Kind, int]:

@@ -137,7 +137,10 @@ def _reason(project: Project, agent: Agent, due: Fraction, offers: Sequence[_Off
     if _fit(agent, due, share, area) >= 1:
         return ""
     if agent.min_area and area < agent.min_area:
-        return f"It needs {float(agent.min_area):,g} m², and {where} {verb[0]} {float(area):,g} m² for it."
+        needs, has = (
+            f"{project.units.shown(each):,g} {project.units.area}" for each in (agent.min_area, area)
+        )
+        return f"It needs {needs}, and {where} {verb[0]} {has} for it."
     return f"It is entitled to {percent(due)}, and {where} {verb[1]} worth {percent(share)} to it."
 
 

@@ -46,11 +46,13 @@ def need_sentence(row: Row) -> str:
     if row.need.area is None or row.area is None:
         return f"needs {desks}; gets {row.desks}" if row.desks is not None else ""
     # Rounding must not hide a shortfall, or make one up.
-    digits = 1 if row.area < row.need.area and round(row.area) == round(row.need.area) else 0
-    needed, given = (f"{float(area):,.{digits}f}" for area in (row.need.area, row.area))
+    digits = (
+        1 if row.area < row.need.area and row.units.text(row.area) == row.units.text(row.need.area) else 0
+    )
+    needed, given = (row.units.text(area, digits) for area in (row.need.area, row.area))
     if row.desks is None:
-        return f"needs {needed} m²; gets {given} m²"
-    return f"needs {needed} m² and {desks}; gets {given} m² and {counted(int(row.desks), 'desk')}"
+        return f"needs {needed}; gets {given}"
+    return f"needs {needed} and {desks}; gets {given} and {counted(int(row.desks), 'desk')}"
 
 
 def short_of_area(report: PlanReport) -> list[Row]:
@@ -68,7 +70,7 @@ def need_checks(report: PlanReport) -> Iterator[Check]:
     area, need, worst = min(needs, key=lambda each: Fraction(each[0]) / each[1])
     if area >= need:
         given, needed = sum(each[0] for each in needs), sum(each[1] for each in needs)
-        totals = f"{float(needed):,.0f} m² are needed, and {float(given):,.0f} are given"
+        totals = f"{project.units.text(needed)} are needed, and {project.units.figure(given)} are given"
         yield True, f"Every {project.agent_noun} has the area that it needs: {totals}."
     elif area >= need * (1 - report.tolerance):
         yield True, f"Near enough: the worst-off, {worst.agent}, {need_sentence(worst)}."
@@ -80,7 +82,7 @@ def need_checks(report: PlanReport) -> Iterator[Check]:
     instance = report.instance
     if places := empty_places(instance, report.bundles):
         empty = [instance.item_index[item] for item in report.empty]
-        rooms = f"{counted(len(empty), project.item_noun)} with {float(instance.area(empty)):,.0f} m²"
+        rooms = f"{counted(len(empty), project.item_noun)} with {project.units.text(instance.area(empty))}"
         where = "" if len(empty) == 1 else f", in {len(places)} places" if places[1:] else ", together"
         yield None, f"{rooms} {'stays' if len(empty) == 1 else 'stay'} empty{where}."
 
@@ -93,7 +95,7 @@ def seat_checks(report: PlanReport) -> Iterator[Check]:
     if report.goes_by_need and report.valid and (vacant := _vacant(report)):
         area = float(sum(project.item_by_id[item].office_area for item in vacant))
         names = listing([report.names[item] for item in vacant])
-        rooms = f"{counted(len(vacant), noun)} with {area:,.0f} m²"
+        rooms = f"{counted(len(vacant), noun)} with {project.units.text(area)}"
         yield None, f"Nobody sits yet in {rooms} that the {project.words.agents} hold: {names}."
 
 
@@ -127,7 +129,7 @@ def small_rooms(report: PlanReport, people: Sequence[Person]) -> str:
     seats, (area, norm, worst) = report.seats, found[0]
     sits = f"{counted(len(found), 'person')} {'sit' if found[1:] else 'sits'} alone"
     rooms = [report.names[seats[person.name]] for _, _, person in found]
-    rooms[0] += f" ({float(area):.1f} m² against {float(norm):.3g})"
+    rooms[0] += f" ({project.units.text(area, 1)} against {project.units.shown(norm):.3g})"
     basis = "the norm" if project.role_of(worst).area else "what is usual for the role"
     text = f"{sits} in less than {percent(NEARLY)} of {basis}, in {listing(rooms, _MOST_SMALL_ROOMS)}."
     empty = [instance.item_index[item] for item in (*report.empty, *_vacant(report))]
@@ -169,6 +171,7 @@ def place_checks(report: PlanReport) -> Iterator[Check]:
     if project.people and (stacked := [row.agent for row in report.rows if _is_stacked(report, row)]):
         yield False, f"On three or more levels, though two would hold them: {listing(stacked)}."
     if farthest := max((row for row in report.rows if row.walk), key=lambda row: row.walk or 0, default=None):
-        yield None, f"The farthest walk within a {noun} is about {farthest.walk} m, in {farthest.agent}."
+        walk = project.units.length_text(farthest.walk or 0)
+        yield None, f"The farthest walk within a {noun} is about {walk}, in {farthest.agent}."
     if project.guessed_areas:
         yield False, GUESSED_AREAS

@@ -26,6 +26,7 @@ from cfd_core.model.numbers import Number, amount, percents_apart
 from cfd_core.model.project import Item, Plan, Project
 from cfd_core.model.reserve import reserve_of
 from cfd_core.model.result import Change, Move, Range
+from cfd_core.model.units import METRES, Units
 from cfd_core.planning import claims, provision, summary
 from cfd_core.planning.access import Way, ways
 from cfd_core.planning.compactness import Site, Spread, site_of
@@ -74,6 +75,7 @@ class Row:
     need: Need | None = None
     walk: int | None = None
     buildings: tuple[str, ...] = ()
+    units: Units = METRES
 
     @property
     def need_sentence(self) -> str:
@@ -202,6 +204,7 @@ class PlanReport:
                 levels=self._by_level(items),
                 need=needs[agent] if needs else None,
                 walk=self._walk(bundle),
+                units=project.units,
                 buildings=tuple(filter(None, dict.fromkeys(project.item_by_id[v].building for v in items))),
             )
             for agent, bundle in enumerate(self.bundles)

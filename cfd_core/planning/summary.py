@@ -224,7 +224,7 @@ def _holding(report: PlanReport, row: Row, with_area: bool = True) -> str:
     text = counted(len(row.items), report.project.item_noun)
     if row.pieces > 1:
         text += f" in {row.pieces} pieces"
-    return f"{text}, {area_text(row.area)}" if row.area and with_area else text
+    return f"{text}, {report.project.units.short_text(row.area)}" if row.area and with_area else text
 
 
 def rule_checks(report: PlanReport, shown: Iterable[rules.Rule]) -> Iterator[Check]:
@@ -375,7 +375,8 @@ def _shape(report: PlanReport) -> Iterator[str]:
         gap = "a road" if noun == "parcel" else "a passage or a gap"
         yield f"{some(apart, 'reaches', 'reach')} across {gap}."
     if report.reserve:
-        yield f"The reserve has {counted(len(report.reserve), noun)}, {area_text(report.reserve_area)}."
+        area = report.project.units.short_text(report.reserve_area)
+        yield f"The reserve has {counted(len(report.reserve), noun)}, {area}."
 
 
 def _maximin(report: PlanReport) -> Iterator[Check]:

@@ -18,7 +18,7 @@ from cfd_core.rules.neighbours import Apart, NextTo
 from cfd_core.rules.payment import payment_rules
 from cfd_core.rules.seating import seating_rules
 from cfd_core.rules.stated import StatedKind
-from cfd_core.rules.total import AtLeast, AtMost, Total
+from cfd_core.rules.total import AtLeast, AtMost, Quantity, Total
 
 __all__ = ["AtLeast", "AtMost", "Forbidden", "MoveLimit", "Pinned"]
 
@@ -51,9 +51,11 @@ def rules_of(project: Project) -> Iterator[Rule]:
         if banned := frozenset(index[item] for item in agent.forbidden if item in index):
             yield Forbidden((number,), banned, source="forbidden")
         if agent.min_area:
-            yield AtLeast((number,), agent.min_area, source="min_area")
+            yield AtLeast(
+                (number,), agent.min_area, quantity=Quantity(units=project.units), source="min_area"
+            )
         if agent.max_area is not None:
-            yield AtMost((number,), agent.max_area, source="max_area")
+            yield AtMost((number,), agent.max_area, quantity=Quantity(units=project.units), source="max_area")
     for place, stated in enumerate(project.rules):
         with within(f"rule {place + 1} ({sentence(stated, project)})"):
             if (kind := kind_named(stated.kind)) is None:

@@ -14,6 +14,7 @@ from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import Number, amount, as_text, exact, to_json
 from cfd_core.model.project import Item, Project, StatedRule
 from cfd_core.model.rule import ProjectDraft, Rule, Witness
+from cfd_core.model.units import METRES, Units
 from cfd_core.rules.stated import Side, StatedKind, subject
 
 AREA = "area"
@@ -27,14 +28,18 @@ class Quantity:
     of: str | None = AREA
     noun: str = "item"
     where: str = ""
+    units: Units = METRES
+
+    def figure(self, number: Number) -> str:
+        return as_text(self.units.typed(number) if self.of == AREA else number)
 
     def words(self, number: Number, limit: str = "") -> str:
-        figure = f"{limit} {as_text(number)}".lstrip()
+        figure = f"{limit} {self.figure(number)}".lstrip()
         if self.of is None:
             return f"{figure} {self.noun if number == 1 else plural(self.noun)} {self.where}".rstrip()
         scope = f" in {plural(self.noun)} {self.where}" if self.where else ""
         if self.of == AREA:
-            return f"an area of {figure} m²{scope}"
+            return f"an area of {figure} {self.units.area}{scope}"
         if self.of == FRONTAGE:
             return f"{figure} m of road frontage{scope}"
         return f"{figure} {self.of.removesuffix('s') if number == 1 else self.of}{scope}"
@@ -65,7 +70,8 @@ class Total(StatedKind):
     def witness(self, instance: Instance, bundles: Bundles) -> Witness:
         total = self.total(instance, bundles)
         side = "under the minimum" if total < self.limit else "over the maximum"
-        text = f"{self.who(instance)} has {self.quantity.words(total)}, {side} of {as_text(self.limit)}."
+        limit = self.quantity.figure(self.limit)
+        text = f"{self.who(instance)} has {self.quantity.words(total)}, {side} of {limit}."
         return Witness(text, self.agents, bundles[self.agents[0]])
 
     def encode(self, constraints: Constraints) -> None:
@@ -111,7 +117,7 @@ class Total(StatedKind):
         if stated.max is None:
             claim = f"needs {quantity.words(stated.min or 0, 'at least')}"
         elif stated.min:
-            claim = f"needs {quantity.words(stated.max, f'{as_text(stated.min)} to')}"
+            claim = f"needs {quantity.words(stated.max, f'{quantity.figure(stated.min)} to')}"
         else:
             claim = f"may have {quantity.words(stated.max, 'at most')}"
         return f"{subject(stated, project)} {claim}{' per head' * stated.per_entitlement}"
@@ -191,4 +197,4 @@ def whose(where: Mapping[str, Sequence[str]]) -> str:
 
 
 def _quantity(stated: StatedRule, project: Project) -> Quantity:
-    return Quantity(stated.of, project.item_noun, whose(stated.where))
+    return Quantity(stated.of, project.item_noun, whose(stated.where), project.units)

@@ -27,6 +27,7 @@ from cfd_core.errors import counted
 from cfd_core.model import edits
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import UNDIVIDED_USES, Item, Project
+from cfd_core.model.units import Units
 
 
 def scene(
@@ -97,7 +98,13 @@ def scene(
         notes += [colours.notes.get(name, "") if colours else "", "Locked" if name in locked else ""]
         shape = shapes[group.fill] if group else "dot"
         nodes.append(
-            Node(spot, item.label or name, "paper" if item.aside else fill, _tooltip(item, notes), shape)
+            Node(
+                spot,
+                item.label or name,
+                "paper" if item.aside else fill,
+                _tooltip(item, notes, project.units),
+                shape,
+            )
         )
     is_plan = 2 * sum(bool(node.spot.outline) for node in nodes) > len(nodes)
     show_links = not is_plan if links is None else links
@@ -236,9 +243,9 @@ def _item_marks(
     return strokes
 
 
-def _tooltip(item: Item, notes: Iterable[str]) -> str:
+def _tooltip(item: Item, notes: Iterable[str], units: Units) -> str:
     name = item.id if item.label in (None, "", item.id) else f"{item.label} ({item.id})"
-    facts = [f"{colouring.figure(item.area)} m²" if item.area is not None else ""]
+    facts = [f"{colouring.figure(units.shown(item.area))} {units.area}" if item.area is not None else ""]
     facts.append(", ".join(map(level_title, item.levels)))
     aside = f"Set aside: {item.aside}" if item.aside else ""
     return "\n".join(filter(None, [name, " · ".join(filter(None, facts)), aside, *notes]))

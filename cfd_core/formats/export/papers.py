@@ -35,7 +35,7 @@ from cfd_core.planning.decision import Decision, is_decision
 from cfd_core.planning.deed import Deed
 from cfd_core.planning.plan import replay_command
 from cfd_core.planning.report import PlanReport
-from cfd_core.planning.summary import access, area_text, rights_of_way
+from cfd_core.planning.summary import access, rights_of_way
 from cfd_core.resources import ASSETS
 from cfd_core.rules.payment import bids_of
 
@@ -59,7 +59,6 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.filters.update(
-    area=area_text,
     counted=counted,
     exact=as_text,
     fraction=Fraction,
@@ -156,6 +155,7 @@ def _renderer(template: str, report: PlanReport) -> Callable[..., bytes]:
     always = {
         "report": report,
         "project": project,
+        "units": project.units,
         "deed": Deed(report),
         "colours": agent_colours(project),
         "caution": caution(report),

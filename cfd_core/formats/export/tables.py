@@ -10,7 +10,7 @@ from cfd_core.concepts import concept_named
 from cfd_core.errors import plural
 from cfd_core.formats.sheets import Cell, Form, distinct_titles, to_csv, to_xlsx
 from cfd_core.model.numbers import Number, percent
-from cfd_core.model.project import Person
+from cfd_core.model.project import Person, Project
 from cfd_core.model.result import Change
 from cfd_core.planning.decision import Decision
 from cfd_core.planning.deed import Deed
@@ -107,7 +107,7 @@ def _by_item(report: PlanReport) -> Table:
             "Label": [item.label if item.label != item.id else None for item in items],
             "Level": [", ".join(item.levels) or None for item in items],
             "Reference": [item.reference if item.reference != item.id else None for item in items],
-            "Area (m²)": [item.area for item in items],
+            f"Area ({project.units.area})": [_area(item.area, project) for item in items],
             "Appraised at": [report.prices.get(item.id) for item in items],
             "Set aside": [item.aside for item in items],
             "Reserve": ["yes" if item.id in reserve else None for item in items],
@@ -115,6 +115,10 @@ def _by_item(report: PlanReport) -> Table:
             "Taken from": [change and change["from"] for change in changes],
         },
     )
+
+
+def _area(area: Number | None, project: Project) -> Number | None:
+    return area and project.units.typed(area)
 
 
 def _by_agent(report: PlanReport, more: Columns) -> Table:
@@ -126,15 +130,17 @@ def _by_agent(report: PlanReport, more: Columns) -> Table:
 
 def holdings(report: PlanReport) -> Columns:
     """What each agent has, with nothing that rests on her values."""
-    rows, in_pieces = report.rows, report.rows if report.stated.pieces else ()
+    project, rows, in_pieces = report.project, report.rows, report.rows if report.stated.pieces else ()
     return {
         f"Number of {plural(report.project.item_noun)}": [len(row.items) for row in rows],
         "Pieces": [row.pieces for row in in_pieces],
         "Pieces allowed": [row.most_pieces or "any" for row in in_pieces],
-        "Area (m²)": [row.area for row in rows],
+        f"Area ({project.units.area})": [_area(row.area, project) for row in rows],
         "Levels": [", ".join(row.levels) or None for row in rows],
         "Headcount": [row.headcount for row in rows],
-        "Area per head (m²)": [_rounded(row.area_per_head) for row in rows],
+        f"Area per head ({project.units.area})": [
+            _rounded(row.area_per_head and row.area_per_head / project.units.stored(1)) for row in rows
+        ],
         "Desks": [row.desks for row in rows],
     }
 

@@ -471,7 +471,7 @@ def headline(project: Project) -> str:
     read = project.divided if project.is_land else project.items
     area = float(sum(item.area or 0 for item in read))
     items, links = counted(len(read), project.item_noun), counted(len(project.edges), "link")
-    return f"Read {items} ({area:,.0f} m²) and {links}."
+    return f"Read {items} ({project.units.text(area)}) and {links}."
 
 
 def _summary(

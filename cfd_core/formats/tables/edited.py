@@ -15,9 +15,11 @@ from cfd_core.formats import attributes, typed
 from cfd_core.formats.cells import folded, tidy
 from cfd_core.formats.names import Names
 from cfd_core.formats.tables import headings, schema
+from cfd_core.formats.tables.table import area_in
 from cfd_core.model import edits
 from cfd_core.model.numbers import Number, as_text, to_json
 from cfd_core.model.project import Agent, Asset, Item, Person, Project, Role, Wishes
+from cfd_core.model.units import METRES, Units
 from cfd_core.planning import appraisal, consolidation, wishes
 from cfd_core.rules.payment import PRICE
 from cfd_core.rules.total import amount_of, attribute_of
@@ -43,10 +45,11 @@ class Taken:
     problems: list[str]
 
 
-def lines_of(records: Mapping[str, object], columns: schema.Schema) -> list[Line]:
+def lines_of(records: Mapping[str, object], columns: schema.Schema, units: Units = METRES) -> list[Line]:
     """A line for each record. The first of the `columns` holds its name."""
     return [
-        Line(name, (name, *(column.text(each) for column in columns[1:]))) for name, each in records.items()
+        Line(name, (name, *(column.text(each, units) for column in columns[1:])))
+        for name, each in records.items()
     ]
 
 
@@ -57,10 +60,16 @@ class Edit:
     """
 
     def __init__(
-        self, lines: Sequence[Line], known: Collection[str], noun: str, columns: schema.Schema, parse: _Parser
+        self,
+        lines: Sequence[Line],
+        known: Collection[str],
+        noun: str,
+        columns: schema.Schema,
+        parse: _Parser,
+        units: Units = METRES,
     ) -> None:
         self.lines, self.problems = lines, list[str]()
-        self._columns, self._parse = columns, parse
+        self._columns, self._parse, self._units = columns, parse, units
         self.names = {row: name for row, name in enumerate(self._usable_names(known, noun)) if name}
         self.renamed = {origin: name for row, name in self.names.items() if (origin := lines[row].origin)}
 
@@ -89,10 +98,15 @@ class Edit:
     def changed(self, row: int, record: _Record) -> _Record:
         """`record` with the cells of `row` that differ. A bad one adds to `problems`, and changes nothing."""
         for column, text in zip(self._columns[1:], self.lines[row].cells[1:], strict=False):
-            if text != column.text(record):
+            if text != column.text(record, self._units):
                 with noted(self.problems, f"row {row + 1} ({quoted(self.names[row])}), {column.heading}"):
-                    record = replace(record, **{column.field: self._parse(column, tidy(text))})
+                    record = replace(record, **{column.field: self._value(column, tidy(text))})
         return record
+
+    def _value(self, column: schema.Column, text: str) -> Any:
+        if not column.is_area or self._units == METRES:
+            return self._parse(column, text)
+        return area_in(text, ".") or ((figure := self._parse(column, text)) and self._units.stored(figure))
 
     def taken(self, project: Project) -> Taken:
         lines = [Line(self.names.get(row), line.cells) for row, line in enumerate(self.lines)]
@@ -121,7 +135,7 @@ def agent_lines(project: Project) -> list[Line]:
     """On land a part stays a fraction, and parcels go by their short numbers where those tell them apart."""
     columns = schema.agent_columns(project)
     if not project.is_land:
-        return lines_of(project.agent_by_name, columns)
+        return lines_of(project.agent_by_name, columns, project.units)
     short, lines = _short_names(project), []
     for agent in project.agents:
         pinned, forbidden = (tuple(short[item] for item in ids) for ids in (agent.pinned, agent.forbidden))
@@ -142,7 +156,8 @@ def _short_names(project: Project) -> dict[str, str]:
 def take_agents(project: Project, lines: Sequence[Line]) -> Taken:
     """The agents become those of `lines`. A renamed one keeps her values, and a new one values by area."""
     known, base = project.agent_by_name, wishes.base_worth(project)
-    edit, agents = Edit(lines, known, project.agent_noun, schema.agent_columns(project), parser(project)), []
+    columns, agents = schema.agent_columns(project), []
+    edit = Edit(lines, known, project.agent_noun, columns, parser(project), project.units)
     for row, name in edit.names.items():
         # A new line comes again with every later edit, and by then stands for an agent with values.
         origin = lines[row].origin or ("" if name in edit.renamed else name)
@@ -213,8 +228,10 @@ def take_values(project: Project, lines: Sequence[Line], names: Sequence[str]) -
 
 
 def with_area_per_desk(project: Project, text: str) -> Project:
+    if (text := tidy(text)) in typed.BLANKS:
+        return replace(project, area_per_desk=None)
     with within("the area per desk"):
-        area = None if tidy(text) in typed.BLANKS else typed.amount(text)
+        area = area_in(text, None) or project.units.stored(typed.amount(text))
         if area == 0:
             raise InputError("0 would give endless desks. Use a number above 0.")
     return replace(project, area_per_desk=area)
@@ -319,9 +336,10 @@ def without_column(project: Project, name: str) -> Project:
 
 def item_lines(project: Project, columns: Sequence[str] = ()) -> list[Line]:
     """A line for each item: the cells of `schema.ITEMS`, then those of the attributes in `columns`."""
+    lines = lines_of(project.item_by_id, schema.ITEMS, project.units)
     return [
         Line(line.origin, (*line.cells, *(_attribute_text(item.attributes.get(name)) for name in columns)))
-        for line, item in zip(lines_of(project.item_by_id, schema.ITEMS), project.items, strict=True)
+        for line, item in zip(lines, project.items, strict=True)
     ]
 
 
@@ -333,7 +351,7 @@ def take_items(project: Project, lines: Sequence[Line], columns: Sequence[str] =
     """
     known = project.item_by_id
     mark = typed.decimal_mark(line.cells[1] for line in lines if line.origin is None)
-    edit = Edit(lines, known, project.item_noun, schema.ITEMS, parser(project, mark))
+    edit = Edit(lines, known, project.item_noun, schema.ITEMS, parser(project, mark), project.units)
     present, items = set(edit.names.values()), []
     renamed = {
         old: new

@@ -124,7 +124,8 @@ def _graph(sheets: Sequence[Sheet]) -> tuple[Reading, list[Sheet]]:
     used = uses.read(project, project.item_by_id, sheets[0].choices, written)
     reading = Reading(used.project, (_summary(project, edges), *used.notes))
     if area := sum(float(item.area or 0) for item in items):
-        reading = reading.adding([f"Their area is {area:,.{0 if area >= 1000 else 1}f} m² in all."])
+        total = project.units.text(area, 0 if project.units.shown(area) >= 1000 else 1)
+        reading = reading.adding([f"Their area is {total} in all."])
     tables = [*room_lists, *(table for table, _, _ in linking)]
     reading = reading.adding(dict.fromkeys(n for t in tables for n in t.notes))
     rest = [sheet for sheet in sheets if all(sheet.name != table.name for table in tables)]

@@ -307,7 +307,7 @@ def _differs(before: Project, after: Project, name: str, attribute: str) -> bool
 
 def far_areas(before: Project, after: Project) -> list[str]:
     return [
-        f"{old.name} ({float(old.area):,.1f} to {float(new.area):,.1f} m²)"
+        f"{old.name} ({after.units.figure(old.area, 1)} to {after.units.text(new.area, 1)})"
         for old, new in zip(before.items, after.items, strict=True)
         if old.area and new.area is not None and not 4 * old.area <= 5 * new.area <= 6 * old.area
     ]

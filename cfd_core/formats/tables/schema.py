@@ -13,6 +13,7 @@ from cfd_core.formats.names import Names, join_list, split_list
 from cfd_core.formats.sheets import Cell, exact_cell
 from cfd_core.model.numbers import Number, as_text
 from cfd_core.model.project import Project
+from cfd_core.model.units import METRES, Units
 
 Kind = Literal["text", "list", "items", "needs", "entitlement", "area", "money", "pieces", "part", "count"]
 
@@ -40,11 +41,17 @@ class Column:
 
     def help(self, project: Project) -> str | None:
         words = {"item": project.item_noun, "items": project.words.items, "agent": project.agent_noun}
-        return _HELP[self.heading].format(**words) if self.heading in _HELP else None
+        return _HELP[self.heading].format(**words, unit=project.units.area) if self.heading in _HELP else None
 
-    def text(self, record: object) -> str:
+    @property
+    def is_area(self) -> bool:
+        return self.field.endswith("area")
+
+    def text(self, record: object, units: Units = METRES) -> str:
         """What the editor shows of `record`."""
         value = getattr(record, self.field)
+        if self.is_area and value:
+            return as_text(units.typed(value))
         if self.kind in ("list", "items"):
             return join_list(value)
         if self.kind == "needs":
@@ -316,8 +323,8 @@ _HELP = {
     "Owes the estate": "A debt that is not repaid, but taken off what the {agent} gets.",
     "Must have": "The {items} that it gets in any case (pinned), with commas between them.",
     "Must not have": "The {items} that it never gets (forbidden), with commas between them.",
-    "Min area": "The least area that it gets, in m².",
-    "Max area": "The most area that it gets, in m². Use it to keep spare {items} free.",
+    "Min area": "The least area that it gets, in {unit}.",
+    "Max area": "The most area that it gets, in {unit}. Use it to keep spare {items} free.",
     "Pieces": 'The most pieces of its share: a number, "today" or "any". If empty, as for the project.',
     "Institute": "Those of one institute are kept in one building, and side by side, where that can be.",
     "Gift received": "What was received in advance. It is added to the estate, and counts towards the part.",

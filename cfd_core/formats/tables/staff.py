@@ -146,7 +146,8 @@ def read_tables(project: Project, tables: Sequence[Table]) -> Reading:
     if has_norms and not (need.has_norms(project) or project.area_per_desk or desk_attribute(project)):
         changed = replace(changed, area_per_desk=_LEAST_PER_DESK)
         first.notes.append(
-            f"No {project.item_noun} states its desks, so each has one for every {_LEAST_PER_DESK} m². "
+            f"No {project.item_noun} states its desks, so each has one for every "
+            f"{project.units.typed_text(_LEAST_PER_DESK)}. "
             "Change that under People, or add a room list."
         )
     if "today" in stated and 2 * sum(bool(person.today) for person in people) >= len(people):
@@ -553,8 +554,8 @@ def _tell_changes(table: Table, before: Project, after: Project) -> None:
         "No longer listed: {}.", (quoted(p.name) for p in before.people if folded(p.name) not in staying)
     )
     roles = {name: role for name, role in after.roles.items() if name not in before.roles}
-    norms = (f"{name} {as_text(role.area)}" for name, role in roles.items() if role.area)
-    table.tell("The norms in m² for a whole desk, until you change them: {}.", norms, 20)
+    norms = (f"{name} {as_text(after.units.typed(role.area))}" for name, role in roles.items() if role.area)
+    table.tell(f"The norms in {after.units.area} for a whole desk, until you change them: {{}}.", norms, 20)
     lowered = (name for name, role in roles.items() if role.area and role.area != need.usual_role(name).area)
     table.tell("Lowered the usual norm to the size of the offices here for: {}.", lowered)
 
@@ -775,11 +776,15 @@ def _has_own_data(project: Project, name: str) -> bool:
 def role_lines(project: Project) -> list[Line]:
     """A line for each role that somebody has."""
     return lines_of(
-        {p.role: project.roles.get(p.role, Role()) for p in project.people if p.role}, schema.ROLES
+        {p.role: project.roles.get(p.role, Role()) for p in project.people if p.role},
+        schema.ROLES,
+        project.units,
     )
 
 
 def take_roles(project: Project, lines: Sequence[Line]) -> Taken:
-    edit = Edit(lines, {line.cells[0] for line in lines}, "role", schema.ROLES, parser(project))
+    edit = Edit(
+        lines, {line.cells[0] for line in lines}, "role", schema.ROLES, parser(project), project.units
+    )
     roles = {name: edit.changed(row, project.roles.get(name, Role())) for row, name in edit.names.items()}
     return edit.taken(replace(project, roles={**project.roles, **roles}))

@@ -42,7 +42,7 @@ def _handout(project: Project, name: str, pictures: Mapping[str, bytes]) -> byte
     facts: dict[str, list[sheets.Cell]] = {
         "Name": [item.label if item.label != item.id else None for item in items],
         "Level": [join_list(item.levels) for item in items],
-        "Area (m²)": [item.area for item in items],
+        f"Area ({project.units.area})": [item.area and project.units.typed(item.area) for item in items],
     }
     for attribute in scale.weighable(project):
         if not headings.role(attribute) and folded(attribute) != "amount" and len(facts) < 9:

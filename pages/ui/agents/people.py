@@ -32,7 +32,11 @@ def show(project: Project) -> None:
             columns = [
                 Column("Role", fixed=True),
                 Column(f"Most per {project.item_noun}", 120, tip),
-                Column("m²", 56, f"The norm for a whole desk. With norms, each {agent} gets what it needs."),
+                Column(
+                    project.units.area,
+                    56,
+                    f"The norm for a whole desk. With norms, each {agent} gets what it needs.",
+                ),
                 Column("Desk", 64, "The part of a desk for those who have no figure of their own: 2/3."),
             ]
             table.edit("agents-roles", columns, role_lines, take_roles)
@@ -45,11 +49,12 @@ def _desks(project: Project) -> None:
     if not (unstated := needs.without_desks(project)):
         st.caption(in_all)
         return
-    shown = "" if project.area_per_desk is None else as_text(project.area_per_desk)
+    shown = "" if project.area_per_desk is None else as_text(project.units.typed(project.area_per_desk))
+    usual = needs.usual_area_per_desk(project)
     st.text_input(
-        "Area per desk, in m²",
+        f"Area per desk, in {project.units.area}",
         shown,
-        placeholder=str(needs.usual_area_per_desk(project) or "No estimate"),
+        placeholder=as_text(project.units.typed(usual)) if usual else "No estimate",
         **forms.bound("agents-desk", shown, with_area_per_desk),
     )
     forms.show_error("agents-desk")

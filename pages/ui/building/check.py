@@ -243,11 +243,12 @@ def _known_area(project: Project, level: str | None) -> None:
     what = _name(project, ids[0]) if len(ids) == 1 else f"the {counted(len(ids), project.item_noun)}"
 
     def measure() -> None:
-        if forms.edit(sheet.measure_area, ids, st.session_state["check-area"] or 0, level):
+        area = (st.session_state["check-area"] or 0) * float(project.units.stored(1))
+        if forms.edit(sheet.measure_area, ids, area, level):
             _progress().go("", None)
 
     st.number_input(
-        plain(f"Or type the area of {what} in m²"),
+        plain(f"Or type the area of {what} in {project.units.area}"),
         0.01,
         10_000_000.0,
         None,
@@ -263,7 +264,9 @@ def _card(project: Project, ids: tuple[str, ...]) -> None:
     if not (ids := tuple(name for name in ids if name in every)):
         return
     first, uses = every[ids[0]], {use_of(every[name]) for name in ids}
-    area = f", {float(first.area):,.1f} m²" if isinstance(first, Item) and first.area is not None else ""
+    area = (
+        f", {project.units.text(first.area, 1)}" if isinstance(first, Item) and first.area is not None else ""
+    )
     use = uses.pop() if len(uses) == 1 else None
 
     def with_chosen(project: Project, use: Use | None) -> Project:

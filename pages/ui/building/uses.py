@@ -29,7 +29,9 @@ def uses_table(project: Project, light_up: Callable[[tuple[str, ...]], None]) ->
             key = f"use-{each.name}-{each.use}"
             label = plain(each.name[:1].upper() + each.name[1:])
             name.button(label, f"show-{key}", type="tertiary", on_click=light_up, args=(each.spaces,))
-            size.caption(f"{len(each.spaces):,}" + (f" · {each.area:,.0f} m²" if each.area else ""))
+            size.caption(
+                f"{len(each.spaces):,}" + (f" · {project.units.text(each.area)}" if each.area else "")
+            )
             choice.selectbox(
                 plain(f"Use of {each.name}"),
                 USES,

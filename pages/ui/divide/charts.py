@@ -85,12 +85,14 @@ def shares_chart(report: PlanReport, colours: Mapping[str, str]) -> None:
 
 def stack_chart(report: PlanReport, colours: Mapping[str, str]) -> None:
     """A stack plan: a bar for each level, the highest on top, cut into the agents' parts of it."""
-    rows, unit = [], "m²" if report.has_areas else plural(report.project.item_noun)
+    units = report.project.units
+    rows, unit = [], units.area if report.has_areas else plural(report.project.item_noun)
     for level, parts in reversed(report.stack.items()):
         start = 0.0
         for name, size, is_agent in parts:
             colour = colours[name] if is_agent else _RESERVE if name == "Reserve" else _SPARE
-            end = start + float(size)
+            width = units.shown(size) if report.has_areas else float(size)
+            end = start + width
             rows.append(
                 {
                     "level": f"{_KEYED}Level {level}",
@@ -98,7 +100,7 @@ def stack_chart(report: PlanReport, colours: Mapping[str, str]) -> None:
                     "end": end,
                     "middle": (start + end) / 2,
                     "name": name,
-                    "size": f"{float(size):,.0f} {unit}",
+                    "size": f"{width:,.0f} {unit}",
                     "colour": colour,
                     "ink": text_colour(colour),
                 }

@@ -101,7 +101,9 @@ def _table(report: PlanReport) -> None:
         if any(cell is not None for cell in column)
     }
     looks = dict.fromkeys(figures, columns.figures())
-    looks |= dict.fromkeys(("Area (m²)", "Area per head (m²)"), st.column_config.NumberColumn(format="%,.1f"))
+    looks |= {
+        name: st.column_config.NumberColumn(format="%,.1f") for name in table if name.startswith("Area")
+    }
     looks["Name"] = columns.names(report.project.agent_noun.capitalize(), report.instance.agents)
     st.dataframe(table, hide_index=True, column_config=looks, height="content" if len(rows) <= 25 else 500)
 

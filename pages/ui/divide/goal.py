@@ -71,8 +71,9 @@ def tools(instance: Instance) -> None:
         st.caption(plain(f"{aim}, {within}."))
     grown, area = growth(project)
     if goal == RECOMMENDED and area:
+        size = f"{float(project.units.typed(area)):,g} {project.units.area}"
         st.checkbox(
-            plain(f"Take {float(area):,g} m² from the reserve first, for the growth of {listing(grown, 3)}"),
+            plain(f"Take {size} from the reserve first, for the growth of {listing(grown, 3)}"),
             True,
             key=_key("use-reserve"),
             help="That is what the newcomers earn. The reserve becomes that much smaller.",
@@ -189,16 +190,18 @@ def _settings(instance: Instance, recommending: bool) -> None:
                 persist_state="session",
             )
         if has_areas:
-            now = float(project.reserve.min_area) if project.reserve else 0.0
+            now = float(project.units.typed(project.reserve.min_area)) if project.reserve else 0.0
             st.number_input(
-                "Reserve, m²",
+                f"Reserve, {project.units.area}",
                 0.0,
                 value=now,
                 step=10.0,
                 format="%g",
                 help=plain(f"One block of {project.words.items} that nobody gets, kept for later growth."),
                 **forms.bound(
-                    "divide-reserve", now, lambda project, area: with_reserve(project, amount(area))
+                    "divide-reserve",
+                    now,
+                    lambda project, area: with_reserve(project, project.units.stored(amount(area))),
                 ),
             )
 

@@ -136,18 +136,19 @@ def accounts(settlement: Settlement, key: str = "divide") -> None:
 
 def _provision(report: PlanReport) -> None:
     """Two columns of figures, as four do not fit beside the picture."""
-    groups = Decision(report).groups.values()
+    groups, units = Decision(report).groups.values(), report.project.units
     figures: dict[str, list[tuple[Number | None, Number | None]]] = {
         "Desks": [(group.planned.desks, group.need.desks if group.need else None) for group in groups],
-        "m²": [(group.planned.area, group.need.area if group.need else None) for group in groups],
+        units.area: [(group.planned.area, group.need.area if group.need else None) for group in groups],
     }
     table = {"Name": [group.row.agent for group in groups]}
     looks = {"Name": columns.names(report.project.agent_noun.capitalize(), table["Name"], widest=230)}
     for unit, pairs in figures.items():
         if any(map(any, pairs)):
             heading = f"{unit} (need)" if any(need for _, need in pairs) else unit
+            figure = units.figure if unit == units.area else round
             table[heading] = [
-                f"{round(has or 0)}{f' ({round(need)})' if need else ''}" for has, need in pairs
+                f"{figure(has or 0)}{f' ({figure(need)})' if need else ''}" for has, need in pairs
             ]
             looks[heading] = columns.figures(width=92)
     st.dataframe(table, hide_index=True, column_config=looks, row_height=26)

@@ -47,6 +47,12 @@ def default_roles(project: Project) -> dict[str, Role]:
     return {name: replace(role, area=min(role.area or 0, most)) for name, role in roles.items()}
 
 
+def default_norms(project: Project) -> list[str]:
+    """The roles on the staff list whose norm is one of our guesses."""
+    norms, defaults = {p.role: project.role_of(p).area for p in project.people}, default_roles(project)
+    return [role for role, area in norms.items() if area in (defaults[role].area, usual_role(role).area)]
+
+
 def desk_part(project: Project, person: Person) -> Number:
     """Her own figure, else her role's, else a whole desk."""
     if person.desk is not None:

@@ -12,10 +12,10 @@ from cfd_core.model.instance import Instance
 from cfd_core.model.project import Person, Plan, Project, require_known
 from cfd_core.model.rule import Rule
 from cfd_core.planning.plan import Origin, is_out_of_date, make_plan, origin_of, settings_of
-from cfd_core.planning.seats import can_stay, free_desks, seats_in
+from cfd_core.planning.seats import can_stay, seats_in
 from cfd_core.planning.walks import with_short_walks
 from cfd_core.rules import Forbidden, Pinned, without
-from cfd_core.rules.seating import Sitter, desks_of, seating_rules, sitters
+from cfd_core.rules.seating import Sitter, desks_of, free_desks, seating_rules, sitters
 from cfd_core.rules.validity import violations
 
 _SEAT = "locked to "

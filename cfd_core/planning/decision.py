@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from cfd_core.errors import counted, listing
 from cfd_core.model.graph import removable
-from cfd_core.model.need import NEARLY, Need, default_roles, desk_part, has_norms, norms_alone, usual_role
+from cfd_core.model.need import NEARLY, Need, default_norms, desk_part, has_norms, norms_alone
 from cfd_core.model.numbers import Number, as_text, percent
 from cfd_core.model.project import Person, Project, Role
 from cfd_core.planning import claims, needs, provision
@@ -260,13 +260,12 @@ class Decision:
         return f"{rooms} ({', '.join(sizes)})" if sizes else rooms
 
     def _default_norms(self) -> Iterator[str]:
-        norms = {p.role: area for p in self.project.people if (area := self.project.role_of(p).area)}
-        defaults = default_roles(self.project)
-        if usual := [
-            role for role, area in norms.items() if area in (defaults[role].area, usual_role(role).area)
-        ]:
-            which = "" if len(usual) == len(norms) else f" for {listing(usual, _MOST_LISTED)}"
+        normed = {p.role for p in self.project.people if self.project.role_of(p).area}
+        if usual := default_norms(self.project):
+            which = "" if len(usual) == len(normed) else f" for {listing(usual, _MOST_LISTED)}"
             yield f"The norms{which} are this program's defaults, and come from no regulation."
+            if not (which or self.report.origin.from_today):
+                yield "They are minimums. Where space allows, people are spread out, evenly over the groups."
 
     def _joins(self, item: str) -> bool:
         instance = self.report.instance

@@ -1,8 +1,8 @@
 """Who sits where, by an integer program for each set of agents whose people wish to be near each other.
 
 A plan stores its seats, so that one change by hand changes one thing. `_Gain` lists the aims, and `comfort`
-then improves on what they leave open. The work is limited by counts alone, so the same plan always gets the
-same seats.
+and `precedence` then improve on what they leave open. The work is limited by counts alone, so the same plan
+always gets the same seats.
 """
 
 from __future__ import annotations
@@ -23,10 +23,19 @@ from cfd_core.model.need import AREA_PER_DESK, usual_role
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person, Plan, Project
 from cfd_core.model.ranks import is_secretary, rank_of
-from cfd_core.planning.comfort import Privacy, Room, privacy_of, settle_in
+from cfd_core.planning.comfort import Room, privacy_of, settle_in
 from cfd_core.planning.integer_program import IntegerProgram
+from cfd_core.planning.precedence import seat_by_rank
 from cfd_core.rules.levels import level_numbers
-from cfd_core.rules.seating import ANY_NUMBER, Sitter, desks_of, is_private, sitters
+from cfd_core.rules.seating import (
+    ANY_NUMBER,
+    Sitter,
+    desk_attribute,
+    desks_of,
+    free_desks,
+    is_private,
+    sitters,
+)
 
 _USUAL_NORMS: Mapping[int | None, int] = {1: 18, 2: 12}
 """In m², by how many may share a room."""
@@ -91,6 +100,7 @@ def seat(
     by_role = {role: privacy_of(role) for role in {person.role for person in people}}
     privacy = {person.name: by_role[person.role] for person in people}
     labs = {v for v, item in enumerate(project.divided) if item.use == "lab"}
+    has_desks = desk_attribute(project) is not None
     rooms: dict[str, int] = {}
     proven = True
 
@@ -118,9 +128,11 @@ def seat(
             walks = _walks(instance, levels, members, rooms, free, offices)
             near = partial(wishes_met, [p for p in own if p.near])
             settle_in(rooms, free, offices, kinds, norms, privacy, walks, near)
-            tied = {*walks, *(name for p in own if p.near for name in (p.name, p.near))}
+            tied = {name for p in own if p.near for name in (p.name, p.near)}
             untied = [p for p in members if p.name in free and p.name not in tied]
-            rooms |= _by_rank(untied, rooms, offices, kinds, norms, privacy)
+            # Only its stated desks show that a large room is open plan.
+            singles = {v for v, r in offices.items() if r.is_private or (r.is_measured and not has_desks)}
+            seat_by_rank(rooms, untied, offices, singles, kinds, norms)
             heads = [p for p in members if kinds[p.name].per_room == 1 and p.name in rooms]
             secretaries = [
                 p.name for p in members if p.name in free and not p.near and is_secretary(p.role or "")
@@ -130,6 +142,7 @@ def seat(
                 way = _links_from(instance, levels, [rooms[head.name]], offices)
                 walks |= {name: {v: _TO_HEAD * links for v, links in way.items()} for name in secretaries}
                 settle_in(rooms, free - {p.name for p in heads}, offices, kinds, norms, privacy, walks, near)
+                seat_by_rank(rooms, untied, offices, singles, kinds, norms)
 
     named = {p.name: instance.items[rooms[p.name]] for p in people if p.name in rooms}
     return Seats(
@@ -177,42 +190,10 @@ def desks_left(project: Project, seats: Mapping[str, str]) -> dict[str, Number]:
     return {item.id: free_desks(count, seated[item.id]) for item, count in rooms if count < ANY_NUMBER}
 
 
-def free_desks(desks: int, seated: Collection[Sitter]) -> Number:
-    """How many of an item's `desks` can still be taken beside those who are `seated` in it."""
-    return min([desks, *(each.per_room for each in seated)]) - sum(each.part for each in seated)
-
-
 def _norm(project: Project, person: Person) -> int:
     """The m² that suit her at a whole desk. Without a norm for her role, those who share least need most."""
     role = project.role_of(person)
     return math.ceil(role.area or _USUAL_NORMS.get(role.per_room) or usual_role(person.role).area or 0)
-
-
-def _by_rank(
-    people: Sequence[Person],
-    seats: Mapping[str, int],
-    offices: Mapping[int, Room],
-    kinds: Mapping[str, Sitter],
-    norms: Mapping[str, int],
-    privacy: Mapping[str, Privacy],
-) -> dict[str, int]:
-    """Those who have a room to themselves and differ only in rank swap rooms, the largest to the highest."""
-    occupants, alike = Counter(seats.values()), defaultdict(list)
-    for person in people:
-        if person.name in seats and occupants[seats[person.name]] == 1:
-            alike[kinds[person.name], norms[person.name]].append(person)
-
-    def precedence(person: Person) -> tuple[float, ...]:
-        return rank_of(person.role), -privacy[person.name].shared, -offices[seats[person.name]].area
-
-    swapped: dict[str, int] = {}
-    for peers in alike.values():
-        ranked = sorted(peers, key=precedence)
-        largest = sorted(
-            (seats[p.name] for p in peers), key=lambda v: (not offices[v].is_private, -offices[v].area)
-        )
-        swapped.update(zip((p.name for p in ranked), largest, strict=True))
-    return swapped
 
 
 def _walks(

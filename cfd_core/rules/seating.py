@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -92,6 +92,11 @@ def sitters(project: Project, people: Sequence[Person]) -> list[Sitter]:
         per_room = project.role_of(person).per_room or ANY_NUMBER
         found.append(Sitter(per_room, needs, suitable[needs], desk_part(project, person)))
     return found
+
+
+def free_desks(desks: int, seated: Collection[Sitter]) -> Number:
+    """How many of an item's `desks` can still be taken beside those who are `seated` in it."""
+    return min([desks, *(each.per_room for each in seated)]) - sum(each.part for each in seated)
 
 
 def seating_rules(project: Project, given: Sequence[Sitter] = ()) -> Iterator[Seating]:

@@ -67,7 +67,7 @@ def test_needs_are_met_if_they_can_be_and_no_room_could_be_given_up(seed):
     rng = random.Random(seed)
     parts = [1, Fraction(3, 5), Fraction(2, 5)]
     groups = {name: rng.choices(parts, k=rng.randint(2, 4)) for name in "AB"}
-    project = staffed([corridor(rng.choices([8, 12, 20], k=6))], groups, rng.choice([9, 14, 20]))
+    project = staffed([corridor(rng.choices([8, 12, 20], k=6))], groups, rng.choice([10, 14, 20]))
     instance, needs = as_instance(project), [need.area for need in needs_of(project).values()]
 
     def level(bundles):

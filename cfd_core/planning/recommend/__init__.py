@@ -21,6 +21,7 @@ from cfd_core.planning.recommend.need import meet_needs, without_idle_labs
 from cfd_core.planning.recommend.request import Fairness, Recommendation, Request
 from cfd_core.planning.recommend.restrict import (
     keep_area,
+    keep_offices,
     keep_rooms_for_heads,
     leave_labs_open,
     place_reserve,
@@ -35,6 +36,7 @@ def recommend(request: Request, budget: Budget) -> Recommendation:
     request = choose_buildings(request, budget.part(0.3))
     request = leave_labs_open(request, budget.part(0.2))
     request = keep_rooms_for_heads(request, budget.part(0.2))
+    request = keep_offices(request, budget.part(0.3))
     request = keep_area(request, budget.part(0.15))
     fairness = _how_fair(request, budget, 0.35)
     if fairness.plan is None and not (fairness.claim.proven or request.today):

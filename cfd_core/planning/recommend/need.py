@@ -27,6 +27,7 @@ from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
 from cfd_core.planning.leximin import score
 from cfd_core.planning.minimum_area import area_kept, area_ratios, most_area, with_min_area
+from cfd_core.planning.recommend.headcount import counts_offices, office_rules
 from cfd_core.planning.recommend.request import Fairness, Request, Terms
 from cfd_core.planning.recommend.suitability import (
     PARTS_OF_NORM,
@@ -85,12 +86,16 @@ def meet_needs(request: Request, budget: Budget) -> Fairness:
         instance = instance.with_rules(*for_heads)
     # Where every need is met, nothing is claimed of other plans.
     scope = request.scope if level < 1 else ()
-    claim = Claim(score(instance, plan), proven=level == 1 or found.proven, scope=scope)
+    claim = Claim(score(instance, plan), proven=level == 1 or found.proven, scope=scope, bundles=plan)
     least = level if level == 1 else level * (1 - request.tolerance)
     stated = Fraction(math.floor(least * 1000), 1000)
     rules = tuple(AtLeast((agent,), stated * need) for agent, need in enumerate(needs))
     terms = Terms(rules, claims.need_terms(stated, request.project.agent_noun))
-    return Fairness(claim, plan, with_min_area(instance, needs, least), terms=terms)
+    enough = with_min_area(instance, needs, least)
+    if counts_offices(request):
+        for_offices, plan = office_rules(request, [enough], plan, budget)
+        enough = enough.with_rules(*for_offices)
+    return Fairness(claim, plan, enough, terms=terms)
 
 
 def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles:
@@ -103,6 +108,7 @@ def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles
     suitability = request.suitability
     wanted = suitability.rules(suitability.wanted)
     stated = replace(enough, rules=tuple(rule for rule in enough.rules if rule not in wanted))
+    in_use = _in_use(request)
 
     @cache
     def trimmed(plan: Bundles) -> Bundles:
@@ -111,7 +117,9 @@ def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles
         if in_hand is None:
             plan = suitability.with_large_rooms(enough, plan, request.site.levels)
             plan = _with_better_rooms(request, suitability.kept(stated, plan), plan)
-        return without_surplus(suitability.kept(stated, plan), needs, plan)
+        return without_surplus(
+            suitability.kept(stated, plan), needs, plan, lambda a, own: in_use[a].isdisjoint(plan[a] - own)
+        )
 
     if in_hand and not violations(enough, in_hand):
         return trimmed(in_hand)
@@ -167,6 +175,15 @@ def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles
         if not budget.expired():
             plan = improved(plan, plan, budget.part(time))
     return plan if in_hand else _topped_up(request, stated, plan, rank, budget)
+
+
+def _in_use(request: Request) -> Bundles:
+    """The rooms of the plan in hand in which people were spread out. They are not moved together again."""
+    project, index = request.project, request.instance.item_index
+    if not (request.in_hand and project.plan and counts_offices(request)):
+        return (frozenset(),) * len(request.needs)
+    seats = {index.get(project.plan.seats.get(person.name, "")) for person in project.people}
+    return tuple(own & seats for own in request.in_hand)
 
 
 def _topped_up(

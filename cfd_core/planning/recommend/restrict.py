@@ -27,6 +27,7 @@ from cfd_core.planning.minimum_area import (
     with_max_area,
     with_min_area,
 )
+from cfd_core.planning.recommend.headcount import counts_offices, office_rules
 from cfd_core.planning.recommend.request import Request
 from cfd_core.planning.reserve import divided
 from cfd_core.rules.obstacles import obstacles
@@ -89,6 +90,28 @@ def keep_rooms_for_heads(request: Request, budget: Budget) -> Request:
         instance=instance.with_rules(*rules),
         starts=(plan, *request.starts),
         scope=(*request.scope, claims.heads_scope(request.project.item_noun)),
+    )
+
+
+def keep_offices(request: Request, budget: Budget) -> Request:
+    """Without norms, offices go by headcount, within the band or, if need be, a tenth below it."""
+    if request.needs or not counts_offices(request):
+        return request
+    instance, earned = request.instance, earned_areas(request.instance)
+    starts = (*filter(None, [request.in_hand]), *request.starts)
+    if (plan := most_area(instance, earned, BAND[0], budget.part(0.3), starts).bundles) is None:
+        return request
+    parts = BAND[0], BAND[0] - _BAND_STEP, _ROUGH_MIN_AREA
+    levels = dict.fromkeys(area_kept(instance, earned, plan, part) for part in parts)
+    roomy = [with_min_area(instance, earned, level) for level in levels]
+    rules, plan = office_rules(request, roomy, plan, budget)
+    if not rules:
+        return request
+    return replace(
+        request,
+        instance=instance.with_rules(*rules),
+        starts=(plan, *request.starts),
+        scope=(*request.scope, claims.headcount_scope(request.project.agent_noun)),
     )
 
 

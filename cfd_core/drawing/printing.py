@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from cfd_core.drawing.layout.levels import level_title
@@ -35,18 +35,21 @@ class Detail:
     scene: Scene
 
 
-def pictures(draw: Draw, overview_height: int, numbered: bool) -> tuple[Scene, list[Detail]]:
+def pictures(
+    draw: Draw, overview_height: int, numbered: bool, skipped: Collection[str] = ()
+) -> tuple[Scene, list[Detail]]:
     """The overview, and the details if it is too small to hold the names. `draw` takes a level.
 
     A level is halved until few of a part's names are too small for their items; those stand beside them.
     If that would take more than MOST_PICTURES, each level gets one. If `numbered`, an overview with details
-    gives each agent's number for her name.
+    gives each agent's number for her name. The `skipped` levels get no details.
     """
     whole = draw(None, Viewport(_PAGE.width, overview_height, numbered=numbered))
     if _is_legible(_sizes(whole), whole.pixel):
         return draw(None, Viewport(_PAGE.width, overview_height, LEAST_TEXT)), []
     page = replace(_PAGE, least_text=0)
-    levels = [(panel.level, draw(panel.level, replace(page, draft=True))) for panel in whole.panels]
+    wanted = [panel.level for panel in whole.panels if panel.level not in skipped]
+    levels = [(level, draw(level, replace(page, draft=True))) for level in wanted]
     parts = {
         level: list(_parts([n.spot for n in drawn.nodes], _sizes(drawn), _PAGE)) for level, drawn in levels
     }

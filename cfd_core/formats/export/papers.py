@@ -29,6 +29,7 @@ from cfd_core.formats.export.cuts import surveys
 from cfd_core.formats.export.tables import caution, findings, maximin_shares, rounded, undirected
 from cfd_core.formats.sheets import distinct_titles
 from cfd_core.model.numbers import as_text, money_text, percent, percents_apart, share_text
+from cfd_core.model.project import Project
 from cfd_core.planning.claims import CONSIDERED
 from cfd_core.planning.consultation import offers_of_rooms
 from cfd_core.planning.decision import Decision, is_decision
@@ -93,8 +94,9 @@ def common(report: PlanReport, with_people: bool = False) -> bytes:
     first_rules = sorted(report.rules, key=lambda check: bool(check[0]))[:_MOST_RULES_ON_FIRST_PAGE]
     height = _room_for_overview(report, [text for _, text in (*report.checks, *first_rules)])
     decision = Decision(report) if is_decision(report.project) else None
-    overview, details = printing.pictures(draw, _HIGHEST_OVERVIEW if decision else height, numbered=many)
-    is_repeated = decision is not None and len(details) == len(overview.panels)
+    idle = _idle_levels(report.project)
+    overview, details = printing.pictures(draw, _HIGHEST_OVERVIEW if decision else height, many, idle)
+    is_repeated = decision is not None and len(details) == sum(p.level not in idle for p in overview.panels)
     widest_word = max(width_of(word) for row in report.rows for word in row.agent.split())
     return _renderer("report.html", report)(
         people=people,
@@ -163,6 +165,12 @@ def _renderer(template: str, report: PlanReport) -> Callable[..., bytes]:
         "date": f"{today.day} {today:%B %Y}",
     }
     return lambda **facts: page.render(always, **facts).encode("utf-8", "replace")
+
+
+def _idle_levels(project: Project) -> set[str]:
+    """Those on which nothing is divided, such as a roof with a machine room."""
+    levels = {level for item in project.items for level in item.levels}
+    return levels.difference(*(item.levels or levels for item in project.divided))
 
 
 def _room_for_overview(report: PlanReport, checks: Iterable[str]) -> int:

@@ -626,3 +626,11 @@ def test_the_papers_give_a_claim_with_its_scope_and_the_report_has_the_replay():
     text, status = Page(export(project, plan, ".html")).text, sheets(project, plan)["Verdicts"][1][2]
     assert all(said in text and said in status for said in ("Proven", *origin.claim.scope))
     assert origin.replay in text
+
+
+def test_a_level_on_which_nothing_is_divided_gets_no_picture():
+    project = big_building(levels=6, rooms_a_level=40, groups=3)
+    top = project.items[-1].levels
+    items = tuple(item.with_use("common") if item.levels == top else item for item in project.items)
+    page = export(replace(project, items=items), Plan("Plan", {project.agents[0].name: ("1.00",)}), ".html")
+    assert page.count(b"<figcaption>") == 5

@@ -13,11 +13,10 @@ from typing import NamedTuple
 from cfd_core.errors import counted, listing
 from cfd_core.model.graph import removable
 from cfd_core.model.need import NEARLY, Need, default_norms, desk_part, has_norms, norms_alone
-from cfd_core.model.numbers import Number, as_text, percent
+from cfd_core.model.numbers import Number, percent
 from cfd_core.model.project import Person, Project, Role
 from cfd_core.planning import claims, needs, provision
 from cfd_core.planning.report import PlanReport, Row
-from cfd_core.planning.summary import area_text
 
 _MOST_LISTED, _MOST_NAMED = 12, 3
 _NOT_DIVIDED = {"common": "common room", "corridor": "corridor", "stair": "stair"}
@@ -101,6 +100,10 @@ class Decision:
     @cached_property
     def knows_today(self) -> bool:
         return self.project.today is not None or any(person.today for person in self.project.people)
+
+    @cached_property
+    def has_several_buildings(self) -> bool:
+        return len({item.building for item in self.project.divided}) > 1
 
     @cached_property
     def groups(self) -> dict[str, Group]:
@@ -217,7 +220,7 @@ class Decision:
         else:
             yield f"No norms are set, so each {project.agent_noun} is due an area in proportion to its size."
         if alone := norms_alone(project).values():
-            norm = "the norm" if has_norms(project) else f"the usual {as_text(max(alone))} m²"
+            norm = "the norm" if has_norms(project) else f"the usual {project.units.typed_text(max(alone))}"
             yield (
                 f"Whoever sits alone by role should have a {noun} of at least {percent(NEARLY)} of {norm}. "
                 f"For that, a {project.agent_noun} may get more than it is due."
@@ -253,7 +256,8 @@ class Decision:
     def describe(self, space: Space) -> str:
         """Such as "5 rooms (120 m², 9 desks)". Labs are counted apart, as their area is left out."""
         labs = sum(self.project.item_by_id[item].use == "lab" for item in space.items)
-        sizes = [area_text(space.area) + (" without labs" if labs else "")] if space.area else []
+        but = " without labs" if labs else ""
+        sizes = [self.project.units.short_text(space.area) + but] if space.area else []
         sizes += [counted(space.desks, "desk")] if space.desks else []
         rooms = counted(len(space.items) - labs, self.project.item_noun)
         rooms += f" and {counted(labs, 'lab')}" if labs else ""
@@ -273,7 +277,7 @@ class Decision:
         return instance.item_index[item] not in removable(instance.neighbours, own)
 
     def _buildings(self) -> Iterator[str]:
-        if len({item.building for item in self.project.divided}) < 2:
+        if not self.has_several_buildings:
             return
         housed: dict[str, list[str]] = {}
         for row in self.report.rows:
@@ -324,7 +328,8 @@ class Decision:
         there = sum(report.instance.areas)
         needed = sum(row.need.area or 0 for row in report.rows if row.need)
         is_tight = short and there < needed * (1 - report.tolerance)
-        why = f" The norms ask for {float(needed):,.0f} m², and there are only {float(there):,.0f}."
+        units = self.project.units
+        why = f" The norms ask for {units.text(needed)}, and there are only {units.figure(there)}."
         return f"The plan leaves {listing(told)}.{why if is_tight else ''}" if told else ""
 
     def _desks_rest_on(self) -> str:
@@ -334,7 +339,7 @@ class Decision:
         per_desk = project.area_per_desk or needs.usual_area_per_desk(project)
         if not unstated:
             return f"Desks are as listed for each {project.item_noun}."
-        estimate = f"one desk for each {as_text(per_desk)} m²" if per_desk else "none"
+        estimate = f"one desk for each {project.units.typed_text(per_desk)}" if per_desk else "none"
         return (
             f"No number of desks is listed for {counted(unstated, project.item_noun)}: {estimate} is assumed."
         )

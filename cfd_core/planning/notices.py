@@ -17,7 +17,6 @@ from cfd_core.model.project import Person
 from cfd_core.planning.decision import Decision, Group, Space
 from cfd_core.planning.plan import BY_HAND
 from cfd_core.planning.provision import GUESSED_AREAS, small_rooms
-from cfd_core.planning.summary import area_text
 
 _ALL = 1000
 
@@ -59,12 +58,16 @@ def notice(decision: Decision, agent: str) -> Notice:
 
 def in_short(decision: Decision, agent: str) -> Iterator[str]:
     group = decision.groups[agent]
-    where = f" in {listing(group.row.buildings)}" if group.row.buildings else ""
+    where = (
+        f" in {listing(group.row.buildings)}"
+        if group.row.buildings and decision.has_several_buildings
+        else ""
+    )
     yield f"You get {decision.describe(group.planned)}{where}."
     if group.today and not group.is_new:
         yield from _against_today(decision, group, group.today)
     if (need := group.need) and group.people:
-        area = f"{area_text(need.area)} and " if need.area else ""
+        area = f"{decision.project.units.short_text(need.area)} and " if need.area else ""
         desks = counted(int(need.desks), "desk")
         yield f"With {counted(len(group.people), 'person')}, you need {area}{desks}."
         if need.desks < len(group.people):

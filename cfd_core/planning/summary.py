@@ -12,7 +12,7 @@ from cfd_core import rules
 from cfd_core.concepts import ALL_CONCEPTS, RANKED, applicable
 from cfd_core.errors import counted, listing, plural
 from cfd_core.model.budget import Budget
-from cfd_core.model.numbers import Number, money_text, percent, percents_apart
+from cfd_core.model.numbers import money_text, percent, percents_apart
 from cfd_core.model.project import Item
 from cfd_core.planning import frontage, provision
 from cfd_core.planning.adjust import lock_note
@@ -35,10 +35,6 @@ ANSWERS = {True: "yes", False: "no", None: "note"}
 _MOST_FAULTS, _MOST_WAYS = 3, 5
 _ROUNDING = Fraction(1, 50)
 """A payment is rounded to the cent, which must not take it over the tolerance."""
-
-
-def area_text(area: Number) -> str:
-    return f"{float(area):,.0f} m²" if area >= 100 else f"{float(area):.3g} m²"
 
 
 def first_few(faults: Sequence[str]) -> list[str]:

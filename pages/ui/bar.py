@@ -99,6 +99,12 @@ def _settings(turn: str) -> None:
             help="The word that the pages and the report use. Pick one, or type your own in the singular.",
             **bound(field),
         )
+    if not project.is_land and any(item.area for item in project.items):
+        st.checkbox(
+            "Show square feet",
+            project.feet,
+            **forms.bound(f"frame-feet-{turn}", project.feet, lambda now, feet: replace(now, feet=feet)),
+        )
     st.caption(
         "Not saved: see the notice." if state.session().save_fault else "Every change is saved at once."
     )

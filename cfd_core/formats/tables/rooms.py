@@ -20,6 +20,7 @@ from cfd_core.formats.tables.table import MAX_CELLS, NAMING, Table, filled
 from cfd_core.model import numbers
 from cfd_core.model.edits import Edge
 from cfd_core.model.project import Aside, Item, Project
+from cfd_core.model.words import LAND
 from cfd_core.rules.seating import DESK_HEADINGS, DESKS
 
 _FACTS = frozenset(("area", "next", "corridor", "level", "aside"))
@@ -67,7 +68,9 @@ def read(tables: Sequence[Table], linked: Collection[str]) -> tuple[Project, lis
     edges = [edge for table, rows in records for edge in _links(table, rows, known)]
     tables[-1].notes += known.notes()
     agent_noun = "group" if noun in ("room", "office") else "agent"
-    return with_one_spelling(Project(items=tuple(items), item_noun=noun, agent_noun=agent_noun)), edges
+    feet = noun not in LAND and any(table.is_in_feet for table in tables)
+    project = Project(items=tuple(items), item_noun=noun, agent_noun=agent_noun, feet=feet)
+    return with_one_spelling(project), edges
 
 
 def _records(table: Table, noun: str, linked: Collection[str]) -> list[int]:
@@ -183,7 +186,8 @@ def described(
             aside=table.parsed(row, "aside", _aside) if table.text(row, "aside") else item.aside,
             building=inventory.building_of(table, row) or item.building,
         )
-    return replace(project, items=tuple(items.values())), [
+    feet = project.feet or (table.is_in_feet and not project.is_land)
+    return replace(project, items=tuple(items.values()), feet=feet), [
         h for h, cells in others.items() if set(cells) - {""}
     ]
 

@@ -528,9 +528,14 @@ class Table(Sheet):
             return areas
         unit, rival = (stated, "") if stated else self._unstated_unit(role, noun, areas, measured)
         self.choose("area-unit", "Unit of area", tuple(headings.AREA_UNITS), unit, rival)
-        if unit != "m²":
+        if unit != "m²" and (unit != "ft²" or noun in LAND):
             self.notes.append(f"Converted the areas from {unit} to m².")
         return areas if stated or unit == "m²" else in_unit(unit)
+
+    @property
+    def is_in_feet(self) -> bool:
+        """Whether `areas` has read its figures as ft²."""
+        return any((guess.key, guess.value) == ("area-unit", "ft²") for guess in self.guesses)
 
     def _unstated_unit(
         self, role: str, noun: str, areas: Sequence[Number | None], measured: Sequence[Number | None]

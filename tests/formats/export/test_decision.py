@@ -77,7 +77,7 @@ def test_levels_that_each_have_a_picture_are_not_shown_once_more():
 def test_a_notice_tells_names_with_commas_apart():
     people = tuple(replace(p, name=f"Last{p.name[-1]}, First") for p in ARRIVAL.people)
     text = notices(replace(ARRIVAL, people=people))["notice Vision.html"]
-    assert "Last4, First (Postdoc); and Last5, First (Postdoc)" in text
+    assert "Last4, First (Postdoc) and Last5, First (Postdoc)" in text
 
 
 def test_buildings_shared_desks_and_a_lab_that_nobody_gets_are_spelled_out():

@@ -73,7 +73,7 @@ def test_areas_are_converted_and_the_values_follow_them_unless_the_column_is_dec
     joined = join("Room,Area (sq ft)\n007,1000\nNA,", project)
     assert [item.area for item in joined.project.items][::3] == [Fraction("92.90304"), 13]
     assert values_of(joined)["A"]["007"] == Fraction("92.90304")
-    assert says(joined, "007 (10.0 to 92.9 m²)")
+    assert says(joined, "007 (107.6 to 1,000.0 ft²)")
     assert join("Room,Area (sq ft)\n007,1000", project, area="").project.items[0].area == 10
 
 

@@ -681,18 +681,19 @@ def with_one_person_a_row(sheet: Sheet, project: Project) -> Sheet:
     if known or "person" in headings.columns(header, schema.STAFF_LIST) or any(map(headings.role, header)):
         return sheet
     below = [r for r in range(top + 1, len(sheet.rows)) if headings.role(cell(sheet.rows[r], 0)) != "name"]
-    rows, lines, full = list[Row](), list[int](), dict[str, int]()
+    rows, lines, full = list[Row](), list[int](), Counter[str]()
     for (column, group), row in product(enumerate(header[:_MOST_COLUMNS]), below):
         text = cell(sheet.rows[row], column)
         if not (group and text) or (row == below[-1] != below[0] and typed.looks_numeric(text)):
             continue
-        if (match := _FULL_NAME.fullmatch(text[:200])) and text not in items:
-            full[text] = column
+        match = None if text in items else _FULL_NAME.fullmatch(text[:200])
+        full[group] += 1 if match else -1
         name, role = match.groups("") if match else (text, "")
         beside = "" if cell(header, column + 1) else cell(sheet.rows[row], column + 1)
         rows.append((name, group, role or beside))
         lines.append(sheet.lines[row])
-    if 10 * len(full) < 9 * len(rows) or len(set(full.values())) < 2:
+    # Most cells of each column are full names, and hardly any comes twice.
+    if len(full) < 2 or min(full.values()) <= 0 or 10 * len({row[0] for row in rows}) < 9 * len(rows):
         return sheet
     note = "Took each column as a group, with its people under the heading."
     return sheet.with_rows([("Name", "Group", "Role"), *rows], [sheet.lines[top], *lines], [note])

@@ -156,9 +156,8 @@ def read_tables(project: Project, tables: Sequence[Table]) -> Reading:
         first.notes += shared_today(changed, changed.today, "It counts for")
     summary = f"Read {counted(len(people), 'person')} in {counted(len(sizes), project.agent_noun)}."
     asked = [_desks_asked(changed, first)] if has_presence else []
-    notes = dict.fromkeys(
-        (summary, *unmet_needs(changed), *asked, *(n for table in tables for n in table.notes))
-    )
+    told = sorted((n for table in tables for n in table.notes), key=lambda n: not n.startswith(TO_CHECK))
+    notes = dict.fromkeys((summary, *unmet_needs(changed), *asked, *told))
     return Reading(changed).adding(notes)
 
 
@@ -526,8 +525,11 @@ def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader) -> lis
     if by_lift:
         notes.append(f"Took {remark} as the need for a level with a lift. Check the {noun} for steps.")
         return [f"level={' or '.join(sorted(by_lift.union(ground)))}"]
-    if len(levels) > 1 and 0 < height(lowest := min(sorted(levels), key=height)) < math.inf:
-        notes.append(f"Took {remark} as the need for the lowest level, {lowest}, as no lift is known.")
+    if len(levels) > 1 and (above := sorted(level for level in levels if 0 < height(level) < math.inf)):
+        lowest = min(above, key=height)
+        notes.append(
+            f"Took {remark} as the need for level {lowest}, the lowest above ground, as no lift is known."
+        )
         return [f"level={lowest}"]
     notes.append(f"Left out {remark}, as no step-free {noun} is known. Add a room list that says so.")
     return []

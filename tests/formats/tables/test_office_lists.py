@@ -232,7 +232,9 @@ def test_who_sits_alone(roles, are_heads):
     ],
 )
 def test_who_cannot_take_stairs_sits_on_the_lowest_level_if_no_lift_is_known(remark, is_need):
-    rooms = Project(items=tuple(Item(n, 20, levels=(n,)) for n in "32"), item_noun="room", agent_noun="group")
+    rooms = Project(
+        items=tuple(Item(n, 20, levels=(n,)) for n in "3B2"), item_noun="room", agent_noun="group"
+    )
     project = staffed([HEADER, [*STAFF[0], None, remark], *STAFF[1:]], rooms)
     assert project.people[0].needs == ({"level": ("2",)} if is_need else {})
 
@@ -369,14 +371,14 @@ def test_a_column_for_each_group(plan, tmp_path):
         ["Logic", "Vision"],
         ["Prof. Ann Berg", "Fox, Di"],
         ["Ben Roy (Postdoc)", "Ed Kim"],
-        ["Cy Ode"],
+        ["Sukarno"],
     ]
     (path := tmp_path / "staff.xlsx").write_bytes(xlsx(rows))
     for project in (staffed(rows), load.load([plan, path])):
         assert [row[:3] for row in rows_of(project)] == [
             ["Prof. Ann Berg", "Logic", "Professor"],
             ["Ben Roy", "Logic", "Postdoc"],
-            ["Cy Ode", "Logic", ""],
+            ["Sukarno", "Logic", ""],
             ["Fox, Di", "Vision", ""],
             ["Ed Kim", "Vision", ""],
         ]

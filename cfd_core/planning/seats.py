@@ -130,8 +130,10 @@ def seat(
             settle_in(rooms, free, offices, kinds, norms, privacy, walks, near)
             tied = {name for p in own if p.near for name in (p.name, p.near)}
             untied = [p for p in members if p.name in free and p.name not in tied]
-            # Only its stated desks show that a large room is open plan.
-            singles = {v for v, r in offices.items() if r.is_private or (r.is_measured and not has_desks)}
+            singles = {v for v, room in offices.items() if room.is_private}
+            # Only stated desks show that a large room is open plan, and only if it is the exception.
+            if not has_desks or 2 * len(singles) < len(offices):
+                singles |= {v for v, room in offices.items() if room.is_measured}
             seat_by_rank(rooms, untied, offices, singles, kinds, norms)
             heads = [p for p in members if kinds[p.name].per_room == 1 and p.name in rooms]
             secretaries = [

@@ -32,7 +32,7 @@ DESK_HEADINGS = (
 )
 ANY_NUMBER = 1_000_000
 """Stands for no limit on the people in one item."""
-_OPEN_PLAN = 5
+_OPEN_PLAN, _GROUP_OFFICE_DESKS, _GROUP_OFFICE_AREA = 5, 4, 32
 
 
 class Sitter(NamedTuple):
@@ -78,7 +78,8 @@ def desks_of(project: Project) -> tuple[int, ...]:
 
 def is_private(area: Number, desks: int) -> bool:
     """Whether an item can be one person's office. A lab has no office `area`, and open plan many `desks`."""
-    return bool(area) and not _OPEN_PLAN <= desks < ANY_NUMBER
+    too_many = _GROUP_OFFICE_DESKS if area >= _GROUP_OFFICE_AREA else _OPEN_PLAN
+    return bool(area) and not too_many <= desks < ANY_NUMBER
 
 
 def sitters(project: Project, people: Sequence[Person]) -> list[Sitter]:

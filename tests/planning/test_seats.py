@@ -235,6 +235,11 @@ def test_a_head_does_not_block_four_desks_while_the_others_are_cramped():
     assert 0 in seats["PhD student"] and seats["Professor"].isdisjoint(seats["PhD student"])
 
 
+def test_a_head_takes_a_little_less_than_her_norm_rather_than_an_office_for_four():
+    roles = ["Professor", "Senior Lecturer", *["PhD student"] * 4]
+    assert rooms_by_role([(34, 4), (16, 2), (44, 5)], roles)["Professor"] == {1}
+
+
 def test_a_secretary_goes_a_door_further_rather_than_into_a_room_of_five():
     roles = ["Professor", "Secretary", *["PhD student"] * 6]
     assert rooms_by_role([(18, 1), (45, 5), (18, 2)], roles)["Secretary"] == {2}

@@ -152,7 +152,7 @@ def suitability_of(
     private = private_rooms(instance, desks)
     large = cache(lambda least: rooms_from(instance, least) & private)
     rooms = zip(project.divided, desks, strict=True)
-    has_others = any(count and (item.use == "lab" or not is_private(1, count)) for item, count in rooms)
+    has_others = any(n and (item.use == "lab" or not is_private(item.area or 1, n)) for item, n in rooms)
     members: dict[str, list[str]] = defaultdict(list)
     for person in project.people:
         members[person.agent].append(person.name)

@@ -83,7 +83,7 @@ _TITLES = (
     (
         Rank.VICE_PRESIDENT,
         r"[sea]?v ?p|(?:vi[cz]er?|pro|con)(?:re[ckt]t|pr[ea]sid)\w+|pro vice chancellor|vice provost"
-        r"|senior director"
+        r"|senior director|prof(?:essor)? (?:and |: )?(?:chair|head)|chair (?:and |: )?(?:assoc\w* )?prof\w*"
         r"|(?:department|dept) (?:chair|head)|(?:chair|head) : (?:the )?(?:department|school)"
         r"|(?:bereichs|hauptabteilungs)leit\w+",
     ),
@@ -116,12 +116,13 @@ _TITLES = (
     (
         Rank.MANAGER,
         r"\w*manager(?:in)?|mgr|supervisora?|lead(?:er)?|principal|responsabi?le|\w*leider|gerente"
-        r"|encargad[oa]|capo\w*",
+        r"|encargad[oa]|capo\w*|(?:financial|corporate) controller|comptroller"
+        r"|(?:college|faculty|school|department(?:al)?|business) administrator",
     ),
     (
         Rank.SENIOR,
         r"senior\w*|sr|snr|lecturer|research fellow|staff scientist|\w*do[cz]ent(?:in)?|akad\w* rat(?:in)?"
-        r"|mcf|ud|maitr\w+ : conferences?|(?:chargee?|ingenieure?) : recherche|ricercat\w+",
+        r"|mcf|ud|maitr\w+ : conferences?|(?:chargee?|ingenieure?) : recherche|ricercat\w+|controller(?:in)?",
     ),
 )
 _STAFF = (
@@ -129,7 +130,7 @@ _STAFF = (
     r"|scientist|develop|entwickl|design|spe[cz]iali|co?ordina|account|buchhalt|compta|conta[bd]|clerk|officer"
     r"|associate|re[cz]ep[tc]|mitarbeit|medewerk|bearbeit|referent|do[ckt]tora|promov|gestion|auxiliar|impiegat"
     r"|fun[cz]ionari|investigador|chercheu|onderzoek|charge|staff|student|fellow|teach|instruct|agent|librar"
-    r"|representative|informati|beauftragt|controller|counsel|attorney|legal|editor|programm|architect"
+    r"|representative|informati|beauftragt|counsel|attorney|legal|editor|programm|architect"
     r"|verwalt|angestellt|business partner)\w*|dr|[tr]a|gsr"
 )
 """These say nothing of rank, but tell an ordinary post from a title that is not understood."""

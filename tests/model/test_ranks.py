@@ -13,7 +13,7 @@ TITLES = {
         "CFO|Chief People Officer|Dean of Engineering|Secrétaire général|Gemeentesecretaris|Kanzlerin"
     ),
     Rank.VICE_PRESIDENT: (
-        "Vice President|SVP Marketing|Department Chair|Vizepräsidentin für Forschung"
+        "Associate Professor & Chair|Vice President|SVP|Department Chair|Vizepräsidentin für Forschung"
         "|Vicerrectora|stellv. Geschäftsführer"
     ),
     Rank.HEAD: (
@@ -27,7 +27,7 @@ TITLES = {
     ),
     Rank.JUNIOR_HEAD: "Assistant Professor of Biology|Juniorprofessorin|Assistant Director of Admissions",
     Rank.MANAGER: (
-        "Senior Manager|Team Lead|Senior Lecturer|Teamleiterin|Chef d'équipe|Responsabile acquisti"
+        "College Administrator|Team Lead|Senior Lecturer|Teamleiterin|Chef d'équipe|Responsabile acquisti"
     ),
     Rank.SENIOR: "Senior Consultant|Sr. Accountant|Lecturer|Maître de conférences|Universitair docent",
     Rank.POSTDOC: "Post-doc|Wiss. Mitarbeiter (Postdoc)|Assegnista di ricerca",

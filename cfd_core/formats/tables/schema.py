@@ -252,7 +252,7 @@ PEOPLE = (
     Column("today", _ROOMS_TODAY, "Room today", width=100),
 )
 DESK = Column("desk", "desk (?:share|part|ratio)|(?:share|part) of (?:a )?desk", "Desk", "part", 64)
-PER_ROOM = Column("per_room", "", "To a room", "count")
+PER_ROOM = Column("per_room", "", "Most per room", "count", 120)
 STAFF_LIST = (
     *PEOPLE,
     DESK,
@@ -333,7 +333,7 @@ _HELP = {
     "Needs": "What the {item} must have, by its data: step_free, or type=lab. Commas go between them.",
     "Near": "A colleague to sit with or next to, if that can be done.",
     "Desk": "The part of a desk that the person takes: 0.6 for three days a week. If empty, as for the role.",
-    "To a room": "The most people in the {item}: 1 to sit alone. A person's own figure overrules her role's.",
+    "Most per room": "1 for somebody who sits alone. If empty, as for the role.",
     "Room today": "People keep their place where they can.",
 }
 

@@ -500,7 +500,9 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
         people.append(replace(old, name=entry.name, agent=entry.group, seat=seat, **fields))
     entries[0].table.tell(f'Left out under "Room today", as it fits no one {noun}: {{}}.', lost["today"])
     entries[0].table.tell('Left out under "Near", as it fits no one person: {}.', lost["near"])
-    entries[0].table.tell(f'These get a {noun} of their own: {{}}. See "To a room" under People.', alone, 20)
+    entries[0].table.tell(
+        f'These get a {noun} of their own: {{}}. See "Most per room" under People.', alone, 20
+    )
     listed = (f"{remark} ({people_listing(names, 2)})" for remark, names in unused.items())
     entries[0].table.tell(f"{_UNUSED}: {{}}.", listed, 20)
     return people

@@ -67,7 +67,8 @@ def read(project: Project, table: Table) -> Reading:
     rows = table.records(noun, lambda name: name in known or _is_no_sum(table, name))
     if not rows and not table.name:
         raise InputError(f"the table has a header but no {noun}s. Add one {noun} a row.")
-    areas = {role: table.areas(role, rows) for role in ("min_area", "max_area") if role in table.columns}
+    limits_on_area = (role for role in ("min_area", "max_area") if role in table.columns)
+    areas = {role: table.areas(role, rows, usual=project.units.area) for role in limits_on_area}
     limited = [c for c, heading in enumerate(table.header) if rule_columns.is_rule(heading)]
     table.learn_mark(["entitlement", *areas, *(c for c in limited if c not in table.next_columns)], rows)
     agents, seen, base = dict(project.agent_by_name), dict[str, int](), wishes.base_worth(project)

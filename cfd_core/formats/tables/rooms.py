@@ -172,7 +172,7 @@ def described(
     """
     items, lines = dict(project.item_by_id), list(rows.values())
     measured = [items[name].area if items[name].outline else None for name in rows]
-    areas = table.areas("area", lines, project.item_noun, measured)
+    areas = table.areas("area", lines, project.item_noun, measured, project.units.area)
     own = {table.key, *map(table.columns.get, ("area", "level", "aside")), *table.next_columns, *besides}
     spelling = {folded(name): name for name in columns_of(item.attributes for item in project.items)}
     others = {spelling.get(folded(h), h): cells for h, cells in _attributes(table, own, lines).items()}

@@ -44,7 +44,9 @@ def read(table: Table, project: Project, rows: Mapping[str, int]) -> tuple[Proje
             continue
         elif blank := _blank_rule(limit, project):
             side = "max" if limit["max"] else "min"
-            limits = {name: _number(table, row, column, blank) for name, row in rows.items()}
+            limits = {
+                name: _number(table, row, column, blank, project.units.area) for name, row in rows.items()
+            }
             kept = [part for rule in kept for part in _released(rule, blank, side, limits, project)]
             stated += _limited(blank, side, limits, project)
         else:
@@ -116,11 +118,11 @@ def _blank_rule(limit: re.Match[str], project: Project) -> StatedRule | None:
     return None
 
 
-def _number(table: Table, row: int, column: int, blank: StatedRule) -> Number | None:
+def _number(table: Table, row: int, column: int, blank: StatedRule, unit: str) -> Number | None:
     if (answer := folded(table.text(row, column))) in _ANSWERS:
         return _ANSWERS[answer]
     if blank.of == wishes.AREA:
-        return table.area(row, column, headings.area_unit(table.header[column]) or "m²")
+        return table.area(row, column, headings.area_unit(table.header[column]) or unit)
     number = table.number(row, column)
     if blank.kind != "total" and number is not None and number.denominator != 1:
         raise table.error(row, column, f"{quoted(table.text(row, column))} is no whole number. Use one.")

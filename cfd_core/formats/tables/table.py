@@ -500,10 +500,16 @@ class Table(Sheet):
         return area if area is None or unit == "m²" else exact(area * headings.AREA_UNITS[unit][0])
 
     def areas(
-        self, role: str, rows: Sequence[int], noun: str = "", measured: Sequence[Number | None] = ()
+        self,
+        role: str,
+        rows: Sequence[int],
+        noun: str = "",
+        measured: Sequence[Number | None] = (),
+        usual: str = "m²",
     ) -> list[Number | None]:
         """The areas in the column of `role`, in m². The user's choice of a unit counts first, then the
-        heading or the row of units under it, then the areas that a map has `measured` for `rows`."""
+        heading or the row of units under it, then the areas that a map has `measured` for `rows`, then the
+        `usual` unit of the project."""
         if role not in self.columns:
             return [None] * len(rows)
 
@@ -526,7 +532,12 @@ class Table(Sheet):
             return areas
         if not stated and all(headings.area_unit(text) for text in filled(self.column(role, rows))):
             return areas
-        unit, rival = (stated, "") if stated else self._unstated_unit(role, noun, areas, measured)
+        if stated:
+            unit, rival = stated, ""
+        elif usual != "m²" and not any(measured):
+            unit, rival = usual, "m²"
+        else:
+            unit, rival = self._unstated_unit(role, noun, areas, measured)
         self.choose("area-unit", "Unit of area", tuple(headings.AREA_UNITS), unit, rival)
         if unit != "m²" and (unit != "ft²" or noun in LAND):
             self.notes.append(f"Converted the areas from {unit} to m².")

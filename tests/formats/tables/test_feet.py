@@ -72,3 +72,13 @@ def test_a_rule_is_stated_in_square_feet(project):
     (rule,) = rule_sentence.with_rule(project, blanks).rules
     assert rule.min == 300 * SQUARE_FOOT
     assert rules.sentence(rule, project) == "Logic needs an area of at least 300 ft²"
+
+
+def test_a_later_list_that_names_no_unit_is_in_square_feet(project, tmp_path):
+    cfd_core.save(project, tmp_path / "project.json")
+    (tmp_path / "groups.csv").write_text("Group,Headcount,Min area\nLogic,2,300\nOptics,1,\n")
+    (tmp_path / "areas.csv").write_text("Room,Area\n101,190\n102,130\n")
+    later = cfd_core.load(
+        tmp_path / "project.json", tmp_path / "groups.csv", attributes=tmp_path / "areas.csv"
+    )
+    assert (later.agents[0].min_area, later.items[0].area) == (300 * SQUARE_FOOT, 190 * SQUARE_FOOT)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -155,7 +155,8 @@ class Decision:
     def roles(self) -> list[tuple[list[str], int, Role]]:
         """Roles that are treated alike, with their number of people. Empty if none has a norm or limit."""
         alike: dict[tuple[Number | None, ...], list[Person]] = {}
-        for person in self.project.people:
+        # Somebody's own limit often has a private reason.
+        for person in (replace(p, per_room=None) for p in self.project.people):
             role = self.project.role_of(person)
             alike.setdefault((role.area, role.desk, role.per_room), []).append(person)
         if list(alike) == [(None, None, None)]:

@@ -263,3 +263,10 @@ def test_the_map_counts_the_places_of_a_group_as_the_verdict_does():
         PlanReport(project, plan).rows[0].pieces == 2
         and "Logic (2 of 2)" in export(project, plan, ".svg").decode()
     )
+
+
+def test_the_paper_does_not_tell_who_has_a_limit_of_her_own():
+    people = (*ARRIVAL.people[:-1], replace(ARRIVAL.people[-1], per_room=7))
+    roles = {person.role: Role(area=9) for person in people}
+    text = paper(replace(ARRIVAL, people=people, roles=roles))
+    assert "Norm, m²" in text and "Most in a" not in text

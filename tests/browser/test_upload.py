@@ -57,7 +57,7 @@ def divide_and_check_colours(page, server, sizes, least_area):
 def test_dresden_level_2_becomes_a_coloured_floor_plan(page, server):
     server.open(page)
     dialog = upload(page, shared_file(DRESDEN))
-    expect(dialog).to_contain_text("Read 362 rooms")
+    expect(dialog).to_contain_text("Read 361 rooms")
     choose(page, "Levels", "2")
     expect(dialog).to_contain_text("Read 102 rooms")
     expect(dialog).to_contain_text("11 × corridor")

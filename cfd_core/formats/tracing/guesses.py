@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from cfd_core.formats.spatial.kinds import CORRIDOR, ROOM
+from cfd_core.formats.spatial.kinds import CORRIDOR, ROOM, use_of
 from cfd_core.formats.tracing import labels
 from cfd_core.formats.tracing.floor import Floor, Room
 from cfd_core.formats.tracing.labels import Label, Naming
@@ -48,16 +48,16 @@ def parted(floor: Floor, room: Room, by_pattern: bool) -> list[Room]:
 
 def with_lost(floor: Floor, rooms: list[Room], scale: float, *, are_outlined: bool) -> list[Room]:
     """A number with no room, or with a sliver between walls, gets what the other rooms leave free of a square
-    around it. That is a little larger than the usual room, and turned like the nearest."""
+    around it. That is a little larger than the usual office, and turned like the nearest."""
     numbered = (room for room in rooms if room.kind == ROOM and room.naming.number)
     sound = [
         one for one in numbered if are_outlined or one.naming.area or one.shape.area * scale**2 > _SLIVER
     ]
-    # With no list, a number that was given no outline is most likely that of a corridor.
-    if not sound or (are_outlined and not floor.listed) or not (lost := _lost(floor, sound)):
+    if not sound or not (lost := _lost(floor, sound)):
         return rooms
     shapes = shapely.STRtree([room.shape for room in sound])
-    half, wall = 0.6 * np.median(shapely.area(shapes.geometries)) ** 0.5, THICKEST_WALL / 2 / scale
+    alike = [room for room in sound if use_of(room.naming.name) == "workplace"] or sound
+    half, wall = 0.6 * np.median([room.shape.area for room in alike]) ** 0.5, THICKEST_WALL / 2 / scale
     points = as_points(labels.places(lost))
     cells = _cells(points, shapely.multipoints(points).envelope.buffer(2 * half))
     for label, point, cell in zip(lost, points, cells, strict=True):
@@ -65,6 +65,12 @@ def with_lost(floor: Floor, rooms: list[Room], scale: float, *, are_outlined: bo
         square = affinity.rotate(
             point.buffer(half, cap_style="square"), np.angle(max(sides, key=abs), deg=True)
         )
+        name = label.name
+        # With no list, a number that was given no outline is most likely that of a corridor or a desk.
+        if are_outlined and not floor.listed:
+            number, name, *_ = labels.namings(np.array([square.intersection(cell)]), floor.labels)[0]
+            if number != label.number or use_of(name) != "workplace":
+                continue
         others = [room for room in rooms if room.naming.number != label.number]
         near = {n: room for n, room in enumerate(others) if room.shape.intersects(square)}
         taken = [
@@ -80,7 +86,7 @@ def with_lost(floor: Floor, rooms: list[Room], scale: float, *, are_outlined: bo
             for n, room in near.items():
                 others[n] = room._replace(shape=(shapely.make_valid(room.shape) - shape).buffer(0))
             doubts = ("No walls enclose its number, so its outline is a guess.",)
-            guessed = Room(shape, Naming(label.number, label.name), ROOM, doubts, is_odd=True)
+            guessed = Room(shape, Naming(label.number, name), ROOM, doubts, is_odd=True)
             rooms = [*(room for room in others if room.shape.area), guessed]
     return rooms
 

@@ -204,9 +204,10 @@ def in_name(name: str, listed: Collection[str]) -> str:
 
     >>> in_name("map-3-67", {"3-67"}), in_name("424_1", {"424"}), in_name("E14-548", ()), in_name("Lab", ())
     ('3-67', '424', 'E14-548', '')
-    >>> in_name("ff-4-17", ()), in_name("cubicle-212A", ())
-    ('4-17', '')
+    >>> in_name("ff-4-17", ()), in_name("cubicle-212A", ()), in_name("Floor2-212A", ())
+    ('4-17', '', '212A')
     """
+    name = re.sub(r"(?i)^(?:floor|level)\d+[-_](?=\w*\d\d\d)", "", name)
     tail = re.sub(r"^(?:[^\W\d_]+[-_ ])+(?=\w*\d)", "", name)
     forms = (name, tail, re.sub(r"_\d$", "", tail))
     # A prefix in small letters and the count of a room's parts are a programmer's, and on no door.

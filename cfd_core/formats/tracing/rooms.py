@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from cfd_core.adjacency.corridors import FEWEST_ON_A_STOREY
 from cfd_core.errors import counted, listing, quoted
 from cfd_core.formats.spatial import geometry
 from cfd_core.formats.spatial.kinds import CORRIDOR, ROOM, STAIRS, UNNAMED, UNNUMBERED, known_name, use_of
@@ -39,7 +40,7 @@ def rooms_of(floor: Floor, scale: float) -> Found | None:
     rooms, outline_layers = outlined(floor, scale) if seeks_outlines else ([], ())
     walls = {} if rooms or asked.outline_layers else walls_of(floor, scale)
     rooms = rooms or _between(floor, np.concatenate([segments_of([]), *walls.values()]), scale)
-    rooms = _by_numbers(floor, rooms, are_outlined=not walls)
+    rooms = _by_numbers(floor, _without_frame(floor, rooms), are_outlined=not walls)
     doubts = []
     several = [room.naming for room in rooms if room.kind == ROOM]
     if shared := [f"{quoted(other)} in {quoted(one.number)}" for one in several for other in one.others]:
@@ -119,6 +120,23 @@ def _between(floor: Floor, walls: np.ndarray, scale: float) -> list[Room]:
         elif space.shape.area >= SMALLEST_UNNAMED:
             rooms.append(Room(shape, naming, UNNAMED if floor.main_labels else ROOM))
     return rooms
+
+
+def _without_frame(floor: Floor, rooms: list[Room]) -> list[Room]:
+    """The paper between a sheet's frame and its plan is a rectangle around the rooms, with more area."""
+    if len(rooms) < FEWEST_ON_A_STOREY:
+        return rooms
+    largest, *others = sorted(rooms, key=lambda room: -room.shape.area)
+    numbers = {label.number for label in floor.labels if label.is_usual}
+    if largest.naming.number in numbers or use_of(largest.naming.name) in ("workplace", "lab", "corridor"):
+        return rooms
+    # The cells of a title block may lie outside it, and take a corner off it.
+    plan = [room for room in others if room.naming.number in numbers] or others
+    shapes, hull = np.array([room.shape for room in others]), largest.shape.convex_hull
+    is_around = 3 * sum(hull.contains_properly(room.shape) for room in plan) > 2 * len(plan)
+    inside = shapely.area(shapes[shapely.contains_properly(hull, shapes)]).sum()
+    is_frame = is_around and hull.area > 0.85 * hull.envelope.area and largest.shape.area > inside
+    return [room for room in rooms if room is not largest] if is_frame else rooms
 
 
 def _by_numbers(floor: Floor, rooms: list[Room], *, are_outlined: bool) -> list[Room]:

@@ -243,7 +243,8 @@ class _Walk:
         lines, first = _lines(element, matrix), len(self.drawing.strokes)
         for line in lines:
             # A line with no paint of its own gets it from the page that shows the file.
-            if stroke == "none" and style.get("fill", "none") != "none" and line[0] != line[-1]:
+            is_area = style.get("fill", "none") != "none" or (layer == "named shapes" and len(line) > 3)
+            if stroke == "none" and is_area and line[0] != line[-1]:
                 line.append(line[0])
             self.drawing.draw(layer, line, name=_given_name(element))
         # Several rings may be a wall with holes.

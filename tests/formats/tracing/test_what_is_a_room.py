@@ -603,3 +603,44 @@ def test_a_repeated_number_keeps_the_name_of_its_own_space(other, kept):
     larger = '<path d="M160 0h60v50h-60z" stroke="black" fill="none"/>' + text_at(f"{other} 101", 190)
     room = between_walls(["Office 101", "102", "103", "104"], larger).item_by_id["101"]
     assert (room.attributes["name"], room.area) == kept
+
+
+def sheet_of_offices(more="", last='<rect x="280" width="40" height="50"/>'):
+    """Eight offices with no scale. The `last` is the outline of 108."""
+    outlines = "".join(f'<rect x="{40 * n}" width="40" height="50"/>' for n in range(7))
+    texts = "".join(
+        f'<text x="{40 * n + 15}" y="24">OFFICE</text><text x="{40 * n + 17}" y="28">{101 + n}</text>'
+        for n in range(8)
+    )
+    rooms = f'<g id="Rooms" stroke="black" fill="none">{outlines}{last}{more}</g>'
+    return read(Upload("a.svg", f'<svg font-size="3">{rooms}{texts}</svg>'.encode())).project
+
+
+def test_the_scale_is_guessed_from_the_offices_and_not_from_the_cubicles():
+    cubicles = "".join(
+        f'<rect x="{20 * n}" y="70" width="20" height="25"/><text x="{20 * n + 7}" y="85">{120 + n}</text>'
+        for n in range(12)
+    )
+    project = sheet_of_offices(cubicles)
+    assert {item.id: item.area for item in project.divided} == dict.fromkeys(numbers(8), 16)
+    assert len(project.items) == 20
+
+
+def test_an_office_with_no_outline_gets_a_guessed_one_but_a_desk_does_not():
+    project = sheet_of_offices('<text x="100" y="80">109</text>', last="")
+    assert divided(project) == list(project.item_by_id) == numbers(8)
+    assert [item.id for item in project.items if item.doubts] == ["108"]
+
+
+def test_the_frame_of_a_sheet_is_no_space():
+    project = sheet_of_offices('<rect x="-60" y="-100" width="440" height="250"/>')
+    assert (list(project.item_by_id), project.backdrop) == (numbers(8), ())
+
+
+def test_a_shape_to_click_on_is_a_room_although_it_is_not_closed():
+    shapes = (
+        f'<polyline id="Floor1-{101 + n}" points="{x},0 {x},50 {x + 40},50 {x + 40},0" fill="none"/>'
+        for n, x in enumerate(range(0, 320, 40))
+    )
+    project = read(Upload("a.svg", f"<svg>{''.join(shapes)}</svg>".encode())).project
+    assert {item.id: item.area for item in project.items} == dict.fromkeys(numbers(8), 16)

@@ -118,7 +118,9 @@ _AGENT = (
 _AREAS = (
     rf"(?:(?:{_ITEM}|floor|total|(?:net|gross)(?: floor| internal)?|usable|assignable|rentable|nutz|grund)"
     " ?)?(?:area|size|fläche|flaeche|grösse|surface|superficie|contenance)(?: net| gross)?"
-    "|m2|sqm|qm|sq ?ft|square (?:feet|footage|met(?:re|er)s)|n?asf|n[iu]a|nu?f|hectares|acre(?:s|age)"
+    "|(?:(?:net|gross|usable|assignable|rentable) ){0,2}"
+    "(?:m2|sqm|sq ?ft|square (?:feet|footage|met(?:re|er)s))"
+    "|qm|n?asf|n[iu]a|nu?f|hectares|acre(?:s|age)"
 )
 _LEVELS = (
     "levels?|(?:level|floor|storey|flr?)(?: ?(?:name|no|nr|number|id|code|key|level))?"

@@ -10,6 +10,7 @@ import pytest
 
 import cfd_core
 from cfd_core import rules
+from cfd_core.errors import InputError
 from cfd_core.formats import project_file, rule_sentence
 from cfd_core.formats.export import papers, tables
 from cfd_core.formats.tables import edited, staff
@@ -82,3 +83,9 @@ def test_a_later_list_that_names_no_unit_is_in_square_feet(project, tmp_path):
         tmp_path / "project.json", tmp_path / "groups.csv", attributes=tmp_path / "areas.csv"
     )
     assert (later.agents[0].min_area, later.items[0].area) == (300 * SQUARE_FOOT, 190 * SQUARE_FOOT)
+
+
+@pytest.mark.parametrize("heading", ["Net Sq Ft", "Net Assignable Square Feet", "Usable sq. ft."])
+def test_a_bad_cell_is_named_and_does_not_lose_the_column(tmp_path, heading):
+    with pytest.raises(InputError, match="line 3, column 2"):
+        loaded(tmp_path, heading, 200, "large", 210)

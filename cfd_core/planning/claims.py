@@ -44,6 +44,13 @@ def crowding_scope(noun: str) -> str:
     return f"Senior staff and those alone today go to no crowded {noun} if another was found for them."
 
 
+def offices_scope(noun: str) -> str:
+    return f"No {noun} shares its offices more than today, than is usual here, or than was found for it."
+
+
+HEADS_STAY = "No further head moves."
+
+
 def blocks_scope(noun: str) -> str:
     return f"No {noun} is more scattered than today, or than was found for it."
 
@@ -317,6 +324,10 @@ def passed_over(moves: int, what: str, agent: str, part: Fraction | None) -> str
     fault = "a lab that it does not need" if part is None else f"{_rounded_down(part)} of the area needed"
     few = _moves(moves, what) if moves else "nothing moves"
     return f"A plan in which {few} was rejected, as it gave {agent} {fault}."
+
+
+def labs_unused(labs: Sequence[str]) -> str:
+    return f"No group gets {counted(len(labs), 'lab')} ({listing(labs)}). Use as offices might save moves."
 
 
 def places(counts: Mapping[str, int]) -> str:

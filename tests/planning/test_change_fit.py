@@ -4,6 +4,7 @@ import random
 import re
 from dataclasses import replace
 from fractions import Fraction
+from itertools import combinations_with_replacement, permutations
 
 import pytest
 
@@ -11,7 +12,7 @@ from cfd_core import recommend
 from cfd_core.instances import as_instance
 from cfd_core.model.budget import Budget
 from cfd_core.model.edits import change_agent
-from cfd_core.model.project import Item
+from cfd_core.model.project import Item, Role
 from cfd_core.planning import claims
 from cfd_core.planning.adjust import locked_sitters
 from cfd_core.planning.occupancy import with_granted_pieces, with_plan_as_today
@@ -25,14 +26,21 @@ from tests.planning.test_change import all_plans, occupied
 from tests.planning.test_recommend_need import a_year_later, offices, with_heads, with_shortcut
 
 
-def around_a_lab(desks):
-    rooms = offices((9, 1), (0, desks), (9, 1), (9, 1))
+def around_a_lab(desks, areas=(9, 9)):
+    rooms = offices((areas[0], 1), (0, desks), (areas[1], 1), (9, 1))
     return with_shortcut(a_year_later(rooms, {"A": [1], "N": [1, 1]}, {"A0": "3"}))
 
 
-def test_a_move_is_spent_so_that_no_lab_is_a_link():
-    result = recommend(around_a_lab(0), time_limit=60)
-    assert result.allocation["N"] in (["0", "3"], ["2", "3"]) and result.status == "solved"
+@pytest.mark.parametrize(
+    ("areas", "plan"), [((10, 9), {"A": ["0"], "N": ["2", "3"]}), ((9, 10), {"A": ["2"], "N": ["0", "3"]})]
+)
+def test_a_move_is_spent_so_that_no_lab_is_a_link(areas, plan):
+    """The two ways round differ only in the area that A gets, who needs 10 m²."""
+    project = around_a_lab(0, areas)
+    people = (replace(project.people[0], role="Senior"), *project.people[1:])
+    project = replace(project, people=people, roles={**project.roles, "Senior": Role(area=10)})
+    result = recommend(project, time_limit=60)
+    assert result.allocation == plan and result.status == "solved"
     assert "1 person moves, and no valid plan does with fewer (proven)." in result.reason
     assert "as it gave N a lab" in result.reason and claims.labs_scope("group") in result.scope
 
@@ -205,3 +213,61 @@ def test_nobody_moves_to_house_newcomers_better_than_all_others():
     project = a_year_later(rooms, {"A": [1], "B": [1], "C": [1], "N": [1]}, {"A0": "0", "B0": "1", "C0": "2"})
     result = recommend(with_heads(project, "A0", "B0", "N0"), time_limit=60)
     assert result.moved == [] and result.seats["N0"] == "3"
+
+
+def in_single_offices(row, newcomers, norm):
+    """`row` has a letter for the group of the one who sits in each large office, or a dot if it is empty."""
+    today = {f"{group}{row[:v].count(group)}": str(v) for v, group in enumerate(row) if group != "."}
+    groups = {group: [1] * row.count(group) for group in sorted(set(row) - {"."})}
+    project = a_year_later(offices(*[(27, 3)] * len(row)), groups | {"N": [1] * newcomers}, today)
+    return replace(project, roles={"Staff": Role(area=norm)})
+
+
+@pytest.mark.parametrize("norm", [None, 9])
+def test_empty_offices_reach_the_newcomers_through_a_chain_of_moves(norm):
+    result = recommend(in_single_offices(".AAAABBBCCC..", 3, norm), time_limit=60)
+    assert len(set(result.seats.values())) == 13 and len(result.moved) == 3
+    assert result.status == "solved" and claims.offices_scope("group") in result.scope
+
+
+def test_juniors_move_rather_than_a_dean():
+    today = {"A0": "1", "B0": "4", "B1": "4"}
+    rooms = offices((18, 2), (18, 1), (18, 1), (18, 1), (18, 2), (18, 1))
+    project = a_year_later(rooms, {"A": [1], "B": [1, 1], "N": [1] * 3}, today)
+    people = (replace(project.people[0], role="Dean"), *project.people[1:])
+    roles = {**project.roles, "Dean": Role(per_room=1, area=18)}
+    result = recommend(replace(project, people=people, roles=roles, pieces=1), time_limit=60)
+    assert {move["person"] for move in result.moved} == {"B0", "B1"} and claims.HEADS_STAY in result.scope
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_draft_has_the_least_cost_by_brute_force(seed):
+    """In one short corridor of double offices, a plan costs only moves, changes, and what groups lack."""
+    rng = random.Random(seed)
+    areas, first = rng.choices([12, 16, 20], k=7), rng.randrange(3)
+    homes = {"A": [first, first + 1], "B": [first + 2, first + 3, first + 4]}
+    today = {f"{group}{n}": str(own[n // 2]) for group, own in homes.items() for n in range(2 * len(own))}
+    sizes = {"A": 4, "B": 6, "N": rng.randint(2, 4)}
+    project = a_year_later(
+        offices(*[(area, 2) for area in areas]), {name: [1] * size for name, size in sizes.items()}, today
+    )
+    held = {group: sum(areas[v] for v in own) for group, own in homes.items()}
+    usual = max(min(1, held[group] / (9 * sizes[group])) for group in homes)
+    wanted = {group: min(held[group], 9 * sizes[group]) for group in homes} | {"N": usual * 9 * sizes["N"]}
+
+    def cost(group, bundle):
+        own, lacking = set(homes.get(group, ())), max(0, 1 - sum(areas[v] for v in bundle) / wanted[group])
+        changes = 0.05 * (len(bundle - own) - len(bundle & own))
+        return 2 * len(own - bundle) + changes + 120 * lacking * min(lacking, 0.4)
+
+    runs = [frozenset(range(a, b + 1)) for a, b in combinations_with_replacement(range(7), 2)]
+    least = min(
+        sum(map(cost, sizes, plan))
+        for plan in permutations(runs, 3)
+        if len(frozenset().union(*plan)) == sum(map(len, plan))
+        and all(2 * len(bundle) >= size for bundle, size in zip(plan, sizes.values(), strict=True))
+    )
+    instance = as_instance(project)
+    request = replace(request_of(project, instance), today=today_of(project, instance))
+    draft = draft_change(request, instance, locked_sitters(project, instance), [1] * 3, None, Budget(60))
+    assert sum(map(cost, sizes, draft.bundles)) == pytest.approx(least)

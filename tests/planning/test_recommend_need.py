@@ -413,12 +413,15 @@ def test_a_change_finds_a_large_room_for_a_new_head_if_nobody_more_moves(head):
     assert result.moved == [] and result.seats[head] == "5"
 
 
-@pytest.mark.parametrize(("most", "moves", "area"), [(None, 2, 20), (1, 1, 12)])
-def test_a_head_is_not_moved_to_a_small_room_to_save_a_move_unless_the_limit_forces_it(most, moves, area):
+@pytest.mark.parametrize(
+    ("pieces", "most", "moves", "area"),
+    [("today", None, 2, 20), ("today", 1, 0, 20), (1, None, 2, 20), (1, 1, 1, 12)],
+)
+def test_a_head_is_not_moved_to_a_small_room_to_save_a_move_unless_limits_force_it(pieces, most, moves, area):
     row = offices((12, 1), (20, 1), (12, 1), (12, 2), (12, 1), (12, 1))
     groups, today = {"A": [1], "B": [1, 1, 1], "C": [1, 1]}, {"A0": "1", "C0": "3", "C1": "3"}
     project = with_heads(a_year_later(row, groups, today), "A0")
-    result = recommend(replace(project, pieces=1), max_people=most, time_limit=60)
+    result = recommend(replace(project, pieces=pieces), max_people=most, time_limit=60)
     assert (len(result.moved), area_of(project, result, "A0")) == (moves, area)
     assert any("sit alone" in sentence for sentence in result.scope) == (most is None)
 
@@ -465,7 +468,13 @@ def test_a_group_on_three_levels_is_a_cross_if_two_would_hold_it(levels, is_cros
 def between_two_empty_rooms():
     """A group of five has the middle one of three rooms, and one of six arrives."""
     today = {f"A{n}": "1" for n in range(5)}
-    return a_year_later(offices((45, 5), (45, 5), (45, 5)), {"A": [1] * 5, "N": [1] * 6}, today)
+    project = a_year_later(offices((45, 5), (45, 5), (45, 5)), {"A": [1] * 5, "N": [1] * 6}, today)
+    return replace(project, pieces=1)
+
+
+def test_by_default_a_new_group_takes_the_empty_rooms_on_both_sides_rather_than_move_five():
+    result = recommend(replace(between_two_empty_rooms(), pieces="today"), time_limit=60)
+    assert result.moved == [] and result.allocation == {"A": ["1"], "N": ["0", "2"]}
 
 
 def test_where_many_must_move_a_plan_with_the_new_group_in_two_places_is_offered():

@@ -1,7 +1,7 @@
 """A first plan for a change from today, by annealing on one cost that is counted in moves.
 
-The cost weighs the people who move against heads in small rooms, labs, area that is lacking, and groups that
-are split or strung out. Of the project's rules it knows seats, pins, bans, areas and pieces.
+The cost weighs the people who move against heads in small rooms, labs, area and offices that are lacking, and
+groups that are split or strung out. Of the project's rules it knows seats, pins, bans, areas and pieces.
 """
 
 from __future__ import annotations
@@ -9,9 +9,10 @@ from __future__ import annotations
 import math
 import random
 from array import array
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache
 from itertools import accumulate, chain
 from statistics import median_high
@@ -27,6 +28,8 @@ from cfd_core.model.instance import Instance
 from cfd_core.model.need import AREA_PER_DESK, NEARLY, desk_part, needs_of, norms_alone
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person
+from cfd_core.model.ranks import Rank, is_secretary, rank_of
+from cfd_core.planning.recommend.headcount import offices_of
 from cfd_core.planning.recommend.request import Request
 from cfd_core.planning.recommend.suitability import private_rooms
 from cfd_core.planning.walks import usual_walk
@@ -37,16 +40,22 @@ from cfd_core.solvers.search.jit.runner import Runner
 
 MOST_ITEMS = 1500
 """The tables grow with the square of the items."""
-_HEAD_MOVES, _SMALL_FOR_NEW, _SMALL_FOR_OLD, _NOT_PRIVATE = 1.0, 5.0, 18.0, 30.0
+_HEAD_MOVES, _SMALL_FOR_NEW, _SMALL_FOR_OLD, _NOT_PRIVATE = 2.5, 5.0, 18.0, 30.0
 """What a head's seat costs beside the move: any, one that is too small for her, and a lab or open plan."""
+_CHIEF_MOVES, _SMALLER = 5.0, 8.0
+"""The further cost if she is a dean or higher, and times the part of her area of today that she loses."""
 _FEW_DESKS, _CROWDED, _CROWDED_SENIOR = 2, 2.0, 10.0
 """What a seat costs in a room with more desks than these, and than today's."""
 _PER_NORM_LACKING = 50.0
 _LAB, _CHANGE = 60.0, 0.05
-_PIECE_OF_NEW, _PIECE_OF_OLD = 6.0, 15.0
+_PIECE_OF_NEW, _PIECE_OF_OLD = 3.0, 15.0
+_SHAPE_OF_NEW = 0.5
+"""Newcomers lose nothing by lying apart, so their shape weighs less than that of those who are here."""
 _METRES_PER_LINK, _MOST_LINKS = 6, 20
 """Stand-ins for the walks among rooms that are not drawn."""
 _NEAREST = 6
+_FEW_PEOPLE, _FEW_OF_ROLE = 10, 3
+"""Fewer do not show what is usual in a building, or for a role."""
 _FRESH, _REHEATED, _COLD = 7.0, 3.0, 0.35
 """The temperature at which a run starts from today or from the best plan, and at which it ends."""
 _FIRST_ATTEMPTS, _MOST_ATTEMPTS = 1000, 8000
@@ -137,9 +146,12 @@ def _state(
     s.room_cost, s.moves_saved = _floats(room_cost), _ints(saved)
     s.all_moves = _ints([group.most_moves for group in today.groups])
     s.wanted_area, s.least_area = _floats(_wanted_areas(request)), _floats(constraints.min_area)
+    s.is_office = _ints(office_flags(request))
+    s.wanted_offices = _ints(wanted_offices(request) or [0] * count)
     s.most_area = _floats([BANNED if most is None else most for most in constraints.max_area])
     s.free_pieces, s.most_pieces = _ints(list(map(instance.most_pieces, range(count)))), _ints(places)
     s.piece_cost = _floats([_PIECE_OF_OLD if own else _PIECE_OF_NEW for own in today.bundles])
+    s.shape_weight = _floats([1 if own else _SHAPE_OF_NEW for own in today.bundles])
     s.usual_walk = _floats([usual_walk(area) for area in request.needs or map(instance.area, today.bundles)])
 
     agents = [instance.agent_index[p.agent] for p in people]
@@ -203,8 +215,52 @@ def _wanted_areas(request: Request) -> list[float]:
     return wanted
 
 
+def office_flags(request: Request) -> tuple[int, ...]:
+    """For each item, 1 if it is an office and no lab."""
+    offices = offices_of(request.project, request.instance)
+    return tuple(int(v in offices and item.use != "lab") for v, item in enumerate(request.project.divided))
+
+
+def wanted_offices(request: Request) -> tuple[int, ...]:
+    """For each agent, the offices in which her people sit, and those for her newcomers.
+
+    Newcomers share as others of their roles do. It is empty where too few sit in offices to tell how that is.
+    """
+    project, index, is_office = request.project, request.instance.item_index, office_flags(request)
+    parts = {p.name: part for p in project.people if (part := desk_part(project, p))}
+    people = [p for p in project.people if p.name in parts]
+    seated = [p for p in people if p.today and p.today in index and is_office[index[p.today]]]
+    # Without norms, a limit on moves asks for fairer shares, which these numbers would hinder.
+    if len(seated) < _FEW_PEOPLE or not (request.needs or request.max_people is None):
+        return ()
+    loads: dict[str | None, Number] = defaultdict(int)
+    for p in seated:
+        loads[p.today] += parts[p.name]
+
+    @cache
+    def per_desk(role: str) -> Fraction:
+        """The part of an office that a whole desk of this role has on average."""
+        peers = [p for p in seated if p.role == role]
+        if len(peers) < _FEW_OF_ROLE:
+            peers = [p for p in seated if project.role_of(p).per_room != 1] or seated
+        offices = sum(Fraction(parts[p.name]) / max(1, loads[p.today]) for p in peers)
+        return Fraction(offices) / sum(parts[p.name] for p in peers)
+
+    def usual(own: Iterable[Person]) -> Number:
+        return sum(1 if project.role_of(p).per_room == 1 else parts[p.name] * per_desk(p.role) for p in own)
+
+    wanted = []
+    for name in request.instance.agents:
+        own = [p for p in people if p.agent == name]
+        now = len({p.today for p in seated if p.agent == name})
+        homeless = usual(p for p in own if p.today not in index)
+        wanted.append(max(now, math.floor(min(usual(own), now + homeless))))
+    return tuple(wanted)
+
+
 def _is_senior(request: Request, person: Person) -> bool:
-    return (request.project.role_of(person).area or 0) > AREA_PER_DESK
+    """A secretary counts too, as her work needs quiet and she receives visitors."""
+    return (request.project.role_of(person).area or 0) > AREA_PER_DESK or is_secretary(person.role)
 
 
 def crowded_rooms(request: Request) -> dict[str, Bundle]:
@@ -217,7 +273,7 @@ def crowded_rooms(request: Request) -> dict[str, Bundle]:
     def beyond(most: int) -> Bundle:
         return frozenset(v for v, desks in enumerate(today.desks) if most < desks < ANY_NUMBER)
 
-    for person in project.people if request.needs else ():
+    for person in project.people if request.needs or wanted_offices(request) else ():
         home = request.instance.item_index.get(person.today or "")
         if home is None or person.name in heads or not desk_part(project, person):
             continue
@@ -248,6 +304,9 @@ def _seat_costs(
             small = _SMALL_FOR_NEW if home is None else _SMALL_FOR_OLD if least == enough else 0
             costs += _HEAD_MOVES + (areas < enough)
             costs += (areas < least) * (small + _PER_NORM_LACKING * (least - areas) / norm)
+            if home is not None and areas[home]:
+                costs += _SMALLER * np.maximum(0, 1 - areas / areas[home])
+                costs += _CHIEF_MOVES if rank_of(person.role) <= Rank.CHIEF else 0
             if home is None or is_private[home]:
                 costs[~is_private] = _NOT_PRIVATE
         if person.name in crowded:

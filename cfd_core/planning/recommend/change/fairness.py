@@ -107,6 +107,9 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
 
     if found.scope and unrestricted.best and unrestricted.moves < search.moves:
         on_moves += f" {fit.why_passed_over(request, unrestricted.best, unrestricted.moves, what)}".rstrip()
+    unused = frozenset(v for v in request.idle_labs.difference(*plan, *today.bundles) if today.desks[v])
+    if unused and search.moves >= fit.MANY_MOVES:
+        on_moves += f" {claims.labs_unused(item_names(instance, unused))}"
     if places := pieces_beyond(instance, plan):
         on_moves += f" {claims.in_several_places(places)}"
     alternative = looser.best if looser and looser.moves <= _FAR_FEWER * search.moves else None

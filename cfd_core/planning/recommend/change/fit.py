@@ -1,6 +1,6 @@
 """The restrictions that make a change fit to propose. They may cost moves, or put a group in several places.
 
-Nobody is given a lab unasked, no group is far below its need or strung out, and heads have fitting offices.
+Nobody is given a lab unasked, no group is short of space or strung out, and heads have fitting offices.
 Where the plan with the fewest moves falls short of that, a draft weighs these aims against moves. Each is
 then lowered to what the draft reaches, so that there is always a plan within the restrictions.
 """
@@ -20,9 +20,17 @@ from cfd_core.model.graph import neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
 from cfd_core.model.need import NEARLY, norms_alone
 from cfd_core.model.numbers import Number
+from cfd_core.model.ranks import Rank, rank_of
 from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
-from cfd_core.planning.recommend.change.draft import MOST_ITEMS, Draft, crowded_rooms, draft_change
+from cfd_core.planning.recommend.change.draft import (
+    MOST_ITEMS,
+    Draft,
+    crowded_rooms,
+    draft_change,
+    office_flags,
+    wanted_offices,
+)
 from cfd_core.planning.recommend.change.search import Search
 from cfd_core.planning.recommend.change.today import FewBlocks, ShortWalks, Today, today_of
 from cfd_core.planning.recommend.request import Request
@@ -56,14 +64,16 @@ class Restricted(NamedTuple):
 
 
 def goes_beyond_moves(request: Request) -> bool:
-    """Without norms and open labs, only a head who loses her office is a reason to move more."""
+    """Without norms and open labs, only a harsh plan or a head's lost office is a reason to move more."""
     return bool(request.needs or request.bans_on(request.idle_labs))
 
 
 def most_fitting(request: Request, first: Restricted, budget: Budget) -> Restricted | None:
     """A search that has a plan within restrictions. None if there is no call for any, or no such plan."""
     search, most = first.search, request.max_people
-    wanted, is_wanted = _restrictions(request, None), goes_beyond_moves(request)
+    is_harsh = most is None and search.best is not None and _is_harsh(request, search.best)
+    is_wanted = is_harsh or goes_beyond_moves(request)
+    wanted = _restrictions(request, None, is_wanted)
     ruled = _under(request, first, wanted)
     is_fit = ruled.search.best is not None and ruled.search.moves <= search.moves
     if not is_wanted and (is_fit or search.best is None):
@@ -71,7 +81,7 @@ def most_fitting(request: Request, first: Restricted, budget: Budget) -> Restric
     stated = tuple(map(search.instance.most_pieces, range(len(search.instance.agents))))
     places = (_most_places(request) if is_wanted else ()) or stated
     is_few = search.moves <= most if most is not None else search.moves < MANY_MOVES or places == stated
-    if is_fit and is_few:
+    if is_fit and is_few and not is_harsh:
         return ruled
     draft = None
     if len(search.instance.items) <= MOST_ITEMS:
@@ -79,7 +89,7 @@ def most_fitting(request: Request, first: Restricted, budget: Budget) -> Restric
         hint = next((plan for plan in request.starts if not violations(loose, plan)), search.best)
         draft = draft_change(request, search.instance, first.kinds, places, hint, budget.part(0.8))
     if draft:
-        wanted = _restrictions(request, draft)
+        wanted = _restrictions(request, draft, is_wanted)
         counts = (len(pieces(search.instance.neighbours, own)) for own in draft.bundles)
         if (granted := tuple(map(max, stated, counts))) != stated:
             wider = search.restricted(replace(search.instance, pieces=granted), search.today)
@@ -98,12 +108,23 @@ def most_fitting(request: Request, first: Restricted, budget: Budget) -> Restric
     return None
 
 
-def _restrictions(request: Request, draft: Draft | None) -> list[Restriction]:
+def _is_harsh(request: Request, plan: Bundles) -> bool:
+    """Whether `plan` packs a group into far too few offices, or takes the room of a dean or chief."""
+    instance = request.instance
+    chiefs = (p for p in request.project.people if rank_of(p.role) <= Rank.CHIEF)
+    homes = ((instance.agent_index[p.agent], instance.item_index.get(p.today or "")) for p in chiefs)
+    return any(v is not None and v not in plan[agent] for agent, v in homes) or not all(
+        rule.holds(instance, plan) for rule in _enough_offices(request, None).rules
+    )
+
+
+def _restrictions(request: Request, draft: Draft | None, in_full: bool) -> list[Restriction]:
     """Those that restrict anything here, lowered to what the `draft` keeps. The last is given up first."""
     plan = draft.bundles if draft else None
     found = [_no_open_labs(request, plan), _near_need(request, plan), _rooms_for_heads(request, draft)]
-    if goes_beyond_moves(request):
-        found += [_no_crowding(request, draft), _short_walks(request, plan), _few_blocks(request, plan)]
+    if in_full:
+        found += [_enough_offices(request, plan), _no_crowding(request, draft)]
+        found += [_short_walks(request, plan), _few_blocks(request, plan), _heads_stay(request, draft)]
     return [each for each in found if each.rules or each.rooms]
 
 
@@ -132,6 +153,19 @@ def _near_need(request: Request, plan: Bundles | None = None) -> Restriction:
     return Restriction(claims.near_need_scope(level, request.project.agent_noun), rules)
 
 
+def _enough_offices(request: Request, plan: Bundles | None) -> Restriction:
+    """Until a draft shows what can be had for few moves, only a great lack is ruled out."""
+    flags, rules = office_flags(request), []
+    for agent, wanted in enumerate(wanted_offices(request)):
+        if (
+            least := min(wanted, sum(flags[v] for v in plan[agent]))
+            if plan
+            else math.ceil(_FAR_TOO_LITTLE * wanted)
+        ):
+            rules.append(AtLeast((agent,), least, flags))
+    return Restriction(claims.offices_scope(request.project.agent_noun), tuple(rules))
+
+
 def _rooms_for_heads(request: Request, draft: Draft | None) -> Restriction:
     """A private office near her norm, or as good as today's. Without norms, only a large room is kept."""
     instance, project, today = request.instance, request.project, request.today
@@ -153,6 +187,17 @@ def _rooms_for_heads(request: Request, draft: Draft | None) -> Restriction:
             if rooms and not seats <= rooms:
                 wanted[person.name] = rooms
     return Restriction(claims.heads_scope(project.item_noun), rooms=wanted)
+
+
+def _heads_stay(request: Request, draft: Draft | None) -> Restriction:
+    """A head moves only if the draft has weighed that and moves her. A limit on moves lifts this."""
+    project, heads = request.project, norms_alone(request.project)
+    homes = {
+        p.name: request.instance.item_index.get(p.today or "") for p in project.people if p.name in heads
+    }
+    seats = draft.seats if draft and request.max_people is None else {}
+    rooms = {name: frozenset([v]) for name, v in seats.items() if homes.get(name) == v}
+    return Restriction(claims.HEADS_STAY, rooms=rooms)
 
 
 def _no_crowding(request: Request, draft: Draft | None) -> Restriction:

@@ -16,10 +16,12 @@ BANNED = 1e9
 """The cost of a room that an agent must not have, or in which a person cannot sit."""
 SHORT_OF_AREA = 120.0
 """Times the square of the part that is lacking: about 1 at 90% of the area, and 7.5 at 75%."""
+PER_OFFICE_LACKING, SHORT_OF_OFFICES = 4.0, 6.0
+"""Each office that is lacking costs the first, and the second times the part that is lacking."""
 NEAR_METRES, PER_METRE_OF_GAP, PER_METRE_OF_WALK = 20.0, 0.4, 0.15
 """A gap between a group's rooms costs from the first on, and a link from twice that. So does
 a farthest walk beyond the usual one."""
-PER_LEVEL, PER_FLIGHT, STRANDED = 1.0, 4.0, 6.0
+PER_LEVEL, PER_FLIGHT, STRANDED = 2.5, 4.0, 6.0
 """A flight joins two of a group's blocks.
 A room is stranded if it holds at most one person, and no other of the group is beside it."""
 _LEAST_PRESSURE, _MOST_PRESSURE, _RISING, _FALLING, _STAGE = 2.0, 1e4, 1.07, 0.98, 5
@@ -40,6 +42,7 @@ class Rehousing(State):
 
     area: Floats  # By item.
     desks: Ints
+    is_office: Ints
     level: Ints
     holder: Ints  # Today's.
     is_pinned: Ints
@@ -53,11 +56,13 @@ class Rehousing(State):
     moves_saved: Ints  # If she keeps an item whose people are not counted.
     all_moves: Ints
     wanted_area: Floats
+    wanted_offices: Ints
     least_area: Floats
     most_area: Floats
     free_pieces: Ints
     most_pieces: Ints
     piece_cost: Floats
+    shape_weight: Floats
     usual_walk: Floats
     usual_shape: Floats  # So much of the cost of her shape is free.
 
@@ -163,9 +168,13 @@ def _seat_all(s: Rehousing, agent: int, mover: int, room: int) -> None:
 def _sums(s: Rehousing, agent: int) -> tuple[float, float, int]:
     """The cost of her rooms, area and seats, her faults in those, and her moves."""
     row, cost, faults, moves, area = agent * s.items, 0.0, 0.0, s.all_moves[agent], 0.0
+    missing = s.wanted_offices[agent]
     for at in range(row, row + s.size[agent]):
         v = s.rooms[at]
         cost, moves, area = cost + s.room_cost[row + v], moves - s.moves_saved[row + v], area + s.area[v]
+        missing -= s.is_office[v]
+    if missing > 0:
+        cost += missing * (PER_OFFICE_LACKING + SHORT_OF_OFFICES * missing / s.wanted_offices[agent])
     for p in range(s.first_person[agent], s.first_person[agent + 1]):
         if s.seat[p] == NOBODY:
             faults += 3.0 if s.per_room[p] == 1 else 1.0
@@ -216,7 +225,8 @@ def _spread(s: Rehousing, agent: int) -> tuple[float, float]:
         0.0, farthest - s.usual_walk[agent]
     )
     granted = s.piece_cost[agent] * max(0, pieces - s.free_pieces[agent])
-    return max(0.0, cost - s.usual_shape[agent]) + granted, 2.0 * max(0, pieces - s.most_pieces[agent])
+    cost = s.shape_weight[agent] * max(0.0, cost - s.usual_shape[agent])
+    return cost + granted, 2.0 * max(0, pieces - s.most_pieces[agent])
 
 
 @kernel

@@ -10,6 +10,7 @@ from cfd_core.errors import counted, listing, plural
 from cfd_core.model.claim import Claim
 from cfd_core.model.numbers import Number, percent
 from cfd_core.model.project import Project
+from cfd_core.model.units import METRES, Units
 from cfd_core.rules.conflicts import Conflict
 
 NOBODY_MOVES = "Nobody has to move."
@@ -36,8 +37,8 @@ def headcount_scope(noun: str) -> str:
     return f"Each {noun} keeps about the number of offices that was found for its headcount."
 
 
-def walks_scope(metres: int, noun: str) -> str:
-    return f"No walk within a {noun} grows to more than {metres} m."
+def walks_scope(metres: int, noun: str, units: Units = METRES) -> str:
+    return f"No walk within a {noun} grows to more than {units.length_text(metres)}."
 
 
 def crowding_scope(noun: str) -> str:

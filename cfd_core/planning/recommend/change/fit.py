@@ -220,7 +220,8 @@ def _short_walks(request: Request, plan: Bundles | None) -> Restriction:
     most = 10 * math.ceil(max([usual, *(walk for a, walk in after.items() if walk > before[a])]) / 10)
     rules = tuple(ShortWalks((a,), max(most, walk), today.walks) for a, walk in before.items())
     is_binding = today.walks.estimates.max() > most
-    return Restriction(claims.walks_scope(most, request.project.agent_noun), rules if is_binding else ())
+    scope = claims.walks_scope(most, request.project.agent_noun, request.project.units)
+    return Restriction(scope, rules if is_binding else ())
 
 
 def _few_blocks(request: Request, plan: Bundles | None) -> Restriction:

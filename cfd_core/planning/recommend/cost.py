@@ -10,7 +10,7 @@ from cfd_core.model.instance import Instance
 from cfd_core.model.leftovers import hand_out
 from cfd_core.model.reserve import Reserved
 from cfd_core.planning.plan import FAIREST, MOST_COMPACT, RECOMMENDED
-from cfd_core.planning.recommend.need import least_rooms
+from cfd_core.planning.recommend.need import spread_out
 from cfd_core.planning.recommend.request import Fairness, Request
 from cfd_core.planning.recommend.starts import detours, even_lots
 from cfd_core.rules.validity import violations
@@ -24,7 +24,7 @@ def cheapest(request: Request, fairness: Fairness, budget: Budget) -> dict[str, 
     if fairness.is_final:
         return {RECOMMENDED: fairness.plan}
     if request.needs:
-        return {RECOMMENDED: least_rooms(request, fairness, budget)}
+        return {RECOMMENDED: spread_out(request, fairness, budget)}
     if fairness.looser is None:
         return {RECOMMENDED: _minimise_cost(request, fairness, fairness.enough, budget)}
     chosen = _minimise_cost(request, fairness, fairness.enough, budget.part(0.88))

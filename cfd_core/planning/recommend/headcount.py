@@ -26,11 +26,13 @@ from cfd_core.rules.obstacles import obstacles
 from cfd_core.rules.seating import desk_attribute, desks_of
 from cfd_core.rules.total import Quantity
 from cfd_core.rules.validity import violations
-from cfd_core.solvers.search import best_ratio, compact
+from cfd_core.solvers.search import best_ratio
 
 _SLACK = Fraction(1, 6)
 """This part of the offices beside the heads' is due to nobody. That lets groups lie together, and with norms
 it stays empty. It fades to nothing where nearly all can sit alone, since each room then shows."""
+_SLACK_AT_STATED_DESKS = Fraction(1, 3)
+"""To fill the desks that a room list states is no hardship, and better than a second level."""
 
 
 def counts_offices(request: Request) -> bool:
@@ -62,9 +64,10 @@ def offices_due(project: Project, offices: Bundle) -> tuple[list[int], Fraction]
     heads = Counter(person.agent for person in project.people if person.name in alone)
     others = {name: need.desks - heads[name] for name, need in needs_of(project).items()}
     rate = Fraction(max(0, len(offices) - len(alone))) / (sum(others.values()) or 1)
-    slack = min(_SLACK, 2 * (1 - rate) ** 2)
+    has_desks = desk_attribute(project) is not None
+    slack = min(_SLACK_AT_STATED_DESKS if has_desks else _SLACK, 2 * (1 - rate) ** 2)
     rate = rate * (1 - slack) if rate < 1 else Fraction(1)
-    if offices and desk_attribute(project):
+    if offices and has_desks:
         desks = desks_of(project)
         rate = min(rate, Fraction(2, 1 + median_low(desks[v] for v in offices)))
     exact = [heads[name] + rate * count for name, count in others.items()]
@@ -80,7 +83,8 @@ def office_rules(
 
     Each has the offices due, or else the greatest part of them that was found for all. Where some must share,
     none has more offices than people, if such a plan was found. A plan in hand need have no more than it has.
-    `plan` is valid in all `instances`. Each is looser than the last, and is used if that is not enough.
+    `plan` is valid in all `instances`. Each is looser than the last, and is used if that is not enough. So is
+    a second level for a group that has one in `plan`, but never a third.
     """
     project, offices = request.project, offices_of(request.project, request.instance)
     due, slack = offices_due(project, offices)
@@ -106,11 +110,12 @@ def office_rules(
         return found if found and part_of_due(found) >= part_of_due(plan) else plan
 
     budget.report(Progress("Evening out how many must share a room."))
-    if max(levels := request.site.levels) > 0 and not request.in_hand:
-        plan = compact(instances[0], [plan], budget.part(0.3), request.costs()) or plan
-        counts = (max(1, len({levels[v] for v in own} - {-1})) for own in plan)
-        on_levels = instances[0].with_rules(*(Levels((a,), count, levels) for a, count in enumerate(counts)))
-        instances = [on_levels, *instances]
+    if max(request.site.levels) > 0 and not request.in_hand:
+        two_levels = levels_kept(request, plan, least=2)
+        instances = [
+            instances[0].with_rules(*levels_kept(request, plan)),
+            *(instance.with_rules(*two_levels) for instance in instances),
+        ]
     for instance in instances:
         if part_of_due(plan) < 1:
             plan = most_offices(instance, budget.part(0.4))
@@ -124,3 +129,10 @@ def office_rules(
     least = [math.ceil(part_of_due(plan) * count) for count in due]
     rules = [AtLeast((a,), count, column, words) for a, count in enumerate(least) if count > 1]
     return [*rules, *(cap for cap in caps if cap.holds(instance, plan))], plan
+
+
+def levels_kept(request: Request, plan: Bundles, least: int = 1) -> list[Rule]:
+    """No group lies on more levels than in `plan`, or than `least`."""
+    levels = request.site.levels
+    counts = (max(least, len({levels[v] for v in own} - {-1})) for own in plan)
+    return [Levels((agent,), count, levels) for agent, count in enumerate(counts)]

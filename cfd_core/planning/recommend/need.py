@@ -27,7 +27,7 @@ from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
 from cfd_core.planning.leximin import score
 from cfd_core.planning.minimum_area import area_kept, area_ratios, most_area, with_min_area
-from cfd_core.planning.recommend.headcount import counts_offices, office_rules
+from cfd_core.planning.recommend.headcount import counts_offices, levels_kept, office_rules
 from cfd_core.planning.recommend.request import Fairness, Request, Terms
 from cfd_core.planning.recommend.suitability import (
     PARTS_OF_NORM,
@@ -86,16 +86,30 @@ def meet_needs(request: Request, budget: Budget) -> Fairness:
         instance = instance.with_rules(*for_heads)
     # Where every need is met, nothing is claimed of other plans.
     scope = request.scope if level < 1 else ()
-    claim = Claim(score(instance, plan), proven=level == 1 or found.proven, scope=scope, bundles=plan)
+    claim = Claim(score(instance, plan), proven=level == 1 or found.proven, scope=scope)
     least = level if level == 1 else level * (1 - request.tolerance)
     stated = Fraction(math.floor(least * 1000), 1000)
     rules = tuple(AtLeast((agent,), stated * need) for agent, need in enumerate(needs))
     terms = Terms(rules, claims.need_terms(stated, request.project.agent_noun))
-    enough = with_min_area(instance, needs, least)
-    if counts_offices(request):
-        for_offices, plan = office_rules(request, [enough], plan, budget)
-        enough = enough.with_rules(*for_offices)
-    return Fairness(claim, plan, enough, terms=terms)
+    return Fairness(claim, plan, with_min_area(instance, needs, least), terms=terms)
+
+
+def spread_out(request: Request, fairness: Fairness, budget: Budget) -> Bundles:
+    """The `least_rooms` among the plans that give out offices by headcount.
+
+    The plan for the bare needs comes first. It shows how few levels will do, and what heads can have.
+    """
+    assert fairness.plan is not None
+    if not counts_offices(request):
+        return least_rooms(request, fairness, budget)
+    plan, enough = fairness.plan, fairness.enough
+    if request.in_hand:
+        rules, plan = office_rules(request, [enough], plan, budget.part(0.3))
+    else:
+        plan = least_rooms(request, fairness, budget.part(0.5))
+        rules, plan = office_rules(request, [request.suitability.kept(enough, plan)], plan, budget.part(0.35))
+        rules += levels_kept(request, plan)
+    return least_rooms(request, replace(fairness, plan=plan, enough=enough.with_rules(*rules)), budget)
 
 
 def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles:
@@ -273,11 +287,11 @@ def _limits(request: Request, plan: Bundles) -> Iterator[Rule]:
 
     The room that it took would be given up as a surplus, and the gap would open again.
     """
-    instance, levels = request.instance, request.site.levels
+    instance = request.instance
     smallest = min(filter(None, instance.areas), default=0)
     for agent, (own, need) in enumerate(zip(plan, request.needs, strict=True)):
         yield AtMost((agent,), max(instance.area(own), need + smallest))
-        yield Levels((agent,), max(1, len({levels[v] for v in own} - {-1})), levels)
+    yield from levels_kept(request, plan)
 
 
 def without_surplus(

@@ -145,9 +145,9 @@ def _origin(asked: Request, found: Recommendation) -> Origin:
 
 def _fairness(found: Recommendation, claim: Claim, plan: Bundles, aim: str) -> list[str]:
     request, fairness = found.request, found.fairness
-    if request.needs and claim.bundles:
+    if request.needs and fairness.plan:
         level, best = (
-            area_kept(request.instance, request.needs, p, Fraction(1)) for p in (plan, claim.bundles)
+            area_kept(request.instance, request.needs, p, Fraction(1)) for p in (plan, fairness.plan)
         )
         return [claims.needs_met(level, claim.proven, best) if best < 1 else ""]
     if request.amounts:

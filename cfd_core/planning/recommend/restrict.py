@@ -104,6 +104,8 @@ def keep_offices(request: Request, budget: Budget) -> Request:
     parts = BAND[0], BAND[0] - _BAND_STEP, _ROUGH_MIN_AREA
     levels = dict.fromkeys(area_kept(instance, earned, plan, part) for part in parts)
     roomy = [with_min_area(instance, earned, level) for level in levels]
+    if max(request.site.levels) > 0 and not request.in_hand:
+        plan = compact(roomy[0], [plan], budget.part(0.3), request.costs()) or plan
     rules, plan = office_rules(request, roomy, plan, budget)
     if not rules:
         return request

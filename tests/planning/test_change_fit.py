@@ -271,3 +271,9 @@ def test_a_draft_has_the_least_cost_by_brute_force(seed):
     request = replace(request_of(project, instance), today=today_of(project, instance))
     draft = draft_change(request, instance, locked_sitters(project, instance), [1] * 3, None, Budget(60))
     assert sum(map(cost, sizes, draft.bundles)) == pytest.approx(least)
+
+
+def test_without_norms_too_a_new_group_that_cannot_lie_together_is_not_refused():
+    project = change_agent(in_single_offices(".AAAAAAAAAA.", 4, None), "A", pinned=("1", "10"))
+    result = recommend(project, time_limit=60)
+    assert result.allocation["N"] == ["0", "11"] and result.moved == []

@@ -415,7 +415,7 @@ def test_a_change_finds_a_large_room_for_a_new_head_if_nobody_more_moves(head):
 
 @pytest.mark.parametrize(
     ("pieces", "most", "moves", "area"),
-    [("today", None, 2, 20), ("today", 1, 0, 20), (1, None, 2, 20), (1, 1, 1, 12)],
+    [("today", None, 0, 20), ("today", 1, 0, 20), (1, None, 2, 20), (1, 1, 1, 12)],
 )
 def test_a_head_is_not_moved_to_a_small_room_to_save_a_move_unless_limits_force_it(pieces, most, moves, area):
     row = offices((12, 1), (20, 1), (12, 1), (12, 2), (12, 1), (12, 1))
@@ -423,7 +423,7 @@ def test_a_head_is_not_moved_to_a_small_room_to_save_a_move_unless_limits_force_
     project = with_heads(a_year_later(row, groups, today), "A0")
     result = recommend(replace(project, pieces=pieces), max_people=most, time_limit=60)
     assert (len(result.moved), area_of(project, result, "A0")) == (moves, area)
-    assert any("sit alone" in sentence for sentence in result.scope) == (most is None)
+    assert any("sit alone" in sentence for sentence in result.scope) == (moves == 2)
 
 
 @pytest.mark.parametrize(("beyond", "kept"), [(0, ["0", "1", "2"]), (1, ["0", "1"])])

@@ -15,7 +15,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate, chain
-from statistics import median_high
+from statistics import median_high, median_low
 from typing import NamedTuple
 
 import numpy as np
@@ -40,15 +40,16 @@ from cfd_core.solvers.search.jit.runner import Runner
 
 MOST_ITEMS = 1500
 """The tables grow with the square of the items."""
-_HEAD_MOVES, _SMALL_FOR_NEW, _SMALL_FOR_OLD, _NOT_PRIVATE = 2.5, 5.0, 18.0, 30.0
+_HEAD_MOVES, _SMALL_FOR_NEW, _SMALL_FOR_OLD, _NOT_PRIVATE = 6.0, 5.0, 18.0, 30.0
 """What a head's seat costs beside the move: any, one that is too small for her, and a lab or open plan."""
 _CHIEF_MOVES, _SMALLER = 5.0, 8.0
-"""The further cost if she is a dean or higher, and times the part of her area of today that she loses."""
+"""The further cost if she is a chair or higher, and times the part of her area of today that she loses."""
 _FEW_DESKS, _CROWDED, _CROWDED_SENIOR = 2, 2.0, 10.0
 """What a seat costs in a room with more desks than these, and than today's."""
 _PER_NORM_LACKING = 50.0
 _LAB, _CHANGE = 60.0, 0.05
-_PIECE_OF_NEW, _PIECE_OF_OLD = 3.0, 15.0
+_PIECE_OF_NEW, _PIECE_OF_OLD = 1.25, 15.0
+_STRANDED = 6.0
 _SHAPE_OF_NEW = 0.5
 """Newcomers lose nothing by lying apart, so their shape weighs less than that of those who are here."""
 _METRES_PER_LINK, _MOST_LINKS = 6, 20
@@ -151,6 +152,7 @@ def _state(
     s.most_area = _floats([BANNED if most is None else most for most in constraints.max_area])
     s.free_pieces, s.most_pieces = _ints(list(map(instance.most_pieces, range(count)))), _ints(places)
     s.piece_cost = _floats([_PIECE_OF_OLD if own else _PIECE_OF_NEW for own in today.bundles])
+    s.stranded_cost = _floats([_STRANDED if own else 0 for own in today.bundles])
     s.shape_weight = _floats([1 if own else _SHAPE_OF_NEW for own in today.bundles])
     s.usual_walk = _floats([usual_walk(area) for area in request.needs or map(instance.area, today.bundles)])
 
@@ -239,12 +241,11 @@ def wanted_offices(request: Request) -> tuple[int, ...]:
 
     @cache
     def per_desk(role: str) -> Fraction:
-        """The part of an office that a whole desk of this role has on average."""
+        """The part of an office that a whole desk of this role usually has."""
         peers = [p for p in seated if p.role == role]
         if len(peers) < _FEW_OF_ROLE:
             peers = [p for p in seated if project.role_of(p).per_room != 1] or seated
-        offices = sum(Fraction(parts[p.name]) / max(1, loads[p.today]) for p in peers)
-        return Fraction(offices) / sum(parts[p.name] for p in peers)
+        return median_low(Fraction(1) / max(1, loads[p.today]) for p in peers)
 
     def usual(own: Iterable[Person]) -> Number:
         return sum(1 if project.role_of(p).per_room == 1 else parts[p.name] * per_desk(p.role) for p in own)
@@ -302,11 +303,11 @@ def _seat_costs(
             enough = float(NEARLY * norms[person.name])
             least = min(enough, usual if home is None else areas[home])
             small = _SMALL_FOR_NEW if home is None else _SMALL_FOR_OLD if least == enough else 0
-            costs += _HEAD_MOVES + (areas < enough)
+            costs += (0 if home is None else _HEAD_MOVES) + (areas < enough)
             costs += (areas < least) * (small + _PER_NORM_LACKING * (least - areas) / norm)
             if home is not None and areas[home]:
                 costs += _SMALLER * np.maximum(0, 1 - areas / areas[home])
-                costs += _CHIEF_MOVES if rank_of(person.role) <= Rank.CHIEF else 0
+                costs += _CHIEF_MOVES if rank_of(person.role) <= Rank.VICE_PRESIDENT else 0
             if home is None or is_private[home]:
                 costs[~is_private] = _NOT_PRIVATE
         if person.name in crowded:

@@ -56,10 +56,10 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
     what = "person" if counts_people(project) else project.item_noun
     kinds: Mapping[str, Sitter] = locked_sitters(project, request.instance)
     # Until there is a plan, the reserve has no place.
-    has_draft = fit.goes_beyond_moves(request) and not instance.constraints.reserve
+    has_draft = fit.may_draft(request) and not instance.constraints.reserve
     if has_draft:
         search, reserve_scope = _begun(instance, today, hint, budget), tuple[str, ...]()
-        search.fewest_moves(budget.part(0.15), most or 0)
+        search.fewest_moves(budget.part(0.15 if request.needs else 0.3), most or 0)
     else:
         search, reserve_scope = _fewest(instance, today, most or 0, hint, budget, 0.6)
     unrestricted, found = search, fit.Restricted(search, kinds)

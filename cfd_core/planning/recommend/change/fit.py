@@ -63,8 +63,14 @@ class Restricted(NamedTuple):
     draft: Bundles | None = None
 
 
-def goes_beyond_moves(request: Request) -> bool:
-    """Without norms and open labs, only a harsh plan or a head's lost office is a reason to move more."""
+def may_draft(request: Request) -> bool:
+    """Whether a draft may be called for, so that time must be left for it."""
+    is_small = len(request.instance.items) <= MOST_ITEMS
+    return _has_norms_or_labs(request) or (is_small and bool(wanted_offices(request)))
+
+
+def _has_norms_or_labs(request: Request) -> bool:
+    """Without either, only a harsh plan or a head's lost office is a reason to move more."""
     return bool(request.needs or request.bans_on(request.idle_labs))
 
 
@@ -72,7 +78,7 @@ def most_fitting(request: Request, first: Restricted, budget: Budget) -> Restric
     """A search that has a plan within restrictions. None if there is no call for any, or no such plan."""
     search, most = first.search, request.max_people
     is_harsh = most is None and search.best is not None and _is_harsh(request, search.best)
-    is_wanted = is_harsh or goes_beyond_moves(request)
+    is_wanted = is_harsh or _has_norms_or_labs(request) or (search.best is None and may_draft(request))
     wanted = _restrictions(request, None, is_wanted)
     ruled = _under(request, first, wanted)
     is_fit = ruled.search.best is not None and ruled.search.moves <= search.moves
@@ -109,9 +115,9 @@ def most_fitting(request: Request, first: Restricted, budget: Budget) -> Restric
 
 
 def _is_harsh(request: Request, plan: Bundles) -> bool:
-    """Whether `plan` packs a group into far too few offices, or takes the room of a dean or chief."""
+    """Whether `plan` packs a group into far too few offices, or takes the room of a chair or higher."""
     instance = request.instance
-    chiefs = (p for p in request.project.people if rank_of(p.role) <= Rank.CHIEF)
+    chiefs = (p for p in request.project.people if rank_of(p.role) <= Rank.VICE_PRESIDENT)
     homes = ((instance.agent_index[p.agent], instance.item_index.get(p.today or "")) for p in chiefs)
     return any(v is not None and v not in plan[agent] for agent, v in homes) or not all(
         rule.holds(instance, plan) for rule in _enough_offices(request, None).rules

@@ -21,9 +21,10 @@ PER_OFFICE_LACKING, SHORT_OF_OFFICES = 4.0, 6.0
 NEAR_METRES, PER_METRE_OF_GAP, PER_METRE_OF_WALK = 20.0, 0.4, 0.15
 """A gap between a group's rooms costs from the first on, and a link from twice that. So does
 a farthest walk beyond the usual one."""
-PER_LEVEL, PER_FLIGHT, STRANDED = 2.5, 4.0, 6.0
-"""A flight joins two of a group's blocks.
-A room is stranded if it holds at most one person, and no other of the group is beside it."""
+TOO_FAR, PER_METRE_TOO_FAR = 1.5, 0.6
+"""Beyond so many times the usual walk, each metre costs this much more."""
+PER_LEVEL, PER_FLIGHT = 2.5, 4.0
+"""A flight joins two of a group's blocks."""
 _LEAST_PRESSURE, _MOST_PRESSURE, _RISING, _FALLING, _STAGE = 2.0, 1e4, 1.07, 0.98, 5
 """The weight of a fault changes by one of the factors after each stage of so many attempts for each item."""
 _UNLINKED, _OTHER_LEVEL = 1e6, 1e5
@@ -62,6 +63,7 @@ class Rehousing(State):
     free_pieces: Ints
     most_pieces: Ints
     piece_cost: Floats
+    stranded_cost: Floats  # For a room with at most one person, and no other of hers beside it.
     shape_weight: Floats
     usual_walk: Floats
     usual_shape: Floats  # So much of the cost of her shape is free.
@@ -204,7 +206,7 @@ def _spread(s: Rehousing, agent: int) -> tuple[float, float]:
                 is_near = s.metres[v * s.items + u] <= NEAR_METRES
                 is_beside = is_beside or (is_near and s.is_linked[v * s.items + u] != 0)
         levels += 1 if is_first else 0
-        cost += STRANDED if not is_beside and s.load[v] <= s.unit else 0.0
+        cost += s.stranded_cost[agent] if not is_beside and s.load[v] <= s.unit else 0.0
         s.reach[k] = BANNED
     for _ in range(size - 1):
         s.reach[latest], v, nearest = -1.0, s.rooms[row + latest], BANNED
@@ -224,6 +226,7 @@ def _spread(s: Rehousing, agent: int) -> tuple[float, float]:
     cost += PER_LEVEL * (levels - 1) * max(0, levels - 1) + PER_METRE_OF_WALK * max(
         0.0, farthest - s.usual_walk[agent]
     )
+    cost += PER_METRE_TOO_FAR * max(0.0, farthest - TOO_FAR * s.usual_walk[agent])
     granted = s.piece_cost[agent] * max(0, pieces - s.free_pieces[agent])
     cost = s.shape_weight[agent] * max(0.0, cost - s.usual_shape[agent])
     return cost + granted, 2.0 * max(0, pieces - s.most_pieces[agent])

@@ -15,7 +15,7 @@ from cfd_core.adjacency.neighbours import Pair, neighbours, overlaps
 
 CORRIDOR_GAP = 3.5
 THICKEST_WALL = 0.6
-FARTHEST_UNDRAWN = 10
+FARTHEST_UNDRAWN = 15
 FEWEST_ON_A_STOREY = 6
 
 _DETOUR = 3

@@ -33,6 +33,10 @@ _OWN_ROOM = re.compile(
     r"|(?:despacho|oficina) (?:individual|propi[oa])|(?:ufficio|stanza) (?:singol[oa]|individuale)"
     r"|^(?:acting )?(?:head of (?:dept|department|school)|department chair))\b"
 )
+_OFFICE_NEEDED = re.compile(
+    r"(?:(?:needs?|requires?)(?: an?)?|enclosed|closed) office|office (?:needed|required)"
+)
+_YES_OR_NO = re.compile(r"\b(?:y|yes|j|ja|oui) ?/ ?(?:n|no|nein|nee|non)\b")
 _NEGATION = re.compile(
     r"\b(?:no|not|\w+n['’]t|without|kein\w*|nicht|nein|ohne|pas|non|sans|geen|niet|nee|sin|senza"
     r"|unnecessary|unnötig|inutile|verzichtet|g[ia]v\w+ up)\b"
@@ -55,6 +59,12 @@ def asks_own_room(remark: str) -> bool | None:
         if _OWN_ROOM.search(clause) and not _NO_DEMAND.search(clause):
             return not _NEGATION.search(_OWN_ROOM.sub("", clause))
     return None
+
+
+def heads_own_rooms(heading: str) -> bool:
+    """Whether a yes under this heading asks for a room of one's own. A heading may be a question."""
+    words = " ".join(re.findall(r"\w+", _YES_OR_NO.sub("", folded(heading[:100]))))
+    return bool(asks_own_room(words) or _OFFICE_NEEDED.fullmatch(words))
 
 
 def asks_no_stairs(words: str) -> bool:

@@ -469,15 +469,18 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
         if table.columns.keys() & {*_PRESENCE, "own-desk"}:
             fields["desk"] = desk
         ticks = [table.header[c] for c in ticked[table.name] if folded(table.text(entry.row, c)) in typed.YES]
+        own_room_ticks = list(filter(remarks.heads_own_rooms, ticks))
+        ticks = [heading for heading in ticks if heading not in own_room_ticks]
         ticks += (remarked := _need_in_remark(project, entry, reader))
         stated = split_list(entry.text("needs"))
         wanted = [text for text in (*stated, *ticks) if remarks.asks_own_room(text) is None]
-        if wanted or ticked[table.name] or "needs" in table.columns:
+        on_own_rooms = [remarks.heads_own_rooms(table.header[c]) for c in ticked[table.name]]
+        if wanted or not all(on_own_rooms) or "needs" in table.columns:
             fields["needs"] = reader.read(wanted)
         old = before.get(folded(entry.name)) or Person(entry.name, entry.group)
-        own_room = remarks.asks_own_room("; ".join((entry.text("remark")[:200], *stated, *ticks)))
-        if own_room is not None:
-            fields["per_room"] = 1 if own_room else None
+        own_room = remarks.asks_own_room("; ".join((entry.text("remark")[:200], *stated)))
+        if own_room is not None or any(on_own_rooms):
+            fields["per_room"] = 1 if own_room or own_room_ticks else None
         if fields.get("per_room", old.per_room) == 1:
             # Two with half a desk each could still be put into one room.
             fields["desk"] = 1
@@ -635,7 +638,7 @@ class _NeedReader:
 
     def is_feature(self, heading: str) -> bool:
         feature = _feature(heading)
-        return feature == "step_free" or self.has(feature) or bool(remarks.asks_own_room(heading))
+        return feature == "step_free" or self.has(feature) or remarks.heads_own_rooms(heading)
 
     def read(self, entries: Iterable[str]) -> Needs:
         needs: Needs = {}

@@ -39,6 +39,8 @@ _RENAMED = {"id": "id in file", "area": "area in file"}
 # Fewer are linked sooner than a process starts.
 _MANY_CORNERS = 10_000
 _ROAD_WIDTHS = (0.0, 15.0, 30.0)
+# Open plan is so many times as large as an office off it.
+_OPEN_PLAN = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -413,6 +415,8 @@ def _links(found: Survey, chosen: Selection, gap: float) -> tuple[set[Pair], set
         places = members.tolist()
         within |= {(places[a], places[b]) for a, b in near}
         along |= {(places[a], places[b]) for a, b in joins}
+    walled_off = _walled_off(found, within | along)
+    within, along = within - walled_off, along - walled_off
     stairs = [
         shape
         for shape, kind in enumerate(found.kinds)
@@ -425,6 +429,18 @@ def _links(found: Survey, chosen: Selection, gap: float) -> tuple[set[Pair], set
         along - within,
         stair_links(found.shapes, chosen.by_level, found.shapes[stairs], stair_levels, order),
     )
+
+
+def _walled_off(found: Survey, links: set[Pair]) -> set[Pair]:
+    """An office whose only door is in a much larger workplace lies with that and with the other offices off
+    it, and not with what is behind its walls."""
+    features, areas = found.features, shapely.area(found.shapes)
+    hosts = {}
+    for room, host in (*links, *(link[::-1] for link in links)):
+        is_open_plan = found.uses[host] == "workplace" and areas[host] > _OPEN_PLAN * areas[room]
+        if is_open_plan and features[room].opens_to == {features[host].number}:
+            hosts[room] = host
+    return {(a, b) for a, b in links if (a in hosts or b in hosts) and hosts.get(a, a) != hosts.get(b, b)}
 
 
 def _backdrop(found: Survey, chosen: Selection, id_column: str) -> tuple[tuple[Shape, ...], list[str]]:

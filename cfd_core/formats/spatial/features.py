@@ -30,7 +30,8 @@ class Feature:
     """A "polygon" or a closed line ("loop") has `polygons` with closed rings; any other point or line is a
     "spot" at its first point, and a line keeps its `lines`. `number` counts from 1 in its file. `area`
     is in m², where the file states one. `doubts` say, a sentence each, why a person should check it.
-    A space `is_odd` if what is drawn in it speaks against an office."""
+    A space `is_odd` if what is drawn in it speaks against an office. `opens_to` has the numbers of the
+    features beyond its doorways, where those are known, and 0 for the outside."""
 
     number: int
     properties: Attributes
@@ -41,6 +42,7 @@ class Feature:
     area: float | None = None
     doubts: tuple[str, ...] = ()
     is_odd: bool = False
+    opens_to: frozenset[int] = frozenset()
 
     @property
     def points(self) -> int:

@@ -33,13 +33,15 @@ _FARTHEST_MIDDLE = 0.8
 
 class Room(NamedTuple):
     """A space in the drawing's own unit. `doubts` say, a sentence each, why a person should check it.
-    It `is_odd` if it has the symbols of toilets, or no number like the others."""
+    It `is_odd` if it has the symbols of toilets, or no number like the others. `doorways` has a point in each
+    of its openings, where those are known."""
 
     shape: shapely.Geometry
     naming: Naming
     kind: str
     doubts: tuple[str, ...] = ()
     is_odd: bool = False
+    doorways: tuple[complex, ...] = ()
 
 
 def short(layer: str) -> str:

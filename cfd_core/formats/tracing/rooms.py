@@ -112,9 +112,9 @@ def _between(floor: Floor, walls: np.ndarray, scale: float) -> list[Room]:
         found, shapes, floor.namings(shapes, scale), slenderness, strict=True
     ):
         # A classroom may have three doors too.
-        is_way = slender > 8 or (slender > 5 and space.openings > 2) or space.openings > 4
+        is_way = slender > 8 or len(space.openings) > (2 if slender > 5 else 4)
         if naming.number or naming.name:
-            rooms.append(Room(shape, naming, ROOM))
+            rooms.append(Room(shape, naming, ROOM, doorways=tuple(at / scale for at in space.openings)))
         elif is_way and space.shape.area > 4 and len(found) > 2:
             rooms.append(Room(shape, naming, CORRIDOR))
         elif space.shape.area >= SMALLEST_UNNAMED:

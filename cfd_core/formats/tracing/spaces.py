@@ -8,7 +8,7 @@ All lengths are metres. The cost is about n log n for n metres of wall.
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -47,10 +47,10 @@ _TANGLED = "too many lines cross each other to be walls. Choose the layers that 
 
 
 class Space(NamedTuple):
-    """`openings` counts its doorways and other gaps."""
+    """`openings` has a point in each of its doorways and other gaps."""
 
     shape: shapely.Polygon
-    openings: int
+    openings: tuple[complex, ...]
 
 
 class _Mesh(NamedTuple):
@@ -252,18 +252,18 @@ def _watershed(mesh: _Mesh, claimed: np.ndarray) -> np.ndarray:
     return np.array([root(triangle) for triangle in range(len(parent))])
 
 
-def _passages(mesh: _Mesh, region: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The two regions and the length of each edge that parts regions with no wall."""
+def _passages(mesh: _Mesh, region: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The two regions, the length and the middle of each edge that parts regions with no wall."""
     pairs = region[mesh.sides]
     kept = (mesh.is_open | mesh.is_bridge) & (pairs[:, 0] != pairs[:, 1])
-    return pairs[kept], mesh.lengths[kept]
+    return pairs[kept], mesh.lengths[kept], mesh.points[mesh.ends[kept]].mean(axis=1)
 
 
 def _with_alcoves(mesh: _Mesh, region: np.ndarray, claimed: np.ndarray, outside: np.ndarray) -> np.ndarray:
     """Give a room what has no label and opens on it alone, if that is small or not behind a door."""
     count = len(region)
     is_claimed = np.bincount(region, claimed, count) > 0
-    pairs, lengths = _passages(mesh, region)
+    pairs, lengths, _ = _passages(mesh, region)
     free = pairs[~is_claimed[pairs].any(axis=1)]
     group = components(free.T, count)
     areas = np.bincount(group[region], mesh.areas, count)
@@ -299,11 +299,14 @@ def _outlined(mesh: _Mesh, region: np.ndarray, outside: np.ndarray, origin: comp
     cores = shapely.buffer(shapes, -_NARROWEST_SPACE / 2, quad_segs=1)
     shapes, of, cores = (values[~shapely.is_empty(cores)] for values in (shapes, of, cores))
 
-    passages, lengths = _passages(mesh, region)
+    passages, lengths, middles = _passages(mesh, region)
     widths: defaultdict[tuple[int, ...], float] = defaultdict(float)
-    for pair, length in zip(np.sort(passages).tolist(), lengths.tolist(), strict=True):
+    openings: defaultdict[int, list[complex]] = defaultdict(list)
+    for pair, length, middle in zip(np.sort(passages).tolist(), lengths, middles + origin, strict=True):
+        if widths[tuple(pair)] <= _NARROWEST_SPACE < widths[tuple(pair)] + length:
+            for name in pair:
+                openings[name].append(complex(middle))
         widths[tuple(pair)] += length
-    openings = Counter(name for pair, width in widths.items() if width > _NARROWEST_SPACE for name in pair)
 
     rooms = shapely.STRtree(shapely.point_on_surface(cores[shapely.area(shapes) > 2 * _LARGEST_ALCOVE]))
     found = []
@@ -312,7 +315,7 @@ def _outlined(mesh: _Mesh, region: np.ndarray, outside: np.ndarray, origin: comp
         whole = shapely.transform(
             shapely.Polygon(shape.exterior, holes), lambda xy: xy + as_xy(np.array(origin))
         )
-        found.append(Space(whole, openings[name]))
+        found.append(Space(whole, tuple(openings[name])))
     tree = shapely.STRtree([space.shape for space in found])
     around, inside = tree.query(tree.geometries, "contains_properly")
     return [found[number] for number in np.setdiff1d(np.arange(len(found)), inside[around != inside])]

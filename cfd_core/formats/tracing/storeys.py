@@ -23,6 +23,7 @@ from cfd_core.formats.tracing.floor import Floor, Room
 from cfd_core.formats.tracing.labels import Naming
 from cfd_core.formats.tracing.linework import INVISIBLE, Drawing, Text, as_points, as_xy, layer_names, scaled
 from cfd_core.formats.tracing.rooms import Found, rooms_of, with_symbols
+from cfd_core.formats.tracing.spaces import THICKEST_WALL
 from cfd_core.model.project import Picture
 
 _NO_ROOMS = (
@@ -70,7 +71,9 @@ def traced(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
     if len(storeys) > len(sheets):
         names = listing([storey.level for storey in storeys], 12)
         notes.append(f"Took the plans that lie side by side for the levels {names}.")
-    rooms = ((storey, room) for storey in storeys for room in _doubted(storey, _once_each(storey)))
+    features: list[Feature] = []
+    for storey in storeys:
+        features += _features(len(features) + 1, storey)
     outlines = sorted({name for sheet in sheets for name in sheet.found.outline_layers})
     walls = sorted({name for sheet in sheets for name in sheet.found.wall_layers})
     sources = [
@@ -86,7 +89,7 @@ def traced(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
         doubts.insert(0, "The room numbers were recognised in the picture, so they are a guess.")
     written = {labels.key(label.number) for sheet in sheets for label in sheet.floor.labels}
     return Traced(
-        within_limits(_feature(number, *room) for number, room in enumerate(rooms, 1)),
+        within_limits(features),
         tuple(dict.fromkeys([*(sheet.scale.note for sheet in sheets), *sources, *doubts, *notes])),
         {
             "unit": sheets[0].scale.unit,
@@ -171,6 +174,13 @@ def _without_details(pages: Sequence[Floor]) -> list[Floor]:
     ]
 
 
+def _level_in_small_print(floor: Floor) -> str:
+    """A title block may say "FLOOR 2" under the building's name. It counts if no text is another level."""
+    named = {text.words for text in floor.drawing.texts if levels.in_title(text.words)}
+    found = {levels.in_title(words) for words in named if len(words.split()) <= 2}
+    return found.pop() if len(found) == 1 else ""
+
+
 def _stated_level(floor: Floor) -> str:
     return next(filter(None, map(levels.in_title, floor.drawing.headings)), "")
 
@@ -239,7 +249,8 @@ def _storeys(sheets: Sequence[_Sheet]) -> list[_Storey]:
     """Those of one building: a storey for each sheet, or for each plan on its only sheet."""
     if len(sheets) == 1 and len(side_by_side := _side_by_side(sheets[0])) > 1:
         return side_by_side
-    names = [_stated_level(sheet.floor) if sheet.floor.drawing.page else "" for sheet in sheets]
+    pages = (sheet.floor for sheet in sheets)
+    names = [_stated_level(one) or _level_in_small_print(one) if one.drawing.page else "" for one in pages]
     if not all(names) or len(set(names)) < len(names):
         names = [sheet.floor.drawing.title for sheet in sheets]
     return [_Storey(sheet, name, sheet.found.rooms) for sheet, name in zip(sheets, names, strict=True)]
@@ -324,6 +335,21 @@ def _doubted(storey: _Storey, rooms: list[Room]) -> Iterator[Room]:
                 doubts=(*room.doubts, "Its number is read from a picture, and may be wrong.")
             )
         yield room._replace(doubts=(*room.doubts, doubt)) if doubt else room
+
+
+def _features(first: int, storey: _Storey) -> Iterator[Feature]:
+    """A doorway leads to the nearest other space, if that is no farther than a wall is thick."""
+    rooms = list(_doubted(storey, _once_each(storey)))
+    tree, reach = shapely.STRtree([room.shape for room in rooms]), THICKEST_WALL / storey.sheet.scale.metres
+
+    def beyond(own: int, at: complex) -> int:
+        door = shapely.Point(at.real, at.imag)
+        others = [n for n in sorted(tree.query(door, "dwithin", distance=reach).tolist()) if n != own]
+        return first + min(others, key=lambda n: door.distance(rooms[n].shape)) if others else 0
+
+    for n, room in enumerate(rooms):
+        opens_to = frozenset(beyond(n, at) for at in room.doorways)
+        yield replace(_feature(first + n, storey, room), opens_to=opens_to)
 
 
 def _feature(place: int, storey: _Storey, room: Room) -> Feature:

@@ -322,3 +322,27 @@ def test_in_a_real_model_of_offices_nobody_is_seated_in_the_rest():
     project = load(shared_file("data/offices/E3D.ifc"))
     assert [item.attributes["name"] for item in project.items if not item.aside] == ["Office"] * 59
     assert sum(shape.kind == "corridor" for shape in project.backdrop) >= 6
+
+
+@pytest.mark.parametrize("has_second_door", [False, True])
+def test_an_office_off_open_plan_is_linked_only_within_its_suite(has_second_door, tmp_path):
+    """102 and 103 open into 101. Behind their back wall lies 104."""
+    rooms = {"101": (0, 0, 12, 8), "102": (12, 0, 16, 4), "103": (12, 4, 16, 8), "104": (16, 0, 21, 8)}
+    doors = [(12, 2), (12, 6), (0, 4), (21, 4), *[(16, 2)] * has_second_door]
+    walls = shapely.union_all([shapely.box(*box).boundary for box in rooms.values()])
+    walls = walls.difference(shapely.MultiPoint(doors).buffer(0.45))
+    drawing = ezdxf.new(units=6)
+    for line in walls.geoms:
+        drawing.modelspace().add_lwpolyline(line.coords, dxfattribs={"layer": "A-WALL"})
+    for number, box in rooms.items():
+        drawing.modelspace().add_text(number, height=0.3).set_placement(shapely.box(*box).centroid.coords[0])
+    drawing.saveas(tmp_path / "suite.dxf")
+    second = {("102", "104")} if has_second_door else {("102", "103")}
+    assert set(load(tmp_path / "suite.dxf").edges) == {("101", "102"), ("101", "103"), *second}
+
+
+def test_pages_take_the_levels_that_their_small_print_names():
+    plans = [floor(8, level=level) for level in (1, 2)]
+    pages = (replace(p, texts=[*p.texts, (f"FLOOR {n}", (0, -5))]) for n, p in enumerate(plans, 1))
+    project = read(as_pdf(*pages), listing(*plans)).project
+    assert {item.levels for item in project.items} == {("1",), ("2",)}

@@ -15,7 +15,7 @@ from cfd_core.model.edits import change_agent
 from cfd_core.model.project import Item, Role
 from cfd_core.planning import claims
 from cfd_core.planning.adjust import locked_sitters
-from cfd_core.planning.occupancy import with_granted_pieces, with_plan_as_today
+from cfd_core.planning.occupancy import with_granted_pieces, with_plan_as_today, with_today
 from cfd_core.planning.recommend.change.draft import draft_change
 from cfd_core.planning.recommend.change.search import Search
 from cfd_core.planning.recommend.change.today import today_of
@@ -277,3 +277,18 @@ def test_without_norms_too_a_new_group_that_cannot_lie_together_is_not_refused()
     project = change_agent(in_single_offices(".AAAAAAAAAA.", 4, None), "A", pinned=("1", "10"))
     result = recommend(project, time_limit=60)
     assert result.allocation["N"] == ["0", "11"] and result.moved == []
+
+
+def test_nobody_moves_where_an_empty_open_plan_room_and_an_office_house_a_new_group():
+    row = offices(*[(12, 1)] * 8, (60, 5), (20, 1), (60, 5))
+    today = {f"A{n}": str(min(n, 8)) for n in range(12)}
+    project = with_heads(a_year_later(row, {"A": [1] * 12, "N": [1] * 5}, today), "N0")
+    result = recommend(project, time_limit=60)
+    assert result.moved == [] and result.allocation["N"] == ["9", "10"] and result.seats["N0"] == "9"
+
+
+def test_a_vacated_office_that_nobody_else_can_reach_stays_with_its_group():
+    row = offices((12, 1), (60, 5), (12, 1), (12, 1))
+    project = a_year_later(row, {"A": [1, 1], "B": [1], "N": [1]}, {"A0": "1", "A1": "1", "B0": "2"})
+    project = with_today(project, {"A": ["0", "1"], "B": ["2"]})
+    assert recommend(project, time_limit=60).allocation == {"A": ["0", "1"], "B": ["2"], "N": ["3"]}

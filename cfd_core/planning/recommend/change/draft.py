@@ -226,7 +226,8 @@ def office_flags(request: Request) -> tuple[int, ...]:
 def wanted_offices(request: Request) -> tuple[int, ...]:
     """For each agent, the offices in which her people sit, and those for her newcomers.
 
-    Newcomers share as others of their roles do. It is empty where too few sit in offices to tell how that is.
+    Newcomers share as others of their roles do. Where people work in open plan, a new group can do with an
+    empty room of that kind and offices for its heads. It is empty where too few sit in offices to tell.
     """
     project, index, is_office = request.project, request.instance.item_index, office_flags(request)
     parts = {p.name: part for p in project.people if (part := desk_part(project, p))}
@@ -250,11 +251,19 @@ def wanted_offices(request: Request) -> tuple[int, ...]:
     def usual(own: Iterable[Person]) -> Number:
         return sum(1 if project.role_of(p).per_room == 1 else parts[p.name] * per_desk(p.role) for p in own)
 
+    assert request.today is not None
+    desks = request.today.desks
+    open_plan = {v for v, flag in enumerate(is_office) if flag} - private_rooms(request.instance, desks)
+    in_use = {v for v in open_plan if request.instance.items[v] in loads}
+    free_desks = max((desks[v] for v in open_plan - in_use), default=0) if in_use else 0
     wanted = []
     for name in request.instance.agents:
         own = [p for p in people if p.agent == name]
         now = len({p.today for p in seated if p.agent == name})
         homeless = usual(p for p in own if p.today not in index)
+        sharing = [p for p in own if project.role_of(p).per_room is None]
+        if not now and sharing and sum(parts[p.name] for p in sharing) <= free_desks:
+            homeless = min(homeless, 1 + usual(p for p in own if p not in sharing))
         wanted.append(max(now, math.floor(min(usual(own), now + homeless))))
     return tuple(wanted)
 

@@ -30,6 +30,7 @@ from cfd_core.planning.recommend.change.blocks import Blocks, cheapest_blocks
 from cfd_core.planning.recommend.change.program import Program
 from cfd_core.planning.recommend.change.today import Today
 from cfd_core.planning.recommend.need import without_surplus
+from cfd_core.planning.recommend.suitability import private_rooms
 from cfd_core.rules import AtLeast
 from cfd_core.rules.validity import violations
 
@@ -183,6 +184,7 @@ class Search:
         """The best plan less the items that an agent does not need, where nobody more has to move for that.
 
         She keeps one that would stand empty by itself beside her others, as it is of no use to anybody else.
+        If it lies within her open-plan suite, she keeps it however much she has.
         """
         best = self.best
         assert best is not None
@@ -193,12 +195,15 @@ class Search:
 
         plan = without_surplus(self.instance, needs, best, moves_no_more)
         lone = {v for place in empty_places(self.instance, plan) if len(place) == 1 for v in place}
+        private = private_rooms(self.instance, self.today.desks)
         for agent, need in enumerate(needs):
             for v in sorted(lone & best[agent] & self.today.bundles[agent]):
                 trial = with_bundle(plan, agent, plan[agent] | {v})
                 is_beside = not plan[agent].isdisjoint(self.instance.neighbours[v])
                 is_modest = self.instance.area(trial[agent]) <= _MOST_OF_NEED * need
-                if is_beside and is_modest and not violations(self.instance, trial):
+                around = self.instance.neighbours[v]
+                is_enclosed = plan[agent].issuperset(around) and not private.issuperset(around)
+                if is_beside and (is_modest or is_enclosed) and not violations(self.instance, trial):
                     plan = trial
         return plan
 

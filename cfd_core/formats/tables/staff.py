@@ -485,7 +485,8 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
             # Two with half a desk each could still be put into one room.
             fields["desk"] = 1
             alone.append(quoted(entry.name))
-        if (remark := entry.text("remark")) and not remarked and remarks.asks_own_room(remark) is None:
+        is_used = remarked or folded(entry.text("remark")) in typed.YES | typed.NO
+        if (remark := entry.text("remark")) and not is_used and remarks.asks_own_room(remark) is None:
             unused.setdefault(quoted(remark), []).append(entry.name)
         for what in lost.keys() & table.columns:
             text = entry.text(what)
@@ -541,11 +542,14 @@ def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader) -> lis
 
 
 def _tick_columns(table: Table, reader: _NeedReader) -> list[int]:
-    """The columns such as "Wheelchair", in which a yes is a need."""
-    own = set(table.columns.values())
+    """The columns such as "Wheelchair", in which a yes is a need.
+
+    With few cells filled, such a column may have been taken for the remarks.
+    """
+    own = {column for role, column in table.columns.items() if role != "remark"}
     ticks = [c for c, heading in enumerate(table.header) if c not in own and reader.is_feature(heading)]
     table.refuse_errors(table.body, ticks)
-    table.note_unused({*own, *ticks} - {table.columns.get("number")})
+    table.note_unused({*table.columns.values(), *ticks} - {table.columns.get("number")})
     return ticks
 
 

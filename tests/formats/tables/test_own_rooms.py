@@ -13,9 +13,9 @@ def read(project, heading, *cells):
 
 @pytest.mark.parametrize("heading", ["Private office?", "Own room (yes/no)", "Office required (Y/N)"])
 def test_a_yes_gives_a_room_of_her_own_and_a_later_list_takes_it_back(heading):
-    project = read(floor(["101", "102"]), heading, "Y", "")
+    project = read(floor(["101", "102"]), heading, "yes", "")
     assert [(p.per_room, p.needs) for p in project.people] == [(1, {}), (None, {})]
-    assert [p.per_room for p in read(project, heading, "N", "yes").people] == [None, 1]
+    assert [p.per_room for p in read(project, heading, "N", "Y").people] == [None, 1]
 
 
 def test_other_headings_about_offices_ask_for_none():

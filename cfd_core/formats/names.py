@@ -18,6 +18,7 @@ NAME = "name"
 """Rows are matched with the items' ids and labels, and not with an attribute."""
 _SIGN_BY_LETTER = re.compile(r"(?<=[^\W\d])[ ._/-]+(?=\d)|(?<=\d)[ ._/-]+(?=[^\W\d])")
 _PREFIX = re.compile(r"\d*+[^\W\d]\w*+[ ._/-]++|[^\W\d]++(?=\d)")
+_BUILDING_NUMBER = re.compile(r"\d{3,}+[ ._/-]++(?=\w.{2})")
 _NUMBER = re.compile(r"\d{1,40}(?:[.,]\d{1,40})?(?:[eE][+-]?\d{1,3})?", re.ASCII)
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[./-](\d\d?)", re.ASCII)
 _DIGITS = str.maketrans("OoIl", "0011")
@@ -211,9 +212,13 @@ def _plain_spelling(name: str) -> str:
     return _SIGN_BY_LETTER.sub("", folded(name.translate(_LOOK_LATIN)))
 
 
-def common_prefix(cells: Sequence[str]) -> str:
-    """What nearly all names start with, such as the code of the building in "APB-1002"."""
-    starts = Counter(match[0] for text in cells if (match := _PREFIX.match(text)))
+def common_prefix(cells: Sequence[str], *, or_number: bool = False) -> str:
+    """What nearly all names start with, such as the code of the building in "APB-1002".
+
+    `or_number` also takes the "1410-" of "1410-219", for a list that is known to be about these rooms.
+    """
+    matches = (_PREFIX.match(text) or (or_number and _BUILDING_NUMBER.match(text)) for text in cells)
+    starts = Counter(match[0] for match in matches if match)
     return next((start for start, count in starts.most_common(1) if count > 0.9 * len(cells) >= 1), "")
 
 

@@ -126,7 +126,7 @@ def _match(
     """The column that fits the list best, and the entry for each space or "". Nothing unless the `least`
     part of the list or of the spaces is matched."""
     entries = list(dict.fromkeys(room.number for room in room_list))
-    prefix = common_prefix(entries)
+    prefix = common_prefix(entries, or_number=True)
     best: tuple[str | None, list[str]] = None, []
     most = (0, 0)
     for column in columns if entries else ():

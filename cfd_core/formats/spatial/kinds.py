@@ -66,9 +66,9 @@ _WORDS = {
     r"|escritório|gabinete|despatx|kancel[aá](?:ř|ria)|toimisto|iroda|ofis|каб[иі]нет|оф[иі]с"
     r"|\w*(?:办公室|辦公室|事務室|사무실)",
     "common": r"common|kitchen(?:ette)?s?|pantry|tea|coffee|caf[eé](?:teria)?|canteen|lounge|break|meeting"
-    r"|conference|seminar|teaching|lecture|classroom|auditorium|library|stores?|storage|storeroom|archives?"
-    r"|closet|plant|server|service|utility|mechanical|electrical|janitors?|cleaners?|cleaning|copy|copier"
-    r"|print(?:er|ing)?|mail|bath(?:room)?s?|showers?|balcony|terrace"
+    r"|lunch(?:room)?|dining|conference|seminar|teaching|lecture|classroom|auditorium|library|stores?|storage"
+    r"|storeroom|archives?|closet|plant|server|service|utility|mechanical|electrical|janitors?|cleaners?"
+    r"|cleaning|copy|copier|print(?:er|ing)?|mail|bath(?:room)?s?|showers?|balcony|terrace"
     r"|cupboard|trash|custodial|laundry|elec|mech|cust|stor|[im]df|telecom|vorraum"
     r"|(?<!non.)(?:class|teaching|instructional|student|computer) lab(?:s|orator(?:y|ies))?"
     r"|(?:study|reading|quiet|focus|post|phone|computer|prayer|mother.?s?) (?:rooms?|rm)|booths?|huddle|conf"

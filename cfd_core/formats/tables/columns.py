@@ -45,6 +45,11 @@ _ROLE = re.compile(
 """Stems that the names of posts have in many languages."""
 _HOURS = re.compile("hours|time|contract|zeit|stunden", re.IGNORECASE)
 _PLACES = re.compile(r"desk|seat|capacit|occupancy|pl[aä]tz|postes|places|plek|\bap\b")
+_MOST_PLACES = (
+    rf"max\w* (?:(?:number|no|nb) (?:of |de )?|anzahl |aantal )?(?:{DESK_HEADINGS}|occupan(?:cy|ts)"
+    r"|people|staff|person(?:s|en|nes)?|(?:work ?|desk )?(?:spaces|places)|belegung|postes|(?:werk)?plekken)"
+)
+"""In a room list these count desks. In a list of groups, "Max ..." is a rule."""
 _TITLE = re.compile(
     r"(?:(?:prof|professor|drs?|dra|dott|ssa|pd|univ|apl|jun|habil|dipl|ing|ir|mag|rer|nat|pol|med|phil|h\.c"
     r"|sir|dame|mrs?|ms|mx|miss|herr|frau|mme|dhr|mevr)\b\W*)+",
@@ -384,7 +389,7 @@ class _List:
 _LISTS = {
     ITEMS: _List(
         (
-            schema.Column("desks", f"{DESK_HEADINGS}|max(?:imum)? (?:occupancy|capacity|desks|seats)"),
+            schema.Column("desks", f"{DESK_HEADINGS}|{_MOST_PLACES}"),
             *schema.OTHER_TABLES,
         ),
         [

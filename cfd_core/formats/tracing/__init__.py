@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from importlib import import_module
 from typing import Any, NamedTuple
 
 from cfd_core.errors import InputError, listing, quoted, within
 from cfd_core.formats import signatures
 from cfd_core.formats.confined import confined, report
+from cfd_core.formats.names import common_prefix
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.spatial.features import Feature
-from cfd_core.formats.spatial.options import METRES_IN, ShapeOptions
+from cfd_core.formats.spatial.options import METRES_IN, RoomList, ShapeOptions
 from cfd_core.formats.tracing.linework import MAX_POINTS, Drawing, layer_names
 from cfd_core.limits import require_at_most
 from cfd_core.model.project import Picture
@@ -62,7 +64,23 @@ def trace(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
             raise InputError(f"there is no layer {quoted(unknown[0])}. Choose among {names}.")
     if options.unit == "degrees":
         raise InputError(f"a drawing is not in degrees. Use one of {', '.join(METRES_IN)}.")
-    return traced(with_numbers(drawings, options.room_list), options)
+    prefix = _unwritten_prefix(drawings, options.room_list)
+    rooms = tuple(room._replace(number=room.number.removeprefix(prefix)) for room in options.room_list)
+    found = traced(with_numbers(drawings, rooms), replace(options, room_list=rooms))
+    pairs = zip(options.room_list, rooms, strict=True)
+    return found._replace(numbers={listed.number for listed, room in pairs if room.number in found.numbers})
+
+
+def _unwritten_prefix(drawings: Sequence[Drawing], room_list: RoomList) -> str:
+    """The building's code that the list has before each number, if the sheets' text does without it."""
+    from cfd_core.formats.tracing.labels import key
+
+    numbers = [room.number for room in room_list]
+    prefix = common_prefix(numbers, or_number=True)
+    written = {key(text.words) for sheet in drawings for text in sheet.texts}
+    bare = sum(key(number.removeprefix(prefix)) in written for number in numbers)
+    whole = sum(key(number) in written for number in numbers)
+    return prefix if bare > max(2 * whole, len(numbers) / 3) else ""
 
 
 def _read(uploads: Sequence[Upload]) -> list[list[Drawing]]:

@@ -49,7 +49,7 @@ def _rendered(data: bytes) -> tuple[Image.Image, Sequence[float]]:
 
 def with_numbers(drawings: Sequence[Drawing], room_list: RoomList) -> Sequence[Drawing]:
     """If the sheets' text lacks the room numbers, they are sought among the strokes or in the pixels."""
-    prefix = common_prefix([room.number for room in room_list])
+    prefix = common_prefix([room.number for room in room_list], or_number=True)
     numbers = {room.number.removeprefix(cut): room.number for cut in (prefix, "") for room in room_list}
     listed = set(map(labels.key, numbers))
     drawings = [sheet if sheet.texts else _ungrouped(sheet, listed) for sheet in drawings]

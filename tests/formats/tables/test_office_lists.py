@@ -97,7 +97,13 @@ def test_a_withheld_room_can_be_given_out_and_a_newer_remark_withholds_one():
     assert len(joined([*last[:3], "No"], ("Room", "Type", "Area", "Desks", "Assignable?")).divided) == 5
 
 
-@pytest.mark.parametrize("heading", ["Max occupancy", "Soll-AP", "Desk spaces", "Nb de postes"])
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("Max occupancy", "Soll-AP", "Desk spaces", "Nb de postes", "Max. workplaces", "Max persons"),
+        *("Maximum no. of workstations", "max. Arbeitsplätze", "Maximale Belegung", "Workplaces (max.)"),
+    ],
+)
 def test_desks_under_other_headings_and_with_remarks(heading):
     project = joined(["Office", 20, "3 (+1)"], ("Room", "Type", "Area", heading))
     assert desks_of(project) == (1, 2, 1, 2, 1, 3)

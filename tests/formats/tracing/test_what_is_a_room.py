@@ -71,6 +71,14 @@ def test_only_the_rooms_are_divided(name, rooms, area):
     assert sum(item.area for item in project.items) == area
 
 
+@pytest.mark.parametrize("code", ["1410-", "1410.", "APB-"])
+def test_the_list_may_have_the_buildings_code_where_the_drawing_has_none(tmp_path, code):
+    rows = ["Room,Area,Desks", *(f"{number},20,3" for number in numbers(8, code))]
+    reading = with_list(tmp_path, "numbered-corridor.pdf", rows)
+    assert [item.attributes["Desks"] for item in reading.project.divided] == [3] * 8
+    assert not any("is a guess" in note for note in reading.notes)
+
+
 def test_a_dot_with_a_number_marks_the_space_around_it():
     project = load(SAMPLES / "marker-layer.svg", choose={"scale": "0.05"})
     assert {item.id: item.area for item in project.items} == dict.fromkeys(numbers(8), 20)

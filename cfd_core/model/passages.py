@@ -70,7 +70,7 @@ def _links(items: Sequence[Item], edges: Sequence[_Pair]) -> list[_Pair]:
         for a, b in combinations(doors, 2):
             is_far = is_core and metres(items[a], items[b]) > _PAST_COMMON
             is_far = is_far and run.intersection(neighbours[a]).isdisjoint(neighbours[b])
-            is_far = is_far or (is_core and _skips_door(items, neighbours, a, b))
+            is_far = is_far or (is_core and bool(rooms_between(items, neighbours, a, b)))
             is_far = is_far or (set(items[a].levels).isdisjoint(items[b].levels) and not {a, b} <= by_stairs)
             if is_far or (is_core and _skips_level(items[a], items[b], heights)):
                 far.append((a, b))
@@ -97,14 +97,15 @@ def _by_stairs(
     return found
 
 
-def _skips_door(items: Sequence[Item], neighbours: Neighbours, a: int, b: int) -> bool:
+def rooms_between(items: Sequence[Item], neighbours: Neighbours, a: int, b: int) -> set[int]:
+    """The neighbours of either room that lie in line between the two."""
     one, other = items[a], items[b]
-    beside = (items[v] for v in {*neighbours[a], *neighbours[b]} - {a, b})
-    return any(
-        metres(one, room) + metres(room, other) <= _IN_LINE * metres(one, other)
-        for room in beside
-        if not room.aside and room.x is not None and one.levels == room.levels == other.levels
-    )
+    return {
+        v
+        for v in {*neighbours[a], *neighbours[b]} - {a, b}
+        if not (room := items[v]).aside and room.x is not None and one.levels == room.levels == other.levels
+        if metres(one, room) + metres(room, other) <= _IN_LINE * metres(one, other)
+    }
 
 
 def _skips_level(a: Item, b: Item, heights: set[float]) -> bool:

@@ -76,7 +76,8 @@ def reserve_scope(items: Sequence[str]) -> str:
 
 def links_scope(noun: str) -> str:
     """The verdict on a plan that was made by hand also joins pieces that are a few steps apart."""
-    return f"{plural(noun).capitalize()} lie together only if they adjoin, with no door skipped."
+    how = "by a wall or a short way along a corridor"
+    return f"{plural(noun).capitalize()} count as together only if linked, {how}."
 
 
 def uncut_scope(noun: str) -> str:

@@ -56,8 +56,8 @@ def limits_note(project: Project, bundles: Bundles) -> str:
     )
     return (
         f"Desks stay empty as the role {cause}. Without that, {counted(gained, 'more desk')} could be taken. "
-        "Change “Most per room” in the table of roles, under People"
-        + (", or read the staff list with --choose heads=sharing." if any(n == 1 for _, n in limits) else ".")
+        "Change “Most per room” in the table of roles, under People."
+        + (" On the command line, use --choose heads=sharing." if any(n == 1 for _, n in limits) else "")
     )
 
 

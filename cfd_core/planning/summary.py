@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import groupby
+from itertools import chain, groupby
 from typing import TYPE_CHECKING, Literal
 
 from cfd_core import rules
@@ -19,6 +19,7 @@ from cfd_core.planning.adjust import lock_note
 from cfd_core.planning.cuts.edits import worth_cutting
 from cfd_core.planning.payments import Account, Settlement, too_dear_note
 from cfd_core.planning.plan import FEW_MOVES, RECOMMENDED
+from cfd_core.planning.walks import interruptions
 from cfd_core.planning.wishes import nobody_wished
 from cfd_core.rules.payment import why_no_payments
 from cfd_core.rules.seating import ANY_NUMBER, Seating
@@ -257,8 +258,8 @@ def checks(report: PlanReport) -> Iterator[Check]:
     if report.chores and left:
         yield False, f"Nobody does {listing(left)}."
     elif report.valid:
-        is_split = report.by_need_alone and project.people and any(row.pieces > 1 for row in report.rows)
-        yield None if is_split else True, " ".join(_shape(report))
+        is_split = any(row.pieces > 1 for row in report.rows) or _interrupted(report)
+        yield None if is_split and report.by_need_alone and project.people else True, " ".join(_shape(report))
     if report.settlement and left:
         goes = f"{counted(len(left), project.item_noun)} {'goes' if len(left) == 1 else 'go'}"
         yield False, f"{goes} to nobody: {listing(left)}. No payment makes up for that."
@@ -326,6 +327,12 @@ def _desks(report: PlanReport) -> Iterator[Check]:
             yield True, f"{who} has a desk{when}."
 
 
+def _interrupted(report: PlanReport) -> dict[str, list[int]]:
+    """Each agent whose rooms have those of others between them, with these rooms."""
+    found = zip(report.rows, interruptions(report.project, report.instance, report.bundles), strict=True)
+    return {row.agent: rooms for row, rooms in found if rooms}
+
+
 def _shape(report: PlanReport) -> Iterator[str]:
     """A piece may still lie on several levels or in several blocks, and that is said."""
     rows, noun, share = report.rows, report.project.item_noun, report.project.words.share
@@ -349,6 +356,12 @@ def _shape(report: PlanReport) -> Iterator[str]:
         if scattered:
             places = [f"{row.agent} is in {row.pieces} places" for row in rows if row.pieces > 1]
             yield f"Not every {group} lies together: {listing(places)}."
+        elif interrupted := _interrupted(report):
+            yield f"The {plural(noun)} of each {group} lie close together, but not all side by side."
+            between = [
+                report.names[report.instance.items[v]] for v in sorted({*chain(*interrupted.values())})
+            ]
+            yield f"Between those of {listing([*interrupted])}, others have {listing(between)}."
         else:
             yield f"The {plural(noun)} of each {group} lie together."
     elif scattered:

@@ -17,7 +17,7 @@ from cfd_core.model.budget import Budget
 from cfd_core.model.graph import neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import Number
-from cfd_core.model.passages import metres
+from cfd_core.model.passages import metres, rooms_between
 from cfd_core.model.project import Item, Project
 from cfd_core.planning import claims
 
@@ -131,6 +131,20 @@ def with_short_walks(project: Project, instance: Instance, bundles: Bundles) -> 
             if (nearest := min(pairs, default=None)) and nearest[0] <= FEW_STEPS:
                 links.append(nearest[1:])
     return replace(instance, neighbours=neighbours_from_edges(len(levels), (*instance.edges, *links)))
+
+
+def interruptions(project: Project, instance: Instance, bundles: Bundles) -> list[list[int]]:
+    """For each bundle, the rooms of other agents that it must pass to be in as few pieces as it is."""
+    if not _are_drawn_rooms(project):
+        return [[] for _ in bundles]
+    held, items, found = frozenset().union(*bundles), project.divided, []
+    for bundle in bundles:
+        links = ((a, b) for a in bundle for b in instance.neighbours[a] if a < b and b in bundle)
+        passed = {ab: rooms_between(items, instance.neighbours, *ab) & held - bundle for ab in links}
+        direct = neighbours_from_edges(len(items), (ab for ab, rooms in passed.items() if not rooms))
+        part = {v: number for number, own in enumerate(pieces(direct, bundle)) for v in own}
+        found.append(sorted({v for (a, b), rooms in passed.items() if part[a] != part[b] for v in rooms}))
+    return found
 
 
 def check_with_walks(

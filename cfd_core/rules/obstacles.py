@@ -24,7 +24,7 @@ from cfd_core.rules.diameter import Diameter
 from cfd_core.rules.items import Pinned, joined
 from cfd_core.rules.levels import Levels
 from cfd_core.rules.neighbours import Apart, NextTo
-from cfd_core.rules.seating import Seating, unseated
+from cfd_core.rules.seating import ANY_NUMBER, Seating, unseated
 from cfd_core.rules.total import AtLeast, AtMost
 
 _Entry = TypeVar("_Entry")
@@ -270,4 +270,6 @@ def _too_few_seats(instance: Instance) -> Iterator[Obstacle]:
             text = f"The {which} leave {short:,} of {counted(len(everyone), 'person')} without a seat."
             if not all(rule.is_whole for rule in rules):
                 text = f"The {which} lack {short:,} of the {counted(len(everyone), 'desk')} that are needed."
+            if not unseated([ANY_NUMBER] * len(everyone), desks):
+                text += " There are enough desks, but the limits on people per room keep some empty."
             yield Obstacle(tuple(rule for rule, own in limits.items() if own), text, shown=not need)

@@ -117,7 +117,8 @@ def test_people_who_cannot_all_sit_are_counted():
     staffed = replace(FLOOR, people=people)
     assert not obstacles(staffed)
     assert obstacles(replace(staffed, roles={"professor": Role(1)})) == [
-        "The rooms leave 1 of 4 people without a seat."
+        "The rooms leave 1 of 4 people without a seat. "
+        "There are enough desks, but the limits on people per room keep some empty."
     ]
     needy = tuple(replace(person, needs={"type": ("lab",)}) for person in people)
     assert obstacles(replace(staffed, people=needy)) == [

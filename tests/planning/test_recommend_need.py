@@ -171,17 +171,35 @@ def test_a_plan_in_hand_may_skip_a_few_doors_but_not_a_wing():
     assert recommend(locked, time_limit=60).allocation["A"] == ["0", "4"]
 
 
+@pytest.mark.parametrize(
+    ("a", "b", "between"),
+    [
+        ("02", "13", "A and B, others have 1 and 2"),
+        ("04", "12", "A, others have 1 and 2"),
+        ("01", "23", ""),
+        ("02", "34", ""),
+    ],
+)
+def test_the_verdict_names_rooms_of_others_between_a_groups_own(a, b, between):
+    project = staffed([corridor([18] * 5)], {"A": [1], "B": [1]})
+    project = replace(project, edges=(*project.edges, ("0", "2"), ("1", "3")))
+    checks = PlanReport(project, Plan("Plan", {"A": tuple(a), "B": tuple(b)})).checks
+    ((is_ticked, text),) = (check for check in checks if "together" in check[1])
+    assert text.endswith(f"Between those of {between}." if between else "lie together.")
+    assert is_ticked is (None if between else True)
+
+
 def test_a_proof_says_that_it_keeps_to_the_links_where_a_plan_by_hand_need_not():
     project = staffed([corridor([18] * 3)], {"A": [1], "B": [1]})
     project = change_agent(change_agent(project, "A", pinned=("0", "2")), "B", pinned=("1",))
     by_hand = {"A": ("0", "2"), "B": ("1",)}
     report = check(project, by_hand)
-    assert report.valid and report.to_dict()["scope"][0].endswith("no door skipped.")
+    assert report.valid and report.to_dict()["scope"][0].endswith("along a corridor.")
     assert check(project, by_hand, concepts="proportional").scope == ()
     recommended, solved = recommend(project, time_limit=60), solve(project, "egalitarian", time_limit=60)
     assert recommended.status == solved.status == "impossible" and solved.scope == ()
-    assert recommended.scope[0].endswith("no door skipped.") and recommended.scope[0] in solved.reason
-    assert "skipped" not in recommend(replace(project, pieces="any"), time_limit=60).reason
+    assert recommended.scope[0].endswith("along a corridor.") and recommended.scope[0] in solved.reason
+    assert "linked" not in recommend(replace(project, pieces="any"), time_limit=60).reason
 
 
 @pytest.mark.parametrize("seed", range(3))

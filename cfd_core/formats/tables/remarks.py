@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 
 from cfd_core.formats.cells import folded
 
@@ -36,6 +37,8 @@ _OWN_ROOM = re.compile(
 _OFFICE_NEEDED = re.compile(
     r"(?:(?:needs?|requires?)(?: an?)?|enclosed|closed) office|office (?:needed|required)"
 )
+_PRIVATE = re.compile(r"private|single|individual|enclosed|alone|office|einzel|allein|individuel|seule?")
+_SHARED = re.compile(r"shared|cub(?:e|icle)|open\b|bullpen|doppel|gro(?:ß|ss)raum|geteilt|partagé|gedeeld")
 _YES_OR_NO = re.compile(r"\b(?:y|yes|j|ja|oui) ?/ ?(?:n|no|nein|nee|non)\b")
 _NEGATION = re.compile(
     r"\b(?:no|not|\w+n['’]t|without|kein\w*|nicht|nein|ohne|pas|non|sans|geen|niet|nee|sin|senza"
@@ -65,6 +68,15 @@ def heads_own_rooms(heading: str) -> bool:
     """Whether a yes under this heading asks for a room of one's own. A heading may be a question."""
     words = " ".join(re.findall(r"\w+", _YES_OR_NO.sub("", folded(heading[:100]))))
     return bool(asks_own_room(words) or _OFFICE_NEEDED.fullmatch(words))
+
+
+def is_private(kind: str) -> bool:
+    """Whether a kind of workplace, such as "Private" or "Cubicle", is a room of one's own."""
+    return bool(_PRIVATE.fullmatch(folded(kind)) or asks_own_room(kind))
+
+
+def are_kinds_of_room(cells: Collection[str]) -> bool:
+    return any(map(is_private, cells)) and any(_SHARED.match(folded(text)) for text in cells)
 
 
 def asks_no_stairs(words: str) -> bool:

@@ -22,7 +22,7 @@ from cfd_core.formats.names import NAME, Key, Names, common_prefix, split_list, 
 from cfd_core.formats.reading import Reading, Upload
 from cfd_core.formats.tables import columns, groups, headings, leavers, remarks, schema, source
 from cfd_core.formats.tables.edited import Edit, Line, Taken, lines_of, parser
-from cfd_core.formats.tables.table import Sheet, Table, filled
+from cfd_core.formats.tables.table import UNUSED_COLUMNS, Sheet, Table, filled
 from cfd_core.model import edits, need, ranks
 from cfd_core.model.numbers import Number, as_text, exact
 from cfd_core.model.project import LIFT, Agent, Person, Plan, Project, Role, Wishes
@@ -44,7 +44,7 @@ _UNKNOWN_ROLES, _UNUSED, _NO_GROUP = (
     "These remarks are not used",
     "No group",
 )
-TO_CHECK = (leavers.NO_DESK, leavers.ENDED, _UNKNOWN_ROLES, _UNUSED, _NO_GROUP)
+TO_CHECK = (leavers.NO_DESK, leavers.ENDED, _UNKNOWN_ROLES, _UNUSED, UNUSED_COLUMNS, _NO_GROUP)
 """The notes that start so are those which the user should not miss."""
 _PRESENCE = ("desk", "days", "fte")
 _OWN_DESK = frozenset(("own", "fixed", "assigned", "dedicated", "personal", "fest"))
@@ -456,9 +456,8 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
     colleagues = _Colleagues([*(entry.name for entry in entries), *(person.name for person in others)])
     before = {folded(p.name): p for p in project.people}
     roles = {folded(role): role for role in project.roles}
-    ticked = {
-        name: _tick_columns(table, reader) for name, table in {e.table.name: e.table for e in entries}.items()
-    }
+    tables = {entry.table.name: entry.table for entry in entries}
+    further = {name: _further_columns(table, reader) for name, table in tables.items()}
     people, lost = [], {"today": dict[str, None](), "near": dict[str, None]()}
     unused, alone = dict[str, list[str]](), list[str]()
     for entry, desk in zip(entries, _desk_parts(entries), strict=True):
@@ -468,19 +467,20 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
         )
         if table.columns.keys() & {*_PRESENCE, "own-desk"}:
             fields["desk"] = desk
-        ticks = [table.header[c] for c in ticked[table.name] if folded(table.text(entry.row, c)) in typed.YES]
-        own_room_ticks = list(filter(remarks.heads_own_rooms, ticks))
-        ticks = [heading for heading in ticks if heading not in own_room_ticks]
+        ticked, own_rooms = further[table.name]
+        ticks = [table.header[c] for c in ticked if folded(table.text(entry.row, c)) in typed.YES]
         ticks += (remarked := _need_in_remark(project, entry, reader))
         stated = split_list(entry.text("needs"))
         wanted = [text for text in (*stated, *ticks) if remarks.asks_own_room(text) is None]
-        on_own_rooms = [remarks.heads_own_rooms(table.header[c]) for c in ticked[table.name]]
-        if wanted or not all(on_own_rooms) or "needs" in table.columns:
+        if wanted or ticked or "needs" in table.columns:
             fields["needs"] = reader.read(wanted)
         old = before.get(folded(entry.name)) or Person(entry.name, entry.group)
         own_room = remarks.asks_own_room("; ".join((entry.text("remark")[:200], *stated)))
-        if own_room is not None or any(on_own_rooms):
-            fields["per_room"] = 1 if own_room or own_room_ticks else None
+        if own_rooms is not None:
+            kind = table.text(entry.row, own_rooms)
+            own_room = own_room or folded(kind) in typed.YES or remarks.is_private(kind)
+        if own_room is not None:
+            fields["per_room"] = 1 if own_room else None
         if fields.get("per_room", old.per_room) == 1:
             # Two with half a desk each could still be put into one room.
             fields["desk"] = 1
@@ -541,16 +541,28 @@ def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader) -> lis
     return []
 
 
-def _tick_columns(table: Table, reader: _NeedReader) -> list[int]:
-    """The columns such as "Wheelchair", in which a yes is a need.
+def _further_columns(table: Table, reader: _NeedReader) -> tuple[list[int], int | None]:
+    """The columns such as "Wheelchair", in which a yes is a need, and the one that says who sits alone.
 
     With few cells filled, such a column may have been taken for the remarks.
     """
     own = {column for role, column in table.columns.items() if role != "remark"}
-    ticks = [c for c, heading in enumerate(table.header) if c not in own and reader.is_feature(heading)]
-    table.refuse_errors(table.body, ticks)
-    table.note_unused({*table.columns.values(), *ticks} - {table.columns.get("number")})
-    return ticks
+    free = {str(heading): c for c, heading in enumerate(table.header) if heading and c not in own}
+    likely = (
+        heading
+        for heading, column in free.items()
+        if remarks.heads_own_rooms(heading)
+        or (
+            column != table.columns.get("remark")
+            and remarks.are_kinds_of_room({table.text(row, column) for row in table.body})
+        )
+    )
+    chosen = table.choose("own-room", "Own office", ("", *free), next(likely, "")) if free else ""
+    ticks = [column for heading, column in free.items() if heading != chosen and reader.is_feature(heading)]
+    used = [*ticks, free[chosen]] if chosen else ticks
+    table.refuse_errors(table.body, used)
+    table.note_unused({*table.columns.values(), *used} - {table.columns.get("number")})
+    return ticks, free.get(chosen)
 
 
 def _tell_changes(table: Table, before: Project, after: Project) -> None:
@@ -642,7 +654,7 @@ class _NeedReader:
 
     def is_feature(self, heading: str) -> bool:
         feature = _feature(heading)
-        return feature == "step_free" or self.has(feature) or remarks.heads_own_rooms(heading)
+        return feature == "step_free" or self.has(feature)
 
     def read(self, entries: Iterable[str]) -> Needs:
         needs: Needs = {}

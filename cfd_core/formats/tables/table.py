@@ -35,6 +35,7 @@ HEADER_ROWS = 40
 
 NAMING = ("item", "id", "name")
 SKIP = "skip"
+UNUSED_COLUMNS = "Left out the column"
 _MOST_NOTES = 12
 _MARKS = {"point": ".", "comma": ","}
 _LEAST_PARCEL = 50
@@ -306,9 +307,7 @@ class Table(Sheet):
         """Tell of the columns that hold something and are not `used`."""
         unused = {c for row in self.body for c, text in enumerate(self.rows[row]) if text}.difference(used)
         if names := [quoted(self.heading(column) or letters(column)) for column in sorted(unused)]:
-            self.notes.append(
-                f"Left out the column{'s' * (len(names) > 1)} {listing(names)} of {self.title}."
-            )
+            self.notes.append(f"{UNUSED_COLUMNS}{'s' * (len(names) > 1)} {listing(names)} of {self.title}.")
 
     def ask(
         self, key: str, label: str, options: Sequence[str], column: Where, problem: str, guess: str = ""

@@ -20,3 +20,27 @@ def test_a_yes_gives_a_room_of_her_own_and_a_later_list_takes_it_back(heading):
 
 def test_other_headings_about_offices_ask_for_none():
     assert not any(map(remarks.heads_own_rooms, ("Needs office key", "Office", "Prefers own office?")))
+
+
+@pytest.mark.parametrize("heading", ["Space type", "Office type", "Seating", "Workspace", "Unterbringung"])
+@pytest.mark.parametrize(
+    "cells", [("Private", "Cubicle"), ("Office", "Open plan"), ("Einzelbüro", "Doppelbüro")]
+)
+def test_a_column_of_kinds_of_room_says_who_sits_alone(heading, cells):
+    assert [p.per_room for p in read(floor(["101", "102"]), heading, *cells).people] == [1, None]
+
+
+@pytest.mark.parametrize("cells", [("Office", "Hybrid"), ("single", "married"), ("own", "shared")])
+def test_other_columns_with_such_words_seat_nobody_alone(cells):
+    assert [p.per_room for p in read(floor(["101", "102"]), "Mode", *cells).people] == [None, None]
+
+
+def test_a_column_that_is_left_out_is_named_first_and_can_be_chosen():
+    rows = upload(
+        "Name,Group,Role,Door?\nAnn Lee,Payroll,Clerk,no\nBo Wu,Payroll,Director,no\nCy Ode,Payroll,Clerk,yes"
+    )
+    reading = staff.read(floor(["101", "102"]), rows)
+    assert reading.notes[1].startswith('Left out the column "Door?"') and len(reading.notes) > 2
+    chosen = staff.read(floor(["101", "102"]), rows.choosing({"own-room": "Door?"}))
+    assert [p.per_room for p in chosen.project.people] == [None, None, 1]
+    assert not any("Door?" in note for note in chosen.notes)

@@ -123,7 +123,7 @@ def _fitting_columns(
         is_tally = are_tallies(filled(table.column(column, table.body[:_SAMPLE])))
         is_counter = counts_rows(cells) and roles.get("item") != column
         cells = cells[:: len(cells) // _SAMPLE + 1]
-        prefix = common_prefix(cells, or_number=not project.is_land)
+        prefix = common_prefix([c for c in cells if not headings.is_total(c)], or_number=not project.is_land)
         are_counts = all(map(typed.looks_numeric, cells)) and any(len(text) < 4 for text in cells)
         for key in keys:
             hits = sum(bool(key.items(text, prefix)) for text in cells)

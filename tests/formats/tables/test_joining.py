@@ -88,7 +88,7 @@ def test_a_code_of_the_building_before_every_number_is_ignored():
     joined = join("Raum,Plätze\nAPB-E01,1\nAPB-102,2", floor(["E01", "102"]))
     assert joined.matched == (("APB-E01", "E01"), ("APB-102", "102"))
     assert says(joined, 'Ignored the "APB-"')
-    joined = join("Room,Desks\n1410-219,1\n1410-220A,2", floor(["219", "220A"]))
+    joined = join("Room,Desks\n1410-219,1\n1410-220A,2\nTotal,3", floor(["219", "220A"]))
     assert joined.matched == (("1410-219", "219"), ("1410-220A", "220A"))
     with pytest.raises(InputError, match="no row names"):
         join("room,desks\n2.01,1\n2.02,2", floor(["01", "02"]))

@@ -61,8 +61,8 @@ def may_be_carried_out(project: Project, instance: Instance) -> bool:
     has_moves = any(plan.seats.get(name, room) != room for name, room in today.items())
     then, now = settings_of(plan).headcounts, {agent.name: agent.entitlement for agent in project.agents}
     has_left = any(now.get(name, 0) < count for name, count in then.items())
-    # A plan that is up to date may lack someone's seat for want of desks.
-    has_joined = bool(today.keys() - plan.seats.keys())
+    # A plan may lack someone's seat for want of desks, and then nobody can have moved in by it.
+    has_joined = bool(today.keys() - plan.seats.keys()) and plan.details.get("status") != "impossible"
     return has_moves and (has_joined or has_left) and is_out_of_date(plan, instance)
 
 

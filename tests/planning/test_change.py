@@ -248,3 +248,16 @@ def test_a_later_staff_list_that_follows_the_plan_leads_to_a_change_from_today(s
     later = with_today(later, {"A": tuple(rooms.values())})
     assert in_hand.starts_from_today(later, as_instance(later)) == is_change
     assert in_hand.may_be_carried_out(later, as_instance(later)) != is_change
+
+
+def test_nobody_is_thought_to_have_moved_in_by_a_plan_that_lacked_desks():
+    project = Project(
+        items=(Item("1", 20, attributes={"desks": 2}),),
+        agents=(Agent("A", {"1": 1}, entitlement=2),),
+        people=(Person("Ann", "A", role="Lecturer"), Person("Ben", "A", role="Lecturer")),
+        roles={"Lecturer": Role(per_room=1)},
+    )
+    short = cfd_core.recommend(project)
+    assert short.status == "impossible" and len(short.plan.seats) == 1
+    sharing = replace(project, plan=short.plan, roles={})
+    assert not in_hand.may_be_carried_out(sharing, as_instance(sharing))

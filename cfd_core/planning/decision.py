@@ -195,6 +195,7 @@ class Decision:
         project, report = self.project, self.report
         if self.knows_today:
             yield self._in_all()
+        yield from self._who_comes_to_share()
         yield from self._buildings()
         labs, empty = report.open_labs, report.empty
         for items, what in ((empty, "Left empty"), (report.reserve, "Kept as a reserve")):
@@ -316,6 +317,17 @@ class Decision:
         new = len(self.newcomers)
         arrive = f", and room is made for {counted(new, 'newcomer')}" if new else ""
         return f"{move if count else 'Nobody moves'}{arrive}."
+
+    def _who_comes_to_share(self) -> Iterator[str]:
+        people, seats = self.project.people, self.report.seats
+        before, after = Counter(person.today for person in people), Counter(seats.values())
+        if roles := Counter(
+            p.role or "No role"
+            for p in people
+            if p.today and before[p.today] == 1 < after[seats.get(p.name, "")]
+        ):
+            who = listing([f"{role} ({count})" for role, count in roles.items()], _MOST_LISTED)
+            yield f"Sitting alone today, and sharing a {self.project.item_noun} under this plan: {who}."
 
     def _shortfalls(self) -> str:
         report, agent, item = self.report, self.project.agent_noun, self.project.item_noun

@@ -270,3 +270,12 @@ def test_the_paper_does_not_tell_who_has_a_limit_of_her_own():
     roles = {person.role: Role(area=9) for person in people}
     text = paper(replace(ARRIVAL, people=people, roles=roles))
     assert "Norm, m²" in text and "Most in a" not in text
+
+
+def test_the_paper_says_who_gives_up_a_room_of_her_own():
+    people = (Person("Ann", "Logic", role="Lecturer", today="r0"), Person("Ben", "Logic", role="Postdoc"))
+    project = replace(ARRIVAL, agents=ARRIVAL.agents[:1], people=people, today=None, plan=None, roles={})
+    for bens_room, is_told in (("r0", True), ("r1", False)):
+        plan = Plan("Plan", {"Logic": ("r0", "r1")}, seats={"Ann": "r0", "Ben": bens_room})
+        text = paper(replace(project, plan=plan))
+        assert ("sharing a room under this plan: Lecturer (1)." in text) == is_told

@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
 from fractions import Fraction
+from statistics import median_high, median_low
 from typing import NamedTuple
 
 from cfd_core.model.numbers import Number
-from cfd_core.model.project import Person, Project, Role
-from cfd_core.model.ranks import Rank, rank_of, sits_alone
+from cfd_core.model.project import Item, Person, Project, Role
+from cfd_core.model.ranks import Rank, is_office_for_head, rank_of, sits_alone
 
+DESK_HEADINGS = (
+    "(?:(?:number|no) of |anzahl )?(?:desks?|workplaces|(?:work ?)?stations|seats|(?:arbeits)?plätze)"
+    "|capacity"
+)
 AREA_PER_DESK = 9
 """In m², where a project gives neither desks nor a figure of its own."""
 NEARLY = Fraction(85, 100)
 """A room with less than this part of its occupant's norm is too small for her."""
 
 _HEAD_NORM, _LEAST_HEAD_NORM = 18, 10
+_MOST_DESKS_OF_HEAD = 2
 HEAD = Role(per_room=1, area=_HEAD_NORM)
 _NORMS = {Rank.MANAGER: 12, Rank.SENIOR: 12, Rank.POSTDOC: 12, Rank.STAFF: AREA_PER_DESK, Rank.STUDENT: 6}
 
@@ -34,17 +41,44 @@ def usual_role(name: str) -> Role:
 
 
 def default_roles(project: Project) -> dict[str, Role]:
-    """The usual role for each on the staff list, with no norm above what the building offers its heads.
+    """The usual role for each on the staff list, with no norm above what the building offers.
 
     If the heads had the largest offices and most were still too small, the middle one sets the highest norm.
+    Only offices that are meant for heads count for that, if half of the heads can have one. Ordinary staff
+    need no more than a stated desk has in the middle shared office.
     """
     roles = {name: usual_role(name) for name in dict.fromkeys(person.role for person in project.people)}
     heads = sum(roles[person.role] == HEAD for person in project.people)
-    largest = sorted(filter(None, (item.office_area for item in project.divided)), reverse=True)[:heads]
-    if not largest or (middle := largest[(len(largest) - 1) // 2]) >= NEARLY * _HEAD_NORM:
-        return roles
-    most = max(_LEAST_HEAD_NORM, math.floor(middle))
-    return {name: replace(role, area=min(role.area or 0, most)) for name, role in roles.items()}
+    offices = [item for item in project.divided if item.office_area]
+    meant = [project.divided[v] for v in offices_for_heads(project)]
+    largest = sorted(
+        (item.office_area for item in (meant if 2 * len(meant) >= heads else offices)), reverse=True
+    )
+    middle = median_high(largest[:heads] or [_HEAD_NORM])
+    most = _HEAD_NORM if middle >= NEARLY * _HEAD_NORM else max(_LEAST_HEAD_NORM, math.floor(middle))
+    per_desk = [item.office_area // desks for item in offices if (desks := _stated_desks(item)) > 1]
+    shared = max(_NORMS[Rank.STUDENT], median_low(per_desk or [AREA_PER_DESK]))
+    return {
+        name: replace(role, area=min(role.area or 0, shared if role.area == AREA_PER_DESK else most))
+        for name, role in roles.items()
+    }
+
+
+def offices_for_heads(project: Project) -> frozenset[int]:
+    """The items that the room list means for those who sit alone by role, such as a "Faculty Office"."""
+    return frozenset(
+        v
+        for v, item in enumerate(project.divided)
+        if item.office_area
+        and any(isinstance(cell, str) and is_office_for_head(cell) for cell in item.attributes.values())
+        and _stated_desks(item) <= _MOST_DESKS_OF_HEAD
+    )
+
+
+def _stated_desks(item: Item) -> int:
+    """0 unless a whole number is stated."""
+    cells = (str(c) for name, c in item.attributes.items() if re.fullmatch(DESK_HEADINGS, name.strip(), re.I))
+    return next((int(cell) for cell in cells if re.fullmatch(r"\d{1,6}", cell)), 0)
 
 
 def default_norms(project: Project) -> list[str]:

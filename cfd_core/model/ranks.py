@@ -139,6 +139,8 @@ _DEPUTY = (
     r"|adjoint\w*|adjunt[oa]|adjunct|plaatsvervangend|plv|sous|sub\w*dire\w+|prodekan\w*"
 )
 _JUNIOR = r"assistant|asst|junior\w*"
+_OFFICE = r"(?:s|en)?(?:bue?ro|zimmer|kamer)\b|\b(?:s )?(?:offices?|bureau|despacho|ufficio)\b"
+_HEADS = r"(?:faculty|academic|executive|exec|chef|direction|direccion|direzione|directie)(?: private)?"
 
 
 def rank_of(title: str) -> Rank:
@@ -156,6 +158,20 @@ def is_known(title: str) -> bool:
 
 def sits_alone(title: str) -> bool:
     return rank_of(title) <= Rank.JUNIOR_HEAD
+
+
+@lru_cache(maxsize=4096)
+def is_office_for_head(kind: str) -> bool:
+    """Whether a room of this type is meant for somebody who sits alone by role.
+
+    >>> [is_office_for_head(kind) for kind in ("Faculty Office", "Professorenbüro", "Staff Office")]
+    [True, True, False]
+    """
+    whose, found = re.subn(_OFFICE, " ", _words(kind).replace(":", " "))
+    whose = " ".join(whose.split())
+    return (
+        bool(found) and len(whose.split()) <= 2 and (bool(re.fullmatch(_HEADS, whose)) or sits_alone(whose))
+    )
 
 
 def is_secretary(title: str) -> bool:

@@ -27,13 +27,15 @@ def seat_by_rank(
     or, if she takes a whole desk, that of a junior, unless it is too small for her. A junior is someone
     with a lower norm, or else a lower rank. She takes the other's seat, so that must suit her, and a
     secretary joins one person at most. Each step betters the highest of those whom it moves, so this ends.
+    An office that is meant for heads counts as larger than all others.
     """
     inside: dict[int, set[str]] = defaultdict(set)
     for name, room in seats.items():
         inside[room].add(name)
     place = {p.name: (-norms[p.name], rank_of(p.role)) for p in people if seats.get(p.name) in rooms}
     secretaries = {p.name for p in people if is_secretary(p.role)}
-    largest_first = sorted(singles, key=lambda v: (-rooms[v].area, v))
+    standing = {v: (rooms[v].is_for_heads, rooms[v].area) for v in singles}
+    best_first = sorted(sorted(singles), key=standing.__getitem__, reverse=True)
     usual = median_high([rooms[v].area for v in singles] or [0])
 
     def fits(name: str, room: int, beside: Collection[str] = ()) -> bool:
@@ -45,10 +47,10 @@ def seat_by_rank(
     def claim(name: str) -> int | None:
         own, mates = seats[name], inside[seats[name]] - {name}
         least = float(NEARLY) * min(norms[name], usual)
-        for room in largest_first:
+        for room in best_first:
             area, holders = rooms[room].area, inside[room]
-            if area < least if mates else own in singles and area <= rooms[own].area:
-                break
+            if area < least if mates else own in singles and standing[room] <= standing[own]:
+                continue
             if len(holders) == 1 and (not mates or kinds[name].part == 1):
                 (holder,) = holders
                 is_junior = holder in place and place[holder] > place[name]

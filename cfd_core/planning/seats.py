@@ -19,7 +19,7 @@ import numpy as np
 from cfd_core.model.allocation import Bundles, bundles_of
 from cfd_core.model.graph import Neighbours, distances, neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import AREA_PER_DESK, usual_role
+from cfd_core.model.need import AREA_PER_DESK, offices_for_heads, usual_role
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person, Plan, Project
 from cfd_core.model.ranks import is_secretary, rank_of
@@ -60,6 +60,7 @@ class _Gain(NamedTuple):
     today: int = 0
     near: int = 0
     in_office: int = 0
+    for_heads: int = 0
     area_alone: int = 0
 
 
@@ -100,6 +101,7 @@ def seat(
     by_role = {role: privacy_of(role) for role in {person.role for person in people}}
     privacy = {person.name: by_role[person.role] for person in people}
     labs = {v for v, item in enumerate(project.divided) if item.use == "lab"}
+    meant = offices_for_heads(project)
     has_desks = desk_attribute(project) is not None
     rooms: dict[str, int] = {}
     proven = True
@@ -116,7 +118,7 @@ def seat(
         if all(can_stay(instance, bundles, desks, own, kinds, wanted)):
             rooms |= {name: room for name, room in wanted.items() if room is not None}
             continue
-        found, best = _Program(instance, bundles, desks, own, kinds, norms, stored, labs).solve()
+        found, best = _Program(instance, bundles, desks, own, kinds, norms, stored, labs, meant).solve()
         rooms, proven = rooms | found, proven and best
         placed = {p.name: instance.items[found[p.name]] for p in own if p.name in found}
         free = {p.name for p in own if placed.get(p.name) not in (p.seat, stored.get(p.name), p.today)}
@@ -124,7 +126,7 @@ def seat(
             members = [p for p in own if agent[p.agent] == number]
             # Nobody goes to a lab for comfort, unless it is in use anyway.
             usable = bundles[number] - labs.difference(rooms.values())
-            offices = {v: _room(instance, desks, v) for v in sorted(usable) if desks[v]}
+            offices = {v: _room(instance, desks, v, v in meant) for v in sorted(usable) if desks[v]}
             walks = _walks(instance, levels, members, rooms, free, offices)
             near = partial(wishes_met, [p for p in own if p.near])
             settle_in(rooms, free, offices, kinds, norms, privacy, walks, near)
@@ -225,12 +227,12 @@ def _links_from(
     return {v: links.get(v, _FAR) + (0 if levels[v] in own_levels else _FAR // 2) for v in offices}
 
 
-def _room(instance: Instance, desks: Sequence[int], item: int) -> Room:
+def _room(instance: Instance, desks: Sequence[int], item: int, is_for_heads: bool) -> Room:
     """An item without an area is as large as its desks suggest."""
     area = instance.areas[item] or AREA_PER_DESK * desks[item]
     is_office = instance.areas[item] or not any(instance.areas)
     is_single = bool(is_office) and is_private(area, desks[item])
-    return Room(float(area), desks[item], is_single, is_measured=bool(instance.areas[item]))
+    return Room(float(area), desks[item], is_single, bool(instance.areas[item]), is_for_heads)
 
 
 class _Program(IntegerProgram):
@@ -253,6 +255,7 @@ class _Program(IntegerProgram):
         norms: Mapping[str, int],
         stored: Mapping[str, str],
         labs: Collection[int],
+        for_heads: Collection[int],
     ) -> None:
         super().__init__()
         self._gains: dict[int, _Gain] = {}
@@ -277,6 +280,7 @@ class _Program(IntegerProgram):
                         seated=_ALONE if per_room == 1 else 1,
                         with_needs=int(bool(first.needs)),
                         in_office=int(bool(labs) and v not in labs),
+                        for_heads=int(bool(norm) and v in for_heads),
                         area_alone=int(min(norm, instance.areas[v]))
                         * is_private(instance.areas[v], desks[v]),
                     )

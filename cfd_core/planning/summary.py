@@ -189,7 +189,8 @@ def remarks(report: PlanReport) -> Iterator[str]:
 def line(report: PlanReport, row: Row) -> str:
     if report.settlement:
         return _in_money(report, row, report.settlement)
-    parts = [_holding(report, row, with_area=not report.goes_by_need), *row.buildings]
+    parts = [_holding(report, row, with_area=not report.goes_by_need)]
+    parts += row.buildings if len(set(report.site.buildings)) > 1 else ()
     if row.levels:
         parts.append(f"{'levels' if len(row.levels) > 1 else 'level'} {listing(list(row.levels))}")
     if report.goes_by_need:

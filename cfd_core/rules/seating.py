@@ -19,17 +19,13 @@ from cfd_core.errors import counted
 from cfd_core.model.allocation import Bundles
 from cfd_core.model.constraints import Clause, Constraints, Measure
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import AREA_PER_DESK, desk_part, has_norms
+from cfd_core.model.need import AREA_PER_DESK, DESK_HEADINGS, desk_part, has_norms
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person, Project
 from cfd_core.model.rule import Rule, Witness
 from cfd_core.rules.total import amount_of, attribute_of, matches, whose
 
 DESKS = "desks"
-DESK_HEADINGS = (
-    "(?:(?:number|no) of |anzahl )?(?:desks?|workplaces|(?:work ?)?stations|seats|(?:arbeits)?plätze)"
-    "|capacity"
-)
 ANY_NUMBER = 1_000_000
 """Stands for no limit on the people in one item."""
 _OPEN_PLAN, _GROUP_OFFICE_DESKS, _GROUP_OFFICE_AREA = 5, 4, 32

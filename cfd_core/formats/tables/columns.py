@@ -30,8 +30,8 @@ from cfd_core.formats.tables.price_units import (
     unit_in,
 )
 from cfd_core.formats.tables.table import NAMING, Row, Sheet, Table, cell, filled, letters
+from cfd_core.model.need import DESK_HEADINGS
 from cfd_core.model.project import Project
-from cfd_core.rules.seating import DESK_HEADINGS
 
 ITEMS, PEOPLE, AGENTS, PRICES, CASH, TODAY = "items", "people", "agents", "prices", "cash", "today"
 VALUES, WISHES = "values", "wishes"

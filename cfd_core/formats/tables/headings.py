@@ -9,9 +9,9 @@ from functools import cache, lru_cache
 
 from cfd_core.formats.cells import folded
 from cfd_core.formats.tables.schema import ACCOUNT, OTHER_TABLES, ROOM, STAFF_LIST, TOTAL, Schema
+from cfd_core.model.need import DESK_HEADINGS
 from cfd_core.model.project import Project
 from cfd_core.model.words import LAND
-from cfd_core.rules.seating import DESK_HEADINGS
 
 _FOOT = Fraction("0.3048")
 

@@ -19,9 +19,10 @@ from cfd_core.formats.tables.price_units import amounts_in, is_built
 from cfd_core.formats.tables.table import MAX_CELLS, NAMING, Table, filled
 from cfd_core.model import numbers
 from cfd_core.model.edits import Edge
+from cfd_core.model.need import DESK_HEADINGS
 from cfd_core.model.project import Aside, Item, Project
 from cfd_core.model.words import LAND
-from cfd_core.rules.seating import DESK_HEADINGS, DESKS
+from cfd_core.rules.seating import DESKS
 
 _FACTS = frozenset(("area", "next", "corridor", "level", "aside"))
 _ASIDE: Mapping[str, Aside | None] = {"no": None, **{how: how for how in get_args(Aside)}}

@@ -19,7 +19,7 @@ from cfd_core.model.allocation import Bundle, Bundles, leftovers, with_bundle
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import pieces
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import NEARLY, norms_alone
+from cfd_core.model.need import NEARLY, norms_alone, offices_for_heads
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Project
 from cfd_core.model.rule import Rule
@@ -150,6 +150,8 @@ def suitability_of(
         return Suitability()
     desks = desks_of(project)
     private = private_rooms(instance, desks)
+    if is_labelled := len(meant := private & offices_for_heads(project)) >= len(norms):
+        private = meant
     large = cache(lambda least: rooms_from(instance, least) & private)
     rooms = zip(project.divided, desks, strict=True)
     has_others = any(n and (item.use == "lab" or not is_private(item.area or 1, n)) for item, n in rooms)
@@ -161,10 +163,11 @@ def suitability_of(
         own = {name: kinds[name] for name in members[instance.agents[agent]] if kinds[name].part}
         heads = sorted(own.keys() & norms.keys(), key=lambda name: (-norms[name], name))
         found, wanted[agent] = [], 0
-        if heads and has_others and sum(bool(desks[v]) for v in private) >= len(norms):
+        if heads and (has_others or is_labelled) and sum(bool(desks[v]) for v in private) >= len(norms):
             own |= {name: in_large_room(kinds[name], 0, private) for name in heads}
             found, wanted[agent] = [replace(rule, people=kinds_in_order(Counter(own.values())))], 1
-        for part, (place, name) in product(parts, enumerate(heads)):
+        # Where offices are meant for heads, any of them will do.
+        for part, (place, name) in product(() if is_labelled else parts, enumerate(heads)):
             least = part * norms[name]
             kind = in_large_room(kinds[name], least, large(least))
             if len(large(least)) < len(private) and kind.items not in (kinds[name].items, own[name].items):

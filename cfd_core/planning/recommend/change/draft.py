@@ -25,7 +25,7 @@ from cfd_core.model.allocation import NOBODY, Bundle, Bundles, from_owners, to_o
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import Neighbours, distances
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import AREA_PER_DESK, NEARLY, desk_part, needs_of, norms_alone
+from cfd_core.model.need import AREA_PER_DESK, NEARLY, desk_part, needs_of, norms_alone, offices_for_heads
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person
 from cfd_core.model.ranks import Rank, is_secretary, rank_of
@@ -303,6 +303,7 @@ def _seat_costs(
     assert today is not None
     areas, items = np.array(instance.areas, float), np.arange(len(instance.items))
     is_private = np.isin(items, list(private_rooms(instance, today.desks)))
+    is_meant = np.isin(items, list(offices_for_heads(request.project)))
     crowded = crowded_rooms(request)
     homes = (instance.item_index.get(p.today or "") for p in people if p.name in norms)
     usual = math.floor(median_high([areas[v] for v in homes if v is not None] or [BANNED]))
@@ -317,6 +318,8 @@ def _seat_costs(
             if home is not None and areas[home]:
                 costs += _SMALLER * np.maximum(0, 1 - areas / areas[home])
                 costs += _CHIEF_MOVES if rank_of(person.role) <= Rank.VICE_PRESIDENT else 0
+            if is_meant.any() and (home is None or is_meant[home]):
+                costs[~is_meant] += _SMALL_FOR_NEW if home is None else _SMALL_FOR_OLD
             if home is None or is_private[home]:
                 costs[~is_private] = _NOT_PRIVATE
         if person.name in crowded:

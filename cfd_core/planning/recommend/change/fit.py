@@ -18,7 +18,7 @@ from cfd_core.model.allocation import Bundle, Bundles, item_names
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import NEARLY, norms_alone
+from cfd_core.model.need import NEARLY, norms_alone, offices_for_heads
 from cfd_core.model.numbers import Number
 from cfd_core.model.ranks import Rank, rank_of
 from cfd_core.model.rule import Rule
@@ -178,6 +178,7 @@ def _rooms_for_heads(request: Request, draft: Draft | None) -> Restriction:
     assert today is not None
     private, norms, wanted = private_rooms(instance, today.desks), norms_alone(project), {}
     seats = frozenset(v for v, count in enumerate(today.desks) if count)
+    meant = offices_for_heads(project)
 
     @cache
     def fitting(least: Number, is_private: bool) -> Bundle:
@@ -190,6 +191,8 @@ def _rooms_for_heads(request: Request, draft: Draft | None) -> Restriction:
             if (area := min((instance.areas[v] for v in own), default=least)) < least:
                 least = Fraction(math.floor(area))
             rooms = fitting(least, bool(request.needs) and private.issuperset(own))
+            if meant.issuperset(own):
+                rooms = rooms & meant or rooms
             if rooms and not seats <= rooms:
                 wanted[person.name] = rooms
     return Restriction(claims.heads_scope(project.item_noun), rooms=wanted)

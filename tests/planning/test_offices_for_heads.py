@@ -1,0 +1,61 @@
+"""A room list that says whom an office is for, and how many desks it has."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+
+import cfd_core
+from cfd_core.model.need import default_roles
+from cfd_core.model.project import Agent, Item, Person, Project
+from cfd_core.model.ranks import is_office_for_head
+
+FACULTY, STUDENTS = ("Faculty Office", 13, 1), ("Grad Student Office", 21, 4)
+
+
+def department(rooms, groups=("Logic",)):
+    items = tuple(
+        Item(str(number), area, attributes={"Room Use": kind, "Stations": desks})
+        for number, (kind, area, desks) in enumerate(rooms)
+    )
+    roles = ["Professor", "Asst Prof", *["PhD student"] * 3]
+    project = Project(
+        items=items,
+        edges=tuple((a.id, b.id) for a, b in pairwise(items)),
+        agents=tuple(Agent(name, {item.id: item.area for item in items}) for name in groups),
+        people=tuple(Person(f"{name} {n}", name, role) for name in groups for n, role in enumerate(roles)),
+    )
+    return replace(project, roles=default_roles(project))
+
+
+@pytest.mark.parametrize(
+    "kind", ["Faculty Office", "OFFICE - FACULTY", "Professor's office", "Professorenbüro", "Büro (Prof.)"]
+)
+def test_offices_for_heads(kind):
+    assert is_office_for_head(kind)
+
+
+@pytest.mark.parametrize(
+    "kind", ["Office", "Staff Office", "Faculty Lounge", "Faculty Office Service", "PhD office", "Professor"]
+)
+def test_other_rooms(kind):
+    assert not is_office_for_head(kind)
+
+
+def test_default_norms_follow_the_room_list():
+    roles = department([FACULTY, FACULTY, STUDENTS, STUDENTS]).roles
+    assert (roles["Professor"].area, roles["PhD student"].area) == (13, 6)
+    roles = department([("Office", 13, 1), *[("Office", 21, 2)] * 2]).roles
+    assert (roles["Professor"].area, roles["PhD student"].area) == (18, 9)
+
+
+@pytest.mark.parametrize("norm", [13, 18])
+def test_professors_get_faculty_offices_though_others_are_larger(norm):
+    project = department([STUDENTS, STUDENTS, FACULTY, FACULTY] * 2, ("Logic", "Vision"))
+    roles = {
+        name: replace(role, area=norm) if role.per_room else role for name, role in project.roles.items()
+    }
+    seats = cfd_core.recommend(replace(project, roles=roles), time_limit=2).seats
+    for person in project.people:
+        kind = project.item_by_id[seats[person.name]].attributes["Room Use"]
+        assert kind == (STUDENTS if person.role == "PhD student" else FACULTY)[0]

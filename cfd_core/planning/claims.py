@@ -41,6 +41,10 @@ def walks_scope(metres: int, noun: str, units: Units = METRES) -> str:
     return f"No walk within a {noun} grows to more than {units.length_text(metres)}."
 
 
+def new_walks_scope(metres: int, noun: str, units: Units = METRES) -> str:
+    return f"No walk within a new {noun} is longer than {units.length_text(metres)}."
+
+
 def crowding_scope(noun: str) -> str:
     return f"Senior staff and those alone today go to no crowded {noun} if another was found for them."
 

@@ -257,7 +257,7 @@ def test_a_draft_has_the_least_cost_by_brute_force(seed):
 
     def cost(group, bundle):
         own, lacking = set(homes.get(group, ())), max(0, 1 - sum(areas[v] for v in bundle) / wanted[group])
-        changes = 0.05 * (len(bundle - own) - len(bundle & own))
+        changes = 0.05 * (len(bundle - own) - len(bundle & own)) + 0.5 * bool(own) * len(bundle - own)
         return 2 * len(own - bundle) + changes + 120 * lacking * min(lacking, 0.4)
 
     runs = [frozenset(range(a, b + 1)) for a, b in combinations_with_replacement(range(7), 2)]
@@ -292,3 +292,11 @@ def test_a_vacated_office_that_nobody_else_can_reach_stays_with_its_group():
     project = a_year_later(row, {"A": [1, 1], "B": [1], "N": [1]}, {"A0": "1", "A1": "1", "B0": "2"})
     project = with_today(project, {"A": ["0", "1"], "B": ["2"]})
     assert recommend(project, time_limit=60).allocation == {"A": ["0", "1"], "B": ["2"], "N": ["3"]}
+
+
+def test_a_few_moves_are_spent_to_keep_a_small_new_group_in_one_place():
+    project = a_year_later(offices(*[(9, 1)] * 5), {"A": [1], "B": [1], "N": [1] * 3}, {"A0": "2", "B0": "3"})
+    instance = as_instance(project)
+    request = replace(request_of(project, instance), today=today_of(project, instance))
+    draft = draft_change(request, instance, locked_sitters(project, instance), [1, 1, 3], None, Budget(60))
+    assert max(draft.bundles[2]) - min(draft.bundles[2]) == 2

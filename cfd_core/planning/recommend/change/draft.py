@@ -52,6 +52,10 @@ _PIECE_OF_NEW, _PIECE_OF_OLD = 1.25, 15.0
 _STRANDED = 6.0
 _SHAPE_OF_NEW = 0.5
 """Newcomers lose nothing by lying apart, so their shape weighs less than that of those who are here."""
+_SMALL_GROUP, _PIECE_OF_SMALL = 8, 4.0
+"""A new group of at most so many people pays more for a piece, as that leaves them in ones and twos."""
+_GAIN = 0.5
+"""For a room that a group takes besides those of today, so that it collects no empty ones as a bridge."""
 _METRES_PER_LINK, _MOST_LINKS = 6, 20
 """Stand-ins for the walks among rooms that are not drawn."""
 _NEAREST = 6
@@ -140,6 +144,7 @@ def _state(
     room_cost, saved = np.full((count, size), _CHANGE), np.zeros((count, size))
     room_cost[:, sorted(request.idle_labs)] = _LAB
     for agent, (own, group) in enumerate(zip(today.bundles, today.groups, strict=True)):
+        room_cost[agent] += _GAIN if own else 0
         room_cost[agent, sorted(own)] = -_CHANGE
         room_cost[agent, sorted(constraints.forbidden[agent])] = BANNED
         if not group.counts_people:
@@ -151,9 +156,14 @@ def _state(
     s.wanted_offices = _ints(wanted_offices(request) or [0] * count)
     s.most_area = _floats([BANNED if most is None else most for most in constraints.max_area])
     s.free_pieces, s.most_pieces = _ints(list(map(instance.most_pieces, range(count)))), _ints(places)
-    s.piece_cost = _floats([_PIECE_OF_OLD if own else _PIECE_OF_NEW for own in today.bundles])
+    is_new = np.array([not own for own in today.bundles])
+    sizes = Counter(person.agent for person in people)
+    is_large = np.array([sizes[name] > _SMALL_GROUP for name in instance.agents])
+    s.piece_cost = _floats(
+        np.where(is_new, np.where(is_large, _PIECE_OF_NEW, _PIECE_OF_SMALL), _PIECE_OF_OLD)
+    )
     s.stranded_cost = _floats([_STRANDED if own else 0 for own in today.bundles])
-    s.shape_weight = _floats([1 if own else _SHAPE_OF_NEW for own in today.bundles])
+    s.shape_weight = _floats(np.where(is_new, _SHAPE_OF_NEW, 1))
     s.usual_walk = _floats([usual_walk(area) for area in request.needs or map(instance.area, today.bundles)])
 
     agents = [instance.agent_index[p.agent] for p in people]
@@ -319,7 +329,8 @@ def _seat_costs(
                 costs += _SMALLER * np.maximum(0, 1 - areas / areas[home])
                 costs += _CHIEF_MOVES if rank_of(person.role) <= Rank.VICE_PRESIDENT else 0
             if is_meant.any() and (home is None or is_meant[home]):
-                costs[~is_meant] += _SMALL_FOR_NEW if home is None else _SMALL_FOR_OLD
+                seniority = max(0, Rank.JUNIOR_HEAD - rank_of(person.role))
+                costs[~is_meant] += seniority + (_SMALL_FOR_NEW if home is None else _SMALL_FOR_OLD)
             if home is None or is_private[home]:
                 costs[~is_private] = _NOT_PRIVATE
         if person.name in crowded:

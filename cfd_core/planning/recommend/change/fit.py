@@ -44,6 +44,8 @@ MANY_MOVES = 5
 """From so many moves on, more places for a group may be the lesser evil."""
 _LEAST_OF_NEED, _FAR_TOO_LITTLE = Fraction(9, 10), Fraction(3, 4)
 _MOST_PLACES = 3
+_CLOSE = 30
+"""A new group may always have a walk of so many metres."""
 
 
 class Restriction(NamedTuple):
@@ -131,6 +133,7 @@ def _restrictions(request: Request, draft: Draft | None, in_full: bool) -> list[
     if in_full:
         found += [_enough_offices(request, plan), _no_crowding(request, draft)]
         found += [_short_walks(request, plan), _few_blocks(request, plan), _heads_stay(request, draft)]
+        found += [_newcomers_close(request, plan)] if plan else []
     return [each for each in found if each.rules or each.rooms]
 
 
@@ -231,6 +234,18 @@ def _short_walks(request: Request, plan: Bundles | None) -> Restriction:
     is_binding = today.walks.estimates.max() > most
     scope = claims.walks_scope(most, request.project.agent_noun, request.project.units)
     return Restriction(scope, rules if is_binding else ())
+
+
+def _newcomers_close(request: Request, plan: Bundles) -> Restriction:
+    """The draft has weighed a new group's places against moves, so no move is saved by scattering it more."""
+    instance, today = request.instance, request.today
+    assert today is not None
+    new = [a for a, own in enumerate(today.bundles) if not own]
+    if today.walks is None or not any(len(pieces(instance.neighbours, plan[a])) > 1 for a in new):
+        return Restriction("")
+    most = math.ceil(max(_CLOSE, *(today.walks.estimate(plan[a]) for a in new)))
+    scope = claims.new_walks_scope(most, request.project.agent_noun, request.project.units)
+    return Restriction(scope, tuple(ShortWalks((a,), most, today.walks) for a in new))
 
 
 def _few_blocks(request: Request, plan: Bundles | None) -> Restriction:

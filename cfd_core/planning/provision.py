@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from cfd_core.errors import counted, listing
 from cfd_core.model.leftovers import empty_places
-from cfd_core.model.need import NEARLY, desk_part, norms_alone
+from cfd_core.model.need import NEARLY, desk_part, norms_alone, offices_for_heads
 from cfd_core.model.numbers import Number, percent
 from cfd_core.model.project import Person, Plan, Project
 
@@ -92,11 +92,23 @@ def seat_checks(report: PlanReport) -> Iterator[Check]:
     project, noun = report.project, report.project.item_noun
     if sentence := small_rooms(report, project.people):
         yield False, sentence
+    if others := _heads_elsewhere(report):
+        names = listing([report.names[item] for item in others])
+        yield None, f"Given to somebody who sits alone by role, though listed for another use: {names}."
     if report.goes_by_need and report.valid and (vacant := _vacant(report)):
         area = float(sum(project.item_by_id[item].office_area for item in vacant))
         names = listing([report.names[item] for item in vacant])
         rooms = f"{counted(len(vacant), noun)} with {project.units.text(area)}"
         yield None, f"Nobody sits yet in {rooms} that the {project.words.agents} hold: {names}."
+
+
+def _heads_elsewhere(report: PlanReport) -> list[str]:
+    """Where half of the heads could have an office that is meant for them, the seats of those with none."""
+    heads, meant = norms_alone(report.project), offices_for_heads(report.project)
+    if report.for_concept or not report.valid or 2 * len(meant) < len(heads):
+        return []
+    seats = (report.seats[name] for name in heads if name in report.seats)
+    return [item for item in seats if report.instance.item_index[item] not in meant]
 
 
 def _vacant(report: PlanReport) -> list[str]:

@@ -9,6 +9,8 @@ import cfd_core
 from cfd_core.model.need import default_roles
 from cfd_core.model.project import Agent, Item, Person, Project
 from cfd_core.model.ranks import is_office_for_head
+from cfd_core.planning.provision import seat_checks
+from cfd_core.planning.report import PlanReport
 
 FACULTY, STUDENTS = ("Faculty Office", 13, 1), ("Grad Student Office", 21, 4)
 
@@ -59,3 +61,11 @@ def test_professors_get_faculty_offices_though_others_are_larger(norm):
     for person in project.people:
         kind = project.item_by_id[seats[person.name]].attributes["Room Use"]
         assert kind == (STUDENTS if person.role == "PhD student" else FACULTY)[0]
+
+
+def test_the_verdict_names_the_room_of_a_head_without_such_an_office():
+    project = department([FACULTY, ("Office", 14, 2), STUDENTS])
+    result = cfd_core.recommend(project, time_limit=2)
+    assert (result.seats["Logic 0"], result.seats["Logic 1"]) == ("0", "1")
+    sentence = "Given to somebody who sits alone by role, though listed for another use: 1."
+    assert (None, sentence) in seat_checks(PlanReport(project, result.plan))

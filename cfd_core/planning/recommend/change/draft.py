@@ -331,6 +331,7 @@ def _seat_costs(
             if is_meant.any() and (home is None or is_meant[home]):
                 seniority = max(0, Rank.JUNIOR_HEAD - rank_of(person.role))
                 costs[~is_meant] += seniority + (_SMALL_FOR_NEW if home is None else _SMALL_FOR_OLD)
+                costs[np.array(today.desks) > _FEW_DESKS] += _CROWDED
             if home is None or is_private[home]:
                 costs[~is_private] = _NOT_PRIVATE
         if person.name in crowded:

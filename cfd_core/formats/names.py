@@ -74,9 +74,13 @@ class Names:
             or []
         )
 
+    def without_code(self, cell: str) -> list[str]:
+        """The rooms with that name after the code that nearly all have, as "101" is in "R3-101"."""
+        return self.candidates(self._code + as_written(cell)) if self._code else []
+
     def find(self, cell: str, besides: Collection[str] = ()) -> str:
         """The one name that `cell` stands for. If several fit, those in `besides` are ruled out."""
-        found = self.candidates(cell)
+        found = self.candidates(cell) or self.without_code(cell)
         if len(found) > 1:
             found = [name for name in found if name not in besides] or found
         if not found:
@@ -123,6 +127,10 @@ class Names:
             index.setdefault(key(name), []).append(name)
         index.pop(None, None)
         return index
+
+    @cached_property
+    def _code(self) -> str:
+        return common_prefix([item.name for item in self._items]) if self.noun == "room" else ""
 
     @cached_property
     def _shown(self) -> dict[str, list[str]]:

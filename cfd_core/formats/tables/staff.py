@@ -44,7 +44,8 @@ _UNKNOWN_ROLES, _UNUSED, _NO_GROUP = (
     "These remarks are not used",
     "No group",
 )
-TO_CHECK = (leavers.NO_DESK, leavers.ENDED, _UNKNOWN_ROLES, _UNUSED, UNUSED_COLUMNS, _NO_GROUP)
+_ACCESS = ("Took the remark on", "Left out the remark on")
+TO_CHECK = (leavers.NO_DESK, leavers.ENDED, _UNKNOWN_ROLES, _UNUSED, UNUSED_COLUMNS, _NO_GROUP, *_ACCESS)
 """The notes that start so are those which the user should not miss."""
 _PRESENCE = ("desk", "days", "fte")
 _OWN_DESK = frozenset(("own", "fixed", "assigned", "dedicated", "personal", "fest"))
@@ -453,6 +454,8 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
     """What the list has no column for stays as it was."""
     reader, noun = _NeedReader(project), project.item_noun
     rooms = Key(project, NAME, common_prefix(list({entry.text("today") for entry in entries} - {""})))
+    # Before the first plan, a bare "101" may be in the building that they leave.
+    is_lived_in = bool(project.plan or project.today)
     colleagues = _Colleagues([*(entry.name for entry in entries), *(person.name for person in others)])
     before = {folded(p.name): p for p in project.people}
     roles = {folded(role): role for role in project.roles}
@@ -491,7 +494,7 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
         for what in lost.keys() & table.columns:
             text = entry.text(what)
             found = (
-                rooms.items(text)
+                rooms.items(text) or (rooms.without_code(text) if is_lived_in else [])
                 if what == "today"
                 else [n for n in colleagues.called(text) if n != entry.name]
             )
@@ -523,16 +526,21 @@ def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader) -> lis
         return ["step_free"]
     levels = {item.levels[0] for item in project.divided if item.levels and item.use == "workplace"}
     ground = sorted(level for level in levels if height(level) == 0)
+    above = sorted(level for level in levels if 0 < height(level) < math.inf)
+    lowest = min(above, key=height, default=None)
     lifts = (shape for shape in project.backdrop if shape.kind == LIFT)
     by_lift = levels & {level for lift in lifts for level in lift.levels or levels}
     if ground and (remarks.asks_ground_floor(words) or not by_lift):
         notes.append(f"Took {remark} as the need for a {noun} on the ground floor.")
         return [f"level={' or '.join(ground)}"]
+    # Where levels are counted from 1, that is the ground floor.
+    if lowest and height(lowest) == 1 and remarks.asks_ground_floor(words):
+        notes.append(f"Took {remark} as the need for level {lowest}. Check that it is the ground floor.")
+        return [f"level={lowest}"]
     if by_lift:
         notes.append(f"Took {remark} as the need for a level with a lift. Check the {noun} for steps.")
         return [f"level={' or '.join(sorted(by_lift.union(ground)))}"]
-    if len(levels) > 1 and (above := sorted(level for level in levels if 0 < height(level) < math.inf)):
-        lowest = min(above, key=height)
+    if len(levels) > 1 and lowest:
         notes.append(
             f"Took {remark} as the need for level {lowest}, the lowest above ground, as no lift is known."
         )

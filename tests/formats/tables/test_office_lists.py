@@ -9,11 +9,12 @@ import pytest
 
 from cfd_core.errors import people_listing
 from cfd_core.formats import load, project_file
+from cfd_core.formats.names import Names
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.tables import importing, joining, remarks, staff
 from cfd_core.mending.uses import use_of
 from cfd_core.model.need import HEAD, norms_alone, usual_role
-from cfd_core.model.project import Item, Project
+from cfd_core.model.project import LIFT, Item, Plan, Project, Shape
 from cfd_core.planning.uses import with_uses
 from cfd_core.rules.seating import desks_of, sitters
 from tests.formats.tables.samples import floor, text, upload, xlsx
@@ -243,6 +244,31 @@ def test_who_cannot_take_stairs_sits_on_the_lowest_level_if_no_lift_is_known(rem
     )
     project = staffed([HEADER, [*STAFF[0], None, remark], *STAFF[1:]], rooms)
     assert project.people[0].needs == ({"level": ("2",)} if is_need else {})
+
+
+@pytest.mark.parametrize(
+    ("levels", "remark", "allowed"),
+    [("12", "ground floor please", "1"), ("12", "lift or ground floor", "12"), ("34", "ground floor", "34")],
+)
+def test_the_ground_floor_is_level_1_where_there_is_no_level_0(levels, remark, allowed):
+    lift = Shape(((0, 0), (1, 0), (1, 1)), tuple(levels), LIFT)
+    items = tuple(Item(n, 20, levels=(n,)) for n in levels)
+    rooms = Project(items=items, backdrop=(lift,), item_noun="room", agent_noun="group")
+    table = upload(xlsx([HEADER, [*STAFF[0], None, f"wheelchair user - {remark}"], *STAFF[1:]]))
+    reading = staff.read(rooms, table)
+    assert reading.project.people[0].needs == {"level": tuple(allowed)}
+    assert any("Ann Berg" in note for note in reading.notes if note.startswith(staff.TO_CHECK))
+
+
+def test_a_room_is_found_without_the_code_of_its_building_once_people_can_sit_there():
+    rooms = floor([f"R3-{number}" for number in NUMBERS])
+    assert Names.of_items(rooms).find_listed("101, 102") == ("R3-101", "R3-102")
+    assert not Names.of_items(floor(["A-101", "B-101", "B-102"])).without_code("102")
+    rows = [[*HEADER[:4], "Office"], *([*row, 101 + n] for n, row in enumerate(STAFF))]
+    first = staffed(rows, rooms)
+    assert not any(person.today for person in first.people)
+    later = staffed(rows, replace(first, plan=Plan("Plan", {"Logic": ("R3-101",)})))
+    assert [person.today for person in later.people] == [f"R3-{number}" for number in NUMBERS[:5]]
 
 
 def test_next_years_list_beside_the_project_finds_people_under_other_spellings(tmp_path):

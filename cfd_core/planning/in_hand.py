@@ -93,6 +93,20 @@ def part_set_aside_by_use(project: Project) -> Fraction:
     return Fraction(sum(item.use in UNDIVIDED_USES for item in given), len(given) or 1)
 
 
+def is_void_as_draft(project: Project, instance: Instance) -> bool:
+    """Whether the plan in hand is not worth keeping, given that it has never been on paper.
+
+    That is so if it gives out rooms whose use has changed, or if a first plan for a staff list is no longer
+    valid. To mend that by few changes would strand a group on two levels for the sake of nobody.
+    """
+    if project.plan is None or starts_from_today(project, instance):
+        return False
+    is_first_seating = bool(project.people) and not any(person.seat for person in project.people)
+    return part_set_aside_by_use(project) > 0 or (
+        is_first_seating and bool(violations(instance, bundles_of(instance, project.plan.allocation)))
+    )
+
+
 def parcels_to_cut(project: Project) -> list[str]:
     if not (project.parts or any(item.cut for item in project.items)):
         return []

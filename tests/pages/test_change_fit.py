@@ -98,3 +98,16 @@ def test_a_draft_does_not_bind_once_its_rooms_prove_to_be_no_offices(
     page.click("Recommend a plan")
     wait_until(lambda: page.run().project.plan != draft)
     assert bool(PlanReport(page.project, page.project.plan).changes) == binds
+
+
+@pytest.mark.parametrize(("holder", "binds"), [("A", True), ("B", False)])
+def test_a_draft_for_a_staff_list_does_not_bind_once_it_breaks_a_rule(open_page, holder, binds):
+    page = open_page("divide", staffed([offices(*[(9, 1)] * 8)], {"A": [1] * 3, "B": [1] * 3}))
+    page.click("Recommend a plan")
+    draft = wait_until(lambda: page.run().project.plan)
+    first, second = page.project.agents
+    pinned = replace(first, pinned=draft.allocation[holder][:1])
+    page.session.update(replace(page.project, agents=(pinned, second)))
+    page.run().click("Recommend a plan")
+    wait_until(lambda: page.run().project.plan != draft)
+    assert (PlanReport(page.project, page.project.plan).changes is not None) == binds

@@ -135,13 +135,12 @@ def solve(fresh: bool = False) -> None:
 
 
 def _is_void_draft() -> bool:
-    """Whether the plan in hand gives out rooms whose use has changed, and has never been on paper."""
+    """Whether the plan in hand has never been on paper, and rests on inputs that have been corrected."""
     project = state.project()
     return (
         project.plan is not None
         and digest(project.plan.allocation) in handover.drafts()
-        and in_hand.part_set_aside_by_use(project) > 0
-        and not in_hand.starts_from_today(project, state.instance())
+        and in_hand.is_void_as_draft(project, state.instance())
     )
 
 

@@ -125,3 +125,13 @@ def test_nobody_is_moved_together_again_when_another_group_grows():
     more = tuple(Person(f"New{n}", "B", "PhD student") for n in range(5))
     second = recommend(replace(project, plan=first.plan, people=project.people + more), time_limit=60)
     assert all(second.seats[name] == room for name, room in first.seats.items())
+
+
+def test_a_group_among_open_plan_rooms_does_not_get_them_all_to_make_up_its_offices():
+    project = company([70] * 5 + [24] * 12, {"A": ["Analyst"] * 8, "B": ["Analyst"] * 8}, norms=True)
+    items = tuple(replace(v, attributes={"desks": 8 if v.area == 70 else 2}) for v in project.items)
+    first, second = project.agents
+    result = recommend(
+        replace(project, items=items, agents=(replace(first, pinned=("0",)), second)), time_limit=60
+    )
+    assert rooms_held(result) == [2, 5]

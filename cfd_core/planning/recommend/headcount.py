@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import accumulate
 from statistics import median_low
 
 from cfd_core.model.allocation import Bundle, Bundles
@@ -33,6 +34,8 @@ _SLACK = Fraction(1, 6)
 it stays empty. It fades to nothing where nearly all can sit alone, since each room then shows."""
 _SLACK_AT_STATED_DESKS = Fraction(1, 3)
 """To fill the desks that a room list states is no hardship, and better than a second level."""
+_MOST_DESKS_EACH = 2
+"""Beyond so many for each that it needs, a group gets no unusually large rooms to make up its offices."""
 
 
 def counts_offices(request: Request) -> bool:
@@ -129,6 +132,25 @@ def office_rules(
     least = [math.ceil(part_of_due(plan) * count) for count in due]
     rules = [AtLeast((a,), count, column, words) for a, count in enumerate(least) if count > 1]
     return [*rules, *(cap for cap in caps if cap.holds(instance, plan))], plan
+
+
+def without_idle_desks(request: Request, rules: Sequence[Rule], plan: Bundles) -> list[Rule]:
+    """The `office_rules`, with fewer offices for a group whose rooms are so large that most desks stay empty.
+
+    `plan` has no room that a group could give up under those rules.
+    """
+    project, offices = request.project, offices_of(request.project, request.instance)
+    if desk_attribute(project) is None:
+        return list(rules)
+    desks, needs = desks_of(project), list(needs_of(project).values())
+
+    def eased(rule: AtLeast) -> Rule:
+        (agent,) = rule.bound(len(plan))
+        most = max(_MOST_DESKS_EACH * needs[agent].desks, median_low(desks[v] for v in offices) * rule.limit)
+        totals = accumulate(sorted(desks[v] for v in plan[agent] & offices))
+        return replace(rule, limit=min(rule.limit, sum(total <= most for total in totals)))
+
+    return [eased(rule) if isinstance(rule, AtLeast) else rule for rule in rules]
 
 
 def levels_kept(request: Request, plan: Bundles, least: int = 1) -> list[Rule]:

@@ -27,7 +27,12 @@ from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
 from cfd_core.planning.leximin import score
 from cfd_core.planning.minimum_area import area_kept, area_ratios, most_area, with_min_area
-from cfd_core.planning.recommend.headcount import counts_offices, levels_kept, office_rules
+from cfd_core.planning.recommend.headcount import (
+    counts_offices,
+    levels_kept,
+    office_rules,
+    without_idle_desks,
+)
 from cfd_core.planning.recommend.request import Fairness, Request, Terms
 from cfd_core.planning.recommend.suitability import (
     PARTS_OF_NORM,
@@ -108,7 +113,8 @@ def spread_out(request: Request, fairness: Fairness, budget: Budget) -> Bundles:
     else:
         plan = least_rooms(request, fairness, budget.part(0.5))
         rules, plan = office_rules(request, [request.suitability.kept(enough, plan)], plan, budget.part(0.35))
-        rules += levels_kept(request, plan)
+        lean = without_surplus(enough.with_rules(*rules), request.needs, plan)
+        rules = without_idle_desks(request, rules, lean) + levels_kept(request, plan)
     return least_rooms(request, replace(fairness, plan=plan, enough=enough.with_rules(*rules)), budget)
 
 

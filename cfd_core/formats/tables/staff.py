@@ -594,13 +594,18 @@ def _tell_changes(table: Table, before: Project, after: Project) -> None:
 def _occupancy(project: Project, earlier: Iterable[Person]) -> dict[str, tuple[str, ...]]:
     """A room that several groups share counts for the one with the most people in it.
 
-    A room in which nobody sat before either, such as a lab, stays with its holder.
+    A room in which nobody sat before either, such as a lab, stays with its holder. With no occupancy so
+    far, the plan in hand tells who that is, if most sit where it put them.
     """
     holder: dict[str, str] = {}
     for (room, group), _ in Counter((p.today, p.agent) for p in project.people if p.today).most_common():
         holder.setdefault(room, group)
     left = {person.today for person in earlier}
-    for group, held in project.today.allocation.items() if project.today else ():
+    before = project.today
+    if before is None and project.plan:
+        stayed = [project.plan.seats.get(p.name) == p.today for p in project.people if p.today]
+        before = project.plan if 2 * sum(stayed) > len(stayed) else None
+    for group, held in before.allocation.items() if before else ():
         holder = {room: group for room in held if room not in left} | holder
     rooms = [room for room in project.item_by_id if room in holder]
     return {name: tuple(room for room in rooms if holder[room] == name) for name in project.agent_by_name}

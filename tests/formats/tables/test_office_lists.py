@@ -271,6 +271,15 @@ def test_a_room_is_found_without_the_code_of_its_building_once_people_can_sit_th
     assert [person.today for person in later.people] == [f"R3-{number}" for number in NUMBERS[:5]]
 
 
+@pytest.mark.parametrize(("shift", "keeps"), [(0, True), (1, False)])
+def test_a_group_keeps_its_room_without_people_if_the_list_follows_the_plan(shift, keeps):
+    seats = {row[0]: NUMBERS[(n + shift) % 5] for n, row in enumerate(STAFF)}
+    plan = Plan("Plan", {"Logic": tuple(NUMBERS[:3]), "Vision": tuple(NUMBERS[3:])}, seats=seats)
+    rows = [[*HEADER[:4], "Office"], *([*row, NUMBERS[n]] for n, row in enumerate(STAFF))]
+    later = staffed(rows, replace(staffed([HEADER[:4], *STAFF]), plan=plan))
+    assert ("106" in later.today.allocation["Vision"]) == keeps
+
+
 def test_next_years_list_beside_the_project_finds_people_under_other_spellings(tmp_path):
     before = staffed([HEADER[:4], *STAFF])
     before = replace(before, people=tuple(replace(p, seat="101") for p in before.people))

@@ -15,6 +15,7 @@ from cfd_core.model.claim import Claim
 from cfd_core.model.instance import Instance
 from cfd_core.model.leftovers import hand_out, undivided
 from cfd_core.model.reserve import reserve_of
+from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
 from cfd_core.planning.leximin import at_least, fairest, score
 from cfd_core.planning.minimum_area import (
@@ -83,14 +84,7 @@ def keep_rooms_for_heads(request: Request, budget: Budget) -> Request:
     if request.min_area is None:
         level *= _ROUGH_MIN_AREA / BAND[0]
     rules, plan = suitability.secured(instance, earned, level, plan, budget)
-    if not rules:
-        return request
-    return replace(
-        request,
-        instance=instance.with_rules(*rules),
-        starts=(plan, *request.starts),
-        scope=(*request.scope, claims.heads_scope(request.project.item_noun)),
-    )
+    return _restricted(request, rules, plan, claims.heads_scope(request.project.item_noun))
 
 
 def keep_offices(request: Request, budget: Budget) -> Request:
@@ -107,13 +101,18 @@ def keep_offices(request: Request, budget: Budget) -> Request:
     if max(request.site.levels) > 0 and not request.in_hand:
         plan = compact(roomy[0], [plan], budget.part(0.3), request.costs()) or plan
     rules, plan = office_rules(request, roomy, plan, budget)
+    return _restricted(request, rules, plan, claims.headcount_scope(request.project.agent_noun))
+
+
+def _restricted(request: Request, rules: Sequence[Rule], plan: Bundles, scope: str) -> Request:
+    """`request` under further `rules`, which `plan` keeps and `scope` puts into words."""
     if not rules:
         return request
     return replace(
         request,
-        instance=instance.with_rules(*rules),
+        instance=request.instance.with_rules(*rules),
         starts=(plan, *request.starts),
-        scope=(*request.scope, claims.headcount_scope(request.project.agent_noun)),
+        scope=(*request.scope, scope),
     )
 
 

@@ -33,7 +33,7 @@ _MAIN = (".html", ".xlsx", ".statements.zip", ".payments.xlsx", ".seats.xlsx")
 
 
 def drafts() -> set[str]:
-    """The digests of the first plans that this tab has found, and of which it has written no file."""
+    """The digests of the first plans that this tab has found, and has neither written out nor published."""
     return st.session_state.setdefault("handover.drafts", set())
 
 

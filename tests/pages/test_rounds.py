@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from cfd_core.model.edits import change_agent
 from cfd_core.model.project import Money, Plan
 from cfd_core.planning.payments import with_money
 from cfd_core.planning.report import PlanReport
@@ -14,6 +15,8 @@ from pages.ui import visitor
 from tests.buildings import arrival
 from tests.pages.app import Page
 from tests.pages.test_money import ESTATE
+from tests.planning.test_recommend_need import offices, staffed
+from tests.waiting import wait_until
 
 PLAN = Plan("Plan", {"A": ("house",), "B": ("field",)})
 
@@ -126,3 +129,14 @@ def test_links_name_the_network_address_even_in_a_browser_on_localhost(monkeypat
     assert visitor.address("group?link=1") == "http://192.0.2.7:8600/cfd/group?link=1"
     browser.url = "https://rooms.example/cfd/agents"
     assert visitor.address("classroom") == "https://rooms.example/cfd/classroom"
+
+
+def test_an_objection_to_a_published_first_plan_is_met_by_changes_to_that_plan(organise):
+    organiser, _ = organise(staffed([offices(*[(9, 1)] * 8)], {"A": [1] * 3, "B": [1] * 3}))
+    organiser.switch_page("pages/divide.py").run().click("Recommend a plan")
+    published = wait_until(lambda: organiser.run().project.plan)
+    organiser.enter("divide-view", "Hand over").click("Publish the plan").enter("divide-view", "Make a plan")
+    organiser.session.update(change_agent(organiser.project, "A", forbidden=published.allocation["A"][:1]))
+    organiser.run().click("Recommend a plan")
+    wait_until(lambda: organiser.run().project.plan != published)
+    assert PlanReport(organiser.project, organiser.project.plan).changes

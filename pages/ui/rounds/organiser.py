@@ -9,12 +9,13 @@ import streamlit as st
 
 from cfd_core.errors import InputError, counted
 from cfd_core.formats.sheets import to_csv
-from cfd_core.model.project import Project
+from cfd_core.model.project import Plan, Project
 from cfd_core.planning.consultation import uphold
+from cfd_core.planning.plan import digest
 from cfd_core.planning.report import PlanReport
 from cfd_core.runtime.storage.rounds import Link, Round
 from cfd_core.runtime.storage.visitors import is_shared
-from pages.ui import forms, frame, state, visitor
+from pages.ui import forms, frame, handover, state, visitor
 from pages.ui.text import plain
 
 _PLACE = "rounds"
@@ -124,7 +125,12 @@ def _take_and_publish(current: Round, links: list[Link], project: Project) -> No
     if new := sum(link.is_new(project) for link in links):
         _button(f"Take {counted(new, 'new answer')}", _take, current, False, primary=True)
     if project.plan is not None:
-        _button("Publish the plan", current.publish, PlanReport(project, project.plan), disabled=bool(new))
+        _button("Publish the plan", _publish, current, project, project.plan, disabled=bool(new))
+
+
+def _publish(current: Round, project: Project, plan: Plan) -> None:
+    current.publish(PlanReport(project, plan))
+    handover.drafts().discard(digest(plan.allocation))
 
 
 def _state(link: Link, project: Project) -> str:

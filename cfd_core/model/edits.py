@@ -51,12 +51,17 @@ def with_graph(
         )
         for agent in project.agents
     )
+
+    def seats(rooms: Mapping[str, str]) -> dict[str, str]:
+        return {name: new_id[item] for name, item in rooms.items() if item in new_id}
+
     plans = changed_plans(
         project,
         lambda plan: replace(
             plan,
             allocation={name: ids(bundle) for name, bundle in plan.allocation.items()},
-            seats={name: new_id[item] for name, item in plan.seats.items() if item in new_id},
+            seats=seats(plan.seats),
+            details=with_rooms_then(plan, seats),
         ),
     )
     people = tuple(
@@ -126,6 +131,13 @@ def changed_plans(project: Project, changed: Callable[[Plan], Plan]) -> dict[str
         "today": project.today and changed(project.today),
         "plans": tuple(map(changed, project.plans)),
     }
+
+
+def with_rooms_then(plan: Plan, renamed: Callable[[Mapping[str, str]], dict[str, str]]) -> Mapping[str, Any]:
+    """The plan's details, with where people sat when it was made under the new names."""
+    if not isinstance(then := plan.details.get("rooms_then"), Mapping):
+        return plan.details
+    return {**plan.details, "rooms_then": renamed({name: str(room) for name, room in then.items()})}
 
 
 def add_item(project: Project, item: Item) -> Project:

@@ -11,6 +11,7 @@ import pytest
 import cfd_core
 from cfd_core.cli import main
 from cfd_core.errors import InputError
+from cfd_core.formats.tables import staff
 from cfd_core.instances import as_instance
 from cfd_core.model import edits
 from cfd_core.model.allocation import bundles_of
@@ -261,3 +262,17 @@ def test_nobody_is_thought_to_have_moved_in_by_a_plan_that_lacked_desks():
     assert short.status == "impossible" and len(short.plan.seats) == 1
     sharing = replace(project, plan=short.plan, roles={})
     assert not in_hand.may_be_carried_out(sharing, as_instance(sharing))
+
+
+def test_a_planned_move_is_carried_out_although_the_person_and_her_old_room_were_renamed():
+    details = {"rooms_then": {"Ann": "1"}}
+    project = Project(
+        items=(Item("1", 20), Item("2", 20)),
+        agents=(Agent("A", {"1": 1, "2": 1}),),
+        people=(Person("Ann", "A", today="1"),),
+        plan=Plan("Plan", {"A": ("2",)}, details=details, seats={"Ann": "2"}),
+    )
+    project = edits.rename_item(project, "1", "101")
+    (line,) = staff.person_lines(project)
+    project = staff.take_people(project, [replace(line, cells=("Anne", *line.cells[1:]))]).project
+    assert [(p.name, p.today) for p in in_hand.after_the_move(project).people] == [("Anne", "2")]

@@ -794,9 +794,12 @@ def take_people(project: Project, lines: Sequence[Line]) -> Taken:
         else:
             changed = edits.with_agents(changed, (agent for agent in changed.agents if agent.name != name))
 
+    def renamed(rooms: Mapping[str, str]) -> dict[str, str]:
+        return {edit.renamed[name]: room for name, room in rooms.items() if name in edit.renamed}
+
     def reseated(plan: Plan, before: Plan) -> Plan:
-        seats = {edit.renamed[name]: seat for name, seat in before.seats.items() if name in edit.renamed}
-        return replace(plan, seats={**plan.seats, **seats})
+        seats = {**plan.seats, **renamed(before.seats)}
+        return replace(plan, seats=seats, details=edits.with_rooms_then(plan, renamed))
 
     plan = changed.plan and project.plan and reseated(changed.plan, project.plan)
     return edit.taken(replace(changed, plan=plan, plans=tuple(map(reseated, changed.plans, project.plans))))

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from cfd_core.adjacency.corridors import FEWEST_ON_A_STOREY
-from cfd_core.errors import counted, listing, quoted
+from cfd_core.errors import listing, quoted
 from cfd_core.formats.spatial import geometry
 from cfd_core.formats.spatial.kinds import CORRIDOR, ROOM, STAIRS, UNNAMED, UNNUMBERED, known_name, use_of
 from cfd_core.formats.tracing import doors, guesses, labels, symbols
@@ -43,9 +43,9 @@ def rooms_of(floor: Floor, scale: float) -> Found | None:
     rooms = _by_numbers(floor, _without_frame(floor, rooms), are_outlined=not walls)
     doubts = []
     several = [room.naming for room in rooms if room.kind == ROOM]
-    if shared := [f"{quoted(other)} in {quoted(one.number)}" for one in several for other in one.others]:
+    if shared := [f"{quoted(other)} with {quoted(one.number)}" for one in several for other in one.others]:
         doubts.append(
-            f"No wall parts {counted(len(shared), 'number')} from another room's: {listing(shared, 3)}."
+            f"Two room numbers stand in one space, with no wall between them: {listing(shared, 3)}."
         )
     # With no list, further numbers in many rooms, or in a named one, may be those of desks or doors.
     are_few = 3 * sum(bool(one.others) for one in several) < len(several)

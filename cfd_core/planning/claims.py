@@ -184,11 +184,15 @@ def area_dropped(level: Fraction, best: Fraction, noun: str) -> str:
     )
 
 
-def needs_met(level: Fraction, proven: bool, fairest: Fraction = Fraction(0)) -> str:
-    """Nothing where every need is met. The plan's `level` may be below that of the `fairest` one found."""
+def needs_met(level: Fraction, proven: bool, fairest: Fraction = Fraction(0), limited: bool = False) -> str:
+    """Nothing where every need is met. The plan's `level` may be below that of the `fairest` one found.
+
+    A search that was `limited` in moves or otherwise says nothing of what the building could hold.
+    """
     if level == 1:
         return ""
-    how = "No plan meets" if proven else "No plan was found in time that meets"
+    plan = "No plan within the conditions of the search" if limited else "No plan"
+    how = f"{plan} meets" if proven else "No plan was found in time that meets"
     own, best = _rounded_down(level), _rounded_down(max(level, fairest))
     other = f"; a less practical plan reaches {best}" if best != own else ""
     return f"{how} every need for area. In this one the worst-off has {own} of it{other}."
@@ -325,9 +329,12 @@ def in_several_places(counts: Mapping[str, int]) -> str:
     return f"This puts {places(counts)}, as no suitable plan with few moves was found otherwise."
 
 
-def passed_over(moves: int, what: str, agent: str, part: Fraction | None) -> str:
-    """A plan with fewer `moves` gave `agent` this `part` of her need, or else a lab."""
-    fault = "a lab that it does not need" if part is None else f"{_rounded_down(part)} of the area needed"
+NEEDLESS_LAB, FARTHER_APART = "a lab that it does not need", "rooms that lie farther apart"
+
+
+def passed_over(moves: int, what: str, agent: str, given: Fraction | str) -> str:
+    """A plan with fewer `moves` has `given` the `agent` only this part of her need, or what the words say."""
+    fault = given if isinstance(given, str) else f"{_rounded_down(given)} of the area needed"
     few = _moves(moves, what) if moves else "nothing moves"
     return f"A plan in which {few} was rejected, as it gave {agent} {fault}."
 

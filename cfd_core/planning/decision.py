@@ -235,7 +235,10 @@ class Decision:
                 f"All together ask for {counted(asked, 'desk')}"
                 f"{whole if asked < self.total_need.desks else ''}."
             )
-            yield "Those who share a desk must agree on their days. The plan does not know who comes when."
+            if asked < sum(desk_part(project, person) > 0 for person in project.people):
+                yield (
+                    "Those who share a desk must agree on their days. The plan does not know who comes when."
+                )
         if project.people and self._desks:
             yield self._desks_rest_on()
         if labs := sum(item.use == "lab" for item in project.divided):

@@ -92,9 +92,7 @@ def seat_checks(report: PlanReport) -> Iterator[Check]:
     project, noun = report.project, report.project.item_noun
     if sentence := small_rooms(report, project.people):
         yield False, sentence
-    if others := _heads_elsewhere(report):
-        names = listing([report.names[item] for item in others])
-        yield None, f"Given to somebody who sits alone by role, though listed for another use: {names}."
+    yield from _heads_elsewhere(report)
     if report.goes_by_need and report.valid and (vacant := _vacant(report)):
         area = float(sum(project.item_by_id[item].office_area for item in vacant))
         names = listing([report.names[item] for item in vacant])
@@ -102,13 +100,29 @@ def seat_checks(report: PlanReport) -> Iterator[Check]:
         yield None, f"Nobody sits yet in {rooms} that the {project.words.agents} hold: {names}."
 
 
-def _heads_elsewhere(report: PlanReport) -> list[str]:
-    """Where half of the heads could have an office that is meant for them, the seats of those with none."""
-    heads, meant = norms_alone(report.project), offices_for_heads(report.project)
+def _heads_elsewhere(report: PlanReport) -> Iterator[Check]:
+    """Where half of the heads could have an office that is meant for them, the seats of those with none.
+
+    It is a shortcoming if there are such offices for all, and the plan puts a head elsewhere anew.
+    """
+    project, instance = report.project, report.instance
+    heads, meant = norms_alone(project), offices_for_heads(project)
     if report.for_concept or not report.valid or 2 * len(meant) < len(heads):
-        return []
-    seats = (report.seats[name] for name in heads if name in report.seats)
-    return [item for item in seats if report.instance.item_index[item] not in meant]
+        return
+    seated = [(p, report.seats[p.name]) for p in project.people if p.name in heads and p.name in report.seats]
+    others = [(person, item) for person, item in seated if instance.item_index[item] not in meant]
+    if not others:
+        return
+    names = listing([report.names[item] for _, item in others])
+    text = f"Given to somebody who sits alone by role, though listed for another use: {names}."
+    groups = {instance.agent_index[person.agent] for person, item in others if item != person.today}
+    if len(meant) < len(heads) or not groups:
+        yield None, text
+        return
+    text += f" The list has {counted(len(meant), 'office')} for the {len(heads):,} in such roles."
+    if any(instance.most_pieces(agent) == 1 for agent in groups):
+        text += " Starting afresh with up to 2 pieces may help."
+    yield False, text
 
 
 def _vacant(report: PlanReport) -> list[str]:

@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations_with_replacement, permutations
+from types import SimpleNamespace
 
 import pytest
 
@@ -17,8 +18,9 @@ from cfd_core.planning import claims
 from cfd_core.planning.adjust import locked_sitters
 from cfd_core.planning.occupancy import with_granted_pieces, with_plan_as_today, with_today
 from cfd_core.planning.recommend.change.draft import draft_change
+from cfd_core.planning.recommend.change.fit import why_passed_over
 from cfd_core.planning.recommend.change.search import Search
-from cfd_core.planning.recommend.change.today import today_of
+from cfd_core.planning.recommend.change.today import ShortWalks, today_of
 from cfd_core.planning.recommend.request import request_of
 from cfd_core.planning.report import PlanReport
 from tests import brute_force
@@ -300,3 +302,24 @@ def test_a_few_moves_are_spent_to_keep_a_small_new_group_in_one_place():
     request = replace(request_of(project, instance), today=today_of(project, instance))
     draft = draft_change(request, instance, locked_sitters(project, instance), [1, 1, 3], None, Budget(60))
     assert max(draft.bundles[2]) - min(draft.bundles[2]) == 2
+
+
+def test_a_lack_of_area_is_not_blamed_on_a_building_that_has_enough():
+    project = a_year_later(offices((20, 2), (17, 2), (9, 1)), {"A": [1], "N": [1, 1]}, {"A0": "0"})
+    project = change_agent(project, "N", forbidden=("2",))
+    result = recommend(project, time_limit=60)
+    assert result.allocation["N"] == ["1"] and not result.moved
+    assert "No plan within the conditions of the search meets every need for area." in result.reason
+
+
+@pytest.mark.parametrize(("metres", "is_too_far"), [(10, True), (50, False)])
+def test_a_plan_is_not_said_to_be_rejected_for_a_lab_that_it_can_spare(metres, is_too_far):
+    project = around_a_lab(0)
+    instance = as_instance(project)
+    request = replace(request_of(project, instance), today=today_of(project, instance))
+    fewer = Search(instance, request.today, lambda plan: None)
+    fewer.best, fewer.moves = (frozenset({0, 1}), frozenset({2, 3})), 1
+    walks = SimpleNamespace(estimate=lambda bundle: 20)
+    ruled = instance.with_rules(ShortWalks((1,), metres, walks))
+    said = "A plan in which 1 person moves was rejected, as it gave N rooms that lie farther apart."
+    assert why_passed_over(request, fewer, ruled, "person") == (said if is_too_far else "")

@@ -9,6 +9,7 @@ import cfd_core
 from cfd_core.model.need import default_roles
 from cfd_core.model.project import Agent, Item, Person, Project
 from cfd_core.model.ranks import is_office_for_head
+from cfd_core.planning.plan import Plan
 from cfd_core.planning.provision import seat_checks
 from cfd_core.planning.report import PlanReport
 
@@ -69,3 +70,16 @@ def test_the_verdict_names_the_room_of_a_head_without_such_an_office():
     assert (result.seats["Logic 0"], result.seats["Logic 1"]) == ("0", "1")
     sentence = "Given to somebody who sits alone by role, though listed for another use: 1."
     assert (None, sentence) in seat_checks(PlanReport(project, result.plan))
+
+
+@pytest.mark.parametrize("sits_there_today", [False, True])
+def test_a_head_elsewhere_is_a_shortcoming_if_there_are_offices_for_all(sits_there_today):
+    project = department([FACULTY, ("Office", 14, 2), STUDENTS, FACULTY])
+    if sits_there_today:
+        people = tuple(replace(p, today=room) for p, room in zip(project.people, "01222", strict=True))
+        project = replace(project, people=people)
+    checks = seat_checks(PlanReport(project, Plan("Plan", {"Logic": ("0", "1", "2")})))
+    ((holds, text),) = (check for check in checks if "another use: 1." in check[1])
+    assert holds is (None if sits_there_today else False)
+    advice = "The list has 2 offices for the 2 in such roles. Starting afresh with up to 2 pieces may help."
+    assert text.endswith(advice) != sits_there_today

@@ -90,6 +90,9 @@ def test_buildings_shared_desks_and_a_lab_that_nobody_gets_are_spelled_out():
     assert "(20 m², 2 desks) in North. With 2 people, you need 1 desk." in page
     assert "P. 6 (Postdoc, 0.4 desk)" in page
     assert "All together ask for 6 desks. Those who share a desk must agree on their days." in text
+    one_half_post = (*ARRIVAL.people[:-1], replace(ARRIVAL.people[-1], desk=Fraction(1, 2)))
+    text = paper(replace(project, people=one_half_post))
+    assert "part of a desk is counted for 1 person" in text and "share a desk" not in text
     people = tuple(replace(p, desk=Fraction(3, 5)) for p in people)
     assert "ask for 5 desks, or 6 as each group needs whole desks." in paper(replace(project, people=people))
 

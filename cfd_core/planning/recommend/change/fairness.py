@@ -106,7 +106,7 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
         return Fairness(claim, None, instance, note=on_moves)
 
     if found.scope and unrestricted.best and unrestricted.moves < search.moves:
-        on_moves += f" {fit.why_passed_over(request, unrestricted.best, unrestricted.moves, what)}".rstrip()
+        on_moves += f" {fit.why_passed_over(request, unrestricted, search.instance, what)}".rstrip()
     unused = frozenset(v for v in request.idle_labs.difference(*plan, *today.bundles) if today.desks[v])
     if unused and search.moves >= fit.MANY_MOVES:
         on_moves += f" {claims.labs_unused(item_names(instance, unused))}"
@@ -119,7 +119,7 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
     claim = Claim(value, value if is_fairest and not request.needs else None, scope=scope)
     if request.needs:
         is_short = sum(instance.areas) < sum(request.needs)
-        on_fairness = claims.needs_met(scale.level(plan), is_fairest or is_short)
+        on_fairness = claims.needs_met(scale.level(plan), is_fairest or is_short, limited=not is_short)
     else:
         on_fairness = claims.worst_off(claim, project.agent_noun)
     if on_fairness:

@@ -33,6 +33,7 @@ from cfd_core.planning.recommend.change.draft import (
 )
 from cfd_core.planning.recommend.change.search import Search
 from cfd_core.planning.recommend.change.today import FewBlocks, ShortWalks, Today, today_of
+from cfd_core.planning.recommend.need import without_idle_labs
 from cfd_core.planning.recommend.request import Request
 from cfd_core.planning.recommend.suitability import private_rooms, rooms_from
 from cfd_core.planning.walks import usual_walk
@@ -296,14 +297,23 @@ def seated_as(request: Request, instance: Instance, kinds: Mapping[str, Sitter])
     return instance.with_rules(*rules), today_of(request.project, request.instance, kinds)
 
 
-def why_passed_over(request: Request, plan: Bundles, moves: int, what: str) -> str:
-    """What is wrong with a `plan` that has fewer moves, if it gives labs or too little area."""
-    instance = request.instance
+def why_passed_over(request: Request, fewer: Search, ruled: Instance, what: str) -> str:
+    """The fault of the plan with `fewer` moves: too little area, a lab, or a walk that is `ruled` out.
+
+    A lab that the plan could do without is no reason.
+    """
+    assert fewer.best is not None
+    instance, moves = request.instance, fewer.moves
+    plan = without_idle_labs(replace(request, instance=fewer.instance), fewer.best, fewer.count)
     short = [rule.agents[0] for rule in _near_need(request).rules if not rule.holds(instance, plan)]
     part, agent = min(
         ((Fraction(instance.area(plan[a])) / request.needs[a], a) for a in short), default=(Fraction(1), 0)
     )
     if part < _FAR_TOO_LITTLE:
         return claims.passed_over(moves, what, instance.agents[agent], part)
-    takers = [rule.agents[0] for rule in _no_open_labs(request).rules if not rule.holds(instance, plan)]
-    return claims.passed_over(moves, what, instance.agents[takers[0]], None) if takers else ""
+    faults = [(rule, claims.NEEDLESS_LAB) for rule in _no_open_labs(request).rules]
+    faults += [(rule, claims.FARTHER_APART) for rule in ruled.rules if isinstance(rule, ShortWalks)]
+    for rule, fault in faults:
+        if not rule.holds(instance, plan):
+            return claims.passed_over(moves, what, instance.agents[rule.agents[0]], fault)
+    return ""

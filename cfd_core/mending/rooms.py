@@ -36,6 +36,8 @@ Place = Point | Sequence[Point]
 
 # In metres.
 _HALF_A_STAIR = 1.2
+# A stated area above so many times the drawn one may be that of a larger room.
+_FAR_ABOVE_OUTLINE = 1.25
 
 
 def add_room(project: Project, place: Place, level: str | None = None) -> Project:
@@ -105,7 +107,8 @@ def rename_room(project: Project, room: str, name: str) -> Project:
 def merge_rooms(project: Project, first: str, second: str) -> Project:
     """One room under the name of the first, with the areas, desks, values and people of both.
 
-    A room keeps its name against a grey space, and a stated area too.
+    A room keeps its name against a grey space, and a stated area too. An area that was stated for the whole,
+    of which only a part was drawn, does not grow.
     """
     changed, (kept, gone) = _rooms(
         project, sorted((first, second), key=lambda v: v not in project.item_by_id)
@@ -118,7 +121,11 @@ def merge_rooms(project: Project, first: str, second: str) -> Project:
     whole = one.union(other).buffer(wall, join_style="mitre").buffer(-wall, join_style="mitre")
     merged = spaces.outlined(changed, kept, spaces.outline_of(whole))
     if {first, second} <= project.item_by_id.keys() and kept.area is not None and gone.area is not None:
-        merged = replace(merged, area=exact(kept.area + gone.area))
+        areas, to_metres = [kept.area + gone.area], spaces.scale_of(spaces.beside(changed, kept)) or 0
+        for area, part in ((kept.area, one), (gone.area, other)):
+            if to_metres and area > _FAR_ABOVE_OUTLINE * part.area * to_metres**2:
+                areas.append(area)
+        merged = replace(merged, area=exact(min(areas, key=lambda a: abs(a - whole.area * to_metres**2))))
     if (desks := desk_attribute(project)) and amount_of(gone, desks):
         merged = _with_desks(merged, desks, amount_of(kept, desks) + amount_of(gone, desks))
     return relinked(project, _with(edits.absorb_item(changed, kept.id, gone.id), merged))

@@ -79,6 +79,13 @@ def test_merged_rooms_have_the_area_desks_values_and_people_of_both():
         rooms.merge_rooms(merged, "a", "d")
 
 
+@pytest.mark.parametrize("pair", ["ab", "ba"])
+@pytest.mark.parametrize(("stated", "merged"), [(39, 39), (27, 47), (21, 41)])
+def test_an_area_that_was_stated_for_both_halves_does_not_grow_in_a_merge(pair, stated, merged):
+    project = edits.change_item(read(wing("abcdef"))[0], "a", area=stated)
+    assert areas(rooms.merge_rooms(project, *pair))[pair[0]] == merged
+
+
 def test_a_wall_between_merged_rooms_goes():
     merged = rooms.merge_rooms(read([box("a", 0, 0), box("b", 4.3, 0)])[0], "b", "a")
     assert len(merged.item_by_id["b"].outline) == 1

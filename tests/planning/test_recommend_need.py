@@ -454,6 +454,14 @@ def test_a_vacated_room_stays_with_its_group_only_if_it_would_stand_empty_alone(
     assert (spare in PlanReport(project, result.plan).checks) == (not beyond)
 
 
+@pytest.mark.parametrize(("area", "kept"), [(9, ["0", "1", "2", "3"]), (18, ["0", "1", "2"])])
+def test_no_group_gives_up_a_vacated_room_while_a_better_off_one_keeps_its_own(area, kept):
+    today = {"A0": "0", "A1": "1", "A2": "2", "A3": "3", "B0": "5", "B1": "7", "B2": "6"}
+    row = offices(*[(9, 1)] * 3, (area, 1), *[(9, 1)] * 4)
+    project = a_year_later(row, {"A": [1, 1, 1], "B": [1, 1]}, today)
+    assert recommend(project, time_limit=60).allocation == {"A": kept, "B": ["5", "6", "7"]}
+
+
 def test_the_papers_keep_room_numbers_whole_and_say_that_areas_are_guessed():
     row = [replace(room, label=f"3-16{room.id}") for room in corridor([18, 18])]
     project = replace(staffed([row], {"A": [1] * 3}), title="Building", guessed_areas=True)

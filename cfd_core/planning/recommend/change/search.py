@@ -184,7 +184,8 @@ class Search:
         """The best plan less the items that an agent does not need, where nobody more has to move for that.
 
         She keeps one that would stand empty by itself beside her others, as it is of no use to anybody else.
-        If it lies within her open-plan suite, she keeps it however much she has.
+        If it lies within her open-plan suite, she keeps it however much she has. Nor does she give one up
+        while an agent who is better off keeps a vacant one.
         """
         best = self.best
         assert best is not None
@@ -205,6 +206,23 @@ class Search:
                 is_enclosed = plan[agent].issuperset(around) and not private.issuperset(around)
                 if is_beside and (is_modest or is_enclosed) and not violations(self.instance, trial):
                     plan = trial
+        return self._with_equal_surplus(needs, best, plan)
+
+    def _with_equal_surplus(self, needs: Sequence[Number], best: Bundles, plan: Bundles) -> Bundles:
+        """Hand back an agent's items, up to the part of her need that one who keeps a vacant item has."""
+        instance, today = self.instance, self.today
+        parts = [
+            instance.area(own) / Fraction(need)
+            for own, old, group, need in zip(plan, today.bundles, today.groups, needs, strict=False)
+            if need and any(today.desks[v] and v not in group.losses for v in own & old)
+        ]
+        most = min(max(parts, default=0), _MOST_OF_NEED)
+        for agent, need in enumerate(needs):
+            given_up = (best[agent] & today.bundles[agent]) - plan[agent]
+            for v in distances(instance.neighbours, plan[agent], given_up):
+                trial = with_bundle(plan, agent, plan[agent] | {v})
+                if v in given_up and instance.area(trial[agent]) <= most * need:
+                    plan = plan if violations(instance, trial) else trial
         return plan
 
     def _optimise(self, question: Callable[[], _Question | None], budget: Budget, finding: float = 1) -> bool:

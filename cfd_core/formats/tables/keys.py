@@ -16,8 +16,12 @@ from cfd_core.formats.tables import headings, inventory
 from cfd_core.formats.tables.price_units import bare_figure, split_rate
 from cfd_core.formats.tables.table import Roles, Table, area_in, filled
 from cfd_core.model.project import Item, Project
+from cfd_core.model.storeys import ORDINALS
 
 _NO_KEYS = frozenset(("area", "next", "level", "x", "y", "order", "entitlement", "value", "from", "to"))
+_SPELLED_LEVELS = {
+    word + end: str(level) for level, word in enumerate(("ground", *ORDINALS)) for end in ("", " floor")
+}
 _SAMPLE = 300
 _MOST_COLUMNS = 200
 _MANY = 40
@@ -231,6 +235,6 @@ def buildings(item: Item) -> list[str]:
 
 
 def _place(text: str) -> str:
-    """What "2", "02", "Level 2" and "2nd floor" share."""
+    """What "2", "02", "Level 2", "2nd floor" and "Second" share."""
     numbers = re.findall(r"-?\d{1,9}", text)
-    return str(int(numbers[0])) if len(numbers) == 1 else folded(text)
+    return str(int(numbers[0])) if len(numbers) == 1 else _SPELLED_LEVELS.get(folded(text), folded(text))

@@ -99,6 +99,13 @@ def test_the_rows_of_a_sheet_that_matches_nothing_are_listed_too():
     assert join(xlsx(sheets)).unmatched == (('sheet "EG", row 2', "E1", "there is no such room"),)
 
 
+@pytest.mark.parametrize(("lower", "upper"), [("Ground", "First"), ("ground floor", "FIRST FLOOR")])
+def test_a_level_in_words_tells_rooms_of_one_number_apart(lower, upper):
+    project = Project(items=tuple(Item(f"way{n}", label="01", levels=(str(n),)) for n in (0, 1)))
+    joined = join(f"room,floor,desks\n01,{upper},5\n01,{lower},3\n01,Lower ground,9", project)
+    assert attributes(joined) == {"way0": {"desks": 3}, "way1": {"desks": 5}}
+
+
 def test_the_level_tells_rooms_of_one_number_apart():
     project = Project(items=tuple(Item(f"way{n}", label="01", levels=(str(n),)) for n in (1, 2)))
     expected = {"way1": {"desks": 3}, "way2": {"desks": 5}}

@@ -259,8 +259,9 @@ def checks(report: PlanReport) -> Iterator[Check]:
     if report.chores and left:
         yield False, f"Nobody does {listing(left)}."
     elif report.valid:
-        is_split = any(row.pieces > 1 for row in report.rows) or _interrupted(report)
-        yield None if is_split and report.by_need_alone and project.people else True, " ".join(_shape(report))
+        houses_people = report.by_need_alone and project.people
+        is_split = houses_people and (any(row.pieces > 1 for row in report.rows) or _interrupted(report))
+        yield None if is_split else True, " ".join(_shape(report))
     if report.settlement and left:
         goes = f"{counted(len(left), project.item_noun)} {'goes' if len(left) == 1 else 'go'}"
         yield False, f"{goes} to nobody: {listing(left)}. No payment makes up for that."

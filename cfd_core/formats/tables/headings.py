@@ -11,9 +11,10 @@ from cfd_core.formats.cells import folded
 from cfd_core.formats.tables.schema import ACCOUNT, OTHER_TABLES, ROOM, STAFF_LIST, TOTAL, Schema
 from cfd_core.model.need import DESK_HEADINGS
 from cfd_core.model.project import Project
+from cfd_core.model.units import FEET
 from cfd_core.model.words import LAND
 
-_FOOT = Fraction("0.3048")
+_FOOT = Fraction(FEET.metres)
 
 
 def _square(sign: str, word: str) -> str:

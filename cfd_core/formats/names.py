@@ -199,6 +199,38 @@ class Key(Names):
         return [item for name in found for item in self._ids[name]]
 
 
+class Colleagues:
+    """Finds "Anna Berg" as "Berg, Anna", as "Prof. Berg", or by any part of her name that nobody shares."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._names = dict.fromkeys(names)
+        self._with_word: dict[str, set[str]] = {}
+        for name in self._names:
+            for word in self._words(name):
+                self._with_word.setdefault(word, set()).add(name)
+
+    def called(self, text: str) -> list[str]:
+        if text in self._names:
+            return [str(text)]
+        holders = sorted((self._with_word.get(word, set()) for word in self._words(text)), key=len)
+        found = sorted(set.intersection(*holders)) if holders else []
+        return [name for name in found if self._words(name) == self._words(text)] or found
+
+    def find(self, text: str, besides: str) -> str:
+        if len(found := [name for name in self.called(text) if name != besides]) != 1:
+            fits = (
+                f"fits {listing([quoted(name) for name in found], 3)}"
+                if found
+                else "is nobody else in the list"
+            )
+            raise InputError(f"{quoted(text)} {fits}. Type the full name.")
+        return found[0]
+
+    @staticmethod
+    def _words(name: str) -> set[str]:
+        return set(re.findall(r"\w+", folded(name))) - {"prof", "professor", "dr", "mr", "mrs", "ms"}
+
+
 def bracketed_number(name: str) -> str:
     """The room number at the end of a name such as "Lab S2 (05C12)", or ""."""
     return match[1] if (match := _BRACKETED_NUMBER.fullmatch(name)) else ""

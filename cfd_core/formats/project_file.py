@@ -259,7 +259,7 @@ def _defaults(kind: Any) -> Mapping[str, Any]:
     return {
         field.name: field.default if field.default_factory is MISSING else field.default_factory()
         for field in fields(kind)
-        if field.name != "extra"
+        if field.name not in ("extra", "remark")
     }
 
 

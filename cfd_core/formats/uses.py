@@ -30,6 +30,8 @@ _NOT_OURS = re.compile(
     r"\b(?:not? (?:ours|available|usable|(?:to be |for )?(?:allocat|assign)(?:e|able|ion|ment))"
     r"|(?:do not|don.t|not to be|cannot be) (?:allocate|assign|give|used?$)(?:e?[dn])?"
     r"|unavailable|unusable|^offline|out of (?:use|service)|sublet"
+    r"|being (?:renovat|refurbish|remodell?)ed|under (?:renovation|refurbishment|construction|repair)"
+    r"|closed (?:until|till|for|since)|im umbau|wird (?:renoviert|saniert)"
     r"|(?:an)?other (?:department|dept|school|faculty|institute|unit|tenant)"
     r"|nicht (?:zu )?(?:vergeben|belegen|verfügbar|nutzbar|unser\w*)|gesperrt|fremd(?:nutz|verm|beleg)\w+"
     r"|andere[rs]? (?:institut|fakultät|fachbereich|abteilung|afdeling)|autre (?:service|département)"
@@ -134,6 +136,9 @@ def read(
         return Reading(project)
     reading = _by_types(project, listed, choices, written)
     reasons = {} if choices.get("use") == "" else reasons_to_withhold(reading.project, written or ())
+    # "Reserved for Robotics" does not withhold a room that Robotics must have.
+    pinned = {room for agent in project.agents for room in agent.pinned}
+    listed -= {room for room, (_, is_sure) in reasons.items() if room in pinned and not is_sure}
     held = {v.id: reasons[v.id] for v in reading.project.divided if v.id in listed and v.id in reasons}
     if not held:
         return reading
@@ -160,7 +165,8 @@ def reasons_to_withhold(project: Project, attributes: Collection[str]) -> dict[s
         # Beside "yes", "not available" speaks of a projector or the like.
         is_feature = not is_question and not (typed.YES - {"1", "x"}).isdisjoint(map(folded, texts.values()))
         for room, text in () if is_feature else texts.items():
-            if is_question and folded(text) in typed.NO:
+            is_closed = folded(text) == "closed" and headings.role(name) == "note"
+            if is_closed or (is_question and folded(text) in typed.NO):
                 found[room] = (f"{name} {quoted(text)}", True)
             elif (is_sure := _NOT_OURS.search(folded(text))) or _MAYBE_NOT_OURS.search(folded(text)):
                 found[room] = (quoted(text), bool(is_sure))

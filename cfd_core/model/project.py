@@ -250,6 +250,7 @@ class Person:
 
     `today` is the item that she sits in now, and `seat` one that was chosen for her by hand. `desk` is the
     part of a desk that she takes, and `per_room` her limit, if not those of her role.
+    Her `remark` in the staff list may tell of her health, so it is written to no file.
     """
 
     name: str
@@ -261,6 +262,7 @@ class Person:
     seat: str | None = None
     desk: Number | None = None
     per_room: int | None = None
+    remark: str = field(default="", repr=False, kw_only=True)
     extra: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

@@ -29,7 +29,7 @@ def paint(project: Project, instance: Instance, changes: Mapping[str, str | None
     before = owners(project.plan.allocation) if project.plan else {}
     after: dict[str, str | None] = dict(before)
     fixed = set(locked_items(project))
-    sitting = {person.seat: person.name for person in _locked_people(project)}
+    sitting = {p.seat: p.name for p in _locked_people(project) if before.get(p.seat or "") == p.agent}
     closed = {agent.name for agent in project.agents if agent.locked}
     refusal = ""
     for item, agent in changes.items():
@@ -178,10 +178,16 @@ def locked_items(project: Project) -> list[str]:
     return held + [item for item in project.locked if project.plan and item not in owned]
 
 
-def _locked_people(project: Project) -> list[Person]:
-    """Those whose locked seat is in their agent's bundle. With no plan in hand, that of today counts."""
+def _holders(project: Project) -> dict[str, str]:
+    """Who must have each item, or else has it in the plan in hand. With no plan, that of today counts."""
     plan = project.plan or project.today
-    owned = owners(plan.allocation) if plan else {}
+    pinned = {item: agent.name for agent in project.agents for item in agent.pinned}
+    return (owners(plan.allocation) if plan else {}) | pinned
+
+
+def _locked_people(project: Project) -> list[Person]:
+    """Those whose locked seat is their agent's."""
+    owned = _holders(project)
     return [p for p in project.people if p.seat and owned.get(p.seat) == p.agent]
 
 
@@ -235,11 +241,11 @@ def with_locks(project: Project, instance: Instance) -> Instance:
 def locked_sitters(project: Project, instance: Instance) -> dict[str, Sitter]:
     """What seating knows of each person, where a locked seat that can be kept is a need for that item."""
     kinds = dict(zip((p.name for p in project.people), sitters(project, project.people), strict=True))
-    locked, plan = _locked_people(project), project.plan or project.today
-    if not locked or plan is None:
+    if not (locked := _locked_people(project)):
         return kinds
+    held = {name: [*{p.seat or "" for p in locked if p.agent == name}] for name in project.agent_by_name}
     rooms = {p.name: instance.item_index.get(p.seat or "") for p in locked}
-    kept = can_stay(instance, bundles_of(instance, plan.allocation), desks_of(project), locked, kinds, rooms)
+    kept = can_stay(instance, bundles_of(instance, held), desks_of(project), locked, kinds, rooms)
     for person in compress(locked, list(kept)):
         room = instance.item_index[person.seat or ""]
         kinds[person.name] = kinds[person.name]._replace(needs=f"{_SEAT}{room}", items=frozenset([room]))
@@ -258,6 +264,10 @@ def _seat_rules(project: Project, instance: Instance) -> Iterator[Rule]:
 
 def without_rule(project: Project, rule: Rule) -> Project:
     """`project` without a rule of a conflict, which may be a lock."""
+    if isinstance(rule, Pinned) and rule.source == "pinned":
+        seats = {(project.agents[rule.agents[0]].name, project.divided[item].id) for item in rule.items}
+        people = tuple(replace(p, seat=None) if (p.agent, p.seat) in seats else p for p in project.people)
+        project = replace(project, people=people)
     if rule.source not in ("locked", "locked empty"):
         return without(project, rule)
     if isinstance(rule, Pinned) or (isinstance(rule, Forbidden) and rule.source == "locked empty"):

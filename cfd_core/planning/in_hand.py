@@ -13,6 +13,7 @@ from cfd_core.model.result import Result
 from cfd_core.planning.adjust import with_locks
 from cfd_core.planning.leximin import score
 from cfd_core.planning.occupancy import count_moves, occupancy, with_plan_as_today
+from cfd_core.planning.pins import pinned_people
 from cfd_core.planning.plan import (
     FAIREST,
     FEW_MOVES,
@@ -101,7 +102,8 @@ def is_void_as_draft(project: Project, instance: Instance) -> bool:
     """
     if project.plan is None or starts_from_today(project, instance):
         return False
-    is_first_seating = bool(project.people) and not any(person.seat for person in project.people)
+    by_hand = sum(bool(person.seat) for person in project.people) - len(pinned_people(project))
+    is_first_seating = bool(project.people) and not by_hand
     return part_set_aside_by_use(project) > 0 or (
         is_first_seating and bool(violations(instance, bundles_of(instance, project.plan.allocation)))
     )

@@ -13,7 +13,7 @@ from cfd_core.cli import main
 from cfd_core.formats import project_file
 from cfd_core.instances import as_instance, as_project
 from cfd_core.model import edits
-from cfd_core.model.project import Project
+from cfd_core.model.project import Person, Project
 from cfd_core.planning.plan import is_out_of_date
 from tests.instances import random_instance
 
@@ -151,7 +151,8 @@ def test_every_field_is_in_some_released_file():
         records += [*project.agents, *(agent.wishes for agent in project.agents)]
     known = [(record, field.name) for record in filter(None, records) for field in fields(record)]
     used = {(type(record), name) for record, name in known if getattr(record, name) not in (None, (), {}, "")}
-    assert used == {(type(record), name) for record, name in known}
+    never_stored = {(Person, "remark")}
+    assert used == {(type(record), name) for record, name in known} - never_stored
 
 
 def test_unfinished_projects_and_random_ones_survive_saving():

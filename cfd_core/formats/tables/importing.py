@@ -22,6 +22,7 @@ from cfd_core.formats.tables import (
     joining,
     links,
     matrix,
+    places,
     prices,
     rooms,
     source,
@@ -122,6 +123,8 @@ def _graph(sheets: Sequence[Sheet]) -> tuple[Reading, list[Sheet]]:
     project = replace(project, items=items, edges=distinct_edges(edges))
     written = columns_of(item.attributes for item in items)
     used = uses.read(project, project.item_by_id, sheets[0].choices, written)
+    used = used.then(places.with_entrances(used.project))
+    used = used.then(places.with_pins(used.project, sheets[0], of_staff=False))
     reading = Reading(used.project, (_summary(project, edges), *used.notes))
     if area := sum(float(item.area or 0) for item in items):
         total = project.units.text(area, 0 if project.units.shown(area) >= 1000 else 1)

@@ -15,7 +15,7 @@ from cfd_core.formats.cells import folded
 from cfd_core.formats.names import NAME, Key, Names, split_list
 from cfd_core.formats.reading import Reading, Upload
 from cfd_core.formats.spatial.options import ListedRoom, RoomList
-from cfd_core.formats.tables import columns, headings, inventory, keys, rooms, source, staff
+from cfd_core.formats.tables import columns, headings, inventory, keys, places, rooms, source, staff
 from cfd_core.formats.tables.table import Sheet, Table, filled
 from cfd_core.model.edits import distinct_edges, with_graph
 from cfd_core.model.project import Project
@@ -297,6 +297,9 @@ def _followed(
             new = uses.reasons_to_withhold(after, written)
             listed = [v for v in listed if _differs(before, after, v, attribute) or old.get(v) != new.get(v)]
     used = uses.read(rooms.with_one_spelling(after), listed, sheet.choices, written)
+    if any(headings.role(name) == "note" for name in written):
+        used = used.then(places.with_entrances(used.project))
+        used = used.then(places.with_pins(used.project, sheet, of_staff=False))
     return replace(used, project=appraisal.followed(wishes.refreshed(used.project, before), before))
 
 

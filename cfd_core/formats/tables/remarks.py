@@ -1,4 +1,4 @@
-"""What a remark in a staff list asks for: a room of one's own, or no stairs on the way to it."""
+"""What a remark in a staff list or a room list says: who sits alone, where, or with no stairs on the way."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection
 
 from cfd_core.formats.cells import folded
+from cfd_core.model.storeys import height
 
 STEP_FREE = re.compile(
     r"step ?free(?: access)?|wheelchair(?: user| access)?|accessible|barrierefrei|rollstuhl"
@@ -49,6 +50,69 @@ _NO_DEMAND = re.compile(
     r"|wants?|if|wenn|falls|wunsch|wünscht|möchte|souhait\w+|si|se|graag|liefst|indien)\b"
 )
 """A question, a wish, the past, or a desk that is not shared."""
+
+_STOREY = re.compile(r"\b(?:(?:\d+(?:st|nd|rd|th)|first|second|third) floor|(?:floor|level) \d+)\b")
+_SITS = "sits?|seat(?:ed)?|gets?|desk|room|office|reception|sitz(?:t|en)|bekommt|raum|büro|zimmer|empfang"
+_STAYS = "(?:stay|remain|keep|move|take)s?|assigned|allocated|be|go(?:es)?|bleib(?:t|en)|behält|zieht"
+_BEFORE_PLACE = re.compile(
+    rf"{_SITS}|{_STAYS}|must|should|will|has|needs|to|in(?:to)?|at|the|her|his|their|now|front|rm|nr|only"
+    "|always|muss|soll|im|am"
+)
+_UNSETTLED = re.compile(r"\?|\b(?:if|or|but|unless|until|till|maybe|wants?|wenn|falls|oder|bis)\b")
+_NUMBER = r"((?:[a-z]{1,3} )?\S*\d[^\s,;)]*)"
+_ENTRANCE = re.compile(
+    r"(?:^|[,;(] ?)(?:only )?(?:(?:enter(?:ed)?|entry|entrance|access(?:ed|ible)?|reached|zugang)(?: is)? )?"
+    rf"(?:only )?(?:nur )?(?:through|thru|via|durch|über) (?:room |office |raum )?{_NUMBER}"
+)
+_HOLDER = re.compile(
+    r"(?:(?:(?:reserved|kept) )?for|belongs to|office of|(?:reserviert )?für|büro) (.+)"
+    r"|(.+?)(?:['’]s? (?:office|room|lab)| lab| only)|((?:prof|dr)\b.+)"
+)
+_NEIGHBOUR = re.compile(
+    r"(?:(?:must|should|needs? to) )?(?:(?:sits?|be) )?(?:near|next to|close to|beside|neben) (?:the )?(.+)"
+)
+
+
+def place(remark: str) -> list[str]:
+    """Ways to read the room that a remark gives its person. Every word before it must be one that we know.
+
+    >>> place("must sit at reception (101)"), place("gets A 12"), place("was in 204"), place("ext. 3017")
+    (['101'], ['a 12', '12'], [], [])
+    """
+    text, found = re.sub(r"\b(room|office) no\b\.?|\bplease\b", r"\1", folded(remark)), list[list[str]]()
+    for clause in re.split(r"[,;]| [-–] |\((?=[^\d)]*\))| (?=as |because )", text):
+        *words, number = [word.rstrip(".:!") for word in re.findall(r"[^\s()#]+", clause)] or [""]
+        names = [f"{words.pop()} {number}", number] if words and len(words[-1]) == 1 else [number]
+        # "Moves in 2027" names no room.
+        cue = _SITS if re.fullmatch(r"(?:19|20)\d\d", number) else f"{_SITS}|{_STAYS}"
+        is_said = any(re.fullmatch(cue, word) for word in words) and all(map(_BEFORE_PLACE.fullmatch, words))
+        # A second number, as in "gets 204, 205", leaves it open.
+        if re.search(r"\d", number) and (is_said or (found and not words)):
+            found.append(names)
+    return found[0] if len(found) == 1 and not _UNSETTLED.search(text) else []
+
+
+def entrance(remark: str) -> list[str]:
+    """Ways to read the room through which that of the remark is entered."""
+    return [match[1].rstrip(".")] if (match := _ENTRANCE.search(folded(remark))) else []
+
+
+def holder(remark: str) -> str:
+    """Whom a remark such as "Head's office" or "reserved for Robotics" keeps its room for, or ""."""
+    match = _HOLDER.fullmatch(re.split(r"[,;(]| [-–] ", folded(remark))[0].strip(" ."))
+    return match[match.lastindex or 0] if match and not _UNSETTLED.search(folded(remark)) else ""
+
+
+def neighbour(remark: str) -> str:
+    """Whom or what a remark such as "next to the chair" wants its person to be near, or ""."""
+    return match[1] if (match := _NEIGHBOUR.fullmatch(folded(remark))) else ""
+
+
+def storey(words: str) -> float | None:
+    """The one storey that a remark such as "needs 1st floor" asks for, if a lift will not do."""
+    found = _STOREY.findall(words)
+    is_plain = len(found) == 1 and not (_OR_LIFT.search(words) or _GROUND_FLOOR.search(words))
+    return height(found[0]) if is_plain and not _NEGATION.search(_NO_STAIRS.sub("", words)) else None
 
 
 def asks_own_room(remark: str) -> bool | None:

@@ -18,9 +18,10 @@ from cfd_core.errors import InputError, counted, listing, people_listing, quoted
 from cfd_core.formats import typed
 from cfd_core.formats.attributes import as_name, columns_of, made_distinct
 from cfd_core.formats.cells import folded
-from cfd_core.formats.names import NAME, Key, Names, common_prefix, split_list, usual_spellings
+from cfd_core.formats.names import NAME, Colleagues, Key, Names, common_prefix, split_list, usual_spellings
 from cfd_core.formats.reading import Reading, Upload
-from cfd_core.formats.tables import columns, groups, headings, leavers, remarks, schema, source
+from cfd_core.formats.spatial.kinds import known_name
+from cfd_core.formats.tables import columns, groups, headings, leavers, places, remarks, schema, source
 from cfd_core.formats.tables.edited import Edit, Line, Taken, lines_of, parser
 from cfd_core.formats.tables.table import UNUSED_COLUMNS, Sheet, Table, filled
 from cfd_core.model import edits, need, ranks
@@ -45,7 +46,16 @@ _UNKNOWN_ROLES, _UNUSED, _NO_GROUP = (
     "No group",
 )
 _ACCESS = ("Took the remark on", "Left out the remark on")
-TO_CHECK = (leavers.NO_DESK, leavers.ENDED, _UNKNOWN_ROLES, _UNUSED, UNUSED_COLUMNS, _NO_GROUP, *_ACCESS)
+TO_CHECK = (
+    leavers.NO_DESK,
+    leavers.ENDED,
+    _UNKNOWN_ROLES,
+    _UNUSED,
+    UNUSED_COLUMNS,
+    _NO_GROUP,
+    *_ACCESS,
+    *places.TO_CHECK,
+)
 """The notes that start so are those which the user should not miss."""
 _PRESENCE = ("desk", "days", "fte")
 _OWN_DESK = frozenset(("own", "fixed", "assigned", "dedicated", "personal", "fest"))
@@ -155,11 +165,28 @@ def read_tables(project: Project, tables: Sequence[Table]) -> Reading:
         changed = occupancy.with_today(changed, _occupancy(changed, earlier))
         first.notes.append(f"Took their {project.words.items} as today's occupancy.")
         first.notes += shared_today(changed, changed.today, "It counts for")
+    changed = _with_remarks(project, changed, first, listed)
     summary = f"Read {counted(len(people), 'person')} in {counted(len(sizes), project.agent_noun)}."
     asked = [_desks_asked(changed, first)] if has_presence else []
     told = sorted((n for table in tables for n in table.notes), key=lambda n: not n.startswith(TO_CHECK))
     notes = dict.fromkeys((summary, *unmet_needs(changed), *asked, *told))
     return Reading(changed).adding(notes)
+
+
+def _with_remarks(before: Project, after: Project, table: Table, listed: Collection[str]) -> Project:
+    """`after` with the rooms and neighbours that remarks name. Those on stairs have their own notes."""
+    after = places.with_neighbours(places.without_lapsed_pins(before, after))
+    reading, unused = places.with_pins(after, table, of_staff=True), dict[str, list[str]]()
+    table.notes += reading.notes
+    for person in places.unused_on_people(reading.project):
+        if person.near and remarks.neighbour(person.remark):
+            table.notes.append(
+                f"Took the remark on {quoted(person.name)} as a wish to be near {person.near}."
+            )
+        elif folded(person.name) in listed and not remarks.asks_no_stairs(headings.words(person.remark)):
+            unused.setdefault(quoted(person.remark), []).append(person.name)
+    table.tell(f"{_UNUSED}: {{}}.", (f"{r} ({people_listing(names, 2)})" for r, names in unused.items()), 20)
+    return reading.project
 
 
 def _with_chosen_limits(before: Project, after: Project, table: Table) -> Project:
@@ -409,7 +436,7 @@ def _keep_earlier_names(project: Project, entries: Sequence[_Entry]) -> None:
     gone = {p.name: p.agent for p in project.people if folded(re.sub(r" \(\d+\)$", "", p.name)) not in listed}
     if not (new and gone):
         return
-    among_new, among_gone = _Colleagues(new), _Colleagues(gone)
+    among_new, among_gone = Colleagues(new), Colleagues(gone)
     pairs = {(name, old) for name in new for old in among_gone.called(name)}
     pairs |= {(name, old) for old in gone for name in among_new.called(old)}
     pairs = {(name, old) for name, old in pairs if new[name].group == gone[old]}
@@ -456,13 +483,14 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
     rooms = Key(project, NAME, common_prefix(list({entry.text("today") for entry in entries} - {""})))
     # Before the first plan, a bare "101" may be in the building that they leave.
     is_lived_in = bool(project.plan or project.today)
-    colleagues = _Colleagues([*(entry.name for entry in entries), *(person.name for person in others)])
+    colleagues = Colleagues([*(entry.name for entry in entries), *(person.name for person in others)])
     before = {folded(p.name): p for p in project.people}
     roles = {folded(role): role for role in project.roles}
     tables = {entry.table.name: entry.table for entry in entries}
     further = {name: _further_columns(table, reader) for name, table in tables.items()}
+    by_lift = _levels_with_lift(project)
     people, lost = [], {"today": dict[str, None](), "near": dict[str, None]()}
-    unused, alone = dict[str, list[str]](), list[str]()
+    alone = list[str]()
     for entry, desk in zip(entries, _desk_parts(entries), strict=True):
         table, role = entry.table, as_name(entry.text("role"))
         fields: dict[str, Any] = (
@@ -472,7 +500,7 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
             fields["desk"] = desk
         ticked, own_rooms = further[table.name]
         ticks = [table.header[c] for c in ticked if folded(table.text(entry.row, c)) in typed.YES]
-        ticks += (remarked := _need_in_remark(project, entry, reader))
+        ticks += _need_in_remark(project, entry, reader, by_lift)
         stated = split_list(entry.text("needs"))
         wanted = [text for text in (*stated, *ticks) if remarks.asks_own_room(text) is None]
         if wanted or ticked or "needs" in table.columns:
@@ -488,9 +516,9 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
             # Two with half a desk each could still be put into one room.
             fields["desk"] = 1
             alone.append(quoted(entry.name))
-        is_used = remarked or folded(entry.text("remark")) in typed.YES | typed.NO
-        if (remark := entry.text("remark")) and not is_used and remarks.asks_own_room(remark) is None:
-            unused.setdefault(quoted(remark), []).append(entry.name)
+        if "remark" in table.columns:
+            is_kind = own_rooms == table.columns["remark"] or not places.is_remark(entry.text("remark"))
+            fields["remark"] = "" if is_kind else str(entry.text("remark")[:200])
         for what in lost.keys() & table.columns:
             text = entry.text(what)
             found = (
@@ -510,12 +538,22 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
     entries[0].table.tell(
         f'These get a {noun} of their own: {{}}. See "Most per room" under People.', alone, 20
     )
-    listed = (f"{remark} ({people_listing(names, 2)})" for remark, names in unused.items())
-    entries[0].table.tell(f"{_UNUSED}: {{}}.", listed, 20)
     return people
 
 
-def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader) -> list[str]:
+def _levels_with_lift(project: Project) -> set[str]:
+    """By the drawing, or by a room's name or type. A list names a lift's shaft on one level or on all."""
+    levels = {level for item in project.divided if item.use == "workplace" for level in item.levels[:1]}
+    drawn = (level for shape in project.backdrop if shape.kind == LIFT for level in shape.levels or levels)
+    stairs = (item for item in project.items if item.use == "stair")
+    lifts = (
+        v for v in stairs if any(known_name(str(text)) == LIFT for text in (v.name, *v.attributes.values()))
+    )
+    listed = {level for lift in lifts for level in lift.levels}
+    return levels & {*drawn, *(levels if len(listed) == 1 else listed)}
+
+
+def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader, by_lift: set[str]) -> list[str]:
     """Who cannot take stairs needs a step-free room or, with none listed, the ground floor or a lift."""
     words, noun = headings.words(entry.text("remark")[:200]), project.item_noun
     if not remarks.asks_no_stairs(words):
@@ -528,8 +566,9 @@ def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader) -> lis
     ground = sorted(level for level in levels if height(level) == 0)
     above = sorted(level for level in levels if 0 < height(level) < math.inf)
     lowest = min(above, key=height, default=None)
-    lifts = (shape for shape in project.backdrop if shape.kind == LIFT)
-    by_lift = levels & {level for lift in lifts for level in lift.levels or levels}
+    if named := sorted(level for level in levels if height(level) == remarks.storey(words)):
+        notes.append(f"Took {remark} as the need for level {named[0]}.")
+        return [f"level={' or '.join(named)}"]
     if ground and (remarks.asks_ground_floor(words) or not by_lift):
         notes.append(f"Took {remark} as the need for a {noun} on the ground floor.")
         return [f"level={' or '.join(ground)}"]
@@ -706,38 +745,6 @@ def unmet_needs(project: Project) -> list[str]:
     ][:6]
 
 
-class _Colleagues:
-    """Finds "Anna Berg" as "Berg, Anna", as "Prof. Berg", or by any part of her name that nobody shares."""
-
-    def __init__(self, names: Iterable[str]) -> None:
-        self._names = dict.fromkeys(names)
-        self._with_word: dict[str, set[str]] = {}
-        for name in self._names:
-            for word in self._words(name):
-                self._with_word.setdefault(word, set()).add(name)
-
-    def called(self, text: str) -> list[str]:
-        if text in self._names:
-            return [str(text)]
-        holders = sorted((self._with_word.get(word, set()) for word in self._words(text)), key=len)
-        found = sorted(set.intersection(*holders)) if holders else []
-        return [name for name in found if self._words(name) == self._words(text)] or found
-
-    def find(self, text: str, besides: str) -> str:
-        if len(found := [name for name in self.called(text) if name != besides]) != 1:
-            fits = (
-                f"fits {listing([quoted(name) for name in found], 3)}"
-                if found
-                else "is nobody else in the list"
-            )
-            raise InputError(f"{quoted(text)} {fits}. Type the full name.")
-        return found[0]
-
-    @staticmethod
-    def _words(name: str) -> set[str]:
-        return set(re.findall(r"\w+", folded(name))) - {"prof", "professor", "dr", "mr", "mrs", "ms"}
-
-
 # The tables that people edit in the app. A bad cell is reported, and the rest is taken.
 
 
@@ -772,7 +779,7 @@ def take_people(project: Project, lines: Sequence[Line]) -> Taken:
         return column.parse(text, items)
 
     edit = Edit(lines, old, "person", (*schema.PEOPLE, schema.DESK, schema.PER_ROOM), parse)
-    colleagues, people = _Colleagues(edit.names.values()), []
+    colleagues, people = Colleagues(edit.names.values()), []
     for row, name in list(edit.names.items()):
         was = old.get(lines[row].origin or "") or Person(name, "")
         person = edit.changed(row, replace(was, name=name))

@@ -191,7 +191,8 @@ def test_a_damaged_list_gives_a_project_that_saves_or_a_message(rooms):
     for _ in range(ROUNDS):
         try:
             project = staff.read(rooms, upload(damaged(text(STAFF).encode(), rng))).project
-            outcomes.add(project_file.loads(project_file.dumps(project)).people == project.people)
+            stored = tuple(replace(person, remark="") for person in project.people)
+            outcomes.add(project_file.loads(project_file.dumps(project)).people == stored)
         except InputError:
             outcomes.add(None)
     assert outcomes == {True, None}

@@ -1,0 +1,65 @@
+"""Fixing a room for a group or one of its people, before there is a plan or against the one in hand."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from cfd_core.errors import InputError, listing
+from cfd_core.instances import usable_neighbours
+from cfd_core.model.graph import pieces
+from cfd_core.model.project import Person, Project
+from cfd_core.rules.seating import desks_of, free_desks, sitters
+
+
+def pin(project: Project, item: str, agent: str, person: str | None = None) -> Project:
+    """The agent must have `item`, and the `person` sits there. Raises InputError if that cannot be.
+
+    Unless the project states its pieces, the agent may have two, so that one room does not drag her others
+    along, and one for each of her pins that lie apart.
+    """
+    index = {each.id: number for number, each in enumerate(project.divided)}
+    room, own = f"{project.item_noun} {project.item_by_id[item].name}", project.agent_by_name[agent]
+    if item not in index:
+        raise InputError(f"{room} is not given out.")
+    if item in own.forbidden:
+        raise InputError(f"{agent} must not have {room}.")
+    if others := [other.name for other in project.agents if item in other.pinned and other is not own]:
+        raise InputError(f"{others[0]} must have {room}.")
+    if person:
+        project = unpin(
+            project, {p.seat for p in pinned_people(project) if p.name == person} - {item}, person
+        )
+        own = project.agent_by_name[agent]
+        mates = [p for p in project.people if (p.agent, p.seat) == (agent, item) and p.name != person]
+        seated = sitters(project, [*(p for p in project.people if p.name == person), *mates])
+        if seated[0].items is not None and index[item] not in seated[0].items:
+            raise InputError(f"{room} does not meet the needs of {person}.")
+        if free_desks(desks_of(project)[index[item]], seated) < 0:
+            beside = f" beside {listing([p.name for p in mates])}" if mates else ""
+            raise InputError(f"{room} has no desk for {person}{beside}.")
+    if item not in own.pinned:
+        own = replace(own, pinned=(*own.pinned, item))
+        if project.pieces is None and not isinstance(own.pieces, str):
+            apart = len(pieces(usable_neighbours(project), (index[v] for v in own.pinned if v in index)))
+            own = replace(own, pieces=max(own.pieces or 1, apart, 2))
+    return replace(
+        project,
+        agents=tuple(own if each.name == agent else each for each in project.agents),
+        people=tuple(replace(p, seat=item) if p.name == person else p for p in project.people),
+    )
+
+
+def unpin(project: Project, items: Collection[str | None], person: str | None = None) -> Project:
+    """Unlock the seats in `items`, or only that of the `person`, and unpin those in which none is left."""
+    people = tuple(
+        replace(p, seat=None) if p.seat in items and person in (None, p.name) else p for p in project.people
+    )
+    free = set(items) - {p.seat for p in people}
+    agents = (replace(a, pinned=tuple(v for v in a.pinned if v not in free)) for a in project.agents)
+    return replace(project, agents=tuple(agents), people=people)
+
+
+def pinned_people(project: Project) -> list[Person]:
+    """Those whose seat is locked to an item that their agent must have."""
+    return [p for p in project.people if p.seat in project.agent_by_name[p.agent].pinned]

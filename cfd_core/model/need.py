@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Item, Person, Project, Role
-from cfd_core.model.ranks import Rank, is_office_for_head, rank_of, sits_alone
+from cfd_core.model.ranks import Post, Rank, post_of, post_of_room, rank_of, sits_alone
 
 DESK_HEADINGS = (
     "(?:(?:number|no) of |anzahl )?(?:desks?|workplaces|(?:work ?)?stations|seats|(?:arbeits)?plätze)"
@@ -23,7 +23,7 @@ NEARLY = Fraction(85, 100)
 """A room with less than this part of its occupant's norm is too small for her."""
 
 _HEAD_NORM, _LEAST_HEAD_NORM = 18, 10
-_MOST_DESKS_OF_HEAD = 2
+MOST_DESKS_OF_HEAD = 2
 HEAD = Role(per_room=1, area=_HEAD_NORM)
 _NORMS = {Rank.MANAGER: 12, Rank.SENIOR: 12, Rank.POSTDOC: 12, Rank.STAFF: AREA_PER_DESK, Rank.STUDENT: 6}
 
@@ -64,15 +64,26 @@ def default_roles(project: Project) -> dict[str, Role]:
     }
 
 
+def room_posts(project: Project) -> dict[int, Post]:
+    """For whom the room list means an item, such as a "Grad Office", if the staff list has such people.
+
+    A room with many desks is not for a head.
+    """
+    present = {post.broad for person in project.people if (post := post_of(person.role)) is not None}
+    posts = {}
+    for v, item in enumerate(project.divided if present else ()):
+        named = (post_of_room(cell) for cell in item.attributes.values() if isinstance(cell, str))
+        post = min((post for post in named if post is not None), default=None)
+        if post is None or post.broad not in present or not item.office_area:
+            continue
+        if post.broad != Post.HEAD or _stated_desks(item) <= MOST_DESKS_OF_HEAD:
+            posts[v] = post
+    return posts
+
+
 def offices_for_heads(project: Project) -> frozenset[int]:
     """The items that the room list means for those who sit alone by role, such as a "Faculty Office"."""
-    return frozenset(
-        v
-        for v, item in enumerate(project.divided)
-        if item.office_area
-        and any(isinstance(cell, str) and is_office_for_head(cell) for cell in item.attributes.values())
-        and _stated_desks(item) <= _MOST_DESKS_OF_HEAD
-    )
+    return frozenset(v for v, post in room_posts(project).items() if post.broad == Post.HEAD)
 
 
 def _stated_desks(item: Item) -> int:

@@ -36,6 +36,27 @@ class Rank(IntEnum):
     """A student assistant, an intern or an apprentice. A doctoral student is staff."""
 
 
+class Post(IntEnum):
+    """A kind of person for whom a room can be meant. The narrower kinds come first."""
+
+    CHAIR = 0
+    """Also a dean, a director or a president."""
+    RECEPTIONIST = 1
+    SECRETARY = 2
+    HEAD = 3
+    """Whoever sits alone by role."""
+    GUEST = 4
+    POSTDOC = 5
+    STUDENT = 6
+    """Also a doctoral student."""
+    STAFF = 7
+
+    @property
+    def broad(self) -> Post:
+        """A chair is a head too, and a receptionist or a secretary is staff."""
+        return Post.HEAD if self == Post.CHAIR else Post.STAFF if self < Post.HEAD else self
+
+
 _OF = re.compile(
     r" (?:of|to|for|in|at|with|de[rsl]?|fur|im|am|an|beim?|du?|aupres|au|van|voor|bij|en|di|dell?[ao]?|al) "
 )
@@ -124,6 +145,7 @@ _TITLES = (
         r"senior\w*|sr|snr|lecturer|research fellow|staff scientist|\w*do[cz]ent(?:in)?|akad\w* rat(?:in)?"
         r"|mcf|ud|maitr\w+ : conferences?|(?:chargee?|ingenieure?) : recherche|ricercat\w+|controller(?:in)?",
     ),
+    (Rank.POSTDOC, r"^(?:researcher|research scientist)(?= :)"),
 )
 _STAFF = (
     r"\w*(?:assist|admin|amminis|engineer|ingen|ingegn|te[ck]h?ni|anal[yi]s|consul|advis|berat|research"
@@ -131,7 +153,8 @@ _STAFF = (
     r"|associate|re[cz]ep[tc]|mitarbeit|medewerk|bearbeit|referent|do[ckt]tora|promov|gestion|auxiliar|impiegat"
     r"|fun[cz]ionari|investigador|chercheu|onderzoek|charge|staff|student|fellow|teach|instruct|agent|librar"
     r"|representative|informati|beauftragt|counsel|attorney|legal|editor|programm|architect"
-    r"|verwalt|angestellt|business partner)\w*|dr|[tr]a|gsr"
+    r"|verwalt|angestellt|business partner|support|buyer|recruit|audit|purchas|payroll|helpdesk)\w*"
+    r"|dr|[tr]a|gsr"
 )
 """These say nothing of rank, but tell an ordinary post from a title that is not understood."""
 _DEPUTY = (
@@ -140,7 +163,25 @@ _DEPUTY = (
 )
 _JUNIOR = r"assistant|asst|junior\w*"
 _OFFICE = r"(?:s|en)?(?:bue?ro|zimmer|kamer)\b|\b(?:s )?(?:offices?|bureau|despacho|ufficio)\b"
-_HEADS = r"(?:faculty|academic|executive|exec|chef|direction|direccion|direzione|directie)(?: private)?"
+_CHAIR = r"chair|head|chief|chef(?:fe)?|\w*dire[ckt]t(?:or(?:in|a|e)?|eur|rice)|\w*leit(?:er(?:in)?|ung)"
+_RECEPTION = r"re[cz]ep[tc]i\w+|front desk|empfang\w*|accueil|portineria"
+_DOCTORAL = (
+    r"ph ?d|d ?phil|(?:post)?grad(?:uate)?s?|pgr|doctoral|\w*do[ckt]toran[dt]\w*|promovend\w+|[tr]as?|gsr"
+    r"|(?:teaching|research) assistant|student(?:s|en|i)?"
+)
+_ACADEMIC = r"lecturer|instruct\w+|teach\w+|fellow|\w*do[cz]ent\w*|researcher|scientist|ricercat\w+|mcf"
+_FOR_POSTS = (
+    # Words that name a kind of person in a room's type, though they are no job title.
+    (
+        Post.HEAD,
+        r"(?:faculty|academic|executive|exec|chef|direction|direccion|direzione|directie)(?: private)?",
+    ),
+    (Post.GUEST, r"visitors?|gaste|ospiti"),
+    (
+        Post.STAFF,
+        r"(?:\w+ )?(?:staff|admin\w*|amminis\w+)|verwaltung|mitarbeiter|medewerkers?|person[an]+e?l",
+    ),
+)
 
 
 def rank_of(title: str) -> Rank:
@@ -161,17 +202,61 @@ def sits_alone(title: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def is_office_for_head(kind: str) -> bool:
-    """Whether a room of this type is meant for somebody who sits alone by role.
+def post_of(title: str) -> Post | None:
+    """None for a lecturer or the like, and for a title that is not understood.
 
-    >>> [is_office_for_head(kind) for kind in ("Faculty Office", "Professorenbüro", "Staff Office")]
-    [True, True, False]
+    >>> [post_of(title).name for title in ("Professor (Director)", "Graduate TA", "Graduate Coordinator")]
+    ['CHAIR', 'STUDENT', 'STAFF']
     """
-    whose, found = re.subn(_OFFICE, " ", _words(kind).replace(":", " "))
+    rank = _stated_rank(title)
+    if sits_alone(title):
+        leads = rank_of(title) <= Rank.VICE_PRESIDENT or (rank == Rank.HEAD and _says(title, _CHAIR, True))
+        return Post.CHAIR if leads else Post.HEAD
+    if rank == Rank.POSTDOC:
+        return Post.POSTDOC
+    if _says(title, _GUEST, anywhere=True):
+        return Post.GUEST
+    if _says(title, _RECEPTION):
+        return Post.RECEPTIONIST
+    if is_secretary(title):
+        return Post.SECRETARY
+    if rank == Rank.STUDENT or _says(title, rf"(?:{_DOCTORAL})(?: candidate| researcher| fellow)?(?= :)"):
+        return Post.STUDENT
+    return None if rank is None or _says(title, _ACADEMIC) else Post.STAFF
+
+
+@lru_cache(maxsize=4096)
+def post_of_room(kind: str) -> Post | None:
+    """For whom a room of this type is meant, if it says so.
+
+    >>> [post_of_room(kind).name for kind in ("Professorenbüro", "Grad Office", "Chair's office")]
+    ['HEAD', 'STUDENT', 'CHAIR']
+    """
+    whose, is_office = re.subn(_OFFICE, " ", _words(kind).replace(":", " "))
     whose = " ".join(whose.split())
-    return (
-        bool(found) and len(whose.split()) <= 2 and (bool(re.fullmatch(_HEADS, whose)) or sits_alone(whose))
-    )
+    if re.fullmatch(_RECEPTION, whose):
+        return Post.RECEPTIONIST
+    if re.fullmatch(r"se[ckg]ret(?:aria\w*|eria)|vorzimmer", whose or _words(kind).strip(" :")):
+        return Post.SECRETARY
+    if not is_office or len(whose.split()) > 2:
+        return None
+    if post := [post for post, pattern in _FOR_POSTS if re.fullmatch(pattern, whose)]:
+        return post[0]
+    # Nearly any word passes for a staff title, as in "Research Office".
+    found = (post_of(title) for title in (whose, whose.removesuffix("s")))
+    return next((post for post in found if post not in (None, Post.STAFF)), None)
+
+
+def fit(room: Post | None, person: Post | None) -> int:
+    """How well a room that is meant for one kind suits a person.
+
+    It is 2 if it is for her narrow kind, 1 if for her broad kind, 0 if for anybody, and -1 if for others.
+    """
+    if room is None:
+        return 0
+    if person is None or room.broad != person.broad:
+        return -1
+    return 2 if room == person != person.broad else 1
 
 
 def is_secretary(title: str) -> bool:

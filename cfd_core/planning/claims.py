@@ -329,6 +329,12 @@ def in_several_places(counts: Mapping[str, int]) -> str:
     return f"This puts {places(counts)}, as no suitable plan with few moves was found otherwise."
 
 
+def in_two_places(counts: Mapping[str, int], aim: str) -> str:
+    return f"This puts {places(counts)}, as no plan with fewer places was found that {aim}."
+
+
+SEATS_ALL, ENOUGH_AREA = "seats everybody", "leaves nobody far short of area"
+OFFICES_FOR_HEADS = "gives all who sit alone by role a fitting office"
 NEEDLESS_LAB, FARTHER_APART = "a lab that it does not need", "rooms that lie farther apart"
 
 

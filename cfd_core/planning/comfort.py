@@ -9,7 +9,7 @@ from itertools import combinations, product
 from typing import NamedTuple
 
 from cfd_core.model.need import NEARLY
-from cfd_core.model.ranks import Rank, is_secretary, rank_of, sits_alone
+from cfd_core.model.ranks import Post, Rank, fit, is_secretary, rank_of, sits_alone
 from cfd_core.rules.seating import ANY_NUMBER, Sitter
 
 Names = tuple[str, ...]
@@ -21,8 +21,8 @@ _TOO_SMALL = 3
 """What each m² costs that such a room lacks of her norm. A lab or an open-plan office lacks all."""
 _CRAMPED = 6
 """What each m² costs besides by which anybody's single room is well under her norm."""
-_MEANT = 100
-"""What it saves that such a room is one that the room list means for heads."""
+_MEANT_FOR_HEAD, _MEANT = 100, 15
+"""What each step of `fit` saves a head, and all others in a room together. So nobody crowds in for it."""
 _LINK = 0.2
 """What a link of the way costs for each m² of a norm. So those with the higher norms stay nearest."""
 
@@ -32,7 +32,7 @@ class Room(NamedTuple):
     desks: int
     is_private: bool
     is_measured: bool
-    is_for_heads: bool = False
+    post: Post | None = None
 
 
 class Privacy(NamedTuple):
@@ -59,6 +59,7 @@ def settle_in(
     kinds: Mapping[str, Sitter],
     norms: Mapping[str, float],
     privacy: Mapping[str, Privacy],
+    posts: Mapping[str, Post | None],
     walks: Mapping[str, Mapping[int, int]],
     wishes_met: Callable[[], int],
 ) -> None:
@@ -75,14 +76,16 @@ def settle_in(
     # The first of those who differ in nothing stands for all, so that few costs are worked out.
     first: dict[object, str] = {}
     alike = {
-        name: first.setdefault((kinds[name], norms[name], privacy[name], name in walks and name), name)
+        name: first.setdefault(
+            (kinds[name], norms[name], privacy[name], posts[name], name in walks and name), name
+        )
         for people in inside.values()
         for name in people
     }
 
     @cache
     def cost(v: int, people: Names) -> float:
-        area, desks, is_private, is_measured, is_for_heads = rooms[v]
+        area, desks, is_private, is_measured, post = rooms[v]
         demand = extra = 0.0
         # A large office is no room of one's own, however few are in it.
         doublings = math.log2(max(1, len(people), desks / 2 if desks < ANY_NUMBER else 0))
@@ -98,7 +101,11 @@ def settle_in(
             own = area if is_private or per_room > 1 else 0
             if per_room == 1:
                 extra += _NOT_ALONE * (len(people) - 1) + _TOO_SMALL * max(0, norms[name] * part - own)
-                extra -= _MEANT * float(part) * is_for_heads
+            suits = fit(post, posts[name])
+            if suits > 0 and per_room == 1:
+                extra -= suits * _MEANT_FOR_HEAD * float(part)
+            elif suits > 0 or per_room == 1:
+                extra -= suits * _MEANT / len(people)
             if len(people) == 1 and (is_measured or not own):
                 cramped = _CRAMPED * max(0, float(NEARLY * part) * norms[name] - own)
                 # Whoever may share would rather have one roommate, but not three.
@@ -175,7 +182,7 @@ def settle_in(
         for v in {room: v for v, room in rooms.items() if room.is_private}.values():
             own = rooms[seats[head]]
             is_larger = own.area < min(norms[head], rooms[v].area) or not own.is_private
-            is_larger |= rooms[v].is_for_heads > own.is_for_heads
+            is_larger |= fit(rooms[v].post, posts[head]) > fit(own.post, posts[head])
             is_movable = inside[seats[head]] == (head,) and all(name in free for name in inside[v])
             if is_movable and (is_larger or rooms[v].desks < own.desks) and trials < _MOST_TRIALS:
                 try_room(head, v)

@@ -90,9 +90,11 @@ def recommend(
         )
     in_hand, hint = starting_points(project, instance, resume, replay)
     is_change = not fresh and (from_today or max_people is not None or starts_from_today(project, instance))
-    if is_change and project.plan and (split := origin_of(project.plan, instance).split):
+    split = origin_of(project.plan, instance).split if project.plan else ()
+    if split and (is_change or fresh or in_hand is None):
         # The question is again the one that the plan in hand answered.
         project, instance = _both(with_pieces(project, dict.fromkeys(split)))
+        split = ()
     if today := _today(project, instance) if is_change else None:
         # A plan that was made afresh would lead the search away from today.
         in_hand, hint = today.bundles, start or (hint if settings_of(project.plan).from_today else None)
@@ -124,11 +126,15 @@ def recommend(
         seed=budget.seed,
     )
     is_sound = is_change and not answer.breaks_rules
+    places = (
+        pieces_beyond(request.instance, answer.bundles or ()) if is_sound else dict.fromkeys(origin.split, 2)
+    )
     if answer.cut:
         project, instance = _both(answer.cut)
-    elif is_sound and (places := pieces_beyond(request.instance, answer.bundles or ())):
+    elif places:
         project, instance = _both(with_pieces(project, places))
-        origin = replace(origin, split=tuple(places))
+        split = tuple(places)
+    origin = replace(origin, split=split)
     return result_of(project, instance, replace(answer, origin=origin), budget)
 
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from functools import partial
 from statistics import median_high
 
 from cfd_core.model.need import NEARLY
 from cfd_core.model.project import Person
-from cfd_core.model.ranks import is_secretary, rank_of
+from cfd_core.model.ranks import fit, is_secretary, post_of, rank_of
 from cfd_core.planning.comfort import Room
 from cfd_core.rules.seating import Sitter, free_desks
 
@@ -27,15 +28,15 @@ def seat_by_rank(
     or, if she takes a whole desk, that of a junior, unless it is too small for her. A junior is someone
     with a lower norm, or else a lower rank. She takes the other's seat, so that must suit her, and a
     secretary joins one person at most. Each step betters the highest of those whom it moves, so this ends.
-    An office that is meant for heads counts as larger than all others.
+    An office that is meant for her kind counts as larger than all others, and nobody is put out of one
+    by somebody for whom it is not meant.
     """
     inside: dict[int, set[str]] = defaultdict(set)
     for name, room in seats.items():
         inside[room].add(name)
     place = {p.name: (-norms[p.name], rank_of(p.role)) for p in people if seats.get(p.name) in rooms}
     secretaries = {p.name for p in people if is_secretary(p.role)}
-    standing = {v: (rooms[v].is_for_heads, rooms[v].area) for v in singles}
-    best_first = sorted(sorted(singles), key=standing.__getitem__, reverse=True)
+    posts = {p.name: post_of(p.role) for p in people}
     usual = median_high([rooms[v].area for v in singles] or [0])
 
     def fits(name: str, room: int, beside: Collection[str] = ()) -> bool:
@@ -44,17 +45,22 @@ def seat_by_rank(
         is_quiet = len(beside) < 2 or name not in secretaries
         return has_desk and is_quiet and (suitable is None or room in suitable)
 
+    def standing(name: str, room: int) -> tuple[int, float]:
+        return fit(rooms[room].post, posts[name]), rooms[room].area
+
     def claim(name: str) -> int | None:
         own, mates = seats[name], inside[seats[name]] - {name}
         least = float(NEARLY) * min(norms[name], usual)
-        for room in best_first:
+        for room in sorted(sorted(singles), key=partial(standing, name), reverse=True):
             area, holders = rooms[room].area, inside[room]
-            if area < least if mates else own in singles and standing[room] <= standing[own]:
+            if area < least if mates else own in singles and standing(name, room) <= standing(name, own):
                 continue
             if len(holders) == 1 and (not mates or kinds[name].part == 1):
                 (holder,) = holders
                 is_junior = holder in place and place[holder] > place[name]
-                if is_junior and fits(name, room) and fits(holder, own, mates):
+                if not is_junior or standing(holder, room)[0] > max(0, standing(name, room)[0]):
+                    continue
+                if fits(name, room) and fits(holder, own, mates):
                     return room
             elif mates and not holders and fits(name, room):
                 return room

@@ -115,12 +115,11 @@ def _heads_elsewhere(report: PlanReport) -> Iterator[Check]:
         return
     names = listing([report.names[item] for _, item in others])
     text = f"Given to somebody who sits alone by role, though listed for another use: {names}."
-    groups = {instance.agent_index[person.agent] for person, item in others if item != person.today}
-    if len(meant) < len(heads) or not groups:
+    if len(meant) < len(heads) or all(item == person.today for person, item in others):
         yield None, text
         return
     text += f" The list has {counted(len(meant), 'office')} for the {len(heads):,} in such roles."
-    if any(instance.most_pieces(agent) == 1 for agent in groups):
+    if project.pieces == 1:
         text += " Starting afresh with up to 2 pieces may help."
     yield False, text
 

@@ -19,10 +19,10 @@ import numpy as np
 from cfd_core.model.allocation import Bundles, bundles_of
 from cfd_core.model.graph import Neighbours, distances, neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import AREA_PER_DESK, offices_for_heads, usual_role
+from cfd_core.model.need import AREA_PER_DESK, room_posts, usual_role
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person, Plan, Project
-from cfd_core.model.ranks import is_secretary, rank_of
+from cfd_core.model.ranks import Post, fit, is_secretary, post_of, rank_of
 from cfd_core.planning.comfort import Room, privacy_of, settle_in
 from cfd_core.planning.integer_program import IntegerProgram
 from cfd_core.planning.precedence import seat_by_rank
@@ -60,7 +60,7 @@ class _Gain(NamedTuple):
     today: int = 0
     near: int = 0
     in_office: int = 0
-    for_heads: int = 0
+    meant: int = 0
     area_alone: int = 0
 
 
@@ -101,7 +101,7 @@ def seat(
     by_role = {role: privacy_of(role) for role in {person.role for person in people}}
     privacy = {person.name: by_role[person.role] for person in people}
     labs = {v for v, item in enumerate(project.divided) if item.use == "lab"}
-    meant = offices_for_heads(project)
+    meant, posts = room_posts(project), {person.name: post_of(person.role) for person in people}
     has_desks = desk_attribute(project) is not None
     rooms: dict[str, int] = {}
     proven = True
@@ -126,10 +126,10 @@ def seat(
             members = [p for p in own if agent[p.agent] == number]
             # Nobody goes to a lab for comfort, unless it is in use anyway.
             usable = bundles[number] - labs.difference(rooms.values())
-            offices = {v: _room(instance, desks, v, v in meant) for v in sorted(usable) if desks[v]}
+            offices = {v: _room(instance, desks, v, meant.get(v)) for v in sorted(usable) if desks[v]}
             walks = _walks(instance, levels, members, rooms, free, offices)
             near = partial(wishes_met, [p for p in own if p.near])
-            settle_in(rooms, free, offices, kinds, norms, privacy, walks, near)
+            settle_in(rooms, free, offices, kinds, norms, privacy, posts, walks, near)
             tied = {name for p in own if p.near for name in (p.name, p.near)}
             untied = [p for p in members if p.name in free and p.name not in tied]
             singles = {v for v, room in offices.items() if room.is_private}
@@ -145,7 +145,9 @@ def seat(
                 head = min(heads, key=lambda p: (-norms[p.name], rank_of(p.role or "")))
                 way = _links_from(instance, levels, [rooms[head.name]], offices)
                 walks |= {name: {v: _TO_HEAD * links for v, links in way.items()} for name in secretaries}
-                settle_in(rooms, free - {p.name for p in heads}, offices, kinds, norms, privacy, walks, near)
+                settle_in(
+                    rooms, free - {p.name for p in heads}, offices, kinds, norms, privacy, posts, walks, near
+                )
                 seat_by_rank(rooms, untied, offices, singles, kinds, norms)
 
     named = {p.name: instance.items[rooms[p.name]] for p in people if p.name in rooms}
@@ -227,12 +229,12 @@ def _links_from(
     return {v: links.get(v, _FAR) + (0 if levels[v] in own_levels else _FAR // 2) for v in offices}
 
 
-def _room(instance: Instance, desks: Sequence[int], item: int, is_for_heads: bool) -> Room:
+def _room(instance: Instance, desks: Sequence[int], item: int, post: Post | None) -> Room:
     """An item without an area is as large as its desks suggest."""
     area = instance.areas[item] or AREA_PER_DESK * desks[item]
     is_office = instance.areas[item] or not any(instance.areas)
     is_single = bool(is_office) and is_private(area, desks[item])
-    return Room(float(area), desks[item], is_single, bool(instance.areas[item]), is_for_heads)
+    return Room(float(area), desks[item], is_single, bool(instance.areas[item]), post)
 
 
 class _Program(IntegerProgram):
@@ -255,14 +257,15 @@ class _Program(IntegerProgram):
         norms: Mapping[str, int],
         stored: Mapping[str, str],
         labs: Collection[int],
-        for_heads: Collection[int],
+        meant: Mapping[int, Post],
     ) -> None:
         super().__init__()
         self._gains: dict[int, _Gain] = {}
         named = {name for p in people if p.near is not None for name in (p.name, p.near)}
         alike: dict[object, list[Person]] = defaultdict(list)
         for p in people:
-            alike[p.agent, kinds[p.name], norms[p.name], p.name in named and p.name].append(p)
+            post = post_of(p.role) if meant and kinds[p.name].per_room == 1 else None
+            alike[p.agent, kinds[p.name], norms[p.name], post, p.name in named and p.name].append(p)
         self._keeping: list[tuple[list[Person], dict[int, int]]] = []
         self._sets: list[tuple[list[Person], dict[int, int]]] = []
         occupants: dict[int, dict[int, int]] = defaultdict(dict)
@@ -280,7 +283,7 @@ class _Program(IntegerProgram):
                         seated=_ALONE if per_room == 1 else 1,
                         with_needs=int(bool(first.needs)),
                         in_office=int(bool(labs) and v not in labs),
-                        for_heads=int(bool(norm) and v in for_heads),
+                        meant=max(0, fit(meant.get(v), post_of(first.role))) if norm else 0,
                         area_alone=int(min(norm, instance.areas[v]))
                         * is_private(instance.areas[v], desks[v]),
                     )

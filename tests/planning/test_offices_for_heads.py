@@ -8,7 +8,7 @@ import pytest
 import cfd_core
 from cfd_core.model.need import default_roles
 from cfd_core.model.project import Agent, Item, Person, Project
-from cfd_core.model.ranks import is_office_for_head
+from cfd_core.model.ranks import Post, fit, post_of, post_of_room
 from cfd_core.planning.plan import Plan
 from cfd_core.planning.provision import seat_checks
 from cfd_core.planning.report import PlanReport
@@ -35,14 +35,14 @@ def department(rooms, groups=("Logic",)):
     "kind", ["Faculty Office", "OFFICE - FACULTY", "Professor's office", "Professorenbüro", "Büro (Prof.)"]
 )
 def test_offices_for_heads(kind):
-    assert is_office_for_head(kind)
+    assert post_of_room(kind) == Post.HEAD
 
 
 @pytest.mark.parametrize(
     "kind", ["Office", "Staff Office", "Faculty Lounge", "Faculty Office Service", "PhD office", "Professor"]
 )
 def test_other_rooms(kind):
-    assert not is_office_for_head(kind)
+    assert post_of_room(kind) != Post.HEAD
 
 
 def test_default_norms_follow_the_room_list():
@@ -74,7 +74,7 @@ def test_the_verdict_names_the_room_of_a_head_without_such_an_office():
 
 @pytest.mark.parametrize("sits_there_today", [False, True])
 def test_a_head_elsewhere_is_a_shortcoming_if_there_are_offices_for_all(sits_there_today):
-    project = department([FACULTY, ("Office", 14, 2), STUDENTS, FACULTY])
+    project = replace(department([FACULTY, ("Office", 14, 2), STUDENTS, FACULTY]), pieces=1)
     if sits_there_today:
         people = tuple(replace(p, today=room) for p, room in zip(project.people, "01222", strict=True))
         project = replace(project, people=people)
@@ -83,3 +83,79 @@ def test_a_head_elsewhere_is_a_shortcoming_if_there_are_offices_for_all(sits_the
     assert holds is (None if sits_there_today else False)
     advice = "The list has 2 offices for the 2 in such roles. Starting afresh with up to 2 pieces may help."
     assert text.endswith(advice) != sits_there_today
+
+
+@pytest.mark.parametrize(
+    ("kind", "title", "expected"),
+    [
+        ("Chair's Office", "Professor & Dept Chair", 2),
+        ("Chair's Office", "Assistant to the Chair", -1),
+        ("Faculty Office", "Dean", 1),
+        ("Reception", "Receptionist", 2),
+        ("Sekretariat", "Sekretärin", 2),
+        ("Staff Office", "Graduate Coordinator", 1),
+        ("Admin office", "Secretary", 1),
+        ("Staff Office", "PhD student", -1),
+        ("Grad Student Office", "Graduate TA", 1),
+        ("TA Office", "PhD candidate", 1),
+        ("Doktorandenbüro", "Doktorandin", 1),
+        ("Bureau doctorants", "Doctorant", 1),
+        ("Postdoc Office", "Postdoctoral Researcher", 1),
+        ("Visitor Office", "Professor Emeritus", 1),
+        ("Adjunct Office", "Lecturer", -1),
+        ("Research Office", "Postdoc", 0),
+        ("Student Lounge", "PhD student", 0),
+    ],
+)
+def test_for_whom_a_room_is_meant(kind, title, expected):
+    assert fit(post_of_room(kind), post_of(title)) == expected
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+def test_rooms_go_to_the_people_for_whom_they_are_meant(backwards):
+    staff = {
+        "Chair's Office": ("Office", "Department Chair"),
+        "Reception": ("Office", "Receptionist"),
+        "Staff Office": ("Office", "Administrator"),
+        "Faculty Office": ("Logic", "Professor"),
+        "Postdoc Office": ("Logic", "Postdoc"),
+        "Grad Office": ("Logic", "PhD student"),
+    }
+    kinds = list(staff)[:: -1 if backwards else 1]
+    project = department([(kind, 18 + n, 1) for n, kind in enumerate(kinds)], ("Office", "Logic"))
+    project = replace(project, people=tuple(Person(kind, *person) for kind, person in staff.items()))
+    seats = cfd_core.recommend(replace(project, roles=default_roles(project)), time_limit=2).seats
+    assert seats == {kind: str(n) for n, kind in enumerate(kinds)}
+
+
+def test_one_group_gets_a_second_piece_so_that_all_heads_have_their_offices():
+    project = department([FACULTY] * 4 + [STUDENTS] * 3, ("Logic", "Vision"))
+    result = cfd_core.recommend(project, time_limit=20)
+    assert {result.seats[p.name] for p in project.people if p.role != "PhD student"} == set("0123")
+    (split,) = (agent.name for agent in result.project.agents if agent.pieces == 2)
+    assert result.reason.startswith(f"This puts {split} in 2 places, as no plan with fewer places was found")
+    taken = replace(result.project, plan=result.plan)
+    assert PlanReport(taken, taken.plan).valid
+    for fresh in (False, True):
+        again = cfd_core.recommend(taken, fresh=fresh, time_limit=20)
+        assert len(again.plan.details["split"]) == sum(a.pieces == 2 for a in again.project.agents) == 1
+    stated = cfd_core.recommend(replace(project, pieces=1), time_limit=20)
+    assert stated.plan and not any(agent.pieces for agent in stated.project.agents)
+
+
+def test_a_second_piece_seats_everybody():
+    project = department([("Office", 18, 1)] * 4 + [("Office", 27, 3)] * 2, ("Logic", "Vision"))
+    result = cfd_core.recommend(project, time_limit=20)
+    assert len(result.seats) == 10 and "was found that seats everybody" in result.reason
+    assert cfd_core.recommend(replace(project, pieces=1), time_limit=20).status == "impossible"
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+def test_the_dean_has_one_of_the_best_offices(backwards):
+    areas = [18, 18, 18, 18, 18, 24, 24, 24][:: -1 if backwards else 1]
+    project = department([("Office", area, 1) for area in areas], ("Logic", "Vision"))
+    roles = {"Logic": ("Dean", "Secretary"), "Vision": ("Professor", "Professor")}
+    people = tuple(Person(f"{g} {n}", g, role) for g in roles for n, role in enumerate(roles[g]))
+    project = replace(project, people=people)
+    seats = cfd_core.recommend(replace(project, roles=default_roles(project)), time_limit=2).seats
+    assert areas[int(seats["Logic 0"])] == 24

@@ -166,7 +166,7 @@ def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles
         )
 
     def improved(plan: Bundles, around: Bundles | None, budget: Budget) -> Bundles:
-        costs = _costs(request, around)
+        costs = costs_with_empty(request, around)
         limited = suitability.kept(stated, plan).with_rules(*_limits(request, plan))
         costs = costs if in_hand else replace(costs, piece=_EMPTY_PLACE)
         stricter = _ceilings(request, plan) if rank(plan).favoured else _one_level_less(request, plan)
@@ -187,7 +187,7 @@ def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles
         if number:
             part.seed += number
             starts = [most_area(enough, needs, Fraction(0), part.part(0.3), ()).bundles or plan]
-        free = trimmed(cheapest_with_empty(enough, starts, _costs(request, None), part.part(0.45)))
+        free = trimmed(cheapest_with_empty(enough, starts, costs_with_empty(request, None), part.part(0.45)))
         plan = min(plan, improved(free, None, part), key=rank)
         if rank(plan)._replace(labs=0, cost=0) == _Rank() or budget.expired():
             break
@@ -360,7 +360,7 @@ def _with_empty(instance: Instance) -> Instance:
     )
 
 
-def _costs(request: Request, around: Bundles | None) -> Costs:
+def costs_with_empty(request: Request, around: Bundles | None) -> Costs:
     """The request's costs, with a gain for wishes and a row for the empty rooms."""
     instance, costs = request.instance, request.costs(around)
     values = np.array(
@@ -390,4 +390,4 @@ def cheapest_with_empty(instance: Instance, starts: list[Bundles], costs: Costs,
 
 def _cost(request: Request, plan: Bundles) -> float:
     instance = request.instance
-    return _costs(request, plan).of(_with_empty(instance), (*plan, leftovers(instance, plan)))
+    return costs_with_empty(request, plan).of(_with_empty(instance), (*plan, leftovers(instance, plan)))

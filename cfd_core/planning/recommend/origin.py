@@ -16,6 +16,7 @@ from cfd_core.planning.answer import Answer, impossible
 from cfd_core.planning.in_hand import with_choice
 from cfd_core.planning.leximin import score
 from cfd_core.planning.minimum_area import area_kept
+from cfd_core.planning.occupancy import pieces_beyond
 from cfd_core.planning.payments import too_dear_note
 from cfd_core.planning.plan import RECOMMENDED, Choice, Origin, origin_of_result
 from cfd_core.planning.recommend import recommend
@@ -23,6 +24,7 @@ from cfd_core.planning.recommend.change.fairness import start_from_today
 from cfd_core.planning.recommend.money import as_chores
 from cfd_core.planning.recommend.need import without_idle_labs
 from cfd_core.planning.recommend.request import Recommendation, Request
+from cfd_core.planning.recommend.second_pieces import grant_second_pieces
 from cfd_core.planning.recommend.suitability import Suitability
 from cfd_core.planning.reserve import divided
 from cfd_core.planning.shortage import desks_lacking, lacks_desks, limits_note, with_fewer_seats
@@ -43,7 +45,8 @@ def answer_to(request: Request, budget: Budget) -> Answer:
         # Chores have no tolerance to spend.
         result = solve_within(request.instance, "egalitarian", budget)
         return Answer(replace(origin_of_result(result), goal=RECOMMENDED), result.bundles, result.conflict)
-    request = start_from_today(request, budget.part(0.1))
+    asked = start_from_today(request, budget.part(0.1))
+    request = grant_second_pieces(asked, budget.part(0.35))
     if _is_hard_to_keep_rules(request, budget):
         conflict, found_first = conflict_or_allocation(request.instance, budget.part(0.5))
         if conflict:
@@ -61,7 +64,7 @@ def answer_to(request: Request, budget: Budget) -> Answer:
     found = recommend(request, budget)
     if found.plans:
         plan, assumed = found.plans[RECOMMENDED], found.fairness.assumed
-        return Answer(_origin(request, found), plan, spread=found.spread, assumed=assumed)
+        return Answer(_origin(asked, found), plan, spread=found.spread, assumed=assumed)
 
     claim, ruled, with_money = found.fairness.claim, found.request.instance, bool(request.amounts)
     if found.fairness.note or not claim.proven:
@@ -128,11 +131,16 @@ def _origin(asked: Request, found: Recommendation) -> Origin:
     if RECOMMENDED not in plans:
         plans, claim = {RECOMMENDED: found.plans[RECOMMENDED]}, Claim(claim.value)
         origin = replace(origin, status="undecided")
+    if request.split_for:
+        split = {name: None for plan in plans.values() for name in pieces_beyond(instance, plan)}
+        origin = replace(origin, split=tuple(split))
     choices = {}
     for name, plan in plans.items():
         steady = name == RECOMMENDED and request.in_hand is not None
         notes = [_changes(request, plan) if steady else ""]
         notes += _fairness(found, claim, plan, "fewer changes" if steady else "compact shares")
+        if request.split_for and (places := pieces_beyond(instance, plan)):
+            notes.insert(0, claims.in_two_places(places, request.split_for))
         if name == RECOMMENDED:
             notes.append(claims.spread(found.spread, request.project.agent_noun))
         choices[name] = Choice(plan, tuple(filter(None, (*notes, *request.notes))))

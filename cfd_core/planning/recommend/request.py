@@ -14,9 +14,10 @@ import numpy as np
 from cfd_core.model.allocation import NOBODY, Bundle, Bundles, to_owners
 from cfd_core.model.claim import Claim
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import NEARLY, goes_by_need, needs_of
+from cfd_core.model.need import NEARLY, goes_by_need, needs_of, room_posts
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Project
+from cfd_core.model.ranks import fit, post_of
 from cfd_core.model.rule import Rule
 from cfd_core.planning.adjust import with_locks
 from cfd_core.planning.compactness import AWAY, BLOCK_ON_ONE_LEVEL, CHANGE, Site, site_of
@@ -35,6 +36,8 @@ _SURPLUS_PER_BLOCK = 0.01
 _TIE_BREAK = 0.01
 _LAB, _SMALL_ROOM = 200, 25
 """On the scale of `compactness`: a lab, and each m² by which a room is too small for the usual norm."""
+_FOR_OTHERS = 20
+"""On that scale, a room that is meant for nobody in its group. One that is meant for all saves as much."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class Request:
     it in which `max_people` may move, or else as few as can.
     Where roles have norms, `needs` has each agent's area. `suitability` says which rooms are large
     enough for those who sit alone. `institutes` are the agents who share a parent, and `regions` has the
-    part of each one's institute once that is chosen.
+    part of each one's institute once that is chosen. `split_for` says why some may have a second piece.
     """
 
     project: Project
@@ -65,6 +68,7 @@ class Request:
     suitability: Suitability = field(default_factory=Suitability)
     institutes: tuple[tuple[int, ...], ...] = ()
     regions: Mapping[int, Bundle] = field(default_factory=dict)
+    split_for: str = ""
     scope: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 
@@ -96,6 +100,17 @@ class Request:
         lacking = (max(0, float(least - (area if desks else 0))) if area else 0 for area, desks in rooms)
         return [_LAB if v in self.idle_labs else round(_SMALL_ROOM * m, 3) for v, m in enumerate(lacking)]
 
+    @cached_property
+    def misfits(self) -> np.ndarray:
+        """By agent and item, what it costs that the room list means it for other people than hers."""
+        instance, meant = self.instance, room_posts(self.project)
+        costs = np.zeros((len(instance.agents), len(instance.items)))
+        for agent, name in enumerate(instance.agents if meant else ()):
+            if posts := [post_of(person.role) for person in self.project.people if person.agent == name]:
+                mean = {post: np.mean([fit(post, own) for own in posts]) for post in set(meant.values())}
+                costs[agent, list(meant)] = [-_FOR_OTHERS * mean[post] for post in meant.values()]
+        return costs.round(3)
+
     @property
     def subject(self) -> str:
         """All that the answer depends on beside the seed and the clock. A replay is bound to it."""
@@ -122,6 +137,8 @@ class Request:
             gains += (shares - shares.min(axis=0)) * BLOCK_ON_ONE_LEVEL / _SURPLUS_PER_BLOCK
         if self.site.remoteness and self.in_hand is None:
             gains -= self.site.remoteness
+        if self.in_hand is None:
+            gains -= self.misfits
         if self.has_bids:
             costs = replace(costs, piece=0, links={link: _TIE_BREAK * w for link, w in costs.links.items()})
         pulls = self.site.pulls(around) if around and self.in_hand is None else np.zeros_like(gains)

@@ -60,7 +60,8 @@ def leave_labs_open(request: Request, budget: Budget) -> Request:
         if other and area_kept(instance, targets, other, Fraction(1)) >= clearly_more:
             return request
     scope = (*request.scope, claims.labs_scope(request.project.agent_noun))
-    return replace(request, instance=banned, starts=(*request.starts, plan), scope=scope)
+    without_labs = (start for start in request.starts if all(ban.holds(banned, start) for ban in bans))
+    return replace(request, instance=banned, starts=(*without_labs, plan), scope=scope)
 
 
 def keep_rooms_for_heads(request: Request, budget: Budget) -> Request:
@@ -69,13 +70,12 @@ def keep_rooms_for_heads(request: Request, budget: Budget) -> Request:
     Of a plan in hand, only what it has is kept.
     """
     instance, suitability = request.instance, request.suitability
-    if request.today or request.needs or not any(suitability.wanted.values()):
+    if request.today or request.needs or not (any(suitability.wanted.values()) or suitability.by_post):
         return request
     if request.in_hand:
         reached = suitability.reached(instance, request.in_hand)
-        suitability = replace(
-            suitability, wanted={a: min(n, reached[a]) for a, n in suitability.wanted.items()}
-        )
+        held = {agent: min(count, reached[agent]) for agent, count in suitability.wanted.items()}
+        suitability = replace(suitability, wanted=held, by_post=(), caps=())
     earned, wanted = earned_areas(instance), BAND[0] if request.min_area is None else request.min_area
     starts = (*filter(None, [request.in_hand]), *request.starts)
     if (plan := most_area(instance, earned, wanted, budget.part(0.3), starts).bundles) is None:
@@ -84,7 +84,7 @@ def keep_rooms_for_heads(request: Request, budget: Budget) -> Request:
     if request.min_area is None:
         level *= _ROUGH_MIN_AREA / BAND[0]
     rules, plan = suitability.secured(instance, earned, level, plan, budget)
-    return _restricted(request, rules, plan, claims.heads_scope(request.project.item_noun))
+    return restricted(request, rules, plan, claims.heads_scope(request.project.item_noun))
 
 
 def keep_offices(request: Request, budget: Budget) -> Request:
@@ -101,10 +101,10 @@ def keep_offices(request: Request, budget: Budget) -> Request:
     if max(request.site.levels) > 0 and not request.in_hand:
         plan = compact(roomy[0], [plan], budget.part(0.3), request.costs()) or plan
     rules, plan = office_rules(request, roomy, plan, budget)
-    return _restricted(request, rules, plan, claims.headcount_scope(request.project.agent_noun))
+    return restricted(request, rules, plan, claims.headcount_scope(request.project.agent_noun))
 
 
-def _restricted(request: Request, rules: Sequence[Rule], plan: Bundles, scope: str) -> Request:
+def restricted(request: Request, rules: Sequence[Rule], plan: Bundles, scope: str) -> Request:
     """`request` under further `rules`, which `plan` keeps and `scope` puts into words."""
     if not rules:
         return request

@@ -14,29 +14,44 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
 from itertools import product
+from statistics import median_low
 
 from cfd_core.model.allocation import Bundle, Bundles, leftovers, with_bundle
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import pieces
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import NEARLY, norms_alone, offices_for_heads
+from cfd_core.model.need import MOST_DESKS_OF_HEAD, NEARLY, norms_alone, offices_for_heads, room_posts
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Project
+from cfd_core.model.ranks import Post, fit, post_of, rank_of
 from cfd_core.model.rule import Rule
 from cfd_core.planning.adjust import locked_sitters
 from cfd_core.planning.minimum_area import area_kept, most_area
+from cfd_core.rules import AtLeast, AtMost
 from cfd_core.rules.obstacles import obstacles
 from cfd_core.rules.seating import Seating, Sitter, desks_of, is_private, kinds_in_order, seating_rules
+from cfd_core.rules.total import Quantity
 
 PARTS_OF_NORM = Fraction(2, 3), NEARLY
+_BEST_OFFICES, _ABOUT_AS_LARGE = 3, Fraction(95, 100)
+"""The best offices are so many of the largest, and those that are about as large."""
 
 
 @dataclass(frozen=True)
 class Suitability:
-    """The `steps` of each agent who has any, and how many of them are `wanted` of a fresh plan."""
+    """The `steps` of each agent who has any, and how many of them are `wanted` of a fresh plan.
+
+    If it `is_labelled`, the room list means an office for every head, and the steps are to have one as good,
+    and then one of those.
+    `by_post` are the rules that other rooms go to the people for whom they are meant. Under the `caps`,
+    no group has more offices for heads than it has heads.
+    """
 
     steps: Mapping[int, Sequence[Seating]] = field(default_factory=dict)
     wanted: Mapping[int, int] = field(default_factory=dict)
+    is_labelled: bool = False
+    by_post: tuple[Rule, ...] = ()
+    caps: tuple[Rule, ...] = ()
 
     def reached(self, instance: Instance, plan: Bundles) -> dict[int, int]:
         """How many steps each agent's bundle keeps."""
@@ -55,24 +70,39 @@ class Suitability:
 
     def secured(
         self, instance: Instance, areas: Sequence[Number], level: Fraction, plan: Bundles, budget: Budget
-    ) -> tuple[list[Seating], Bundles]:
+    ) -> tuple[list[Rule], Bundles]:
         """The wanted rules that a plan was found to keep with the part `level` of the `areas`, and that plan.
 
-        They are tried for all groups at once, then for one by one, and then with fewer steps.
+        They are tried for all groups at once, then for one by one, and then with fewer steps. The rules
+        `by_post` follow, and the `caps` unless every head has an office that is meant for her.
         """
         wanted, kept = self.wanted, dict[int, int]()
         order = sorted(wanted, key=wanted.__getitem__)
         tries = [wanted, *({a: wanted[a]} for a in order), *({a: 1} for a in order if wanted[a] > 1)]
-        for more in tries:
-            if all(kept.get(agent, 0) >= count for agent, count in more.items()) or budget.expired():
-                continue
-            suited = instance.with_rules(*self.rules({**kept, **more}))
-            if any(obstacles(suited)):
-                continue
+        if self.is_labelled:
+            tries.insert(1, dict.fromkeys(wanted, 1))
+
+        def can_keep(rules: Sequence[Rule]) -> bool:
+            nonlocal plan
+            suited = instance.with_rules(*rules)
+            if budget.expired() or any(obstacles(suited)):
+                return False
             better = most_area(suited, areas, level, budget.part(0.4), [plan]).bundles
-            if better and area_kept(instance, areas, better, level) >= level:
-                plan, kept = better, {**kept, **more}
-        return self.rules(kept), plan
+            if not better or area_kept(instance, areas, better, level) < level:
+                return False
+            plan = better
+            return True
+
+        for more in tries:
+            is_new = any(kept.get(agent, 0) < count for agent, count in more.items())
+            if is_new and can_keep(self.rules({**kept, **more})):
+                kept |= more
+        rules: list[Rule] = [*self.rules(kept)]
+        caps = () if self.is_labelled and kept == wanted else self.caps
+        for further in (caps, *((rule,) for rule in self.by_post)):
+            if further and can_keep([*rules, *further]):
+                rules += further
+        return rules, plan
 
     def with_large_rooms(self, instance: Instance, plan: Bundles, levels: Sequence[int]) -> Bundles:
         """In turn, each group takes the rooms nearby that bring it a step further, and sets nobody back."""
@@ -146,12 +176,19 @@ def suitability_of(
 ) -> Suitability:
     """Heads are wanted to have half of the large rooms at most. Else groups would sprawl to collect them."""
     kinds, norms, steps, wanted = locked_sitters(project, instance), norms_alone(project), {}, {}
+    by_post = (*_best_office(project, instance), *_rules_by_post(project, instance))
     if not norms:
-        return Suitability()
+        return Suitability(by_post=by_post)
     desks = desks_of(project)
     private = private_rooms(instance, desks)
-    if is_labelled := len(meant := private & offices_for_heads(project)) >= len(norms):
-        private = meant
+    meant = private & offices_for_heads(project)
+    is_labelled = len(meant) >= len(norms)
+    fitting = [private]
+    if is_labelled:
+        posts, usual = room_posts(project), NEARLY * median_low(instance.areas[v] for v in meant)
+        others = private & rooms_from(instance, usual)
+        as_good = {v for v in others if 0 < desks[v] <= MOST_DESKS_OF_HEAD and posts.get(v) != Post.STUDENT}
+        fitting = list(dict.fromkeys([meant | as_good, meant]))
     large = cache(lambda least: rooms_from(instance, least) & private)
     rooms = zip(project.divided, desks, strict=True)
     has_others = any(n and (item.use == "lab" or not is_private(item.area or 1, n)) for item, n in rooms)
@@ -164,8 +201,10 @@ def suitability_of(
         heads = sorted(own.keys() & norms.keys(), key=lambda name: (-norms[name], name))
         found, wanted[agent] = [], 0
         if heads and (has_others or is_labelled) and sum(bool(desks[v]) for v in private) >= len(norms):
-            own |= {name: in_large_room(kinds[name], 0, private) for name in heads}
-            found, wanted[agent] = [replace(rule, people=kinds_in_order(Counter(own.values())))], 1
+            for suitable in fitting:
+                own |= {name: in_large_room(kinds[name], 0, suitable) for name in heads}
+                found.append(replace(rule, people=kinds_in_order(Counter(own.values()))))
+            wanted[agent] = len(found)
         # Where offices are meant for heads, any of them will do.
         for part, (place, name) in product(() if is_labelled else parts, enumerate(heads)):
             least = part * norms[name]
@@ -177,4 +216,41 @@ def suitability_of(
                     wanted[agent] = len(found)
         if found:
             steps[agent] = found
-    return Suitability(steps, {agent: wanted[agent] for agent in steps})
+    column, words = tuple(int(v in meant) for v in range(len(desks))), Quantity(None, project.item_noun)
+    counts = {instance.agent_index[agent]: len(norms.keys() & names) for agent, names in members.items()}
+    caps = tuple(AtMost((a,), count, column, words) for a, count in counts.items() if count < len(meant))
+    return Suitability(steps, {agent: wanted[agent] for agent in steps}, is_labelled, by_post, caps)
+
+
+def _best_office(project: Project, instance: Instance) -> Iterator[Rule]:
+    """The group of a chair who outranks all others has an office meant for a chair, or one of the best."""
+    norms, meant, desks = norms_alone(project), room_posts(project), desks_of(project)
+    heads = sorted((p for p in project.people if p.name in norms), key=lambda p: rank_of(p.role))
+    tops = [p for p in heads if rank_of(p.role) == rank_of(heads[0].role)]
+    chairs = [p for p in tops if post_of(p.role) == Post.CHAIR]
+    if len(chairs) != 1 or chairs[0].seat or chairs[0].needs:
+        return
+    banned = instance.constraints.forbidden[agent := instance.agent_index[chairs[0].agent]]
+    fits = {v: fit(meant.get(v), Post.CHAIR) for v in private_rooms(instance, desks) - banned if desks[v]}
+    most = max(fits.values(), default=0)
+    rooms = {v for v in fits if fits[v] == most}
+    if largest := sorted(instance.areas[v] for v in rooms)[-_BEST_OFFICES:]:
+        best = rooms & rooms_from(instance, _ABOUT_AS_LARGE * largest[0])
+        column = tuple(int(v in best) for v in range(len(desks)))
+        yield AtLeast((agent,), 1, column, Quantity(None, project.item_noun))
+
+
+def _rules_by_post(project: Project, instance: Instance) -> Iterator[Rule]:
+    """A group with most of the people of some kind has its part of the desks that are meant for them.
+
+    The rule for one such desk comes first. Whoever has a locked seat does not count.
+    """
+    meant, desks = room_posts(project), desks_of(project)
+    for post in sorted(set(meant.values()) - {Post.CHAIR, Post.HEAD}):
+        best = 1 if post == post.broad else 2
+        people = [p for p in project.people if fit(post, post_of(p.role)) == best and not p.seat]
+        column = tuple(min(count, len(people)) * (meant.get(v) == post) for v, count in enumerate(desks))
+        for agent, count in Counter(person.agent for person in people).items():
+            due = min(count, sum(column) * count // len(people))
+            for least in sorted({1, max(1, due)}) if 2 * count > len(people) else ():
+                yield AtLeast((instance.agent_index[agent],), least, column, Quantity(None, "desk"))

@@ -8,15 +8,15 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from cfd_core.formats.spatial.kinds import CORRIDOR, ROOM, use_of
-from cfd_core.formats.tracing import labels
+from cfd_core.formats.spatial.kinds import CORRIDOR, ROOM, known_name, use_of
+from cfd_core.formats.tracing import labels, leaders
 from cfd_core.formats.tracing.floor import Floor, Room
 from cfd_core.formats.tracing.labels import Label, Naming
 from cfd_core.formats.tracing.linework import as_complex, as_points
 from cfd_core.formats.tracing.spaces import THICKEST_WALL
 
 # In m².
-_SLIVER = 1
+_SLIVER, _CLOSET = 1, 4
 # In heights of the text. The rows of a table lie closer.
 _LEAST_SPACING = 3
 
@@ -39,16 +39,19 @@ def parted(floor: Floor, room: Room, by_pattern: bool) -> list[Room]:
     }
     places = {number: at for at, number in points.items()}
     if len(places) < 2:
-        return [room._replace(doubts=("It holds the numbers of several rooms.",))]
+        # If it has swallowed a room, its listed area shows that.
+        has_area = floor.listed.get(labels.key(room.naming.number))
+        return [room if has_area else room._replace(doubts=("It holds the numbers of several rooms.",))]
     cells = _cells(as_points(np.array(list(places.values()))), room.shape)
     parts = shapely.buffer(shapely.intersection(cells, shapely.make_valid(room.shape)), 0)
-    doubts = ("No wall parts it from the next room.",)
+    doubts = ("The drawing shows no wall between it and the next room.",)
     return [Room(part, Naming(number), ROOM, doubts) for number, part in zip(places, parts, strict=True)]
 
 
 def with_lost(floor: Floor, rooms: list[Room], scale: float, *, are_outlined: bool) -> list[Room]:
     """A number with no room, or with a sliver between walls, gets what the other rooms leave free of a square
-    around it. That is a little larger than the usual office, and turned like the nearest."""
+    around it. That has its listed area or about that of the usual office, and is turned like the nearest.
+    A number with a leader line gets the closed outline at the line's end, if there is one."""
     numbered = (room for room in rooms if room.kind == ROOM and room.naming.number)
     sound = [
         one for one in numbered if are_outlined or one.naming.area or one.shape.area * scale**2 > _SLIVER
@@ -57,15 +60,28 @@ def with_lost(floor: Floor, rooms: list[Room], scale: float, *, are_outlined: bo
         return rooms
     shapes = shapely.STRtree([room.shape for room in sound])
     alike = [room for room in sound if use_of(room.naming.name) == "workplace"] or sound
-    half, wall = 0.6 * np.median([room.shape.area for room in alike]) ** 0.5, THICKEST_WALL / 2 / scale
-    points = as_points(labels.places(lost))
-    cells = _cells(points, shapely.multipoints(points).envelope.buffer(2 * half))
+    usual, wall = np.median([room.shape.area for room in alike]), THICKEST_WALL / 2 / scale
+    spaces = np.array([room.shape for room in rooms], dtype=object)
+    led = dict(
+        zip(floor.labels, leaders.brought_inside(floor.labels, floor.drawing.strokes, spaces), strict=True)
+    )
+    points = as_points(labels.places([led[label] for label in lost]))
+    cells = _cells(points, shapely.multipoints(points).envelope.buffer(2 * usual**0.5))
     for label, point, cell in zip(lost, points, cells, strict=True):
+        is_led, area = led[label] != label, floor.listed.get(labels.key(label.number))
+        half = 0.6 * (min(usual, max(area or 0, _CLOSET) / scale**2) if area or is_led else usual) ** 0.5
         sides = np.diff(as_complex(shapely.get_coordinates(shapes.geometries[shapes.nearest(point)])))
         square = affinity.rotate(
             point.buffer(half, cap_style="square"), np.angle(max(sides, key=abs), deg=True)
         )
-        name = label.name
+        name, closet = label.name, None
+        if is_led:
+            closet = _outline_around(floor, point, _SLIVER / scale**2, usual)
+            square = closet or square & shapely.make_valid(min(spaces, key=point.distance))
+        if is_led and not floor.listed:
+            name = labels.namings(np.array([point.buffer(label.text.height)]), list(led.values()))[0].name
+            if known_name(name):
+                continue
         # With no list, a number that was given no outline is most likely that of a corridor or a desk.
         if are_outlined and not floor.listed:
             number, name, *_ = labels.namings(np.array([square.intersection(cell)]), floor.labels)[0]
@@ -76,19 +92,32 @@ def with_lost(floor: Floor, rooms: list[Room], scale: float, *, are_outlined: bo
         taken = [
             room.shape
             for room in near.values()
-            if room.kind == ROOM or (room.kind == CORRIDOR and not room.shape.intersects(point))
+            if room.kind in (ROOM, CORRIDOR) and not (is_way(room) and room.shape.intersects(point))
         ]
-        free = square.intersection(cell).difference(shapely.union_all(shapely.make_valid(taken)))
+        free = closet or square.intersection(cell).difference(shapely.union_all(shapely.make_valid(taken)))
         parts = shapely.get_parts(
             free.buffer(-wall, join_style="mitre").buffer(wall, join_style="mitre") & free
         )
-        if shape := min(parts[shapely.area(parts) * scale**2 > _SLIVER], key=point.distance, default=None):
+        if shape := min(
+            parts[shapely.area(parts) * scale**2 > _SLIVER / 2], key=point.distance, default=None
+        ):
             for n, room in near.items():
                 others[n] = room._replace(shape=(shapely.make_valid(room.shape) - shape).buffer(0))
-            doubts = ("No walls enclose its number, so its outline is a guess.",)
+            doubts = () if closet else ("No walls enclose its number, so its outline is a guess.",)
             guessed = Room(shape, Naming(label.number, name), ROOM, doubts, is_odd=True)
             rooms = [*(room for room in others if room.shape.area), guessed]
     return rooms
+
+
+def is_way(room: Room) -> bool:
+    return room.kind == CORRIDOR or known_name(room.naming.name) == CORRIDOR
+
+
+def _outline_around(floor: Floor, point: shapely.Point, least: float, most: float) -> shapely.Polygon | None:
+    """The smallest closed stroke around a point with an area in this range."""
+    outlines = np.array([one.polygon for one in floor.drawing.strokes if one.is_closed], dtype=object)
+    around = (one for one in outlines[shapely.contains(outlines, point)] if one.is_valid)
+    return min((one for one in around if least < one.area < most), key=shapely.area, default=None)
 
 
 def _lost(floor: Floor, rooms: Sequence[Room]) -> list[Label]:

@@ -21,7 +21,13 @@ _LEAD = re.compile(
     re.I,
 )
 _CAPTION = re.compile(r"^[^\d:]{1,20}: ?(?=\S)")
-_AREA = re.compile(r"(\d[\d.,]*) ?(?:(m ?[2²]|qm|sq\.? ?m)|sf|sq\.? ?ft|ft[2²])(?!\w)\.?", re.I)
+_AREA = re.compile(
+    r"(\d[\d.,]*) ?(?:([mм] ?[2²]|qm|mq|sq\.? ?m|кв\. ?м)"
+    r"|(?:n|a|g|na)?sf|s\.f|sq\.? ?f(?:ee)?t|ft[2²])(?!\w)\.?",
+    re.I,
+)
+# Not "M2.10", which is a room.
+_UNIT_FIRST = re.compile(r"(?<!\w)(mq|qm|m2(?=\.? \d+,))\.? ?(\d+[.,]\d\d?)(?!\w)", re.I)
 _MEASURE = re.compile(r"\d ?(?:['\"°%]|[x×] ?\d|(?:mm|cm|m|ft)\b)|\d ?: ?\d|[=±@]|^\+|:$|^\(")
 # One room with the numbers of two, as in "109, 111".
 _PAIR = re.compile(r"((\S*\d)\d\d\w?) ?[,&+] ?\2\d\d\w?")
@@ -284,7 +290,7 @@ def _label(text: Text, listed: Collection[str]) -> Label:
     words, area = _CAPTION.sub("", unicodedata.normalize("NFKC", text.words)), None
     if key(words) in listed:
         return Label(text, _LEAD.sub("", words, count=1), is_listed=True)
-    if stated := _AREA.search(words):
+    if stated := _AREA.search(words := _UNIT_FIRST.sub(r"\2 \1", words)):
         digits = re.sub(r",(?=\d{3}\b)", "", stated[1]).replace(",", ".")
         if re.fullmatch(r"\d{1,6}(?:\.\d{1,4})?", digits):
             area = float(digits) * (1 if stated[2] else _SQUARE_FOOT)

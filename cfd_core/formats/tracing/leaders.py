@@ -18,16 +18,13 @@ def followed(labels: list[Label], strokes: Sequence[Stroke], shapes: np.ndarray)
     """A number that has no shape to itself moves, with the words around it, along a line that starts beside
     it and ends in a small shape with no number. Unlike a wall or a door, such a line ends on no outline."""
     numbers = [label for label in labels if label.is_usual]
-    lines = np.array([one.points[[0, -1]] for one in strokes if len(one.points) < 4 and numbers])
-    if not len(lines) or not len(shapes):
+    if not numbers or not len(shapes):
         return labels
     points, tree = as_points(places(numbers)), shapely.STRtree(shapes)
     label, shape = tree.query(points, "within")
     counts, height = np.bincount(shape, minlength=len(shapes)), np.median([n.text.height for n in numbers])
     is_spare = ~np.isin(np.arange(len(numbers)), label[counts[shape] == 1])
-    lines = np.concatenate([lines, lines[:, ::-1]])
-    lines = lines[np.abs(lines[:, 1] - lines[:, 0]) > 2 * height]
-    areas = shapely.area(shapes)
+    lines, areas = _lines(strokes, height), shapely.area(shapes)
     small = shapes[(counts == 0) & (areas < 4 * np.median(areas[shape] if len(shape) else 0))]
     empty, line = shapely.STRtree(as_points(lines[:, 1])).query(small, "contains")
     ends, targets = as_points(lines[line]), small[empty]
@@ -49,8 +46,46 @@ def followed(labels: list[Label], strokes: Sequence[Stroke], shapes: np.ndarray)
         if is_spare[number] and number not in tips and one not in taken:
             tips[number] = complex(*small[one].representative_point().coords[0])
             taken.add(one)
-    moved = list(labels)
-    for place, own in enumerate(shapely.STRtree(points).nearest(as_points(places(labels))).tolist()):
+    return _moved(labels, numbers, tips, height)
+
+
+def brought_inside(labels: list[Label], strokes: Sequence[Stroke], shapes: np.ndarray) -> list[Label]:
+    """A number that stands clear of all shapes moves along the nearest line from there into any of them."""
+    numbers = [label for label in labels if label.is_usual]
+    if not numbers or not len(shapes):
+        return labels
+    height, tree = np.median([one.text.height for one in numbers]), shapely.STRtree(shapes)
+
+    def are_near(points: np.ndarray, distance: float = 0) -> np.ndarray:
+        return np.isin(np.arange(len(points)), tree.query(as_points(points), "dwithin", distance)[0])
+
+    lines, at = _lines(strokes, height), places(numbers)
+    lines = lines[are_near(lines[:, 1]) & ~are_near(lines[:, 0])]
+    on_outline = shapely.STRtree(as_points(lines.ravel())).query(
+        shapely.boundary(shapes), "dwithin", distance=height / 4
+    )
+    lines = np.delete(lines, on_outline[1] // 2, axis=0)
+    nearest = shapely.STRtree(as_points(at)).nearest(as_points(lines[:, 0]))
+    gaps, is_outside = np.abs(at[nearest] - lines[:, 0]), ~are_near(at, 2 * height)
+    tips = {
+        nearest[one]: lines[one, 1]
+        for one in np.argsort(-gaps, kind="stable")
+        if is_outside[nearest[one]] and gaps[one] < _LABEL_SIZE * height
+    }
+    return _moved(labels, numbers, tips, height)
+
+
+def _lines(strokes: Sequence[Stroke], height: float) -> np.ndarray:
+    """The start and the end of each stroke that may be a leader, both ways round."""
+    lines = np.array([one.points[[0, -1]] for one in strokes if len(one.points) < 4], complex).reshape(-1, 2)
+    lines = np.concatenate([lines, lines[:, ::-1]])
+    return lines[np.abs(lines[:, 1] - lines[:, 0]) > 2 * height]
+
+
+def _moved(labels: list[Label], numbers: list[Label], tips: dict[int, complex], height: float) -> list[Label]:
+    """`tips` has the new places of some `numbers`. The words around each go with it."""
+    moved, tree = list(labels), shapely.STRtree(as_points(places(numbers)))
+    for place, own in enumerate(tree.nearest(as_points(places(labels))).tolist()):
         text = labels[place].text
         if own in tips and abs(apart := text.at - numbers[own].text.at) < _LABEL_SIZE * height:
             moved[place] = labels[place]._replace(text=text._replace(at=tips[own] + apart / 1_000))

@@ -16,6 +16,7 @@ from cfd_core.formats.tracing.lettering import Word, joined, plain
 from cfd_core.formats.tracing.linework import Text
 
 _LOOKALIKES = str.maketrans("dsbza", "05824")
+_AMOUNT = re.compile(r"\d+[.,] ?\d\d")
 _MOST_LINES, _MOST_WORDS = 5, 4
 
 
@@ -74,7 +75,7 @@ def _is_area(text: str) -> bool:
 
 
 def _with_areas(lines: Sequence[Sequence[Word]]) -> Iterator[Sequence[Word]]:
-    """A figure and the unit of area after it or below it become one word, which is no room's number."""
+    """A figure and the unit of area beside it or below it become one word, which is no room's number."""
     units = {
         n
         for n, line in enumerate(lines)
@@ -83,9 +84,7 @@ def _with_areas(lines: Sequence[Sequence[Word]]) -> Iterator[Sequence[Word]]:
     for line, following in zip(lines, _following(lines), strict=True):
         if len(line) == 1 and (below := sorted(units.intersection(following))):
             line = [line[0], *(word._replace(end=line[0].end) for word in lines[below[0]])]
-        figures = [
-            n for n, word in enumerate(line) if word.text[0].isdigit() and _is_area(joined(line[n:]).text)
-        ]
+        figures = [n for n in range(len(line)) if _is_area(joined(line[n:]).text)]
         yield [*line[: figures[-1]], joined(line[figures[-1] :])] if figures else line
 
 
@@ -115,6 +114,9 @@ def matched(lines: Sequence[Sequence[Word]], numbers: Mapping[str, str]) -> tupl
     spellings = set(map(plain, numbers))
     fits, guesses = dict[tuple[Word, ...], Word](), dict[tuple[Word, ...], Word]()
     for phrase, word in phrases.items():
+        # "10,26" is an area, even if its unit is not legible, and not room 1026.
+        if _AMOUNT.fullmatch(word.text) and _rough(word.text) in numbers:
+            continue
         number, *others = meanings.get(_rough(word.text), [""])
         if word.text in numbers:
             fits[phrase] = word._replace(text=numbers[word.text])

@@ -12,25 +12,38 @@ import shapely
 from cfd_core.adjacency.corridors import FEWEST_ON_A_STOREY
 from cfd_core.errors import listing, quoted
 from cfd_core.formats.spatial import geometry
-from cfd_core.formats.spatial.kinds import CORRIDOR, ROOM, STAIRS, UNNAMED, UNNUMBERED, known_name, use_of
-from cfd_core.formats.tracing import doors, guesses, labels, symbols
+from cfd_core.formats.spatial.kinds import (
+    CORRIDOR,
+    LIFT,
+    ROOM,
+    STAIRS,
+    UNNAMED,
+    UNNUMBERED,
+    known_name,
+    use_of,
+)
+from cfd_core.formats.tracing import doors, guesses, labels, leaders, symbols
 from cfd_core.formats.tracing.floor import Floor, Room
-from cfd_core.formats.tracing.linework import scaled, segments_of
+from cfd_core.formats.tracing.labels import Naming
+from cfd_core.formats.tracing.linework import as_points, scaled, segments_of
 from cfd_core.formats.tracing.outlines import outlined
-from cfd_core.formats.tracing.spaces import SMALLEST_UNNAMED, spaces
+from cfd_core.formats.tracing.spaces import SMALLEST_UNNAMED, THICKEST_WALL, spaces
 from cfd_core.formats.tracing.walls import walls_of
 
 _SMALLEST_ROOM = 5
+_STAIR_WIDTH = 2.4
 _ON_STEPS = ("up", "dn", "down", "вверх", "вниз")
 
 
 class Found(NamedTuple):
-    """Rooms and other spaces, the layers that they came from, and the doubts about the sheet as a whole."""
+    """Rooms and other spaces, the layers that they came from, and the doubts about the sheet as a whole.
+    `unwalled` are the pairs of numbers in one space whose areas are a guess for that."""
 
     rooms: list[Room]
     outline_layers: Sequence[str]
     wall_layers: Sequence[str]
     doubts: list[str]
+    unwalled: list[tuple[str, str]]
 
 
 def rooms_of(floor: Floor, scale: float) -> Found | None:
@@ -43,10 +56,12 @@ def rooms_of(floor: Floor, scale: float) -> Found | None:
     rooms = _by_numbers(floor, _without_frame(floor, rooms), are_outlined=not walls)
     doubts = []
     several = [room.naming for room in rooms if room.kind == ROOM]
-    if shared := [f"{quoted(other)} with {quoted(one.number)}" for one in several for other in one.others]:
-        doubts.append(
-            f"Two room numbers stand in one space, with no wall between them: {listing(shared, 3)}."
-        )
+    unwalled = [
+        (one.number, other)
+        for one in several
+        for other in one.others
+        if not known_name(one.name) and not floor.listed.get(labels.key(one.number))
+    ]
     # With no list, further numbers in many rooms, or in a named one, may be those of desks or doors.
     are_few = 3 * sum(bool(one.others) for one in several) < len(several)
     rooms = [part for room in rooms for part in guesses.parted(floor, room, are_few and not room.naming.name)]
@@ -75,7 +90,7 @@ def rooms_of(floor: Floor, scale: float) -> Found | None:
                     kind=ROOM, doubts=("It has no label, so it may be no room.",)
                 )
     return (
-        Found(rooms, outline_layers, list(walls), doubts)
+        Found(rooms, outline_layers, list(walls), doubts, unwalled)
         if any(room.kind == ROOM for room in rooms)
         else None
     )
@@ -84,14 +99,47 @@ def rooms_of(floor: Floor, scale: float) -> Found | None:
 def with_symbols(floor: Floor, rooms: Sequence[Room], scale: float) -> list[Room]:
     """A space with treads is a stair, unless it is listed or its name tells another use."""
     lines = [stroke.points * scale for stroke in floor.drawing.strokes]
-    shapes, segments = scaled([room.shape for room in rooms], scale), segments_of(lines, 0.02)
+    shapes, treads = (
+        scaled([room.shape for room in rooms], scale),
+        symbols.treads_among(segments_of(lines, 0.02)),
+    )
     are_odd = symbols.have_fixtures(shapes, lines)
     found = []
-    for room, has_treads, is_odd in zip(rooms, symbols.are_stairs(shapes, segments), are_odd, strict=True):
+    for room, has_treads, is_odd in zip(rooms, symbols.are_stairs(shapes, treads), are_odd, strict=True):
         is_known = labels.key(room.naming.number) in floor.listed or use_of(room.naming.name)
         kind = STAIRS if has_treads and not is_known else room.kind
         has_steps = room.naming.name.casefold() in _ON_STEPS
         found.append(room._replace(kind=kind, is_odd=room.is_odd or is_odd or has_steps))
+    return _with_open_stairs(floor, found, scaled(symbols.flights(treads), 1 / scale), scale)
+
+
+def _with_open_stairs(floor: Floor, rooms: list[Room], flights: np.ndarray, scale: float) -> list[Room]:
+    """A stair with no door is part of a corridor. Its treads show where, or else its label does."""
+    shapes = np.array([room.shape for room in rooms], dtype=object)
+    signs = leaders.brought_inside(floor.labels, floor.drawing.strokes, shapes)
+    places = as_points(labels.places([one for one in signs if known_name(one.name) == STAIRS]))
+    known = [
+        *flights,
+        *(room.shape for room in rooms if (known_name(room.naming.name) or room.kind) in (STAIRS, LIFT)),
+    ]
+    # A sign may stand before its stair.
+    places = np.delete(
+        places, shapely.STRtree(known).query(places, "dwithin", distance=2 * _STAIR_WIDTH / scale)[0]
+    )
+    stairs = [*flights, *shapely.buffer(places, _STAIR_WIDTH / 2 / scale, cap_style="square")]
+    found = []
+    for room in rooms:
+        is_open = (
+            room.kind != STAIRS
+            and guesses.is_way(room)
+            and labels.key(room.naming.number) not in floor.listed
+        )
+        for stair in stairs if is_open else ():
+            whole = shapely.make_valid(room.shape)
+            if (part := (whole & stair).buffer(0)).area > stair.area / 2 and part.area < whole.area / 2:
+                found.append(Room(part, Naming(), STAIRS))
+                room = room._replace(shape=(whole - stair).buffer(0))
+        found.append(room)
     return found
 
 
@@ -104,7 +152,13 @@ def _between(floor: Floor, walls: np.ndarray, scale: float) -> list[Room]:
         if known_name(one.name) or (len(one.number) > 2 and abs(one.text.height - height) < height / 8)
     ]
     shut = doors.shut(doors.of_door_size(floor.swings, scale), walls, scale)
-    found = spaces(walls, labels.places(seeds) * scale, shut)
+    found = spaces(walls, places := labels.places(seeds) * scale, shut)
+    # The inside of a thick wall is wide enough for a space only at its corners.
+    found = [
+        one
+        for one in found
+        if not _is_strip(one.shape) or shapely.contains(one.shape, as_points(places)).any()
+    ]
     shapes = scaled([space.shape for space in found], 1 / scale)
     slenderness = geometry.slenderness(scaled(shapes, scale))
     rooms = []
@@ -122,13 +176,23 @@ def _between(floor: Floor, walls: np.ndarray, scale: float) -> list[Room]:
     return rooms
 
 
+def _is_strip(space: shapely.Polygon) -> bool:
+    return space.area > SMALLEST_UNNAMED and 2 * space.area / space.length < THICKEST_WALL
+
+
 def _without_frame(floor: Floor, rooms: list[Room]) -> list[Room]:
     """The paper between a sheet's frame and its plan is a rectangle around the rooms, with more area."""
     if len(rooms) < FEWEST_ON_A_STOREY:
         return rooms
     largest, *others = sorted(rooms, key=lambda room: -room.shape.area)
     numbers = {label.number for label in floor.labels if label.is_usual}
-    if largest.naming.number in numbers or use_of(largest.naming.name) in ("workplace", "lab", "corridor"):
+    # The address in a title block may look like a room's number.
+    is_room = (
+        labels.key(largest.naming.number) in floor.listed
+        if floor.listed
+        else largest.naming.number in numbers
+    )
+    if is_room or use_of(largest.naming.name) in ("workplace", "lab", "corridor"):
         return rooms
     # The cells of a title block may lie outside it, and take a corner off it.
     plan = [room for room in others if room.naming.number in numbers] or others

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfd_core.errors import counted
 from cfd_core.formats.spatial import units
 from cfd_core.formats.spatial.kinds import ROOM, use_of
 from cfd_core.formats.spatial.options import METRES_IN, UNITS
@@ -66,9 +65,7 @@ def of_rooms(floor: Floor, spaces: Sequence[Room]) -> Scale:
         if metres and (source == "the room list" or agreeing >= min(3, len(rooms) / 3)):
             if not floor.drawing.on_paper and (unit := _unit_near(metres, floor.drawing.unit, 1.25)):
                 return _in_unit(unit, floor.drawing.unit, f"the areas in {source}")
-            return Scale(
-                metres, f"The scale comes from the areas of {counted(len(ratios), 'room')} in {source}."
-            )
+            return Scale(metres, f"The scale comes from the areas in {source}.")
     return _of_paper(floor, rooms) if floor.drawing.on_paper else _of_model(floor, areas)
 
 

@@ -18,7 +18,7 @@ from cfd_core.formats.spatial import geometry, levels
 from cfd_core.formats.spatial.features import Feature, feature, within_limits
 from cfd_core.formats.spatial.kinds import ROOM, UNLISTED, UNNUMBERED, known_name, use_of
 from cfd_core.formats.spatial.options import ShapeOptions
-from cfd_core.formats.tracing import Traced, ink, labels, scales, scan
+from cfd_core.formats.tracing import Traced, ink, labels, outside, scales, scan
 from cfd_core.formats.tracing.floor import Floor, Room
 from cfd_core.formats.tracing.labels import Naming
 from cfd_core.formats.tracing.linework import INVISIBLE, Drawing, Text, as_points, as_xy, layer_names, scaled
@@ -36,7 +36,6 @@ _PIXELS = 3_000
 _PIXELS_A_METRE = 40
 # In metres.
 _MARGIN = 6
-_BETWEEN_PLANS = 3
 
 
 class _Sheet(NamedTuple):
@@ -85,6 +84,9 @@ def traced(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
         if layers
     ]
     doubts = list(dict.fromkeys(doubt for sheet in sheets for doubt in sheet.found.doubts))
+    if unwalled := [f"{one} and {other}" for sheet in sheets for one, other in sheet.found.unwalled]:
+        pairs = listing([f"between {pair}" for pair in unwalled], 3)
+        doubts.append(f"The drawing shows no wall {pairs}. Check the areas of these rooms.")
     if any(sheet.floor.drawing.picture for sheet in sheets):
         doubts.insert(0, "The room numbers were recognised in the picture, so they are a guess.")
     written = {labels.key(label.number) for sheet in sheets for label in sheet.floor.labels}
@@ -198,24 +200,8 @@ def _sheets(floors: Sequence[Floor]) -> Iterator[_Sheet]:
             if floor.drawing.picture and ink.LAYER in found.wall_layers:
                 found = found._replace(rooms=scan.tidied(found.rooms, better))
             scale = scales.of_rooms(floor, found.rooms)
-            rooms = with_symbols(floor, _without_legends(found.rooms, floor, scale.metres), scale.metres)
+            rooms = outside.removed(with_symbols(floor, found.rooms, scale.metres), floor, scale.metres)
             yield _Sheet(floor, found._replace(rooms=rooms), scale)
-
-
-def _without_legends(rooms: list[Room], floor: Floor, metres: float) -> list[Room]:
-    """The boxes of a legend or a logo lie apart from every room and every room number."""
-    shapes = np.array([room.shape for room in rooms], dtype=object)
-    groups = shapely.get_parts(
-        shapely.union_all(shapely.buffer(shapes, _BETWEEN_PLANS / 2 / metres, quad_segs=1))
-    )
-    numbers = as_points(labels.places([one for one in floor.labels if one.is_usual or one.is_listed]))
-    # Beside listed rooms, an outline with no label at all does not make a plan.
-    is_listed = any(one.is_listed for one in floor.labels)
-    sure = [one for one in rooms if one.kind == ROOM and not one.is_odd]
-    anchors = [one.shape for one in sure if any(one.naming) or not is_listed]
-    plans = groups[shapely.STRtree(groups).query([*anchors, *numbers], "intersects")[1]]
-    on_plans = set(shapely.STRtree(shapes).query(list(set(plans)), "intersects")[1].tolist())
-    return [room for number, room in enumerate(rooms) if number in on_plans]
 
 
 def _with_plans(sheets: list[_Sheet]) -> list[_Sheet]:
@@ -261,7 +247,7 @@ def _side_by_side(sheet: _Sheet) -> list[_Storey]:
     if len(titles := _titles(sheet.floor)) < 2:
         return []
     shapes = np.array([room.shape for room in sheet.found.rooms], dtype=object)
-    widened = shapely.buffer(shapes, _BETWEEN_PLANS / 2 / sheet.scale.metres, quad_segs=1)
+    widened = shapely.buffer(shapes, outside.BETWEEN_PLANS / 2 / sheet.scale.metres, quad_segs=1)
     plans = shapely.get_parts(shapely.union_all(widened))
     plan_of = shapely.STRtree(plans).nearest(shapely.point_on_surface(shapes))
     middles = as_points(np.array([text.at + text.offset for text in titles]))

@@ -6,18 +6,21 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from shapely import affinity
 
 from cfd_core.formats.tracing.linework import as_lines, as_points
 from cfd_core.formats.tracing.spaces import pairs
 
 _TREAD_DEPTHS = (0.17, 0.45)
 _TREAD_WIDTHS = (0.6, 4)
+_FEWEST_TREADS = 6
+_LANDING = 1.5
 _FIXTURE_SIZES = (0.25, 0.7)
 _SLACK = 0.08
 
 
-def are_stairs(shapes: np.ndarray, segments: np.ndarray) -> np.ndarray:
-    """A tenth of a stair is treads: equal lines with another a step away on each side. Tiles cross."""
+def treads_among(segments: np.ndarray) -> np.ndarray:
+    """Treads are equal lines with another a step away on each side. Tiles cross."""
     lengths = np.abs(segments[:, 1] - segments[:, 0])
     segments = segments[(lengths > _TREAD_WIDTHS[0]) & (lengths < _TREAD_WIDTHS[1])]
     segments = np.unique(np.sort(segments.round(2)), axis=0)
@@ -29,9 +32,29 @@ def are_stairs(shapes: np.ndarray, segments: np.ndarray) -> np.ndarray:
     is_next = is_equal & (np.abs(step.real) < _SLACK) & (np.abs(step.imag) > _TREAD_DEPTHS[0])
     treads = np.intersect1d(a[is_next & (step.imag > 0)], a[is_next & (step.imag < 0)])
     inner = as_lines(middles[treads, None] + along[treads, None] * (-0.48, 0.48))
-    treads = np.delete(treads, pairs(shapely.STRtree(inner), inner, 20_000_000, "crosses")[0])
-    covered = _sum_inside(shapes, middles[treads], np.abs(along[treads]) * np.mean(_TREAD_DEPTHS))
-    return (_sum_inside(shapes, middles[treads], 1) >= 3) & (covered > shapely.area(shapes) / 10)
+    return segments[np.delete(treads, pairs(shapely.STRtree(inner), inner, 20_000_000, "crosses")[0])]
+
+
+def are_stairs(shapes: np.ndarray, treads: np.ndarray) -> np.ndarray:
+    """A tenth of a stair is treads."""
+    middles, widths = treads.mean(axis=1), np.abs(treads[:, 1] - treads[:, 0])
+    covered = _sum_inside(shapes, middles, widths * np.mean(_TREAD_DEPTHS))
+    return (_sum_inside(shapes, middles, 1) >= 3) & (covered > shapely.area(shapes) / 10)
+
+
+def flights(treads: np.ndarray) -> np.ndarray:
+    """The rectangle around each group of treads that are enough to lead to another storey."""
+    middles = as_points(treads.mean(axis=1))
+    groups = shapely.get_parts(shapely.union_all(shapely.buffer(as_lines(treads), _LANDING / 2, quad_segs=1)))
+    found = []
+    for group in groups:
+        if len(own := treads[shapely.contains(group, middles)]) >= _FEWEST_TREADS:
+            angle = np.angle(own[0, 1] - own[0, 0], deg=True)
+            upright = affinity.rotate(shapely.multilinestrings(as_lines(own)), -angle, (0, 0))
+            found.append(
+                affinity.rotate(upright.envelope.buffer(_TREAD_DEPTHS[1], join_style="mitre"), angle, (0, 0))
+            )
+    return np.array(found, dtype=object)
 
 
 def have_fixtures(shapes: np.ndarray, lines: Sequence[np.ndarray]) -> np.ndarray:

@@ -210,7 +210,7 @@ def test_two_numbers_in_one_room_are_told_of():
     plan = floor(4)
     x, y = plan.rooms["1.01"].centroid.coords[0]
     plan.texts.append(("1.99", (x, y + 1.8)))
-    assert says(read(as_dxf(plan)), 'in one space, with no wall between them: "1.99" with "1.01"')
+    assert says(read(as_dxf(plan)), "The drawing shows no wall between 1.01 and 1.99.")
 
 
 def test_the_layers_can_be_chosen():

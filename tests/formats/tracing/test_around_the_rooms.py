@@ -1,0 +1,116 @@
+"""Frames, call-outs, leader lines, open stairs and area labels."""
+
+import pytest
+
+from cfd_core.drawing.regions import region
+from cfd_core.formats.load import load_with_notes, read
+from cfd_core.formats.reading import Upload
+from cfd_core.formats.spatial.options import ListedRoom, ShapeOptions
+from cfd_core.formats.tracing import labels, readings
+from cfd_core.formats.tracing.lettering import Word
+from cfd_core.formats.tracing.linework import Text
+from tests.floors import as_dxf, floor
+from tests.maps import says
+
+NUMBERS = [str(number) for number in range(101, 109)]
+TREADS = "".join(f'<path d="M{x} 55v12"/>' for x in range(200, 230, 3))
+
+
+def text(x, y, words):
+    return f'<text x="{x}" y="{y}" font-size="3">{words}</text>'
+
+
+def sheet(more="", walls="", first=101):
+    """Eight rooms of 4 by 5 m along a corridor, in decimetres."""
+    rooms = "".join(f'<path d="M{40 * n} 0v50"/>' for n in range(1, 8))
+    numbers = "".join(text(40 * n + 17, 25, first + n) for n in range(8))
+    walls = f'<g id="Walls"><path d="M0 0H320V75H0Z"/><path d="M0 50H320"/>{rooms}{walls}</g>'
+    return f'<svg stroke="black" fill="none">{walls}{numbers}<g id="Notes">{more}</g></svg>'
+
+
+def project_of(drawing, listed=NUMBERS):
+    options = ShapeOptions(scale=0.1, wall_layers=("Walls",), room_list=tuple(map(ListedRoom, listed)))
+    return read(Upload("a.svg", drawing.encode()), options).project
+
+
+def kinds(project):
+    return sorted(shape.kind for shape in project.backdrop)
+
+
+@pytest.mark.parametrize(
+    "outside",
+    [
+        '<path d="M-90 -90H410V170H-90Z"/><path d="M-90 30H0M320 30H410"/>',
+        '<path d="M20 -22H100V-10H20Z"/><path d="M120 -22H200V-10H120Z"/>',
+        '<path d="M-5.4 -5.4H325V80H-5.4Z"/><path d="M60 -5.4V0M-5.4 40H0"/>',
+    ],
+    ids=["a frame in two parts", "call-outs", "a thick outer wall"],
+)
+def test_what_lies_outside_is_no_space(outside):
+    project = project_of(sheet(text(30, -15, "Dean") + text(130, -15, "Archive"), outside))
+    assert list(project.item_by_id) == NUMBERS
+    assert kinds(project) == ["corridor"]
+
+
+def test_an_address_does_not_make_the_frame_a_room():
+    assert kinds(project_of(sheet(text(0, 160, 999), '<path d="M-90 -90H410V170H-90Z"/>'))) == ["corridor"]
+
+
+@pytest.mark.parametrize(("walls", "area"), [('<path d="M103 53H121V68H103Z"/>', 2.7), ("", None)])
+def test_a_closet_lies_where_its_leader_ends(walls, area):
+    project = project_of(sheet(text(105, 105, 109) + '<path d="M110 100L112 62"/>', walls), [*NUMBERS, "109"])
+    closet, office = project.item_by_id["109"], project.item_by_id["103"]
+    assert region(closet.outline).distance(region(office.outline)) < 0.5
+    assert (float(closet.area) == area and not closet.doubts) if area else (closet.area < 6 and closet.doubts)
+
+
+@pytest.mark.parametrize(("stair", "links"), [(TREADS, 1), (text(210, 63, "STAIR"), 1), ("", 0)])
+def test_a_stair_in_a_corridor_joins_the_levels(tmp_path, stair, links):
+    paths = [tmp_path / f"floor {level}.svg" for level in (1, 2)]
+    for level, path in enumerate(paths, 1):
+        path.write_text(
+            sheet(stair + '<text x="30" y="63" font-size="4">Corridor</text>', first=100 * level + 1)
+        )
+    reading = load_with_notes(paths, choose={"scale": "0.1", "walls": "Walls"})
+    assert [edge for edge in reading.project.edges if edge[0][0] != edge[1][0]] == [("106", "206")] * links
+    assert says(reading, "No stair or lift") == (not links)
+
+
+def test_the_notes_say_once_what_holds_with_the_list(tmp_path):
+    paths, rows = [], ["Room,Area,Type"]
+    for level, count in ((1, 8), (2, 7)):
+        paths.append(tmp_path / f"floor {level}.svg")
+        paths[-1].write_text(sheet(text(17, 40, f"{level}01A"), first=100 * level + 1))
+        rows += [f"{level}0{n},20,{'Stair' if n == 7 else 'Office'}" for n in range(1, count + 1)]
+    (tmp_path / "list.csv").write_text("\n".join(rows))
+    listed, alone = (
+        " ".join(load_with_notes(paths, attributes=a).notes) for a in (tmp_path / "list.csv", None)
+    )
+    assert listed.count("The scale comes from") == listed.count("The stairs in the list join") == 1
+    assert "No stair" not in listed
+    assert "no wall" not in listed
+    assert not load_with_notes(paths, attributes=tmp_path / "list.csv").project.item_by_id["101"].doubts
+    assert alone.count("no wall") == 1
+
+
+def test_two_numbers_in_a_corridor_are_no_news():
+    plan = floor(8)
+    plan.texts += [("1.20", (2, 6.3)), ("Corridor", (2, 5.85)), ("1.21", (8, 6))]
+    assert not says(read(as_dxf(plan)), "no wall")
+
+
+@pytest.mark.parametrize(
+    ("words", "area"),
+    [("mq. 10,26", 10.26), ("mq.10,26", 10.26), ("10,26 mq", 10.26), ("10,26 m2", 10.26), ("120 NSF", 11.15)],
+)
+def test_an_area_is_no_room_number(words, area):
+    listed = {"1026": "1026", "120": "120"}
+    (label,) = labels.labels([Text("", words, 0, 1)], listed)
+    assert (label.number, label.area) == ("", pytest.approx(area, abs=0.01))
+    line = [Word(word, 4 * n, 4 * n + 3, 1, True) for n, word in enumerate(words.split())]
+    assert [word.text for word in readings.labels_in([line], listed, are_drawn=True)] == [words]
+
+
+def test_a_figure_with_decimals_is_no_whole_number_but_a_mezzanine_has_rooms():
+    assert not readings.matched([[Word("10,26", 0, 3, 1, True)]], {"1026": "1026"})[0]
+    assert labels.labels([Text("", "M2.10", 0, 1)], ())[0].number == "M2.10"

@@ -8,6 +8,9 @@ export default function ({ data, setStateValue }) {
       if (waitingOutboxes.size) event.preventDefault();
     });
   }
+  // Streamlit would show another page as far down as the last one was scrolled.
+  if (window.cfdPlace && window.cfdPlace !== data.place) document.querySelector('[data-testid="stMain"]')?.scrollTo(0, 0);
+  window.cfdPlace = data.place;
   tabOutbox().send = (message) => setStateValue("edits", message);
   tabOutbox().acknowledge(data.receipt);
 }

@@ -12,6 +12,8 @@ from cfd_core import limits
 from cfd_core.errors import InputError, within
 from cfd_core.model.project import Project
 
+NO_STAIRS = "No stair or lift joins the"
+
 
 @dataclass(frozen=True, slots=True)
 class Upload:
@@ -107,4 +109,15 @@ class Reading:
 
     def then(self, later: Reading) -> Reading:
         """The project of a later step, with the notes and guesses of both."""
-        return Reading(later.project, self.notes, self.guesses).adding(later.notes, later.guesses)
+        notes = still_true(self.notes, later.project)
+        return Reading(later.project, notes, self.guesses).adding(later.notes, later.guesses)
+
+
+def still_true(notes: Iterable[str], project: Project) -> tuple[str, ...]:
+    """The notes on a plan that hold in the `project` that its lists have made of it. They may name stairs."""
+    rooms = project.item_by_id
+    return tuple(
+        note
+        for note in notes
+        if NO_STAIRS not in note or all(rooms[a].levels == rooms[b].levels for a, b in project.edges)
+    )

@@ -48,7 +48,7 @@ def page(name: str) -> Iterator[None]:
     if _shown() != before:
         _draw(tools, messages, "after")
     with foot:
-        run_scripts()
+        run_scripts(f"{name} {state.session().opened}")
     if name in ("Start", "Divide", "Classroom"):
         jobs.warm_a_worker()
 
@@ -126,11 +126,14 @@ def _keep_cookie() -> None:
     )
 
 
-def run_scripts() -> None:
-    """They come last, so that their receipt tells the browser that the run is over."""
+def run_scripts(place: str = "") -> None:
+    """They come last, so that their receipt tells the browser that the run is over.
+
+    The page is scrolled to its top when the `place` changes.
+    """
     component("frame", "outbox", "clicks", "mount")(
         key="frame-scripts",
-        data={"receipt": asdict(table.receipt())},
+        data={"receipt": asdict(table.receipt()), "place": place},
         on_edits_change=lambda: table.receive("frame-scripts"),
         height=0,
     )

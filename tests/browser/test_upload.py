@@ -234,3 +234,22 @@ def on_screen(canvas, place):
             list(place),
         )
     )
+
+
+def test_a_plan_in_feet_has_its_gap_in_feet_and_opens_at_the_top_of_its_page(page, server):
+    plan = floors.floor(8)
+    rows = ["Room,Area (sq ft)", *(f"{name},{area / 0.3048**2:.0f}" for name, area in plan.areas.items())]
+    server.open(page)
+    page.set_viewport_size({"width": 1280, "height": 400})
+    main = page.get_by_test_id("stMain")
+    main.evaluate("main => main.scrollTo(0, 60)")
+    expect(main).to_have_js_property("scrollTop", 60)
+    dialog = upload(page, [("a.dxf", floors.as_dxf(plan).data), ("rooms.csv", "\n".join(rows).encode())])
+    gap = dialog.get_by_label("Gap in feet", exact=True)
+    expect(gap).to_have_value("11.5")
+    gap.fill("10")
+    gap.press("Enter")
+    expect(dialog).to_contain_text("across at most")
+    confirm(page)
+    expect(main).to_have_js_property("scrollTop", 0)
+    assert server.saved(page).gap == pytest.approx(3.048)

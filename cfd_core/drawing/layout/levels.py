@@ -27,7 +27,13 @@ def buildings_of_levels(project: Project) -> dict[str, str]:
 
 
 def level_title(level: str) -> str:
-    """A level's name, with "Level" before it unless it has a word of its own, as "Ground floor" has."""
+    """A level's name, with "Level" before it unless it has a word of its own, as "Ground floor" has.
+
+    >>> level_title("2"), level_title("-1"), level_title("-2")
+    ('Level 2', 'Basement', 'Basement 2')
+    """
+    if below := re.fullmatch(r"-([1-9])", level):
+        return f"Basement {below[1]}".removesuffix(" 1")
     return level if re.search(r"[^\W\d_]{2}", level) else f"Level {level}"
 
 

@@ -19,7 +19,7 @@ from cfd_core.drawing.scene.outlines import region
 from cfd_core.errors import InputError, counted, listing, plural, quoted, within
 from cfd_core.formats.attributes import Attributes, as_name
 from cfd_core.formats.confined import confined, report
-from cfd_core.formats.reading import Guess, Reading, Upload, distinct
+from cfd_core.formats.reading import NO_STAIRS, Guess, Reading, Upload, distinct
 from cfd_core.formats.shapes import buildings, listed, naming, register
 from cfd_core.formats.shapes.selection import Selection, select
 from cfd_core.formats.shapes.sources import Source, by_building, read_source
@@ -494,7 +494,8 @@ def _summary(
     project: Project, gap: float, by_corridors: int, by_stairs: int, piece_count: int, level_count: int
 ) -> list[str]:
     noun = project.item_noun
-    rule = f"share a boundary or face each other across at most {gap:g} m" if gap else "share a boundary"
+    across = "a corridor" if gap == CORRIDOR_GAP and noun == "room" else f"at most {gap:g} m"
+    rule = f"share a boundary or face each other across {across}" if gap else "share a boundary"
     notes = [
         headline(project),
         f"Linked {plural(noun)} that {rule}.",
@@ -504,10 +505,7 @@ def _summary(
             f"Joined {plural(noun)} that lie along one corridor by {counted(by_corridors, 'more link')}."
         )
     if level_count > 1 and not by_stairs:
-        notes.append(
-            f"No stair or lift joins the {level_count} levels. Unless a room list names the stairs, mark "
-            "them in the step Check."
-        )
+        notes.append(f"{NO_STAIRS} {level_count} levels. Mark the stairs in the step Check.")
     if by_stairs:
         notes.append(f"Stairs and lifts join the levels by {counted(by_stairs, 'link')}.")
     if piece_count > (1 if by_stairs else level_count):

@@ -322,12 +322,15 @@ def _storeys(project: Project, progress: _Progress, level: str | None) -> None:
 
 
 def _length(progress: _Progress, marked: Edit) -> None:
+    project = state.project()
+
     def measure() -> None:
-        if forms.edit(sheet.measure, marked.length, st.session_state["check-metres"] or 0, marked.level):
+        metres = (st.session_state["check-metres"] or 0) * float(project.units.metres)
+        if forms.edit(sheet.measure, marked.length, metres, marked.level):
             progress.marked = None
             progress.go("", None, "select")
 
-    label = "The marked length in metres"
+    label = f"The marked length in {'feet' if project.feet else 'metres'}"
     st.number_input(label, 0.01, 10_000.0, None, format="%g", key="check-metres", on_change=measure)
 
 

@@ -18,7 +18,7 @@ from cfd_core.drawing.scene.build import Scene, scene
 from cfd_core.errors import InputError, counted, listing, plural
 from cfd_core.formats import load, picture
 from cfd_core.formats.confined import one_reading
-from cfd_core.formats.reading import Guess, Reading, Refusal, Upload, guesses_of
+from cfd_core.formats.reading import Guess, Reading, Refusal, Upload, guesses_of, still_true
 from cfd_core.formats.tables import importing, joining
 from cfd_core.formats.tables.joining import Join, room_list
 from cfd_core.formats.tables.staff import TO_CHECK
@@ -26,6 +26,7 @@ from cfd_core.formats.uses import WITHHELD
 from cfd_core.mending.spaces import is_plan
 from cfd_core.mending.view import plan_scene
 from cfd_core.model.project import Project
+from cfd_core.model.units import METRES
 from cfd_core.planning import appraisal
 from cfd_core.planning.building import with_agents_of
 from cfd_core.planning.frontage import is_land
@@ -325,7 +326,7 @@ def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, given
             _list_guesses(pending, steps, tables)
             _guesses(pending, pending.offered("priced"), "Column and unit of the rates", rates_problem)
         if source:
-            shape_options.widgets(pending, source, shown)
+            shape_options.widgets(pending, source, shown, project.units if project else METRES)
         _more_files(pending, of_land=bool(shown) and shown.reading.project.item_noun != "room")
         if source and all(map(picture.is_picture, plans)):
             use = partial(st.session_state.update, {f"{pending.key}.as-picture": True})
@@ -342,7 +343,9 @@ def _of_plans(pending: Pending, plans: list[Upload], rates: Upload | None, given
                 for note in (step.notes[1:] if isinstance(step, Reading) else ())
                 if not note.startswith(_LEFT_OUT)
             ]
-            of_map = [note for note in shown.reading.notes[1:] if note not in shown.doubt]
+            of_map = [
+                note for note in still_true(shown.reading.notes[1:], project) if note not in shown.doubt
+            ]
             if len(project.items) == len(shown.reading.project.items):
                 _notes(project, [*of_list, *of_map])
             else:

@@ -12,6 +12,7 @@ from cfd_core.errors import counted, plural
 from cfd_core.formats.attributes import columns_of
 from cfd_core.formats.spatial.options import METRES_IN, UNITS, ShapeOptions
 from cfd_core.limits import MAX_GAP
+from cfd_core.model.units import FEET, Units
 from pages.ui.importing.pending import Pending
 from pages.ui.text import plain
 
@@ -32,18 +33,18 @@ def chosen(pending: Pending) -> ShapeOptions:
     return st.session_state.get(f"{pending.key}.options", ShapeOptions())
 
 
-def widgets(pending: Pending, source: Source, shown: Preview | None) -> None:
+def widgets(pending: Pending, source: Source, shown: Preview | None, units: Units) -> None:
     """`shown` is the latest preview that could be made, if any."""
     used = shown.options if shown else ShapeOptions()
-    asked = chosen(pending)
+    asked, metres = chosen(pending), float(units.metres)
 
     def field(widget: Callable[..., Any], name: str, label: str, *args: Any, **more: Any) -> None:
         key = f"{pending.key}-{name}"
         value = getattr(asked, name) if getattr(asked, name) is not None else getattr(used, name)
         if widget == st.multiselect:
             value = [one for one in value or () if one in args[0]]
-        st.session_state[key] = value
-        widget(label, *args, key=key, on_change=_choose, args=(pending, name, key), **more)
+        st.session_state[key] = round(value / metres, 1) if name == "gap" and units == FEET else value
+        widget(label, *args, key=key, on_change=_choose, args=(pending, name, key, metres), **more)
 
     def column(name: str, label: str, none: str, columns: Sequence[str]) -> None:
         field(st.selectbox, name, label, ["", *columns], format_func=lambda option: option or none)
@@ -57,9 +58,8 @@ def widgets(pending: Pending, source: Source, shown: Preview | None) -> None:
                 field(st.multiselect, "levels", "Levels", shown.levels, placeholder="All levels")
             nouns = plural(shown.reading.project.item_noun)
             hint = f"Also links {nouns} that face each other across a corridor or road this wide."
-            field(
-                st.number_input, "gap", "Gap in metres", 0.0, float(MAX_GAP), step=0.5, format="%g", help=hint
-            )
+            label = "Gap in feet" if units == FEET else "Gap in metres"
+            field(st.number_input, "gap", label, 0.0, float(MAX_GAP), step=0.5, format="%g", help=hint)
         if shown.road_gap:
             st.button(
                 f"Link across roads of up to {shown.road_gap:g} m",
@@ -103,8 +103,9 @@ def widgets(pending: Pending, source: Source, shown: Preview | None) -> None:
             field(st.checkbox, "keep_strays", plain(f"Keep {counted(shown.strays, 'far-off shape')}"))
 
 
-def _choose(pending: Pending, name: str, key: str) -> None:
-    value = st.session_state[key]
+def _choose(pending: Pending, name: str, key: str, metres: float) -> None:
+    """A gap is typed in a unit of so many `metres`."""
+    value = st.session_state[key] * metres if name == "gap" else st.session_state[key]
     if isinstance(value, list):
         value = tuple(value) if value or name in ("kinds", "outline_layers") else None
     changes: dict[str, Any] = {name: value, **_LAPSING.get(name, {})}

@@ -27,7 +27,7 @@ def test_a_corridor_is_backdrop_and_rooms_are_linked_across_it():
     reading = read_map([*row_of("ab"), box("Corridor", 0, 5, 8, 2), *row_of("cd", y=7)])
     assert links(reading.project) == {"a-b", "c-d", "a-c", "b-d"}
     assert [shape.kind for shape in reading.project.backdrop] == ["corridor"]
-    assert says(reading, "at most 3.5 m")
+    assert says(reading, "across a corridor")
 
 
 def test_a_gap_never_jumps_a_third_item():

@@ -54,11 +54,15 @@ def show() -> None:
 
 def workbench(view: str, instance: Instance, level: str | None, colour_by: str | None) -> None:
     """The tools over the picture, the verdict beside it, and the explanation beneath."""
+    options = st.container()
     left, right = st.columns([0.64, 0.36])
     with right.container():
         running = ask.progress()
         if ask.is_impossible():
             cuts.offer(instance)
+    if view in (MAKE, TODAY) and not running:
+        with options:
+            summary.options(instance)
     with left.container(gap="xsmall"):
         with st.container(gap="xsmall"):
             if view == MAKE:

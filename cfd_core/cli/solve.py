@@ -22,6 +22,7 @@ from cfd_core.model.project import Project
 from cfd_core.model.result import Result
 from cfd_core.planning import divide
 from cfd_core.planning.adjust import with_locks
+from cfd_core.planning.alternative import other_option
 from cfd_core.planning.occupancy import sharing_notes, with_today
 from cfd_core.planning.report import PlanReport
 from cfd_core.planning.reserve import drawn_on_reserve
@@ -56,6 +57,7 @@ def add_recommend(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--max-people", type=int, metavar="N", help="who may move (default: as few as can be)"
     )
+    parser.add_argument("--alternative", action="store_true", help="take a change's other option, if any")
     parser.add_argument("--use-reserve", action="store_true", help="meet growth from the reserve first")
     parser.add_argument("--cut", action="append", metavar="ITEM", help="a parcel that may be cut")
     parser.add_argument("--cut-bearing", metavar="DEGREES", help="of the lines (default: square to the road)")
@@ -127,7 +129,7 @@ def _recommend(args: argparse.Namespace, project: Project, budget: Budget) -> Re
         project = reading.project
     elif args.today:
         project = with_today(project, _read_today(args, project))
-    return divide.recommend(
+    result = divide.recommend(
         project,
         tolerance=args.tolerance,
         min_area=args.min_area,
@@ -137,6 +139,9 @@ def _recommend(args: argparse.Namespace, project: Project, budget: Budget) -> Re
         replay=args.replay,
         budget=budget,
     )
+    if args.alternative and result.alternative is None:
+        arguments.print_notes(["There is no other option, so this is the recommended plan."])
+    return result.alternative if args.alternative and result.alternative else result
 
 
 def _reallocate(args: argparse.Namespace, project: Project, budget: Budget) -> Result:
@@ -191,6 +196,8 @@ def _as_verdict(result: Result) -> Iterator[str]:
         return
     report = PlanReport(result.project, result.plan, result.instance)
     yield from (report.headline, " ".join(report.notes))
+    if other := other_option(result.project, result.instance, result.plan):
+        yield f"{other} {'With' if result.alternative else 'Without'} --alternative you get that one."
     yield from (f"{ANSWERS[met]}: {text}" for met, text in (*report.checks, *report.rules))
     for row, line in zip(report.rows, report.lines, strict=True):
         yield f"{row.agent}: {line}\n  {report.shortened(', '.join(row.items)) or 'nothing'}"

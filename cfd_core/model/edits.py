@@ -134,10 +134,17 @@ def changed_plans(project: Project, changed: Callable[[Plan], Plan]) -> dict[str
 
 
 def with_rooms_then(plan: Plan, renamed: Callable[[Mapping[str, str]], dict[str, str]]) -> Mapping[str, Any]:
-    """The plan's details, with where people sat when it was made under the new names."""
-    if not isinstance(then := plan.details.get("rooms_then"), Mapping):
-        return plan.details
-    return {**plan.details, "rooms_then": renamed({name: str(room) for name, room in then.items()})}
+    """The plan's details, with the rooms of people then and in its alternative under the new names."""
+
+    def with_renamed(details: Mapping[str, Any], key: str) -> Mapping[str, Any]:
+        if not isinstance(rooms := details.get(key), Mapping):
+            return details
+        return {**details, key: renamed({name: str(room) for name, room in rooms.items()})}
+
+    details = with_renamed(plan.details, "rooms_then")
+    if isinstance(other := details.get("alternative"), Mapping):
+        return {**details, "alternative": with_renamed(other, "seats")}
+    return details
 
 
 def add_item(project: Project, item: Item) -> Project:

@@ -50,6 +50,7 @@ class Result:
     `plan` to store in it, and the `changes` from its plan in hand or from today's occupancy; with people
     each one's item in `seats` and who has `moved`, and with money what each agent pays in `payments`.
     A recommendation's `spread` has a claim on its extras for "level" and for "piece", where it can have any.
+    A change from today may have an `alternative`, with fewer moves or with the new group together.
     """
 
     concept: str
@@ -71,6 +72,7 @@ class Result:
     moved: list[Move] | None = field(default=None, repr=False, compare=False)
     payments: Mapping[str, Decimal] | None = field(default=None, repr=False, compare=False)
     spread: Mapping[str, Claim] = field(default_factory=dict, repr=False, compare=False)
+    alternative: Result | None = field(default=None, repr=False, compare=False)
 
     @property
     def objective(self) -> Fraction | float | None:
@@ -140,6 +142,7 @@ class Result:
             "cuts": self._cuts() or None,
             "seats": self.seats and dict(self.seats),
             "moved": self.moved,
+            "alternative": self.alternative and self.alternative.to_dict(),
             "payments": {agent: f"{amount:f}" for agent, amount in (self.payments or {}).items()} or None,
         }
         return {

@@ -53,6 +53,11 @@ def offices_scope(noun: str) -> str:
     return f"No {noun} shares its offices more than today, than is usual here, or than was found for it."
 
 
+def together_scope(noun: str) -> str:
+    return f"A new {noun} lies in one place."
+
+
+BY_RANK = "No junior moves into a head's office, or a larger one than her head's, if another was found."
 HEADS_STAY = "No further head moves."
 
 
@@ -319,14 +324,8 @@ def fewest_people(claim: Claim, most: int | None, what: str) -> str:
     return f"{moves}. Fewer might do" + (f", but not fewer than {bound:,} (proven)." if bound else ".")
 
 
-def in_more_pieces(counts: Mapping[str, int], moves: int, what: str) -> str:
-    """Why so many move, and the plan that was found with these `counts` of pieces."""
-    why = f"Free space is scattered, so others must shift to keep {listing(list(counts))} together."
-    return f"{why} With {places(counts)}, {_moves(moves, what) if moves else 'nothing has to move'}."
-
-
 def in_several_places(counts: Mapping[str, int]) -> str:
-    return f"This puts {places(counts)}, as no suitable plan with few moves was found otherwise."
+    return f"This puts {places(counts)}."
 
 
 def in_two_places(counts: Mapping[str, int], aim: str) -> str:
@@ -335,14 +334,12 @@ def in_two_places(counts: Mapping[str, int], aim: str) -> str:
 
 SEATS_ALL, ENOUGH_AREA = "seats everybody", "leaves nobody far short of area"
 OFFICES_FOR_HEADS = "gives all who sit alone by role a fitting office"
-NEEDLESS_LAB, FARTHER_APART = "a lab that it does not need", "rooms that lie farther apart"
 
 
-def passed_over(moves: int, what: str, agent: str, given: Fraction | str) -> str:
-    """A plan with fewer `moves` has `given` the `agent` only this part of her need, or what the words say."""
-    fault = given if isinstance(given, str) else f"{_rounded_down(given)} of the area needed"
+def passed_over(moves: int, what: str, agent: str, part: Fraction) -> str:
+    """A plan with fewer `moves` has given the `agent` only this `part` of her need."""
     few = _moves(moves, what) if moves else "nothing moves"
-    return f"A plan in which {few} was rejected, as it gave {agent} {fault}."
+    return f"A plan in which {few} was rejected, as it gave {agent} {_rounded_down(part)} of the area needed."
 
 
 def labs_unused(labs: Sequence[str]) -> str:

@@ -16,6 +16,7 @@ from cfd_core.model.need import NEARLY, Need, default_norms, desk_part, has_norm
 from cfd_core.model.numbers import Number, percent
 from cfd_core.model.project import Person, Project, Role
 from cfd_core.planning import claims, needs, provision
+from cfd_core.planning.alternative import other_option
 from cfd_core.planning.report import PlanReport, Row
 
 _MOST_LISTED, _MOST_NAMED = 12, 3
@@ -195,6 +196,7 @@ class Decision:
         project, report = self.project, self.report
         if self.knows_today:
             yield self._in_all()
+        yield from filter(None, [other_option(project, report.stated, report.plan)])
         yield from self._who_comes_to_share()
         yield from self._buildings()
         labs, empty = report.open_labs, report.empty

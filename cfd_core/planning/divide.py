@@ -37,9 +37,9 @@ from cfd_core.planning.plan import (
     settings_of,
 )
 from cfd_core.planning.recommend.change.fairness import fairness_curve
+from cfd_core.planning.recommend.change.options import both_ends, chosen
 from cfd_core.planning.recommend.change.today import Today, today_of
-from cfd_core.planning.recommend.origin import answer_to
-from cfd_core.planning.recommend.request import request_of
+from cfd_core.planning.recommend.request import Request, request_of
 from cfd_core.planning.seats import Seats, seats_in
 from cfd_core.rules.payment import require_amounts
 from cfd_core.solve import methods_for, solve_within
@@ -110,19 +110,28 @@ def recommend(
     if parcels_to_cut(project):
         from cfd_core.planning.recommend.cuts import answer_with_cuts
 
-        answer = answer_with_cuts(request, time_to_search(project, budget))
+        answers = [answer_with_cuts(request, time_to_search(project, budget))]
     else:
         budget.bind(request.subject)
-        answer = answer_to(request, time_to_search(project, budget, is_change))
+        answers = both_ends(request, time_to_search(project, budget, is_change))
+    text = budget.replay_text() if answers[0].bundles else ""
+    return chosen(request, [_recommended(request, instance, each, split, text, budget) for each in answers])
+
+
+def _recommended(
+    request: Request, instance: Instance, answer: Answer, split: tuple[str, ...], replay: str, budget: Budget
+) -> Result:
+    """The result, in a project that has the cuts and pieces which the plan needs."""
+    project, is_change, hint = request.project, request.today is not None, next(iter(request.starts), None)
     origin = replace(
         answer.origin,
         tolerance=request.tolerance,
         area_asked=request.min_area,
         from_today=is_change,
-        max_people=max_people,
+        max_people=request.max_people,
         hint=None if answer.cut else hint,
         stopped=budget.stopped(),
-        replay=budget.replay_text() if answer.bundles else "",
+        replay=replay,
         seed=budget.seed,
     )
     is_sound = is_change and not answer.breaks_rules
@@ -134,8 +143,7 @@ def recommend(
     elif places:
         project, instance = _both(with_pieces(project, places))
         split = tuple(places)
-    origin = replace(origin, split=split)
-    return result_of(project, instance, replace(answer, origin=origin), budget)
+    return result_of(project, instance, replace(answer, origin=replace(origin, split=split)), budget)
 
 
 def curve(project: Project, *, budget: Budget) -> dict[int, Claim]:

@@ -9,7 +9,15 @@ from fractions import Fraction
 from typing import Any, NamedTuple, get_args
 
 from cfd_core.errors import InputError
-from cfd_core.model.allocation import NOBODY, Allocation, Bundles, from_owners, to_owners
+from cfd_core.model.allocation import (
+    NOBODY,
+    Allocation,
+    Bundles,
+    bundles_of,
+    from_owners,
+    to_names,
+    to_owners,
+)
 from cfd_core.model.claim import Claim
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import Number, amount
@@ -24,6 +32,8 @@ FAIREST, MOST_COMPACT = "fairest", "most compact"
 CHOICES = (FAIREST, RECOMMENDED, MOST_COMPACT)
 
 DEFAULT_TOLERANCE = Fraction(5, 100)
+_NOT_NESTED = ("alternative", "rooms_then", "headcounts")
+"""The details that a plan does not store again for its alternative."""
 
 
 class Choice(NamedTuple):
@@ -60,8 +70,9 @@ class Origin:
     max_people: int | None = None
     hint: Bundles | None = None
     """The unfinished plan that the search went on from."""
-    alternative: Bundles | None = None
-    """A change with far fewer moves, in which some agents have more pieces than they may."""
+    alternative: Plan | None = None
+    """The other option of a change from today. It is the recommended one if this plan `is_alternative`."""
+    is_alternative: bool = False
     split: tuple[str, ...] = ()
     """The agents whose `pieces` this recommendation has raised."""
     min_area: Fraction | None = None
@@ -104,7 +115,6 @@ def make_plan(instance: Instance, allocation: Allocation, origin: Origin, name: 
         "before": origin.before and to_owners(origin.before, size),
         "from_today": origin.from_today,
         "hint": origin.hint and to_owners(origin.hint, size),
-        "alternative": origin.alternative and to_owners(origin.alternative, size),
         "split": list(origin.split),
         "headcounts": {agent: str(count) for agent, count in origin.headcounts.items()},
         "rooms_then": dict(origin.rooms_then),
@@ -180,7 +190,8 @@ def origin_of(plan: Plan, instance: Instance) -> Origin:
         replay=replay if isinstance(replay, str) else "",
         seed=int(_number(details.get("seed")) or 0),
         hint=_bundles(details.get("hint"), instance),
-        alternative=_bundles(details.get("alternative"), instance),
+        alternative=_alternative(plan, instance),
+        is_alternative=bool(details.get("is_alternative")),
         split=split_by(plan),
         locked=bool(details.get("locked")),
         stopped=bool(details.get("stopped")),
@@ -189,6 +200,29 @@ def origin_of(plan: Plan, instance: Instance) -> Origin:
             for label, choice in stored.items()
             if (bundles := _bundles(choice.get("owners"), instance))
         },
+    )
+
+
+def with_alternative(instance: Instance, plan: Plan, other: Plan) -> Plan:
+    stored = {
+        "owners": to_owners(bundles_of(instance, other.allocation), len(instance.items)),
+        "seats": dict(other.seats),
+        "fingerprint": other.fingerprint,
+        "details": {key: value for key, value in other.details.items() if key not in _NOT_NESTED},
+    }
+    return replace(plan, details={**plan.details, "alternative": stored})
+
+
+def _alternative(plan: Plan, instance: Instance) -> Plan | None:
+    stored = _mapping(plan.details.get("alternative"))
+    if (bundles := _bundles(stored.get("owners"), instance)) is None:
+        return None
+    allocation = {agent: tuple(items) for agent, items in to_names(instance, bundles).items()}
+    seats = {name: v for name, v in _mapping(stored.get("seats")).items() if v in instance.items}
+    shared = {key: plan.details[key] for key in _NOT_NESTED if key in plan.details}
+    details = {**_mapping(stored.get("details")), **shared}
+    return replace(
+        plan, allocation=allocation, seats=seats, fingerprint=str(stored.get("fingerprint")), details=details
     )
 
 
@@ -207,7 +241,8 @@ def replay_command(origin: Origin, bundles: Bundles) -> str:
         "min-area": origin.area_asked,
         "max-people": origin.max_people,
     }
-    return " ".join(["cfd recommend PROJECT", *(f"--{k} {v}" for k, v in flags.items() if v is not None)])
+    words = ["cfd recommend PROJECT", *(f"--{k} {v}" for k, v in flags.items() if v is not None)]
+    return " ".join([*words, "--alternative"] if origin.is_alternative else words)
 
 
 def is_out_of_date(plan: Plan, instance: Instance) -> bool:

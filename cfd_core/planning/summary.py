@@ -96,11 +96,9 @@ def _outcome(report: PlanReport) -> tuple[Tone, str]:
     is_fairest = origin.status == "solved" and not (origin.from_today or report.goes_by_need)
     is_good = is_fairest or not falls_short(report)
     tone: Tone = "success" if is_good else "warning"
-    if origin.alternative and is_good:
-        return "warning", "Recommended change from today: many move"
     if origin.from_today:
         short = "" if is_good else f": some {report.project.agent_noun} falls short"
-        return tone, f"Recommended change from today{short}"
+        return tone, f"{'Alternative' if origin.is_alternative else 'Recommended'} change from today{short}"
     if origin.goal == RECOMMENDED:
         taken = [name for name, choice in origin.choices.items() if choice.bundles == report.bundles]
         title = "Recommended plan" if RECOMMENDED in taken or not taken else f"The {taken[0]} plan"

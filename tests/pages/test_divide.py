@@ -148,8 +148,10 @@ def test_another_occupancy_brings_its_own_limit_on_pieces(open_page):
 def test_one_click_takes_the_change_in_which_the_new_group_has_two_places(open_page):
     project = between_two_empty_rooms()
     page = open_page("divide", replace(project, plan=recommend(project, time_limit=60).plan))
-    page.click("Plan with N in 2 places").until("Nobody has to move.")
+    before = page.project
+    page.click("Take this").until("Nobody has to move.")
     assert page.project.plan.allocation == {"A": ("1",), "N": ("0", "2")}
+    assert page.click("Take this").project == before
 
 
 def test_a_change_from_today_lists_who_moves(open_page):

@@ -5,7 +5,6 @@ import re
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations_with_replacement, permutations
-from types import SimpleNamespace
 
 import pytest
 
@@ -18,9 +17,8 @@ from cfd_core.planning import claims
 from cfd_core.planning.adjust import locked_sitters
 from cfd_core.planning.occupancy import with_granted_pieces, with_plan_as_today, with_today
 from cfd_core.planning.recommend.change.draft import draft_change
-from cfd_core.planning.recommend.change.fit import why_passed_over
 from cfd_core.planning.recommend.change.search import Search
-from cfd_core.planning.recommend.change.today import ShortWalks, today_of
+from cfd_core.planning.recommend.change.today import today_of
 from cfd_core.planning.recommend.request import request_of
 from cfd_core.planning.report import PlanReport
 from tests import brute_force
@@ -41,10 +39,10 @@ def test_a_move_is_spent_so_that_no_lab_is_a_link(areas, plan):
     project = around_a_lab(0, areas)
     people = (replace(project.people[0], role="Senior"), *project.people[1:])
     project = replace(project, people=people, roles={**project.roles, "Senior": Role(area=10)})
-    result = recommend(project, time_limit=60)
+    result = recommend(replace(project, pieces=1), time_limit=60)
     assert result.allocation == plan and result.status == "solved"
     assert "1 person moves, and no valid plan does with fewer (proven)." in result.reason
-    assert "as it gave N a lab" in result.reason and claims.labs_scope("group") in result.scope
+    assert claims.labs_scope("group") in result.scope
 
 
 def held_in_place(desks):
@@ -191,7 +189,7 @@ def test_a_move_is_spent_to_keep_a_new_group_on_one_level():
         replace(room, levels=(level,)) for room, level in zip(offices(*[(9, 1)] * 4), "1122", strict=True)
     ]
     project = a_year_later(rooms, {"A": [1], "B": [1], "N": [1, 1]}, {"A0": "0", "B0": "3"})
-    result = recommend(project, time_limit=60)
+    result = recommend(project, time_limit=60).alternative
     assert result.allocation["N"] in (["0", "1"], ["2", "3"]) and len(result.moved) == 1
     assert result.status == "solved" and claims.blocks_scope("group") in result.scope
 
@@ -227,7 +225,9 @@ def in_single_offices(row, newcomers, norm):
 
 @pytest.mark.parametrize("norm", [None, 9])
 def test_empty_offices_reach_the_newcomers_through_a_chain_of_moves(norm):
-    result = recommend(in_single_offices(".AAAABBBCCC..", 3, norm), time_limit=60)
+    first = recommend(in_single_offices(".AAAABBBCCC..", 3, norm), time_limit=60)
+    result = first.alternative
+    assert len(set(first.seats.values())) == 13 and first.moved == []
     assert len(set(result.seats.values())) == 13 and len(result.moved) == 3
     assert result.status == "solved" and claims.offices_scope("group") in result.scope
 
@@ -296,30 +296,9 @@ def test_a_vacated_office_that_nobody_else_can_reach_stays_with_its_group():
     assert recommend(project, time_limit=60).allocation == {"A": ["0", "1"], "B": ["2"], "N": ["3"]}
 
 
-def test_a_few_moves_are_spent_to_keep_a_small_new_group_in_one_place():
-    project = a_year_later(offices(*[(9, 1)] * 5), {"A": [1], "B": [1], "N": [1] * 3}, {"A0": "2", "B0": "3"})
-    instance = as_instance(project)
-    request = replace(request_of(project, instance), today=today_of(project, instance))
-    draft = draft_change(request, instance, locked_sitters(project, instance), [1, 1, 3], None, Budget(60))
-    assert max(draft.bundles[2]) - min(draft.bundles[2]) == 2
-
-
 def test_a_lack_of_area_is_not_blamed_on_a_building_that_has_enough():
     project = a_year_later(offices((20, 2), (17, 2), (9, 1)), {"A": [1], "N": [1, 1]}, {"A0": "0"})
     project = change_agent(project, "N", forbidden=("2",))
     result = recommend(project, time_limit=60)
     assert result.allocation["N"] == ["1"] and not result.moved
     assert "No plan within the conditions of the search meets every need for area." in result.reason
-
-
-@pytest.mark.parametrize(("metres", "is_too_far"), [(10, True), (50, False)])
-def test_a_plan_is_not_said_to_be_rejected_for_a_lab_that_it_can_spare(metres, is_too_far):
-    project = around_a_lab(0)
-    instance = as_instance(project)
-    request = replace(request_of(project, instance), today=today_of(project, instance))
-    fewer = Search(instance, request.today, lambda plan: None)
-    fewer.best, fewer.moves = (frozenset({0, 1}), frozenset({2, 3})), 1
-    walks = SimpleNamespace(estimate=lambda bundle: 20)
-    ruled = instance.with_rules(ShortWalks((1,), metres, walks))
-    said = "A plan in which 1 person moves was rejected, as it gave N rooms that lie farther apart."
-    assert why_passed_over(request, fewer, ruled, "person") == (said if is_too_far else "")

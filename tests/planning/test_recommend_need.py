@@ -18,7 +18,7 @@ from cfd_core.model.need import needs_of
 from cfd_core.model.project import Agent, Item, Person, Plan, Project, Role, Wishes
 from cfd_core.planning import claims, wishes
 from cfd_core.planning.decision import Decision
-from cfd_core.planning.occupancy import allowing_pieces, with_plan_as_today, with_today
+from cfd_core.planning.occupancy import with_plan_as_today, with_today
 from cfd_core.planning.recommend import origin
 from cfd_core.planning.recommend.need import _strung_out, without_idle_labs
 from cfd_core.planning.recommend.request import request_of
@@ -454,12 +454,12 @@ def test_a_vacated_room_stays_with_its_group_only_if_it_would_stand_empty_alone(
     assert (spare in PlanReport(project, result.plan).checks) == (not beyond)
 
 
-@pytest.mark.parametrize(("area", "kept"), [(9, ["0", "1", "2", "3"]), (18, ["0", "1", "2"])])
-def test_no_group_gives_up_a_vacated_room_while_a_better_off_one_keeps_its_own(area, kept):
+@pytest.mark.parametrize("area", [9, 18])
+def test_no_group_gives_up_a_vacated_room_while_a_better_off_one_keeps_its_own(area):
     today = {"A0": "0", "A1": "1", "A2": "2", "A3": "3", "B0": "5", "B1": "7", "B2": "6"}
     row = offices(*[(9, 1)] * 3, (area, 1), *[(9, 1)] * 4)
     project = a_year_later(row, {"A": [1, 1, 1], "B": [1, 1]}, today)
-    assert recommend(project, time_limit=60).allocation == {"A": kept, "B": ["5", "6", "7"]}
+    assert recommend(project, time_limit=60).allocation == {"A": list("0123"), "B": list("567")}
 
 
 def test_the_papers_keep_room_numbers_whole_and_say_that_areas_are_guessed():
@@ -506,13 +506,12 @@ def test_by_default_a_new_group_takes_the_empty_rooms_on_both_sides_rather_than_
 def test_where_many_must_move_a_plan_with_the_new_group_in_two_places_is_offered():
     project = between_two_empty_rooms()
     result = recommend(project, time_limit=60)
-    assert len(result.moved) == 5 and "With N in 2 places, nothing has to move." in result.reason
-    report = PlanReport(project, result.plan)
-    assert (report.tone, report.headline) == ("warning", "Recommended change from today: many move")
-    allowed = allowing_pieces(project, result.instance, report.origin.alternative)
-    assert [agent.pieces for agent in allowed.agents] == [None, 2]
-    again = recommend(allowed, time_limit=60)
-    assert again.moved == [] and PlanReport(allowed, again.plan).origin.alternative is None
+    assert (
+        len(result.moved) == 5
+        and "(fewer moves), nobody moves, and N has 2 rooms in 2 places" in result.reason
+    )
+    assert result.project == project and result.alternative.moved == []
+    assert [agent.pieces for agent in result.alternative.project.agents] == [None, 2]
 
 
 def test_a_head_gets_the_large_room_of_a_neighbour_who_can_take_an_empty_one():

@@ -122,9 +122,7 @@ def _origin(asked: Request, found: Recommendation) -> Origin:
         min_area=request.min_area or None,
     )
     if found.fairness.is_final:
-        return replace(
-            origin, notes=(found.fairness.note,), claim=claim, alternative=found.fairness.alternative
-        )
+        return replace(origin, notes=(found.fairness.note,), claim=claim)
     if not request.needs:
         # Shares are parts of all but the reserve. The claim is not about a plan that has made it larger.
         plans = {n: p for n, p in plans.items() if divided(instance, p).values == request.instance.values}

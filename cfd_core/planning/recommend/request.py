@@ -47,7 +47,7 @@ class Request:
     `in_hand` is the plan to stay close to, and `starts` are hints. `min_area` is None for the default, and
     is what is kept once the minimum area has been settled.
     `keeps_band` says that the band of area holds whatever it costs. With `today`, the plan is a change from
-    it in which `max_people` may move, or else as few as can.
+    it in which `max_people` may move, or else as few as can. `together` asks that new groups lie close.
     Where roles have norms, `needs` has each agent's area. `suitability` says which rooms are large
     enough for those who sit alone. `institutes` are the agents who share a parent, and `regions` has the
     part of each one's institute once that is chosen. `split_for` says why some may have a second piece.
@@ -63,6 +63,7 @@ class Request:
     starts: tuple[Bundles, ...] = ()
     today: Today | None = None
     max_people: int | None = None
+    together: bool = False
     keeps_band: bool = False
     needs: tuple[Number, ...] = ()
     suitability: Suitability = field(default_factory=Suitability)
@@ -185,8 +186,7 @@ class Fairness:
 
     A plan is fair enough if it keeps the rules of `enough`. Those of `looser` bind the most compact plan,
     where one is offered. `note` says what else is known of `plan`, or why there is none. If `plan`
-    `is_final`, the search for it has weighed the cost too. Its `alternative` is as in `Origin`, and
-    `assumed` as in `Answer`.
+    `is_final`, the search for it has weighed the cost too. `assumed` is as in `Answer`.
     """
 
     claim: Claim
@@ -196,7 +196,6 @@ class Fairness:
     note: str = ""
     is_final: bool = False
     terms: Terms | None = None
-    alternative: Bundles | None = None
     assumed: Mapping[str, Sitter] = field(default_factory=dict)
 
 

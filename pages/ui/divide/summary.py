@@ -13,18 +13,17 @@ from cfd_core.classroom.views import ANSWER
 from cfd_core.concepts import CONCEPTS
 from cfd_core.drawing.scene.palette import agent_colours
 from cfd_core.errors import counted, people_listing
-from cfd_core.model.allocation import Bundles
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import Number, money_text
-from cfd_core.planning import claims
+from cfd_core.model.project import Plan
+from cfd_core.planning import alternative, claims
 from cfd_core.planning.decision import Decision, is_decision
-from cfd_core.planning.occupancy import allowing_pieces, pieces_beyond
 from cfd_core.planning.payments import Settlement
 from cfd_core.planning.report import PlanReport
 from cfd_core.planning.summary import falls_short
 from pages.ui import frame, state
 from pages.ui.classroom import place
-from pages.ui.divide import ask, charts, columns, cuts, goal
+from pages.ui.divide import ask, charts, columns, cuts
 from pages.ui.text import plain
 from pages.ui.verdicts import ticks
 
@@ -76,23 +75,32 @@ def show(instance: Instance, report: PlanReport | None, in_hand: bool, asking: b
                         compare = partial(st.session_state.update, {"divide-view": "Compare"})
                         st.button("Fairer or more compact?", on_click=compare, size="small")
                     _why_not(report)
-                if report.origin.alternative:
-                    _offer_more_pieces(instance, report.origin.alternative)
                 ask.offer_more_time()
 
 
-def _offer_more_pieces(instance: Instance, bundles: Bundles) -> None:
-    def allow() -> None:
-        state.update(allowing_pieces(state.project(), instance, bundles))
-        goal.recommend(from_today=True, start=bundles)
+def options(instance: Instance) -> None:
+    """The two options of a change side by side, if the plan in hand is one of them."""
+    project = state.project()
+    if not (found := project.plan and alternative.options(project, instance, project.plan)):
+        return
+    for option, column in zip(found, st.columns(len(found), gap="xsmall", border=True), strict=True):
+        with column.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
+            title = f"{option.label} (recommended)" if option.is_recommended else option.label
+            st.markdown(f"**{plain(title)}:** {plain(option.line)}.", width="stretch")
+            st.button(
+                "Shown" if option.is_in_hand else "Take this",
+                key=f"divide-option-{option.label}",
+                icon=":material/check:" if option.is_in_hand else None,
+                disabled=option.is_in_hand,
+                on_click=_take_alternative,
+                args=(project.plan,),
+                size="small",
+            )
 
-    st.caption("Free space is scattered. With more places, fewer would move:")
-    st.button(
-        plain(f"Plan with {claims.places(pieces_beyond(instance, bundles))}"),
-        type="primary",
-        on_click=allow,
-        size="small",
-    )
+
+def _take_alternative(shown: Plan) -> None:
+    if state.project().plan is shown:
+        state.update(alternative.take_alternative(state.project()))
 
 
 def _why_not(report: PlanReport) -> None:

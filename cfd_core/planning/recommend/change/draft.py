@@ -48,12 +48,15 @@ _FEW_DESKS, _CROWDED, _CROWDED_SENIOR = 2, 2.0, 10.0
 """What a seat costs in a room with more desks than these, and than today's."""
 _PER_NORM_LACKING = 50.0
 _LAB, _CHANGE = 60.0, 0.05
-_PIECE_OF_NEW, _PIECE_OF_OLD = 1.25, 15.0
+_ABOVE_RANK, _IF_VACANT = 2.5, 0.8
+_PIECE_OF_NEW, _PIECE_OF_OLD = 0.2, 15.0
 _STRANDED = 6.0
-_SHAPE_OF_NEW = 0.5
-"""Newcomers lose nothing by lying apart, so their shape weighs less than that of those who are here."""
-_SMALL_GROUP, _PIECE_OF_SMALL = 8, 4.0
-"""A new group of at most so many people pays more for a piece, as that leaves them in ones and twos."""
+_SHAPE_IF_VACANT, _SHAPE_OF_NEW, _SHAPE_IF_TOGETHER = 0.02, 0.3, 5.0
+"""The weight of a new group's shape. The first only decides among equals, the last outweighs many moves."""
+WALK_IF_TOGETHER = 0.6
+"""The part of the usual walk that costs nothing then."""
+_FROM_TIGHT = 0.3
+"""The most that it costs to take a room from a group that is then tighter than the median one."""
 _GAIN = 0.5
 """For a room that a group takes besides those of today, so that it collects no empty ones as a bridge."""
 _METRES_PER_LINK, _MOST_LINKS = 6, 20
@@ -61,12 +64,16 @@ _METRES_PER_LINK, _MOST_LINKS = 6, 20
 _NEAREST = 6
 _FEW_PEOPLE, _FEW_OF_ROLE = 10, 3
 """Fewer do not show what is usual in a building, or for a role."""
-_FRESH, _REHEATED, _COLD = 7.0, 3.0, 0.35
-"""The temperature at which a run starts from today or from the best plan, and at which it ends."""
+_FRESH, _REHEATED, _COLD, _FROZEN = 7.0, 3.0, 0.35, 0.03
+"""The temperature at which a run starts from today or from the best plan, and at which each kind ends."""
 _FIRST_ATTEMPTS, _MOST_ATTEMPTS = 1000, 8000
 """For each item, in a run. The first runs are short, so that there is soon a plan."""
 _FOUND_AGAIN, _STALE_RUNS = 5, 24
 """The search ends when so many fresh runs have met the best cost, or so many runs have not lowered it."""
+_AS_GOOD = 0.5
+"""For that, costs that differ by less count as equal."""
+_FEW_MOVES, _HASTE = 1, 2
+"""Where so few move, little is left to gain, and a run counts as so many more."""
 
 
 class Draft(NamedTuple):
@@ -109,13 +116,17 @@ def draft_change(
         s.best_owner, s.best_seat = map(_ints, start if is_fresh else best)
         s.attempts_left, s.best_cost = size * round(attempts), BANNED
         s.temperature = _FRESH if is_fresh else _REHEATED
-        s.cooling = (_COLD / s.temperature) ** (1 / s.attempts_left)
+        s.cooling = ((_COLD if is_fresh else _FROZEN) / s.temperature) ** (1 / s.attempts_left)
         runner.once(begin_rehousing, s)
         runner.run(rehouse, s, 2**62)
-        if s.best_cost < least - 1e-3:
-            least, again, stale, best = s.best_cost, 0, 0, (list(s.best_owner), list(s.best_seat))
+        if s.best_cost < least - _AS_GOOD:
+            again, stale = 0, 0
         else:
-            again, stale = again + (is_fresh and s.best_cost < min(least + 1e-3, BANNED)), stale + 1
+            again, stale = again + (is_fresh and s.best_cost < min(least + _AS_GOOD, BANNED)), stale + 1
+        if s.best_cost < least - 1e-3:
+            least, best = s.best_cost, (list(s.best_owner), list(s.best_seat))
+        moves = sum(home not in (NOBODY, v) for home, v in zip(s.home, best[1], strict=True))
+        stale += _HASTE * (stale > 0 and least < BANNED and moves <= _FEW_MOVES)
         runs, attempts = runs + 1, min(_MOST_ATTEMPTS, 1.3 * attempts, max(_FIRST_ATTEMPTS, 4 * size**2))
     if least == BANNED:
         return None
@@ -145,7 +156,7 @@ def _state(
     room_cost[:, sorted(request.idle_labs)] = _LAB
     for agent, (own, group) in enumerate(zip(today.bundles, today.groups, strict=True)):
         room_cost[agent] += _GAIN if own else 0
-        room_cost[agent, sorted(own)] = -_CHANGE
+        room_cost[agent, sorted(own)] = -_CHANGE - _hardships(request, agent)
         room_cost[agent, sorted(constraints.forbidden[agent])] = BANNED
         if not group.counts_people:
             saved[agent, list(group.losses)] = list(group.losses.values())
@@ -157,14 +168,11 @@ def _state(
     s.most_area = _floats([BANNED if most is None else most for most in constraints.max_area])
     s.free_pieces, s.most_pieces = _ints(list(map(instance.most_pieces, range(count)))), _ints(places)
     is_new = np.array([not own for own in today.bundles])
-    sizes = Counter(person.agent for person in people)
-    is_large = np.array([sizes[name] > _SMALL_GROUP for name in instance.agents])
-    s.piece_cost = _floats(
-        np.where(is_new, np.where(is_large, _PIECE_OF_NEW, _PIECE_OF_SMALL), _PIECE_OF_OLD)
-    )
+    s.piece_cost = _floats(np.where(is_new, _PIECE_OF_NEW, _PIECE_OF_OLD))
     s.stranded_cost = _floats([_STRANDED if own else 0 for own in today.bundles])
-    s.shape_weight = _floats(np.where(is_new, _SHAPE_OF_NEW, 1))
-    s.usual_walk = _floats([usual_walk(area) for area in request.needs or map(instance.area, today.bundles)])
+    s.shape_weight = _floats([_shape_weight(request, a, places[a]) for a in range(count)])
+    walks = np.array([usual_walk(area) for area in request.needs or map(instance.area, today.bundles)])
+    s.usual_walk = _floats(walks * np.where(is_new & request.together, WALK_IF_TOGETHER, 1))
 
     agents = [instance.agent_index[p.agent] for p in people]
     s.first_person = _ints([0, *accumulate(map(agents.count, range(count)))])
@@ -172,7 +180,7 @@ def _state(
     s.unit = math.lcm(*(kinds[p.name].part.denominator for p in people))
     s.part = _ints([int(kinds[p.name].part * s.unit) for p in people])
     s.per_room = _ints([kinds[p.name].per_room for p in people])
-    s.seat_cost = _floats(list(_seat_costs(request, kinds, people)))
+    s.seat_cost = _floats(list(_seat_costs(request, kinds, people, places)))
 
     kept = (
         a if a != NOBODY and v not in constraints.forbidden[a] else NOBODY for v, a in enumerate(s.holder)
@@ -184,6 +192,36 @@ def _state(
     s.pressure = floats(count + 1)
     s.load, s.capacity, s.reach = ints(size), ints(size), floats(size)
     return s
+
+
+def _shape_weight(request: Request, agent: int, places: int) -> float:
+    """No move is spent on the shape of a new group that the empty rooms can seat."""
+    project, today = request.project, request.today
+    assert today is not None
+    if today.bundles[agent]:
+        return 1
+    if request.together:
+        return _SHAPE_IF_TOGETHER
+    vacant = (today.desks[v] for v, flag in enumerate(office_flags(request)) if flag and not today.losses[v])
+    asked = sum(desk_part(project, person) for person in project.people if not person.today)
+    return _SHAPE_IF_VACANT if places > 1 and sum(vacant) >= asked else _SHAPE_OF_NEW
+
+
+def _hardships(request: Request, agent: int) -> np.ndarray:
+    """For each of her rooms of today, in order, what it costs beside the moves that she loses it."""
+    assert request.today is not None
+    instance, held = request.instance, request.today.bundles
+    parts = [
+        float(instance.area(own) / need)
+        for own, need in zip(held, request.needs, strict=False)
+        if own and need
+    ]
+    if not (parts and request.needs[agent]):
+        return np.zeros(len(held[agent]))
+    left = np.array(
+        [instance.area(held[agent] - {v}) / request.needs[agent] for v in sorted(held[agent])], float
+    )
+    return np.clip(median_high(parts) - left, 0, _FROM_TIGHT)
 
 
 def _add_walks(s: Rehousing, request: Request) -> None:
@@ -302,8 +340,34 @@ def crowded_rooms(request: Request) -> dict[str, Bundle]:
     return crowded
 
 
+def rooms_above_rank(request: Request) -> dict[str, Bundle]:
+    """For each junior who is here today, the offices meant for heads, and singles larger than her head's."""
+    project, instance, today, heads = (
+        request.project,
+        request.instance,
+        request.today,
+        norms_alone(request.project),
+    )
+    assert today is not None
+    homes = {
+        p.name: instance.item_index[p.today]
+        for p in project.people
+        if p.today and p.today in instance.item_index
+    }
+    largest: dict[str, Number] = {}
+    for p in project.people:
+        if p.name in heads and p.name in homes:
+            largest[p.agent] = max(largest.get(p.agent, 0), instance.areas[homes[p.name]])
+    meant, singles = offices_for_heads(project), [v for v, desks in enumerate(today.desks) if desks == 1]
+    above = {
+        agent: meant.union(v for v in singles if instance.areas[v] > area) for agent, area in largest.items()
+    }
+    juniors = (p for p in project.people if p.name in homes and p.name not in heads and desk_part(project, p))
+    return {p.name: above.get(p.agent, meant) - {homes[p.name]} for p in juniors}
+
+
 def _seat_costs(
-    request: Request, kinds: Mapping[str, Sitter], people: Sequence[Person]
+    request: Request, kinds: Mapping[str, Sitter], people: Sequence[Person], places: Sequence[int]
 ) -> Iterable[np.ndarray]:
     """For each person, what each item costs as a new seat.
 
@@ -314,7 +378,7 @@ def _seat_costs(
     areas, items = np.array(instance.areas, float), np.arange(len(instance.items))
     is_private = np.isin(items, list(private_rooms(instance, today.desks)))
     is_meant = np.isin(items, list(offices_for_heads(request.project)))
-    crowded = crowded_rooms(request)
+    crowded, above_rank = crowded_rooms(request), rooms_above_rank(request)
     homes = (instance.item_index.get(p.today or "") for p in people if p.name in norms)
     usual = math.floor(median_high([areas[v] for v in homes if v is not None] or [BANNED]))
     for person in people:
@@ -330,10 +394,16 @@ def _seat_costs(
                 costs += _CHIEF_MOVES if rank_of(person.role) <= Rank.VICE_PRESIDENT else 0
             if is_meant.any() and (home is None or is_meant[home]):
                 seniority = max(0, Rank.JUNIOR_HEAD - rank_of(person.role))
-                costs[~is_meant] += seniority + (_SMALL_FOR_NEW if home is None else _SMALL_FOR_OLD)
+                lack = seniority + (_SMALL_FOR_NEW if home is None else _SMALL_FOR_OLD)
+                # For the fewest moves, a new head gets such an office only if one is vacant.
+                is_frugal = home is None and places[instance.agent_index[person.agent]] > 1
+                costs[~is_meant] += _IF_VACANT if is_frugal else lack
                 costs[np.array(today.desks) > _FEW_DESKS] += _CROWDED
             if home is None or is_private[home]:
                 costs[~is_private] = _NOT_PRIVATE
+        elif home is None:
+            costs[is_meant] += _GAIN
+        costs[list(above_rank.get(person.name, ()))] += _ABOVE_RANK
         if person.name in crowded:
             costs[list(crowded[person.name])] += _CROWDED_SENIOR if _is_senior(request, person) else _CROWDED
         if (suitable := kinds[person.name].items) is not None:

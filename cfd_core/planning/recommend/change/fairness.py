@@ -38,8 +38,6 @@ from cfd_core.solvers.search import reserve
 _CURVE = (0, 0.005, 0.0125, 0.025, 0.05, 0.1)
 """The limits on the chart: these parts of everybody may move besides the fewest."""
 _LARGE = 500
-_FAR_FEWER = Fraction(2, 3)
-"""Where many move, a plan in more pieces is offered if it has at most this part of the moves."""
 
 
 def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
@@ -70,15 +68,14 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
     elif has_draft:
         _persist(search, most or 0, budget, 0.5)
     search = found.search
+    if most is None:
+        search.undo_needless_moves(budget.part(0.3))
     if search.best is None and search.bound >= search.moves:
         return Fairness(Claim(proven=True), None, instance)
     is_within = search.best is not None and (most is None or search.moves <= most)
     assumed = {name: kind for name, kind in found.kinds.items() if kind != kinds[name]}
     kinds = found.kinds
     scope += (*found.scope, *reserve_scope) if found.scope else ()
-    is_split = search.instance.pieces != unrestricted.instance.pieces
-    may_offer = is_within and most is None and not is_split
-    looser = _in_more_pieces(search, budget.part(0.4 if found.draft else 0.6)) if may_offer else None
     scale, is_fairest = _scale(search.instance, request.needs), False
     if is_within:
         budget.report(Progress("Making it fairer with no more moves.", search.best))
@@ -106,15 +103,12 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
         return Fairness(claim, None, instance, note=on_moves)
 
     if found.scope and unrestricted.best and unrestricted.moves < search.moves:
-        on_moves += f" {fit.why_passed_over(request, unrestricted, search.instance, what)}".rstrip()
+        on_moves += f" {fit.why_passed_over(request, unrestricted, what)}".rstrip()
     unused = frozenset(v for v in request.idle_labs.difference(*plan, *today.bundles) if today.desks[v])
     if unused and search.moves >= fit.MANY_MOVES:
         on_moves += f" {claims.labs_unused(item_names(instance, unused))}"
     if places := pieces_beyond(instance, plan):
         on_moves += f" {claims.in_several_places(places)}"
-    alternative = looser.best if looser and looser.moves <= _FAR_FEWER * search.moves else None
-    if looser and alternative:
-        on_moves += f" {claims.in_more_pieces(pieces_beyond(instance, alternative), looser.moves, what)}"
     value = score(divided(instance, plan), plan)
     claim = Claim(value, value if is_fairest and not request.needs else None, scope=scope)
     if request.needs:
@@ -129,20 +123,7 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
         claim = replace(claim, scope=())
     claim = replace(claim, proven=is_fairest and (moves.proven or most is not None))
     note = f"{on_moves} {on_fairness}".strip()
-    return Fairness(claim, plan, instance, note=note, is_final=True, alternative=alternative, assumed=assumed)
-
-
-def _in_more_pieces(search: Search, budget: Budget) -> Search | None:
-    """Where many move, a search that has far fewer moves, with the newcomers in more pieces."""
-    if search.moves < fit.MANY_MOVES or all(search.today.bundles):
-        return None
-    for more in (1, 2):
-        looser = search.loosened(more, budget.part(0.7))
-        if looser.best and not pieces_beyond(search.instance, looser.best):
-            search.take(looser.best)
-        elif looser.best and looser.moves <= _FAR_FEWER * search.moves:
-            return looser
-    return None
+    return Fairness(claim, plan, instance, note=note, is_final=True, assumed=assumed)
 
 
 def _with_rooms_for_heads(

@@ -25,15 +25,16 @@ from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
 from cfd_core.planning.recommend.change.draft import (
     MOST_ITEMS,
+    WALK_IF_TOGETHER,
     Draft,
     crowded_rooms,
     draft_change,
     office_flags,
+    rooms_above_rank,
     wanted_offices,
 )
 from cfd_core.planning.recommend.change.search import Search
 from cfd_core.planning.recommend.change.today import FewBlocks, ShortWalks, Today, today_of
-from cfd_core.planning.recommend.need import without_idle_labs
 from cfd_core.planning.recommend.request import Request
 from cfd_core.planning.recommend.suitability import private_rooms, rooms_from
 from cfd_core.planning.walks import usual_walk
@@ -42,10 +43,10 @@ from cfd_core.rules.seating import Sitter, seating_rules
 from cfd_core.rules.validity import violations
 
 MANY_MOVES = 5
-"""From so many moves on, more places for a group may be the lesser evil."""
-_LEAST_OF_NEED, _FAR_TOO_LITTLE = Fraction(9, 10), Fraction(3, 4)
-_MOST_PLACES = 3
-_CLOSE = 30
+"""From so many moves on, one more place for a group that is here may be the lesser evil."""
+LEAST_OF_NEED, _FAR_TOO_LITTLE = Fraction(9, 10), Fraction(3, 4)
+MOST_PLACES = 3
+_CLOSE = 20
 """A new group may always have a walk of so many metres."""
 
 
@@ -72,6 +73,11 @@ def may_draft(request: Request) -> bool:
     return _has_norms_or_labs(request) or (is_small and bool(wanted_offices(request)))
 
 
+def splits_unasked(request: Request) -> bool:
+    """Whether the search for the fewest moves gives a new group several places."""
+    return request.project.pieces == "today" and _has_norms_or_labs(request)
+
+
 def _has_norms_or_labs(request: Request) -> bool:
     """Without either, only a harsh plan or a head's lost office is a reason to move more."""
     return bool(request.needs or request.bans_on(request.idle_labs))
@@ -90,6 +96,9 @@ def most_fitting(request: Request, first: Restricted, budget: Budget) -> Restric
     stated = tuple(map(search.instance.most_pieces, range(len(search.instance.agents))))
     places = (_most_places(request) if is_wanted else ()) or stated
     is_few = search.moves <= most if most is not None else search.moves < MANY_MOVES or places == stated
+    may_split = any(count > 1 and not own for count, own in zip(places, search.today.bundles, strict=True))
+    if most is None and may_split:
+        is_few = places != stated and not search.moves
     if is_fit and is_few and not is_harsh:
         return ruled
     draft = None
@@ -132,9 +141,9 @@ def _restrictions(request: Request, draft: Draft | None, in_full: bool) -> list[
     plan = draft.bundles if draft else None
     found = [_no_open_labs(request, plan), _near_need(request, plan), _rooms_for_heads(request, draft)]
     if in_full:
-        found += [_enough_offices(request, plan), _no_crowding(request, draft)]
+        found += [_enough_offices(request, plan), _no_crowding(request, draft), _by_rank(request, draft)]
         found += [_short_walks(request, plan), _few_blocks(request, plan), _heads_stay(request, draft)]
-        found += [_newcomers_close(request, plan)] if plan else []
+        found += [_newcomers_close(request, plan)] if plan or request.together else []
     return [each for each in found if each.rules or each.rooms]
 
 
@@ -153,7 +162,7 @@ def _near_need(request: Request, plan: Bundles | None = None) -> Restriction:
     held = [
         instance.area(own) if own else need for own, need in zip(request.today.bundles, needs, strict=False)
     ]
-    level = _LEAST_OF_NEED * min(Fraction(1), Fraction(sum(instance.areas)) / (sum(needs) or 1))
+    level = LEAST_OF_NEED * min(Fraction(1), Fraction(sum(instance.areas)) / (sum(needs) or 1))
     for own, before, need in zip(plan or (), held, needs, strict=False):
         if instance.area(own) < min(before, need):
             level = min(level, Fraction(instance.area(own)) / need)
@@ -214,10 +223,19 @@ def _heads_stay(request: Request, draft: Draft | None) -> Restriction:
 
 
 def _no_crowding(request: Request, draft: Draft | None) -> Restriction:
+    scope = claims.crowding_scope(request.project.item_noun)
+    return Restriction(scope, rooms=_all_but(request, crowded_rooms(request), draft))
+
+
+def _by_rank(request: Request, draft: Draft | None) -> Restriction:
+    return Restriction(claims.BY_RANK, rooms=_all_but(request, rooms_above_rank(request), draft))
+
+
+def _all_but(request: Request, unfit: Mapping[str, Bundle], draft: Draft | None) -> dict[str, Bundle]:
     items = frozenset(range(len(request.instance.items)))
-    crowded = crowded_rooms(request).items()
-    rooms = {name: items - own for name, own in crowded if own and not (draft and draft.seats[name] in own)}
-    return Restriction(claims.crowding_scope(request.project.item_noun), rooms=rooms)
+    return {
+        name: items - own for name, own in unfit.items() if own and not (draft and draft.seats[name] in own)
+    }
 
 
 def _short_walks(request: Request, plan: Bundles | None) -> Restriction:
@@ -237,14 +255,15 @@ def _short_walks(request: Request, plan: Bundles | None) -> Restriction:
     return Restriction(scope, rules if is_binding else ())
 
 
-def _newcomers_close(request: Request, plan: Bundles) -> Restriction:
+def _newcomers_close(request: Request, plan: Bundles | None) -> Restriction:
     """The draft has weighed a new group's places against moves, so no move is saved by scattering it more."""
-    instance, today = request.instance, request.today
+    today = request.today
     assert today is not None
     new = [a for a, own in enumerate(today.bundles) if not own]
-    if today.walks is None or not any(len(pieces(instance.neighbours, plan[a])) > 1 for a in new):
+    if today.walks is None or not new:
         return Restriction("")
-    most = math.ceil(max(_CLOSE, *(today.walks.estimate(plan[a]) for a in new)))
+    usual = WALK_IF_TOGETHER * usual_walk(max(request.needs[a] for a in new) if request.needs else 0)
+    most = math.ceil(max(_CLOSE, *(today.walks.estimate(plan[a]) if plan else usual for a in new)))
     scope = claims.new_walks_scope(most, request.project.agent_noun, request.project.units)
     return Restriction(scope, tuple(ShortWalks((a,), most, today.walks) for a in new))
 
@@ -271,7 +290,7 @@ def _most_places(request: Request) -> tuple[int, ...]:
         return ()
     rows = enumerate(zip(project.agents, today.bundles, strict=True))
     return tuple(
-        instance.most_pieces(a) + (0 if agent.pieces or agent.locked else 1 if own else _MOST_PLACES - 1)
+        instance.most_pieces(a) + (0 if agent.pieces or agent.locked else 1 if own else MOST_PLACES - 1)
         for a, (agent, own) in rows
     )
 
@@ -297,23 +316,14 @@ def seated_as(request: Request, instance: Instance, kinds: Mapping[str, Sitter])
     return instance.with_rules(*rules), today_of(request.project, request.instance, kinds)
 
 
-def why_passed_over(request: Request, fewer: Search, ruled: Instance, what: str) -> str:
-    """The fault of the plan with `fewer` moves: too little area, a lab, or a walk that is `ruled` out.
-
-    A lab that the plan could do without is no reason.
-    """
+def why_passed_over(request: Request, fewer: Search, what: str) -> str:
+    """A sentence if the plan with `fewer` moves leaves a group far too little area."""
     assert fewer.best is not None
-    instance, moves = request.instance, fewer.moves
-    plan = without_idle_labs(replace(request, instance=fewer.instance), fewer.best, fewer.count)
+    instance, plan = request.instance, fewer.best
     short = [rule.agents[0] for rule in _near_need(request).rules if not rule.holds(instance, plan)]
     part, agent = min(
         ((Fraction(instance.area(plan[a])) / request.needs[a], a) for a in short), default=(Fraction(1), 0)
     )
-    if part < _FAR_TOO_LITTLE:
-        return claims.passed_over(moves, what, instance.agents[agent], part)
-    faults = [(rule, claims.NEEDLESS_LAB) for rule in _no_open_labs(request).rules]
-    faults += [(rule, claims.FARTHER_APART) for rule in ruled.rules if isinstance(rule, ShortWalks)]
-    for rule, fault in faults:
-        if not rule.holds(instance, plan):
-            return claims.passed_over(moves, what, instance.agents[rule.agents[0]], fault)
-    return ""
+    return (
+        claims.passed_over(fewer.moves, what, instance.agents[agent], part) if part < _FAR_TOO_LITTLE else ""
+    )

@@ -18,11 +18,10 @@ from fractions import Fraction
 from itertools import count, islice, takewhile
 from typing import Literal
 
-from cfd_core.model.allocation import Bundle, Bundles, with_bundle
+from cfd_core.model.allocation import Bundle, Bundles, leftovers, with_bundle
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import distances, pieces
 from cfd_core.model.instance import Instance
-from cfd_core.model.leftovers import empty_places
 from cfd_core.model.numbers import Number
 from cfd_core.planning.integer_program import Row
 from cfd_core.planning.occupancy import nearest_valid
@@ -46,7 +45,7 @@ _MOST_MODELLED, _MOST_CELLS = 30, 15_000
 _FAIRNESS_WEIGHT = 2000
 _HARDSHIP = 4
 _MOST_OF_NEED = Fraction(3, 2)
-"""An agent keeps no spare item that would bring her above this."""
+"""An agent who has so much is not tight, whatever others have."""
 _NEW_LEVEL = 3
 """What it costs, in items that change hands, to bring an agent to another level."""
 _HEAD_MOVES = 0.4
@@ -124,6 +123,22 @@ class Search:
             self.take(self.today.bundles)
         self._optimise(question, budget, finding=0.35)
 
+    def undo_needless_moves(self, budget: Budget) -> None:
+        """Hand items back, alone or for one that was gained, while that is valid and saves a move."""
+        while self.best is not None and self.moves > self.bound:
+            trials = takewhile(lambda _: not budget.expired(), self._handed_back(self.best))
+            valid = (plan for plan in trials if not violations(self.instance, plan))
+            if (better := next((plan for plan in valid if self.count(plan) < self.moves), None)) is None:
+                return
+            self.take(better)
+
+    def _handed_back(self, plan: Bundles) -> Iterator[Bundles]:
+        for agent, (group, before) in enumerate(zip(self.today.groups, self.today.bundles, strict=True)):
+            for v in sorted(group.losses.keys() - plan[agent]):
+                for paid in (frozenset[int](), *(frozenset([u]) for u in sorted(plan[agent] - before))):
+                    swapped = tuple(own - {v} | paid if v in own else own for own in plan)
+                    yield with_bundle(swapped, agent, plan[agent] - paid | {v})
+
     def fairest(self, scale: Scale, most: int, budget: Budget) -> bool:
         """Raise the best plan's level within `most` moves, and say whether none is higher."""
 
@@ -157,18 +172,6 @@ class Search:
             other.fewest_moves(budget, most)
         return other if other.best else None
 
-    def loosened(self, more: int, budget: Budget) -> Search:
-        """A search for few moves in which each agent who has nothing today may have `more` pieces."""
-        instance = self.instance
-        most = (instance.most_pieces(a) + (0 if own else more) for a, own in enumerate(self.today.bundles))
-        other = Search(replace(instance, pieces=tuple(most)), self.today, lambda bundles: None)
-        other.moves = self.moves
-        if self.bound < self.moves:
-            # The programs have failed, as they do in a building that is nearly full. Annealing does better.
-            other._anneal(_Question(other.instance, self.moves - 1, "moves"), budget.part(0.6))
-        other.fewest_moves(budget)
-        return other
-
     def fewest_changes(self, scale: Scale, budget: Budget) -> None:
         """At the best plan's level, save moves, and then changes of hands and the walks of newcomers.
 
@@ -183,9 +186,8 @@ class Search:
     def without_surplus(self, needs: Sequence[Number]) -> Bundles:
         """The best plan less the items that an agent does not need, where nobody more has to move for that.
 
-        She keeps one that would stand empty by itself beside her others, as it is of no use to anybody else.
-        If it lies within her open-plan suite, she keeps it however much she has. Nor does she give one up
-        while an agent who is better off keeps a vacant one.
+        She gives up none of today's to stand empty if she would then be tighter than another, nor one within
+        her open-plan suite, nor a single one, which is of no use to anybody else.
         """
         best = self.best
         assert best is not None
@@ -195,35 +197,30 @@ class Search:
             return is_vacant and self._moves_of(agent, bundle) <= self._moves_of(agent, best[agent])
 
         plan = without_surplus(self.instance, needs, best, moves_no_more)
-        lone = {v for place in empty_places(self.instance, plan) if len(place) == 1 for v in place}
-        private = private_rooms(self.instance, self.today.desks)
-        for agent, need in enumerate(needs):
-            for v in sorted(lone & best[agent] & self.today.bundles[agent]):
-                trial = with_bundle(plan, agent, plan[agent] | {v})
-                is_beside = not plan[agent].isdisjoint(self.instance.neighbours[v])
-                is_modest = self.instance.area(trial[agent]) <= _MOST_OF_NEED * need
-                around = self.instance.neighbours[v]
-                is_enclosed = plan[agent].issuperset(around) and not private.issuperset(around)
-                if is_beside and (is_modest or is_enclosed) and not violations(self.instance, trial):
-                    plan = trial
-        return self._with_equal_surplus(needs, best, plan)
+        instance, private = self.instance, private_rooms(self.instance, self.today.desks)
 
-    def _with_equal_surplus(self, needs: Sequence[Number], best: Bundles, plan: Bundles) -> Bundles:
-        """Hand back an agent's items, up to the part of her need that one who keeps a vacant item has."""
-        instance, today = self.instance, self.today
-        parts = [
-            instance.area(own) / Fraction(need)
-            for own, old, group, need in zip(plan, today.bundles, today.groups, needs, strict=False)
-            if need and any(today.desks[v] and v not in group.losses for v in own & old)
-        ]
-        most = min(max(parts, default=0), _MOST_OF_NEED)
-        for agent, need in enumerate(needs):
-            given_up = (best[agent] & today.bundles[agent]) - plan[agent]
-            for v in distances(instance.neighbours, plan[agent], given_up):
-                trial = with_bundle(plan, agent, plan[agent] | {v})
-                if v in given_up and instance.area(trial[agent]) <= most * need:
-                    plan = plan if violations(instance, trial) else trial
-        return plan
+        def part(agent: int) -> Fraction:
+            return instance.area(plan[agent]) / Fraction(needs[agent])
+
+        def is_due(agent: int, v: int) -> bool:
+            around = instance.neighbours[v]
+            is_enclosed = plan[agent].issuperset(around) and not private.issuperset(around)
+            is_tighter = part(agent) < min(_MOST_OF_NEED, max(map(part, settled)))
+            trial = with_bundle(plan, agent, plan[agent] | {v})
+            is_stray = (
+                empty.isdisjoint(around) and instance.area(trial[agent]) <= _MOST_OF_NEED * needs[agent]
+            )
+            return (is_enclosed or is_tighter or is_stray) and not violations(instance, trial)
+
+        settled = [agent for agent, need in enumerate(needs) if need and self.today.bundles[agent]]
+        while True:
+            empty = leftovers(instance, plan)
+            given_up = (
+                (a, v) for a in sorted(settled, key=part) for v in sorted(self.today.bundles[a] & empty)
+            )
+            if (due := next((pair for pair in given_up if is_due(*pair)), None)) is None:
+                return plan
+            plan = with_bundle(plan, due[0], plan[due[0]] | {due[1]})
 
     def _optimise(self, question: Callable[[], _Question | None], budget: Budget, finding: float = 1) -> bool:
         """`finding` is the part of a round's time that the restricted program may take."""

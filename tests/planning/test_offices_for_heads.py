@@ -159,3 +159,9 @@ def test_the_dean_has_one_of_the_best_offices(backwards):
     project = replace(project, people=people)
     seats = cfd_core.recommend(replace(project, roles=default_roles(project)), time_limit=2).seats
     assert areas[int(seats["Logic 0"])] == 24
+
+
+def test_a_need_that_can_be_met_does_not_bar_a_second_piece():
+    project = replace(department([("Office", 18, 1)] * 2 + [("Grad Office", 27, 3)]), edges=(("0", "1"),))
+    first = replace(project.people[0], needs={"Room Use": ("Office",)})
+    assert len(cfd_core.recommend(replace(project, people=(first, *project.people[1:]))).seats) == 5

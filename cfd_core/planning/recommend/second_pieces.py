@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -54,7 +55,7 @@ def grant_second_pieces(request: Request, budget: Budget) -> Request:
         return (area_kept(instance, targets, plan, level), plan) if plan else (Fraction(-1), ())
 
     steps = (suitability.wanted, dict.fromkeys(suitability.wanted, 1)) if suitability.is_labelled else ()
-    demands = replace(instance, rules=tuple(filter(_is_demand, instance.rules)))
+    demands = replace(instance, rules=tuple(_demands(instance)))
     scope = claims.heads_scope(project.item_noun)
     for rules in dict.fromkeys(tuple(suitability.rules(counts)) for counts in (*steps, dict[int, int]())):
         ruled = instance.with_rules(*rules)
@@ -89,9 +90,13 @@ def grant_second_pieces(request: Request, budget: Budget) -> Request:
     return request
 
 
-def _is_demand(rule: Rule) -> bool:
-    """Whether it asks for more than desks."""
-    return not isinstance(rule, Seating) or any(sitter.needs for sitter, _ in rule.people)
+def _demands(instance: Instance) -> Iterator[Rule]:
+    """The rules, with seats only for people who have needs."""
+    for rule in instance.rules:
+        if not isinstance(rule, Seating):
+            yield rule
+        elif people := tuple(kind for kind in rule.people if kind[0].needs):
+            yield replace(rule, people=people)
 
 
 def _allowing(instance: Instance, counts: dict[str, int]) -> Instance:

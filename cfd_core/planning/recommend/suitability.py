@@ -231,8 +231,9 @@ def _best_office(project: Project, instance: Instance) -> Iterator[Rule]:
     if len(chairs) != 1 or chairs[0].seat or chairs[0].needs:
         return
     banned = instance.constraints.forbidden[agent := instance.agent_index[chairs[0].agent]]
-    fits = {v: fit(meant.get(v), Post.CHAIR) for v in private_rooms(instance, desks) - banned if desks[v]}
-    most = max(fits.values(), default=0)
+    usable = (v for v in private_rooms(instance, desks) - banned if desks[v])
+    fits = {v: (desks[v] <= MOST_DESKS_OF_HEAD, fit(meant.get(v), Post.CHAIR)) for v in usable}
+    most = max(fits.values(), default=None)
     rooms = {v for v in fits if fits[v] == most}
     if largest := sorted(instance.areas[v] for v in rooms)[-_BEST_OFFICES:]:
         best = rooms & rooms_from(instance, _ABOUT_AS_LARGE * largest[0])

@@ -67,16 +67,17 @@ def default_roles(project: Project) -> dict[str, Role]:
 def room_posts(project: Project) -> dict[int, Post]:
     """For whom the room list means an item, such as a "Grad Office", if the staff list has such people.
 
-    A room with many desks is not for a head.
+    A room with many desks is not for a head, and one with none is for nobody.
     """
     present = {post.broad for person in project.people if (post := post_of(person.role)) is not None}
-    posts = {}
+    needs_desks, posts = not project.area_per_desk and any(map(_stated_desks, project.divided)), {}
     for v, item in enumerate(project.divided if present else ()):
         named = (post_of_room(cell) for cell in item.attributes.values() if isinstance(cell, str))
         post = min((post for post in named if post is not None), default=None)
         if post is None or post.broad not in present or not item.office_area:
             continue
-        if post.broad != Post.HEAD or _stated_desks(item) <= MOST_DESKS_OF_HEAD:
+        desks = _stated_desks(item)
+        if (desks or not needs_desks) and (post.broad != Post.HEAD or desks <= MOST_DESKS_OF_HEAD):
             posts[v] = post
     return posts
 

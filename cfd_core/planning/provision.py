@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 
 from cfd_core.errors import counted, listing
 from cfd_core.model.leftovers import empty_places
-from cfd_core.model.need import NEARLY, desk_part, norms_alone, offices_for_heads
+from cfd_core.model.need import NEARLY, default_norms, desk_part, norms_alone, offices_for_heads, room_posts
 from cfd_core.model.numbers import Number, percent
 from cfd_core.model.project import Person, Plan, Project
+from cfd_core.model.ranks import fit, post_of
 
 if TYPE_CHECKING:
     from cfd_core.planning.report import PlanReport, Row
@@ -132,13 +133,20 @@ def _vacant(report: PlanReport) -> list[str]:
 
 
 def cramped(report: PlanReport, people: Sequence[Person]) -> list[tuple[Number, Number, Person]]:
-    """Those of `people` who sit alone and well under their norm, worst first, after their area and norm."""
+    """Those of `people` who sit alone and well under their norm, worst first, after their area and norm.
+
+    A room that the list means for her kind is not too small by a norm that is only our guess.
+    """
     project, found = report.project, []
     norms = {p.name: area for p in people if report.goes_by_need and (area := project.role_of(p).area)}
     norms |= norms_alone(project)
     if report.for_concept or not (norms and report.valid):
         return []
+    meant, guessed = room_posts(project), default_norms(project)
     for person in people:
+        room = report.instance.item_index.get(report.seats.get(person.name, ""), -1)
+        if person.role in guessed and fit(meant.get(room), post_of(person.role)) > 0:
+            continue
         if person.name in report.seats and report.occupants[report.seats[person.name]] == 1:
             norm = norms.get(person.name, 0) * desk_part(project, person)
             if 0 < (area := project.item_by_id[report.seats[person.name]].office_area) < NEARLY * norm:

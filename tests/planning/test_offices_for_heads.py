@@ -165,3 +165,11 @@ def test_a_need_that_can_be_met_does_not_bar_a_second_piece():
     project = replace(department([("Office", 18, 1)] * 2 + [("Grad Office", 27, 3)]), edges=(("0", "1"),))
     first = replace(project.people[0], needs={"Room Use": ("Office",)})
     assert len(cfd_core.recommend(replace(project, people=(first, *project.people[1:]))).seats) == 5
+
+
+@pytest.mark.parametrize(("norm", "is_named"), [(18, False), (20, True)])
+def test_a_faculty_office_is_too_small_only_by_the_users_own_norm(norm, is_named):
+    project = department([FACULTY, ("Faculty Office", 20, 1), STUDENTS])
+    roles = {name: replace(r, area=norm) if r.per_room else r for name, r in project.roles.items()}
+    checks = seat_checks(PlanReport(replace(project, roles=roles), Plan("Plan", {"Logic": ("0", "1", "2")})))
+    assert any("less than 85%" in text for _, text in checks) == is_named

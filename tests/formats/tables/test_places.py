@@ -189,3 +189,9 @@ def test_a_lift_of_the_room_list_counts(remark, levels):
 def test_one_odd_count_of_desks_leaves_the_others_numbers(cell, count):
     items = load.read(upload(f"Room,Area,Desks\n1,18,2\n2,40,{cell}")).project.items
     assert [item.attributes.get("Desks") for item in items] == [2, count]
+
+
+def test_the_room_list_can_be_read_again_and_the_fixed_rooms_stay():
+    rooms = building(r203="reserved for Robotics")
+    project = read(rooms, Di="front desk 209").project
+    assert fixed(joining.join(project, rooms).project) == ({"Di Fox": "209"}, {"Robotics": ("209", "203")})

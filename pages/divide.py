@@ -7,7 +7,7 @@ from cfd_core.model.instance import Instance
 from pages.ui import frame, state, steps
 from pages.ui.building.pieces import preflight_panel
 from pages.ui.canvas.controls import level_picker
-from pages.ui.divide import adjust, ask, compare, cuts, explain, goal, picture, seats, summary, today
+from pages.ui.divide import adjust, ask, compare, cuts, explain, goal, picture, remarks, seats, summary, today
 from pages.ui.handover import handover_panel
 from pages.ui.rounds import organiser
 from pages.ui.text import plain, sentence
@@ -95,6 +95,10 @@ def workbench(view: str, instance: Instance, level: str | None, colour_by: str |
             may_cut = view in (MAKE, CUT) and not ask.is_impossible()
             summary.show(instance, found, in_hand=not shows_today, asking=view == MAKE, may_cut=may_cut)
         with st.container(gap="xsmall"):
+            if view == MAKE and not running:
+                if ask.found_no_plan() or (found and not found.valid and not found.out_of_date):
+                    remarks.fixed_rooms()
+                remarks.show()
             if found:
                 summary.shares(found)
     with st.container():

@@ -152,8 +152,8 @@ _STAFF = (
     r"|scientist|develop|entwickl|design|spe[cz]iali|co?ordina|account|buchhalt|compta|conta[bd]|clerk|officer"
     r"|associate|re[cz]ep[tc]|mitarbeit|medewerk|bearbeit|referent|do[ckt]tora|promov|gestion|auxiliar|impiegat"
     r"|fun[cz]ionari|investigador|chercheu|onderzoek|charge|staff|student|fellow|teach|instruct|agent|librar"
-    r"|representative|informati|beauftragt|counsel|attorney|legal|editor|programm|architect"
-    r"|verwalt|angestellt|business partner|support|buyer|recruit|audit|purchas|payroll|helpdesk)\w*"
+    r"|representative|informati|beauftragt|counsel|attorney|legal|editor|programm|architect|tutor|apprais"
+    r"|verwalt|angestellt|business partner|support|buyer|recruit|audit|purchas|payroll|help ?desk)\w*"
     r"|dr|[tr]a|gsr"
 )
 """These say nothing of rank, but tell an ordinary post from a title that is not understood."""

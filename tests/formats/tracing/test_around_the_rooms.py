@@ -24,7 +24,7 @@ def sheet(more="", walls="", first=101):
     """Eight rooms of 4 by 5 m along a corridor, in decimetres."""
     rooms = "".join(f'<path d="M{40 * n} 0v50"/>' for n in range(1, 8))
     numbers = "".join(text(40 * n + 17, 25, first + n) for n in range(8))
-    walls = f'<g id="Walls"><path d="M0 0H320V75H0Z"/><path d="M0 50H320"/>{rooms}{walls}</g>'
+    walls = f'<g id="Walls"><path d="M0 0H320V79H0Z"/><path d="M0 50H320"/>{rooms}{walls}</g>'
     return f'<svg stroke="black" fill="none">{walls}{numbers}<g id="Notes">{more}</g></svg>'
 
 
@@ -42,7 +42,7 @@ def kinds(project):
     [
         '<path d="M-90 -90H410V170H-90Z"/><path d="M-90 30H0M320 30H410"/>',
         '<path d="M20 -22H100V-10H20Z"/><path d="M120 -22H200V-10H120Z"/>',
-        '<path d="M-5.4 -5.4H325V80H-5.4Z"/><path d="M60 -5.4V0M-5.4 40H0"/>',
+        '<path d="M-5.4 -5.4H325V84H-5.4Z"/><path d="M60 -5.4V0M-5.4 40H0"/>',
     ],
     ids=["a frame in two parts", "call-outs", "a thick outer wall"],
 )

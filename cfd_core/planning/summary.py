@@ -356,6 +356,8 @@ def _shape(report: PlanReport) -> Iterator[str]:
         if scattered:
             places = [f"{row.agent} is in {row.pieces} places" for row in rows if row.pieces > 1]
             yield f"Not every {group} lies together: {listing(places)}."
+            if report.origin.split and not report.origin.from_today and _stands(report):
+                yield "No plan with fewer places was found that has fitting rooms for all."
         elif interrupted := _interrupted(report):
             yield f"The {plural(noun)} of each {group} lie close together, but not all side by side."
             between = [

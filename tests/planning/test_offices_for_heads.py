@@ -135,7 +135,8 @@ def test_one_group_gets_a_second_piece_so_that_all_heads_have_their_offices():
     (split,) = (agent.name for agent in result.project.agents if agent.pieces == 2)
     assert result.reason.startswith(f"This puts {split} in 2 places, as no plan with fewer places was found")
     taken = replace(result.project, plan=result.plan)
-    assert PlanReport(taken, taken.plan).valid
+    report = PlanReport(taken, taken.plan)
+    assert report.valid and any("places. No plan with fewer places" in text for _, text in report.checks)
     for fresh in (False, True):
         again = cfd_core.recommend(taken, fresh=fresh, time_limit=20)
         assert len(again.plan.details["split"]) == sum(a.pieces == 2 for a in again.project.agents) == 1

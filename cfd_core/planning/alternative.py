@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
+from operator import itemgetter
 from typing import NamedTuple
 
 from cfd_core.errors import InputError, counted, listing
@@ -138,5 +139,8 @@ def _line(project: Project, outcome: Outcome) -> str:
         for each in new
     )
     harms = [f"{listing(split)} {'are' if split[1:] else 'is'} split"] if split else []
-    harms += [f"{name} has {percent(part)} of its need" for name, part in short.items()]
+    harms += [
+        f"{name} has only {percent(part)} of its need"
+        for name, part in sorted(short.items(), key=itemgetter(1))[:1]
+    ]
     return "; ".join([f"{who}, and {listing(list(lying), len(new))}", *harms])

@@ -22,6 +22,8 @@ from cfd_core.planning.recommend.request import Request
 
 NEAR = 60
 """In metres. Rooms with no longer walk between them are near each other; undrawn ones, if on one level."""
+_HEAD = 3
+"""A head who moves counts as so many people."""
 _FIRST_PART = 0.55
 
 
@@ -89,7 +91,7 @@ def preferred(first: Outcome, second: Outcome, newcomers: int) -> tuple[int, ...
     """The places of those worth showing, the recommended one first.
 
     Nobody moves if the new groups then lie near each other. Otherwise they are kept together, unless that
-    moves a further head or more further people than there are `newcomers`, or harms a further group.
+    moves more further people than there are `newcomers`, or harms a further group.
     """
     both = first, second
     order = sorted((0, 1), key=lambda k: both[k].spread, reverse=True)
@@ -98,11 +100,12 @@ def preferred(first: Outcome, second: Outcome, newcomers: int) -> tuple[int, ...
     is_closer = levels < most_levels or (walk < longest if longest else places < most_places)
     if places > len(many.new) or not is_closer:
         return (min(order, key=lambda k: both[k].moves),)
-    is_dear = many.moves - few.moves > newcomers or many.heads > few.heads
+    is_dear = many.moves - few.moves + (_HEAD - 1) * (many.heads - few.heads) > newcomers
     harms = len(many.split) > len(few.split) or _least(many) < _least(few)
     is_near = all(new.walk <= NEAR if new.walk else new.levels == 1 for new in few.new)
     has_fewer_rooms = sum(new.rooms for new in many.new) < sum(new.rooms for new in few.new)
-    if many.moves < few.moves or (many.moves == few.moves and not (is_dear or harms or has_fewer_rooms)):
+    has_merit = harms or many.heads > few.heads or (is_near and has_fewer_rooms)
+    if many.moves < few.moves or (many.moves == few.moves and not has_merit):
         return (order[1],)
     return tuple(order if is_dear or harms or (is_near and not few.moves) else reversed(order))
 

@@ -19,8 +19,8 @@ from cfd_core.planning.plan import (
     FEW_MOVES,
     RECOMMENDED,
     Origin,
-    digest,
     is_out_of_date,
+    is_untouched,
     make_plan,
     origin_of,
     settings_of,
@@ -125,8 +125,7 @@ def has_plan_to_keep(project: Project, instance: Instance) -> bool:
     """
     if project.plan is None or instance.chores or parcels_to_cut(project):
         return False
-    is_untouched = project.plan.details.get("digest") == digest(project.plan.allocation)
-    if is_untouched and part_set_aside_by_use(project) >= _VOID:
+    if is_untouched(project.plan) and part_set_aside_by_use(project) >= _VOID:
         return False
     origin = origin_of(project.plan, instance)
     return any(project.plan.allocation.values()) and (not origin.stopped or origin.before is not None)

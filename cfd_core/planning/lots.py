@@ -12,7 +12,7 @@ from cfd_core.model.allocation import Bundle
 from cfd_core.model.graph import neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
 from cfd_core.model.project import Plan, Project
-from cfd_core.planning.plan import digest, is_out_of_date
+from cfd_core.planning.plan import digest, is_out_of_date, is_untouched
 
 _SAME_GAP = 1.0
 
@@ -59,7 +59,7 @@ def unnamed(project: Project, plan: Plan) -> tuple[Project, Plan, tuple[Draw, ..
     renamed = hidden.plan
     if not is_out_of_date(plan, as_instance(project)):
         renamed = replace(renamed, fingerprint=as_instance(hidden).fingerprint)
-    if plan.details.get("digest") == digest(plan.allocation):
+    if is_untouched(plan):
         renamed = replace(renamed, details={**plan.details, "digest": digest(renamed.allocation)})
     # In the order of the alphabet, the names do not suggest who has which lot.
     draws = (Draw(tuple(lots[name] for name in names), tuple(sorted(names))) for names in equals(project))

@@ -170,8 +170,7 @@ def origin_of(plan: Plan, instance: Instance) -> Origin:
     if plan.fingerprint != instance.fingerprint:
         return settings_of(plan)
     by_hand = replace(settings_of(plan), before=_bundles(details.get("before"), instance))
-    is_intact = details.get("digest") == digest(plan.allocation)
-    if not (is_intact and isinstance(goal, str) and status in get_args(Status)):
+    if not (is_untouched(plan) and isinstance(goal, str) and status in get_args(Status)):
         return by_hand
     stored = {label: _mapping(_mapping(details.get("choices")).get(label)) for label in CHOICES}
     return replace(
@@ -248,6 +247,11 @@ def replay_command(origin: Origin, bundles: Bundles) -> str:
 def is_out_of_date(plan: Plan, instance: Instance) -> bool:
     """Whether the inputs have changed since `plan` was made. One that names no inputs never is."""
     return plan.fingerprint not in ("", instance.fingerprint)
+
+
+def is_untouched(plan: Plan) -> bool:
+    """Whether `plan` still has the allocation that a search gave it."""
+    return plan.details.get("digest") == digest(plan.allocation)
 
 
 def digest(allocation: Allocation) -> str:

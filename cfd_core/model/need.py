@@ -17,6 +17,11 @@ DESK_HEADINGS = (
     "(?:(?:number|no) of |anzahl )?(?:desks?|workplaces|(?:work ?)?stations|seats|(?:arbeits)?plätze)"
     "|capacity"
 )
+NO_WINDOW = (
+    r"\b(?:(?:no|without) (?:windows?|daylight|natural light)|windowless"
+    r"|(?:kein|ohne) (?:fenster|tageslicht)|fensterlos"
+    r"|sans fenêtres?|geen raam|sin ventanas?|senza finestr[ae])\b"
+)
 AREA_PER_DESK = 9
 """In m², where a project gives neither desks nor a figure of its own."""
 NEARLY = Fraction(85, 100)
@@ -85,6 +90,16 @@ def room_posts(project: Project) -> dict[int, Post]:
 def offices_for_heads(project: Project) -> frozenset[int]:
     """The items that the room list means for those who sit alone by role, such as a "Faculty Office"."""
     return frozenset(v for v, post in room_posts(project).items() if post.broad == Post.HEAD)
+
+
+def is_windowless(item: Item) -> bool:
+    """Whether the room list says so, in a remark or in a column for windows."""
+    return any(
+        str(cell).strip().casefold() in ("no", "n", "nein", "false", "0")
+        if re.fullmatch(r"(?:(?:number|no) of )?windows?\??|fenster", name.strip(), re.I)
+        else re.search(NO_WINDOW, str(cell), re.I)
+        for name, cell in item.attributes.items()
+    )
 
 
 def _stated_desks(item: Item) -> int:

@@ -57,7 +57,7 @@ def together_scope(noun: str) -> str:
     return f"A new {noun} lies in one place."
 
 
-BY_RANK = "No junior moves into a head's office, or a larger one than her head's, if another was found."
+BY_RANK = "No junior moves up to a head's office, or a larger one than her head's, if another was found."
 HEADS_STAY = "No further head moves."
 
 

@@ -33,6 +33,7 @@ class Room(NamedTuple):
     is_private: bool
     is_measured: bool
     post: Post | None = None
+    is_windowless: bool = False
 
 
 class Privacy(NamedTuple):
@@ -85,7 +86,7 @@ def settle_in(
 
     @cache
     def cost(v: int, people: Names) -> float:
-        area, desks, is_private, is_measured, post = rooms[v]
+        area, desks, is_private, is_measured, post, _ = rooms[v]
         demand = extra = 0.0
         # A large office is no room of one's own, however few are in it.
         doublings = math.log2(max(1, len(people), desks / 2 if desks < ANY_NUMBER else 0))

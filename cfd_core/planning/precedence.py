@@ -9,7 +9,7 @@ from statistics import median_high
 
 from cfd_core.model.need import NEARLY
 from cfd_core.model.project import Person
-from cfd_core.model.ranks import fit, is_secretary, post_of, rank_of
+from cfd_core.model.ranks import Post, fit, is_secretary, post_of, rank_of
 from cfd_core.planning.comfort import Room
 from cfd_core.rules.seating import Sitter, free_desks
 
@@ -26,17 +26,25 @@ def seat_by_rank(
 
     Whoever sits alone claims the larger room of a junior who does too. Whoever shares claims an empty room
     or, if she takes a whole desk, that of a junior, unless it is too small for her. A junior is someone
-    with a lower norm, or else a lower rank. She takes the other's seat, so that must suit her, and a
+    with a lower norm, a lower rank, or a student. She takes the other's seat, so that must suit her, and a
     secretary joins one person at most. Each step betters the highest of those whom it moves, so this ends.
     An office that is meant for her kind counts as larger than all others, and nobody is put out of one
-    by somebody for whom it is not meant.
+    by somebody for whom it is not meant. Next comes a window, in a room that is large enough. Offices that
+    their own kind leaves over go by rank too. A student takes a free desk in a room for students sooner than
+    one meant for others or a desk beside a senior. Anybody else claims a one-desk room from students.
     """
     inside: dict[int, set[str]] = defaultdict(set)
     for name, room in seats.items():
         inside[room].add(name)
-    place = {p.name: (-norms[p.name], rank_of(p.role)) for p in people if seats.get(p.name) in rooms}
-    secretaries = {p.name for p in people if is_secretary(p.role)}
     posts = {p.name: post_of(p.role) for p in people}
+    place = {
+        p.name: (-norms[p.name], rank_of(p.role), posts[p.name] == Post.STUDENT)
+        for p in people
+        if seats.get(p.name) in rooms
+    }
+    secretaries = {p.name for p in people if is_secretary(p.role)}
+    students = {name for name in place if posts[name] == Post.STUDENT}
+    for_students = [v for v, room in rooms.items() if room.post == Post.STUDENT]
     usual = median_high([rooms[v].area for v in singles] or [0])
 
     def fits(name: str, room: int, beside: Collection[str] = ()) -> bool:
@@ -45,32 +53,65 @@ def seat_by_rank(
         is_quiet = len(beside) < 2 or name not in secretaries
         return has_desk and is_quiet and (suitable is None or room in suitable)
 
-    def standing(name: str, room: int) -> tuple[int, float]:
-        return fit(rooms[room].post, posts[name]), rooms[room].area
+    def least(name: str) -> float:
+        return float(NEARLY) * min(norms[name], usual)
+
+    def standing(name: str, room: int) -> tuple[int, bool, float]:
+        suits, area = fit(rooms[room].post, posts[name]), rooms[room].area
+        if rooms[room].post != Post.STUDENT and name not in students and kinds[name].per_room != 1:
+            suits = max(0, suits)
+        return suits, area >= least(name) and not rooms[room].is_windowless, area
+
+    def move(name: str, room: int) -> None:
+        inside[seats[name]].remove(name)
+        inside[room].add(name)
+        seats[name] = room
+
+    def gather_students() -> None:
+        for name in sorted(students):
+            own = seats[name]
+            if own not in for_students and (rooms[own].post is not None or not inside[own] <= students):
+                free = (v for v in for_students if fits(name, v, inside[v]))
+                move(name, max(free, key=lambda v: rooms[v].area / (1 + len(inside[v])), default=own))
+
+    def gives_way(holder: str, name: str) -> bool:
+        is_junior, room = holder in place and place[holder] > place[name], seats[holder]
+        return is_junior and standing(holder, room)[0] <= max(0, standing(name, room)[0])
 
     def claim(name: str) -> int | None:
         own, mates = seats[name], inside[seats[name]] - {name}
-        least = float(NEARLY) * min(norms[name], usual)
         for room in sorted(sorted(singles), key=partial(standing, name), reverse=True):
             area, holders = rooms[room].area, inside[room]
-            if area < least if mates else own in singles and standing(name, room) <= standing(name, own):
+            if (
+                area < least(name)
+                if mates
+                else own in singles and standing(name, room) <= standing(name, own)
+            ):
                 continue
-            if len(holders) == 1 and (not mates or kinds[name].part == 1):
-                (holder,) = holders
-                is_junior = holder in place and place[holder] > place[name]
-                if not is_junior or standing(holder, room)[0] > max(0, standing(name, room)[0]):
-                    continue
-                if fits(name, room) and fits(holder, own, mates):
+            if name in students and own in for_students and standing(name, room)[0] < 0:
+                continue
+            is_over_students = rooms[room].desks == 1 and name not in students and holders <= students
+            if holders and (is_over_students or (len(holders) == 1 and (not mates or kinds[name].part == 1))):
+                if fits(name, room) and all(
+                    gives_way(holder, name) and fits(holder, own, mates | holders - {holder})
+                    for holder in holders
+                ):
                     return room
-            elif mates and not holders and fits(name, room):
-                return room
+            elif not holders and fits(name, room):
+                gains_window = rooms[own].is_windowless and standing(name, room)[:2] > standing(name, own)[:2]
+                if mates or (gains_window and name not in students):
+                    return room
         return None
 
-    is_settled = False
-    while not is_settled:
-        is_settled = True
-        for name in sorted(place, key=place.__getitem__):
-            if (better := claim(name)) is not None:
-                own, is_settled = seats[name], False
-                seats.update(dict.fromkeys(inside[better], own) | {name: better})
-                inside[own], inside[better] = inside[own] - {name} | inside[better], {name}
+    # A claim can put a student back where she was taken from, so there is a second round.
+    for _ in range(2):
+        gather_students()
+        is_settled = False
+        while not is_settled:
+            is_settled = True
+            for name in sorted(place, key=place.__getitem__):
+                if (better := claim(name)) is not None:
+                    is_settled = False
+                    for holder in list(inside[better]):
+                        move(holder, seats[name])
+                    move(name, better)

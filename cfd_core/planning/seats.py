@@ -19,7 +19,7 @@ import numpy as np
 from cfd_core.model.allocation import Bundles, bundles_of
 from cfd_core.model.graph import Neighbours, distances, neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import AREA_PER_DESK, room_posts, usual_role
+from cfd_core.model.need import AREA_PER_DESK, is_windowless, room_posts, usual_role
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person, Plan, Project
 from cfd_core.model.ranks import Post, fit, is_secretary, post_of, rank_of
@@ -101,6 +101,7 @@ def seat(
     by_role = {role: privacy_of(role) for role in {person.role for person in people}}
     privacy = {person.name: by_role[person.role] for person in people}
     labs = {v for v, item in enumerate(project.divided) if item.use == "lab"}
+    dark = {v for v, item in enumerate(project.divided) if is_windowless(item)}
     meant, posts = room_posts(project), {person.name: post_of(person.role) for person in people}
     has_desks = desk_attribute(project) is not None
     rooms: dict[str, int] = {}
@@ -126,7 +127,9 @@ def seat(
             members = [p for p in own if agent[p.agent] == number]
             # Nobody goes to a lab for comfort, unless it is in use anyway.
             usable = bundles[number] - labs.difference(rooms.values())
-            offices = {v: _room(instance, desks, v, meant.get(v)) for v in sorted(usable) if desks[v]}
+            offices = {
+                v: _room(instance, desks, v, meant.get(v), v in dark) for v in sorted(usable) if desks[v]
+            }
             walks = _walks(instance, levels, members, rooms, free, offices)
             near = partial(wishes_met, [p for p in own if p.near])
             settle_in(rooms, free, offices, kinds, norms, privacy, posts, walks, near)
@@ -229,12 +232,12 @@ def _links_from(
     return {v: links.get(v, _FAR) + (0 if levels[v] in own_levels else _FAR // 2) for v in offices}
 
 
-def _room(instance: Instance, desks: Sequence[int], item: int, post: Post | None) -> Room:
+def _room(instance: Instance, desks: Sequence[int], item: int, post: Post | None, is_dark: bool) -> Room:
     """An item without an area is as large as its desks suggest."""
     area = instance.areas[item] or AREA_PER_DESK * desks[item]
     is_office = instance.areas[item] or not any(instance.areas)
     is_single = bool(is_office) and is_private(area, desks[item])
-    return Room(float(area), desks[item], is_single, bool(instance.areas[item]), post)
+    return Room(float(area), desks[item], is_single, bool(instance.areas[item]), post, is_dark)
 
 
 class _Program(IntegerProgram):

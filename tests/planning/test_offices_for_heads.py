@@ -6,12 +6,15 @@ from itertools import pairwise
 import pytest
 
 import cfd_core
+from cfd_core.formats.tables.places import unused_on_rooms
+from cfd_core.instances import as_instance
 from cfd_core.model.need import default_roles
 from cfd_core.model.project import Agent, Item, Person, Project
 from cfd_core.model.ranks import Post, fit, post_of, post_of_room
 from cfd_core.planning.plan import Plan
 from cfd_core.planning.provision import seat_checks
 from cfd_core.planning.report import PlanReport
+from cfd_core.planning.seats import seat
 
 FACULTY, STUDENTS = ("Faculty Office", 13, 1), ("Grad Student Office", 21, 4)
 
@@ -174,3 +177,42 @@ def test_a_faculty_office_is_too_small_only_by_the_users_own_norm(norm, is_named
     roles = {name: replace(r, area=norm) if r.per_room else r for name, r in project.roles.items()}
     checks = seat_checks(PlanReport(replace(project, roles=roles), Plan("Plan", {"Logic": ("0", "1", "2")})))
     assert any("less than 85%" in text for _, text in checks) == is_named
+
+
+def with_staff(project, **groups):
+    people = tuple(Person(f"{g} {n}", g, role) for g, own in groups.items() for n, role in enumerate(own))
+    project = replace(project, people=people)
+    return replace(project, roles=default_roles(project))
+
+
+def seats_in_all(project):
+    seats = seat(project, as_instance(project), (frozenset(range(len(project.items))),)).by_person
+    return [int(seats[person.name]) for person in project.people]
+
+
+@pytest.mark.parametrize("says", [{"Notes": "no window"}, {"Notes": "Fensterlos"}, {"Window": "no"}])
+def test_an_instructor_has_the_spare_window_office_and_students_their_own_room(says):
+    project = department([FACULTY, ("Faculty Office", 11, 1), ("Shared Office", 16, 2), STUDENTS])
+    items = [replace(v, attributes={**v.attributes, **says}) if v.id == "2" else v for v in project.items]
+    roles = ["Professor", "Senior Instructor", *["Graduate TA"] * 3]
+    project = with_staff(replace(project, items=tuple(items), item_noun="room"), Logic=roles)
+    professor, instructor, *students = seats_in_all(project)
+    assert (professor, instructor) == (0, 1) and set(students) <= {2, 3}
+    assert not unused_on_rooms(project)
+    dark = replace(project, plan=Plan("Plan", {"Logic": ("2",)}, seats={"Logic 0": "2"}))
+    assert list(unused_on_rooms(dark)) == ["2"] * ("Notes" in says)
+
+
+def test_no_student_has_a_faculty_office_while_the_students_room_has_a_desk():
+    project = department([FACULTY, FACULTY, STUDENTS])
+    assert seats_in_all(project)[2:] == [2, 2, 2]
+    assert seats_in_all(with_staff(project, Logic=["Professor", *["Graduate TA"] * 3]))[1:] == [2, 2, 2]
+    assert seats_in_all(with_staff(project, Logic=["Professor", *["Graduate TA"] * 5])).count(2) == 4
+
+
+@pytest.mark.parametrize("office", range(3))
+def test_a_group_without_students_gets_no_room_for_students(office):
+    rooms = [("Office", 21, 4) if v == office else STUDENTS for v in range(3)]
+    project, students = department(rooms, ("Logic", "Vision", "Office")), ["PhD student"] * 3
+    project = with_staff(project, Logic=students, Vision=students, Office=["Clerk"] * 3)
+    assert cfd_core.recommend(project, time_limit=2).allocation["Office"] == [str(office)]

@@ -154,3 +154,14 @@ def test_only_the_best_off_group_gives_up_a_room_to_stand_empty():
     project = with_today(project, {"A": ["0", "1"], "B": ["2", "3"]})
     allocation = recommend(project, time_limit=60).allocation
     assert (allocation["A"], allocation["B"]) == (["0", "1"], ["2"])
+
+
+def test_a_junior_takes_a_vacant_office_for_heads_rather_than_lose_a_room_of_her_own():
+    row = offices((18, 1), (18, 2), (18, 1))
+    kinds = ("Faculty Office", "Office", "Office")
+    rooms = [replace(v, attributes={**v.attributes, "Type": k}) for v, k in zip(row, kinds, strict=True)]
+    project = a_year_later(rooms, {"A": [1, 1], "N": [1]}, {"A0": "1", "A1": "2"})
+    project = with_today(with_heads(project, "N0"), {"A": ["0", "1", "2"]})
+    agents = (replace(agent, pinned=(room,)) for agent, room in zip(project.agents, "02", strict=True))
+    project = replace(project, agents=tuple(agents))
+    assert recommend(project, time_limit=60).seats == {"A0": "1", "A1": "0", "N0": "2"}

@@ -20,7 +20,7 @@ from cfd_core.formats.reading import Reading
 from cfd_core.formats.spatial.kinds import use_of
 from cfd_core.formats.tables import headings, remarks
 from cfd_core.formats.tables.table import Sheet
-from cfd_core.model import ranks
+from cfd_core.model import need, ranks
 from cfd_core.model.edits import distinct_edges
 from cfd_core.model.project import Person, Project
 from cfd_core.planning import pins, wishes
@@ -57,9 +57,14 @@ def is_remark(text: str) -> bool:
 
 
 def unused_on_rooms(project: Project) -> dict[str, str]:
-    """The remarks on rooms that are given out, which neither fix the room nor name its entrance."""
+    """The remarks on rooms that are given out, which neither fix the room nor name its entrance.
+
+    "No window" is used in seating, unless the plan has a head in that room.
+    """
     used = {*_entrances(project), *(c.room for c in _of_rooms(project) if _holds(project, c))}
-    found = room_remarks(project).items()
+    found, seats = room_remarks(project).items(), project.plan.seats if project.plan else {}
+    of_heads = {seats.get(person.name) for person in project.people if ranks.sits_alone(person.role)}
+    used |= {room for room, text in found if re.fullmatch(need.NO_WINDOW, text, re.I)} - of_heads
     return {room: text for room, text in found if room not in used and not project.item_by_id[room].aside}
 
 

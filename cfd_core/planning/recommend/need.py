@@ -90,7 +90,7 @@ def meet_needs(request: Request, budget: Budget) -> Fairness:
         for_heads, plan = request.suitability.secured(instance, needs, level, plan, budget)
         instance = instance.with_rules(*for_heads)
     else:
-        by_post, both = request.suitability.by_post, (request.in_hand, plan)
+        by_post, both = (*request.suitability.by_post, *request.suitability.bans), (request.in_hand, plan)
         instance = instance.with_rules(*(r for r in by_post if all(r.holds(instance, each) for each in both)))
     # Where every need is met, nothing is claimed of other plans.
     scope = request.scope if level < 1 else ()

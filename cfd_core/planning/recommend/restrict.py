@@ -75,7 +75,7 @@ def keep_rooms_for_heads(request: Request, budget: Budget) -> Request:
     if request.in_hand:
         reached = suitability.reached(instance, request.in_hand)
         held = {agent: min(count, reached[agent]) for agent, count in suitability.wanted.items()}
-        suitability = replace(suitability, wanted=held, by_post=(), caps=())
+        suitability = replace(suitability, wanted=held, by_post=(), caps=(), bans=())
     earned, wanted = earned_areas(instance), BAND[0] if request.min_area is None else request.min_area
     starts = (*filter(None, [request.in_hand]), *request.starts)
     if (plan := most_area(instance, earned, wanted, budget.part(0.3), starts).bundles) is None:

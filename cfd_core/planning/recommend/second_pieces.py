@@ -70,7 +70,7 @@ def grant_second_pieces(request: Request, budget: Budget) -> Request:
         higher, split = best(loose, enough, 0.5, *filter(None, [plan]))
         if higher < level + _CLEAR_GAIN or (rules and higher < enough - _CLEAR_GAIN):
             continue
-        by_post, split = Suitability(by_post=suitability.by_post).secured(
+        by_post, split = Suitability(by_post=suitability.by_post, bans=suitability.bans).secured(
             loose, targets, higher, split, budget.part(0.3)
         )
         ruled = ruled.with_rules(*by_post)

@@ -44,7 +44,8 @@ class Suitability:
     If it `is_labelled`, the room list means an office for every head, and the steps are to have one as good,
     and then one of those.
     `by_post` are the rules that other rooms go to the people for whom they are meant. Under the `caps`,
-    no group has more offices for heads than it has heads.
+    no group has more offices for heads than it has heads. Under the `bans`, no group without students has
+    a room that is meant for them.
     """
 
     steps: Mapping[int, Sequence[Seating]] = field(default_factory=dict)
@@ -52,6 +53,7 @@ class Suitability:
     is_labelled: bool = False
     by_post: tuple[Rule, ...] = ()
     caps: tuple[Rule, ...] = ()
+    bans: tuple[Rule, ...] = ()
 
     def reached(self, instance: Instance, plan: Bundles) -> dict[int, int]:
         """How many steps each agent's bundle keeps."""
@@ -74,7 +76,7 @@ class Suitability:
         """The wanted rules that a plan was found to keep with the part `level` of the `areas`, and that plan.
 
         They are tried for all groups at once, then for one by one, and then with fewer steps. The rules
-        `by_post` follow, and the `caps` unless every head has an office that is meant for her.
+        `by_post` and the `bans` follow, and the `caps` unless every head has an office that is meant for her.
         """
         wanted, kept = self.wanted, dict[int, int]()
         order = sorted(wanted, key=wanted.__getitem__)
@@ -99,7 +101,7 @@ class Suitability:
                 kept |= more
         rules: list[Rule] = [*self.rules(kept)]
         caps = () if self.is_labelled and kept == wanted else self.caps
-        for further in (caps, *((rule,) for rule in self.by_post)):
+        for further in (caps, self.bans, *((rule,) for rule in self.by_post)):
             if further and can_keep([*rules, *further]):
                 rules += further
         return rules, plan
@@ -177,8 +179,9 @@ def suitability_of(
     """Heads are wanted to have half of the large rooms at most. Else groups would sprawl to collect them."""
     kinds, norms, steps, wanted = locked_sitters(project, instance), norms_alone(project), {}, {}
     by_post = (*_best_office(project, instance), *_rules_by_post(project, instance))
+    bans = tuple(_bans_on_student_rooms(project, instance))
     if not norms:
-        return Suitability(by_post=by_post)
+        return Suitability(by_post=by_post, bans=bans)
     desks = desks_of(project)
     private = private_rooms(instance, desks)
     meant = private & offices_for_heads(project)
@@ -219,7 +222,7 @@ def suitability_of(
     column, words = tuple(int(v in meant) for v in range(len(desks))), Quantity(None, project.item_noun)
     counts = {instance.agent_index[agent]: len(norms.keys() & names) for agent, names in members.items()}
     caps = tuple(AtMost((a,), count, column, words) for a, count in counts.items() if count < len(meant))
-    return Suitability(steps, {agent: wanted[agent] for agent in steps}, is_labelled, by_post, caps)
+    return Suitability(steps, {agent: wanted[agent] for agent in steps}, is_labelled, by_post, caps, bans)
 
 
 def _best_office(project: Project, instance: Instance) -> Iterator[Rule]:
@@ -239,6 +242,14 @@ def _best_office(project: Project, instance: Instance) -> Iterator[Rule]:
         best = rooms & rooms_from(instance, _ABOUT_AS_LARGE * largest[0])
         column = tuple(int(v in best) for v in range(len(desks)))
         yield AtLeast((agent,), 1, column, Quantity(None, project.item_noun))
+
+
+def _bans_on_student_rooms(project: Project, instance: Instance) -> Iterator[Rule]:
+    meant = room_posts(project)
+    column = tuple(int(meant.get(v) == Post.STUDENT) for v in range(len(instance.items)))
+    with_students = {p.agent for p in project.people if post_of(p.role) == Post.STUDENT}
+    for agent in sorted({p.agent for p in project.people} - with_students) if any(column) else ():
+        yield AtMost((instance.agent_index[agent],), 0, column, Quantity(None, project.item_noun))
 
 
 def _rules_by_post(project: Project, instance: Instance) -> Iterator[Rule]:

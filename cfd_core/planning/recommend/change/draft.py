@@ -28,7 +28,7 @@ from cfd_core.model.instance import Instance
 from cfd_core.model.need import AREA_PER_DESK, NEARLY, desk_part, needs_of, norms_alone, offices_for_heads
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person
-from cfd_core.model.ranks import Rank, is_secretary, rank_of
+from cfd_core.model.ranks import Post, Rank, is_secretary, post_of, rank_of
 from cfd_core.planning.recommend.headcount import offices_of
 from cfd_core.planning.recommend.request import Request
 from cfd_core.planning.recommend.suitability import private_rooms
@@ -341,7 +341,11 @@ def crowded_rooms(request: Request) -> dict[str, Bundle]:
 
 
 def rooms_above_rank(request: Request) -> dict[str, Bundle]:
-    """For each junior who is here today, the offices meant for heads, and singles larger than her head's."""
+    """For each junior who is here today, the offices meant for heads, and singles larger than her head's.
+
+    Whoever sits alone today may have one of the former rather than share, if her group holds it or the
+    newcomers leave no other office vacant. A student may only if she has such an office today.
+    """
     project, instance, today, heads = (
         request.project,
         request.instance,
@@ -359,11 +363,23 @@ def rooms_above_rank(request: Request) -> dict[str, Bundle]:
         if p.name in heads and p.name in homes:
             largest[p.agent] = max(largest.get(p.agent, 0), instance.areas[homes[p.name]])
     meant, singles = offices_for_heads(project), [v for v, desks in enumerate(today.desks) if desks == 1]
-    above = {
-        agent: meant.union(v for v in singles if instance.areas[v] > area) for agent, area in largest.items()
+    larger = {
+        agent: frozenset(v for v in singles if instance.areas[v] > area) for agent, area in largest.items()
     }
+    occupants = Counter(homes.values())
+    vacant = {v for v, flag in enumerate(office_flags(request)) if flag and not occupants[v]} - meant
+    has_others = len(vacant) > sum(p.name not in homes and p.name not in heads for p in project.people)
+
+    def above(person: Person) -> Bundle:
+        home, rooms = homes[person.name], larger.get(person.agent, frozenset())
+        if occupants[home] > 1 or (home not in meant and post_of(person.role) == Post.STUDENT):
+            rooms |= meant
+        elif has_others:
+            rooms |= meant - today.bundles[instance.agent_index[person.agent]]
+        return rooms - {home}
+
     juniors = (p for p in project.people if p.name in homes and p.name not in heads and desk_part(project, p))
-    return {p.name: above.get(p.agent, meant) - {homes[p.name]} for p in juniors}
+    return {p.name: above(p) for p in juniors}
 
 
 def _seat_costs(

@@ -19,7 +19,10 @@ _NO_STAIRS = re.compile(
     r"|(?:needs?|requires?|must be on|near)(?: an?| the)? (?:ground floor|lift|elevator)|ground floor only"
     r"|gehbehinder|keine treppen|geen trappen|mobilité réduite"
 )
-_GROUND_FLOOR = re.compile(r"ground (?:floor|level)|erdgeschoss|ebenerdig")
+_GROUND_FLOOR = re.compile(
+    r"ground (?:floor|level)|erdgescho(?:ss|ß)|ebenerdig|parterre|\b(?:eg|gf|rdc)\b|rez de chaussée"
+    "|begane grond|planta baja|piano terra"
+)
 _OR_LIFT = re.compile(
     r"(?:lift|elevator|aufzug) ?(?:/|or\b|oder\b)|(?:/|\bor|\boder) ?(?:a |an )?(?:lift|elevator|aufzug)"
 )

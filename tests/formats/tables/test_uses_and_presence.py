@@ -239,6 +239,8 @@ def test_with_no_step_free_rooms_a_wheelchair_needs_the_ground_floor_or_a_lift()
     top = replace(project.items[0], id="top", levels=("2",))
     people = staff.read(replace(with_lift, items=(*project.items, top)), text).project.people
     assert [p.needs for p in people] == [{"level": ("0", "1")}, ground, {}]
+    short = upload("Name;Group;Notes\nA;G;Rollstuhl, bitte EG\nB;G;PMR, RDC\nC;G;Rollstuhl, EG oder Aufzug\n")
+    assert [p.needs for p in staff.read(with_lift, short).project.people] == [ground, ground, people[0].needs]
     either = upload("Name,Group,Notes\nA,G,wheelchair - needs elevator/ground floor\n")
     assert staff.read(with_lift, either).project.people[0].needs == {"level": ("0", "1")}
 

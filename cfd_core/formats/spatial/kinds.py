@@ -16,7 +16,7 @@ CORRIDOR, TOILETS, STRUCTURE = "corridor", "toilets", "structure"
 ROOM, UNLISTED = "room", "unlisted space"
 NOT_INDOORS = "shape with no indoor tag"
 UNNAMED, UNNUMBERED = "unnamed space", "space with no number"
-OPEN_AREA, LEFT_OUT = "open area", "other space"
+OPEN_AREA, CAR_PARK, LEFT_OUT = "open area", "car park", "other space"
 ROAD_PARCEL = "road parcel"
 OTHER = "other"
 USES: dict[str, Use] = {
@@ -25,6 +25,7 @@ USES: dict[str, Use] = {
     STAIRS: "stair",
     LIFT: "stair",
     TOILETS: "common",
+    CAR_PARK: "common",
     STRUCTURE: "common",
 }
 """The uses of the kinds that are drawn as backdrop."""
@@ -117,6 +118,7 @@ _OSM_INDOOR = {
     "wall": "structure",
     "column": "structure",
 }
+_PARKING = re.compile("parking|garage|car.?park", re.I)
 _ROAD_LAYER = re.compile(rf"(?<![a-z])(?:{ROADS})(?![a-z])", re.I)
 OF_LAND = re.compile(r"parcel|flurst|(?:id)?dzia[lł]k|(?<![a-z])(?:p?lots?|fields?)(?![a-z])", re.I)
 _STREAMS = re.compile(
@@ -181,6 +183,9 @@ def osm_kind(tags: Attributes) -> str:
     kind = _OSM_INDOOR.get(str(tags.get("indoor")), NOT_INDOORS)
     if kind != NOT_INDOORS and tags.get("amenity") == "toilets":
         return TOILETS
+    # Offices at two ends of a car park are no neighbours, though one can walk across it.
+    if kind == OPEN_AREA and any(_PARKING.search(str(tags.get(key))) for key in ("amenity", "room", "type")):
+        return CAR_PARK
     return _known_category(as_name(tags.get("room") or tags.get("type", ""))) or kind
 
 

@@ -66,3 +66,11 @@ def test_closets_and_halls_are_asked_about_apart():
         ("large room", None, 1),
         ("room", "workplace", 6),
     ]
+
+
+@pytest.mark.parametrize(
+    ("tags", "links"), [({}, 1), ({"type": "underground-parking"}, 0), ({"amenity": "parking"}, 0)]
+)
+def test_an_open_area_links_rooms_unless_it_is_a_car_park(tags, links):
+    project = row_of([{"indoor": "room"}, {"indoor": "area", **tags}, {"indoor": "room"}], [4, 8])
+    assert len(project.items) == 2 and len(project.edges) == links

@@ -19,7 +19,7 @@ from cfd_core.planning.adjust import lock_note
 from cfd_core.planning.cuts.edits import worth_cutting
 from cfd_core.planning.payments import Account, Settlement, too_dear_note
 from cfd_core.planning.plan import FEW_MOVES, RECOMMENDED
-from cfd_core.planning.walks import interruptions
+from cfd_core.planning.walks import NEAR, interruptions, usual_walk
 from cfd_core.planning.wishes import nobody_wished
 from cfd_core.rules.payment import why_no_payments
 from cfd_core.rules.seating import ANY_NUMBER, Seating
@@ -258,7 +258,9 @@ def checks(report: PlanReport) -> Iterator[Check]:
         yield False, f"Nobody does {listing(left)}."
     elif report.valid:
         houses_people = report.by_need_alone and project.people
-        is_split = houses_people and (any(row.pieces > 1 for row in report.rows) or _interrupted(report))
+        is_split = houses_people and (
+            any(row.pieces > 1 for row in report.rows) or _far_apart(report) or _interrupted(report)
+        )
         yield None if is_split else True, " ".join(_shape(report))
     if report.settlement and left:
         goes = f"{counted(len(left), project.item_noun)} {'goes' if len(left) == 1 else 'go'}"
@@ -327,6 +329,12 @@ def _desks(report: PlanReport) -> Iterator[Check]:
             yield True, f"{who} has a desk{when}."
 
 
+def _far_apart(report: PlanReport) -> list[str]:
+    """The agents on several levels whose farthest walk is long, and longer than their area calls for."""
+    spread = (row for row in report.rows if len(row.levels) > 1)
+    return [row.agent for row in spread if (row.walk or 0) > max(NEAR, usual_walk(row.area or 0))]
+
+
 def _interrupted(report: PlanReport) -> dict[str, list[int]]:
     """Each agent whose rooms have those of others between them, with these rooms."""
     found = zip(report.rows, interruptions(report.project, report.instance, report.bundles), strict=True)
@@ -358,6 +366,8 @@ def _shape(report: PlanReport) -> Iterator[str]:
             yield f"Not every {group} lies together: {listing(places)}."
             if report.origin.split and not report.origin.from_today and _stands(report):
                 yield "No plan with fewer places was found that has fitting rooms for all."
+        elif far := _far_apart(report):
+            yield f"The {plural(noun)} of each {group} are linked, but those of {listing(far)} lie far apart."
         elif interrupted := _interrupted(report):
             yield f"The {plural(noun)} of each {group} lie close together, but not all side by side."
             between = [
@@ -423,7 +433,7 @@ def _proportionality(report: PlanReport) -> Check:
     if not beyond:
         return True, f"Fair enough: the {fact}, which is within the tolerance of {percent(tolerance)}."
     by = f" by over {percent(tolerance)}" if tolerance else ""
-    others = f"; {beyond} {'exceed it' if chores else 'fall short'}{by} in all" if beyond > 1 else ""
+    others = f". In all, {beyond} {'exceed it' if chores else 'fall short'}{by}" if beyond > 1 else ""
     return False, f"The {fact}{others}."
 
 

@@ -25,6 +25,8 @@ STAIR_METRES = 15
 """What one flight of stairs counts for."""
 FEW_STEPS = 25
 """In metres from middle to middle. That is two rooms with some 10 m of corridor between their doors."""
+NEAR = 60
+"""In metres. Rooms with no longer walk between them are near each other; undrawn ones, if on one level."""
 _SHORT_WALK, _WALK_PER_SIDE = 40, 3.5
 """In metres, and in sides of a square of the group's area."""
 _OTHER_BUILDING = 500

@@ -577,3 +577,14 @@ def test_a_room_without_desks_does_not_make_up_a_need_where_offices_can(flip):
     project = staffed([rooms], {"A": [1, 1]})
     given = recommend(project, time_limit=60).allocation["A"]
     assert all(project.item_by_id[v].attributes["desks"] for v in given)
+
+
+@pytest.mark.parametrize(("upstairs", "is_near"), [(8, True), (80, False)])
+def test_rooms_far_apart_on_two_levels_are_not_said_to_lie_together(upstairs, is_near):
+    row = corridor([18] * 21)
+    rooms = [replace(row[0], levels=("0",)), replace(row[upstairs // 4], levels=("1",))]
+    between = replace(row[19], id="hall", levels=("0",), use="common")
+    project = staffed([rooms if is_near else [rooms[0], between, rooms[1]]], {"A": [1, 1]})
+    checks = PlanReport(project, Plan("Plan", {"A": tuple(room.id for room in rooms)})).checks
+    ((is_ticked, text),) = (check for check in checks if "more than one level" in check[1])
+    assert (is_ticked, "those of A lie far apart" in text) == ((True, False) if is_near else (None, True))

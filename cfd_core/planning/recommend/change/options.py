@@ -19,9 +19,8 @@ from cfd_core.planning.plan import with_alternative
 from cfd_core.planning.recommend.change import fit
 from cfd_core.planning.recommend.origin import answer_to
 from cfd_core.planning.recommend.request import Request
+from cfd_core.planning.walks import NEAR
 
-NEAR = 60
-"""In metres. Rooms with no longer walk between them are near each other; undrawn ones, if on one level."""
 _HEAD = 3
 """A head who moves counts as so many people."""
 _FIRST_PART = 0.55

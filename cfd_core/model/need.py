@@ -12,6 +12,7 @@ from typing import NamedTuple
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Item, Person, Project, Role
 from cfd_core.model.ranks import Post, Rank, post_of, post_of_room, rank_of, sits_alone
+from cfd_core.model.storeys import height
 
 DESK_HEADINGS = (
     "(?:(?:number|no) of |anzahl )?(?:desks?|workplaces|(?:work ?)?stations|seats|(?:arbeits)?plätze)"
@@ -99,6 +100,14 @@ def is_windowless(item: Item) -> bool:
         if re.fullmatch(r"(?:(?:number|no) of )?windows?\??|fenster", name.strip(), re.I)
         else re.search(NO_WINDOW, str(cell), re.I)
         for name, cell in item.attributes.items()
+    )
+
+
+def dark_rooms(project: Project) -> frozenset[int]:
+    """The divided items that have no window or lie below ground."""
+    rooms = enumerate(project.divided)
+    return frozenset(
+        v for v, item in rooms if is_windowless(item) or (item.levels and height(item.levels[0]) < 0)
     )
 
 

@@ -33,7 +33,7 @@ class Room(NamedTuple):
     is_private: bool
     is_measured: bool
     post: Post | None = None
-    is_windowless: bool = False
+    is_dark: bool = False
 
 
 class Privacy(NamedTuple):

@@ -60,7 +60,7 @@ def seat_by_rank(
         suits, area = fit(rooms[room].post, posts[name]), rooms[room].area
         if rooms[room].post != Post.STUDENT and name not in students and kinds[name].per_room != 1:
             suits = max(0, suits)
-        return suits, area >= least(name) and not rooms[room].is_windowless, area
+        return suits, area >= least(name) and not rooms[room].is_dark, area
 
     def move(name: str, room: int) -> None:
         inside[seats[name]].remove(name)
@@ -98,7 +98,7 @@ def seat_by_rank(
                 ):
                     return room
             elif not holders and fits(name, room):
-                gains_window = rooms[own].is_windowless and standing(name, room)[:2] > standing(name, own)[:2]
+                gains_window = rooms[own].is_dark and standing(name, room)[:2] > standing(name, own)[:2]
                 if mates or (gains_window and name not in students):
                     return room
         return None

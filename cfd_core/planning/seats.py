@@ -19,7 +19,7 @@ import numpy as np
 from cfd_core.model.allocation import Bundles, bundles_of
 from cfd_core.model.graph import Neighbours, distances, neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import AREA_PER_DESK, is_windowless, room_posts, usual_role
+from cfd_core.model.need import AREA_PER_DESK, dark_rooms, room_posts, usual_role
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person, Plan, Project
 from cfd_core.model.ranks import Post, fit, is_secretary, post_of, rank_of
@@ -101,7 +101,7 @@ def seat(
     by_role = {role: privacy_of(role) for role in {person.role for person in people}}
     privacy = {person.name: by_role[person.role] for person in people}
     labs = {v for v, item in enumerate(project.divided) if item.use == "lab"}
-    dark = {v for v, item in enumerate(project.divided) if is_windowless(item)}
+    dark = dark_rooms(project)
     meant, posts = room_posts(project), {person.name: post_of(person.role) for person in people}
     has_desks = desk_attribute(project) is not None
     rooms: dict[str, int] = {}
@@ -151,7 +151,14 @@ def seat(
                 settle_in(
                     rooms, free - {p.name for p in heads}, offices, kinds, norms, privacy, posts, walks, near
                 )
-                seat_by_rank(rooms, untied, offices, singles, kinds, norms)
+                # No senior's claim takes a secretary off her head's level.
+                level = frozenset(v for v in offices if levels[v] == levels[rooms[head.name]])
+                staying = {
+                    name: kinds[name]._replace(items=level & (kinds[name].items or level))
+                    for name in secretaries
+                    if rooms.get(name) in level
+                }
+                seat_by_rank(rooms, untied, offices, singles, kinds | staying, norms)
 
     named = {p.name: instance.items[rooms[p.name]] for p in people if p.name in rooms}
     return Seats(

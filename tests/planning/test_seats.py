@@ -249,3 +249,12 @@ def test_where_professors_may_share_one_of_them_still_has_the_single_room():
     people = [Person(f"P{n}", "A", role) for n, role in enumerate(["Postdoc", *["Professor"] * 3])]
     project = replace(corridor([{"desks": 1}, {"desks": 4}], people), roles={})
     assert seat(project, as_instance(project), (frozenset((0, 1)),)).by_person["P0"] == "v1"
+
+
+def test_a_head_sits_above_ground_with_her_secretary_though_the_basement_is_roomier():
+    people = [Person(role, "A", role) for role in ("Professor", "Secretary", "Postdoc")]
+    project = corridor([{"desks": 1}] * 3, people)
+    rooms = zip(project.items, (24, 20, 19), ("-1", "0", "0"), strict=True)
+    project = replace(project, items=tuple(replace(v, area=a, levels=(level,)) for v, a, level in rooms))
+    seats = seat(project, as_instance(project), (frozenset(range(3)),)).by_person
+    assert seats == {"Postdoc": "v0", "Professor": "v1", "Secretary": "v2"}

@@ -30,7 +30,7 @@ def area_scope(level: Fraction, noun: str, most: Fraction | None = None) -> str:
 
 
 def heads_scope(noun: str) -> str:
-    return f"Those who sit alone by role keep {plural(noun)} of the sizes that were found for them."
+    return f"Those who sit alone by role keep {plural(noun)} as good as those found for them."
 
 
 def headcount_scope(noun: str) -> str:
@@ -72,6 +72,10 @@ def labs_scope(noun: str, exempt: Sequence[str] = ()) -> str:
 
 def near_need_scope(level: Fraction, noun: str) -> str:
     return f"Each {noun} has at least {percent(level)} of the area needed, or as much as today."
+
+
+def squeeze_scope(level: Fraction, noun: str) -> str:
+    return f"Each {noun} keeps {percent(level)} of its due or of the area it uses, if such a plan was found."
 
 
 def buildings_scope(agents: Sequence[str], homes: Sequence[str]) -> str:

@@ -302,3 +302,22 @@ def test_a_lack_of_area_is_not_blamed_on_a_building_that_has_enough():
     result = recommend(project, time_limit=60)
     assert result.allocation["N"] == ["1"] and not result.moved
     assert "No plan within the conditions of the search meets every need for area." in result.reason
+
+
+def test_without_norms_no_move_is_saved_by_squeezing_a_group_below_its_due():
+    """Clearing A's large room moves one person, and leaves A 60% of its due. Each room of B holds two."""
+    rooms = offices((40, 2), *[(10, 2)] * 5, *[(30, 3)] * 3)
+    today = {f"A{n}": str(min(n, 5)) for n in range(7)} | {f"B{n}": str(6 + n // 2) for n in range(6)}
+    project = replace(a_year_later(rooms, {"A": [1] * 7, "B": [1] * 6, "N": [1] * 2}, today), roles={})
+    project = replace(project, pieces=1)
+    result = recommend(project, time_limit=60)
+    assert "0" in result.allocation["A"] and len(result.moved) == 2
+    assert claims.squeeze_scope(Fraction(9, 10), "group") in result.scope
+
+
+@pytest.mark.parametrize("dark", ["0", "1"])
+def test_a_head_who_must_move_is_not_sent_to_the_basement(dark):
+    rooms = [replace(v, levels=("-1" if v.id == dark else "0",)) for v in offices((20, 1), (20, 1), (20, 1))]
+    project = with_heads(a_year_later(rooms, {"A": [1], "N": [1]}, {"A0": "2"}), "A0")
+    project = change_agent(project, "N", pinned=("2",))
+    assert recommend(project, time_limit=60).seats["A0"] != dark

@@ -21,6 +21,7 @@ from cfd_core.model.ranks import fit, post_of
 from cfd_core.model.rule import Rule
 from cfd_core.planning.adjust import with_locks
 from cfd_core.planning.compactness import AWAY, BLOCK_ON_ONE_LEVEL, CHANGE, Site, site_of
+from cfd_core.planning.minimum_area import earned_areas
 from cfd_core.planning.plan import DEFAULT_TOLERANCE
 from cfd_core.planning.recommend.suitability import Suitability, suitability_of
 from cfd_core.rules.items import Forbidden
@@ -82,6 +83,17 @@ class Request:
         """The labs that count toward nobody's share. They are given only for a rule, a desk or a bridge."""
         labs = (v for v, item in enumerate(self.project.divided) if item.use == "lab" and not self.amounts)
         return frozenset(v for v in labs if self.needs or not any(row[v] for row in self.instance.values))
+
+    @cached_property
+    def areas_kept(self) -> tuple[Number, ...]:
+        """Without norms, what a change should leave each agent: her due, or the rooms that she uses today.
+
+        It is empty under a limit on moves, within which the fairest plan is sought anyway.
+        """
+        if self.today is None or self.needs or self.max_people is not None:
+            return ()
+        rows = zip(self.today.groups, earned_areas(self.instance), strict=True)
+        return tuple(min(due, self.instance.area(frozenset(group.losses))) for group, due in rows)
 
     def bans_on(self, labs: Bundle) -> tuple[Forbidden, ...]:
         """Nobody gets these `labs`, except an agent with a rule that all other items cannot keep."""

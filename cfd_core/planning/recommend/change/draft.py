@@ -25,7 +25,15 @@ from cfd_core.model.allocation import NOBODY, Bundle, Bundles, from_owners, to_o
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import Neighbours, distances
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import AREA_PER_DESK, NEARLY, desk_part, needs_of, norms_alone, offices_for_heads
+from cfd_core.model.need import (
+    AREA_PER_DESK,
+    NEARLY,
+    dark_rooms,
+    desk_part,
+    needs_of,
+    norms_alone,
+    offices_for_heads,
+)
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person
 from cfd_core.model.ranks import Post, Rank, is_secretary, post_of, rank_of
@@ -247,12 +255,13 @@ def _metres_by_links(neighbours: Neighbours) -> np.ndarray:
 def _wanted_areas(request: Request) -> list[float]:
     """Each agent's need, or if that is less, her area of today and the norms of her newcomers.
 
-    A new group wants no greater part of its need than the median group has today.
+    A new group wants no greater part of its need than the median group has today. Without norms, these are
+    the areas that a change should leave.
     """
     project, today = request.project, request.today
     assert today is not None
     if not request.needs:
-        return [0.0] * len(today.bundles)
+        return [float(area) for area in request.areas_kept] or [0.0] * len(today.bundles)
     settled = tuple(p for p in project.people if p.today)
     before = needs_of(replace(project, people=settled))
     staffed, wanted = {p.agent for p in settled}, []
@@ -394,6 +403,7 @@ def _seat_costs(
     areas, items = np.array(instance.areas, float), np.arange(len(instance.items))
     is_private = np.isin(items, list(private_rooms(instance, today.desks)))
     is_meant = np.isin(items, list(offices_for_heads(request.project)))
+    is_dark = np.isin(items, list(dark_rooms(request.project)))
     crowded, above_rank = crowded_rooms(request), rooms_above_rank(request)
     homes = (instance.item_index.get(p.today or "") for p in people if p.name in norms)
     usual = math.floor(median_high([areas[v] for v in homes if v is not None] or [BANNED]))
@@ -408,6 +418,8 @@ def _seat_costs(
             if home is not None and areas[home]:
                 costs += _SMALLER * np.maximum(0, 1 - areas / areas[home])
                 costs += _CHIEF_MOVES if rank_of(person.role) <= Rank.VICE_PRESIDENT else 0
+            if home is not None and not is_dark[home]:
+                costs[is_dark] += _SMALL_FOR_OLD
             if is_meant.any() and (home is None or is_meant[home]):
                 seniority = max(0, Rank.JUNIOR_HEAD - rank_of(person.role))
                 lack = seniority + (_SMALL_FOR_NEW if home is None else _SMALL_FOR_OLD)

@@ -18,7 +18,7 @@ from cfd_core.model.allocation import Bundle, Bundles, item_names
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import NEARLY, norms_alone, offices_for_heads
+from cfd_core.model.need import NEARLY, dark_rooms, norms_alone, offices_for_heads
 from cfd_core.model.numbers import Number
 from cfd_core.model.ranks import Rank, rank_of
 from cfd_core.model.rule import Rule
@@ -127,12 +127,13 @@ def most_fitting(request: Request, first: Restricted, budget: Budget) -> Restric
 
 
 def _is_harsh(request: Request, plan: Bundles) -> bool:
-    """Whether `plan` packs a group into far too few offices, or takes the room of a chair or higher."""
+    """Whether `plan` leaves a group far too few offices or too little area, or takes a chair's room."""
     instance = request.instance
+    rules = (*_enough_offices(request, None).rules, *_not_squeezed(request, None).rules)
     chiefs = (p for p in request.project.people if rank_of(p.role) <= Rank.VICE_PRESIDENT)
     homes = ((instance.agent_index[p.agent], instance.item_index.get(p.today or "")) for p in chiefs)
     return any(v is not None and v not in plan[agent] for agent, v in homes) or not all(
-        rule.holds(instance, plan) for rule in _enough_offices(request, None).rules
+        rule.holds(instance, plan) for rule in rules
     )
 
 
@@ -144,6 +145,7 @@ def _restrictions(request: Request, draft: Draft | None, in_full: bool) -> list[
         found += [_enough_offices(request, plan), _no_crowding(request, draft), _by_rank(request, draft)]
         found += [_short_walks(request, plan), _few_blocks(request, plan), _heads_stay(request, draft)]
         found += [_newcomers_close(request, plan)] if plan or request.together else []
+        found += [_not_squeezed(request, plan)]
     return [each for each in found if each.rules or each.rooms]
 
 
@@ -172,6 +174,17 @@ def _near_need(request: Request, plan: Bundles | None = None) -> Restriction:
     return Restriction(claims.near_need_scope(level, request.project.agent_noun), rules)
 
 
+def _not_squeezed(request: Request, plan: Bundles | None) -> Restriction:
+    """Without norms, no move is saved by taking a group that is here far below its due."""
+    areas = [LEAST_OF_NEED * area for area in request.areas_kept] if may_draft(request) else []
+    if plan:
+        areas = [
+            min(area, Fraction(request.instance.area(own))) for area, own in zip(areas, plan, strict=False)
+        ]
+    rules = tuple(AtLeast((agent,), least) for agent, least in enumerate(areas) if least)
+    return Restriction(claims.squeeze_scope(LEAST_OF_NEED, request.project.agent_noun), rules)
+
+
 def _enough_offices(request: Request, plan: Bundles | None) -> Restriction:
     """Until a draft shows what can be had for few moves, only a great lack is ruled out."""
     flags, rules = office_flags(request), []
@@ -186,12 +199,15 @@ def _enough_offices(request: Request, plan: Bundles | None) -> Restriction:
 
 
 def _rooms_for_heads(request: Request, draft: Draft | None) -> Restriction:
-    """A private office near her norm, or as good as today's. Without norms, only a large room is kept."""
+    """A private office near her norm, or as good as today's. Without norms, only a large room is kept.
+
+    One who has daylight today keeps it.
+    """
     instance, project, today = request.instance, request.project, request.today
     assert today is not None
     private, norms, wanted = private_rooms(instance, today.desks), norms_alone(project), {}
     seats = frozenset(v for v, count in enumerate(today.desks) if count)
-    meant = offices_for_heads(project)
+    meant, dark = offices_for_heads(project), dark_rooms(project)
 
     @cache
     def fitting(least: Number, is_private: bool) -> Bundle:
@@ -206,6 +222,8 @@ def _rooms_for_heads(request: Request, draft: Draft | None) -> Restriction:
             rooms = fitting(least, bool(request.needs) and private.issuperset(own))
             if meant.issuperset(own):
                 rooms = rooms & meant or rooms
+            if home is not None and dark.isdisjoint(own):
+                rooms = rooms - dark or rooms
             if rooms and not seats <= rooms:
                 wanted[person.name] = rooms
     return Restriction(claims.heads_scope(project.item_noun), rooms=wanted)

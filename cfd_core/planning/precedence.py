@@ -80,6 +80,9 @@ def seat_by_rank(
 
     def claim(name: str) -> int | None:
         own, mates = seats[name], inside[seats[name]] - {name}
+        has_student_desk = name in students and any(
+            v == own or fits(name, v, inside[v]) for v in for_students
+        )
         for room in sorted(sorted(singles), key=partial(standing, name), reverse=True):
             area, holders = rooms[room].area, inside[room]
             if (
@@ -88,7 +91,7 @@ def seat_by_rank(
                 else own in singles and standing(name, room) <= standing(name, own)
             ):
                 continue
-            if name in students and own in for_students and standing(name, room)[0] < 0:
+            if has_student_desk and standing(name, room)[0] < 0:
                 continue
             is_over_students = rooms[room].desks == 1 and name not in students and holders <= students
             if holders and (is_over_students or (len(holders) == 1 and (not mates or kinds[name].part == 1))):

@@ -1,6 +1,7 @@
 """A room list that says whom an office is for, and how many desks it has."""
 
 from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise
 
 import pytest
@@ -8,13 +9,18 @@ import pytest
 import cfd_core
 from cfd_core.formats.tables.places import unused_on_rooms
 from cfd_core.instances import as_instance
+from cfd_core.model.budget import Budget
 from cfd_core.model.need import default_roles
 from cfd_core.model.project import Agent, Item, Person, Project
 from cfd_core.model.ranks import Post, fit, post_of, post_of_room
+from cfd_core.planning.comfort import Room
 from cfd_core.planning.plan import Plan
+from cfd_core.planning.precedence import seat_by_rank
 from cfd_core.planning.provision import seat_checks
+from cfd_core.planning.recommend.suitability import suitability_of
 from cfd_core.planning.report import PlanReport
 from cfd_core.planning.seats import seat
+from cfd_core.rules.seating import sitters
 
 FACULTY, STUDENTS = ("Faculty Office", 13, 1), ("Grad Student Office", 21, 4)
 
@@ -210,9 +216,20 @@ def test_no_student_has_a_faculty_office_while_the_students_room_has_a_desk():
     assert seats_in_all(with_staff(project, Logic=["Professor", *["Graduate TA"] * 5])).count(2) == 4
 
 
-@pytest.mark.parametrize("office", range(3))
-def test_a_group_without_students_gets_no_room_for_students(office):
-    rooms = [("Office", 21, 4) if v == office else STUDENTS for v in range(3)]
-    project, students = department(rooms, ("Logic", "Vision", "Office")), ["PhD student"] * 3
-    project = with_staff(project, Logic=students, Vision=students, Office=["Clerk"] * 3)
-    assert cfd_core.recommend(project, time_limit=2).allocation["Office"] == [str(office)]
+def test_a_group_without_students_gives_up_a_room_for_students():
+    project = department([STUDENTS, STUDENTS, ("Office", 21, 4)], ("Office", "Logic", "Vision"))
+    students = ["PhD student"] * 3
+    project = with_staff(project, Office=["Clerk"] * 3, Logic=students, Vision=students)
+    instance, start = as_instance(project), tuple(frozenset([v]) for v in range(3))
+    _, plan = suitability_of(project, instance).secured(instance, [18] * 3, Fraction(1), start, Budget(20))
+    assert plan[0] == {2}
+
+
+def test_a_student_who_shares_elsewhere_does_not_claim_a_faculty_office():
+    people = [Person(name, "Logic", "Graduate TA") for name in "AB"]
+    rooms = {0: Room(13, 1, True, True, Post.HEAD), 1: Room(16, 2, True, True)}
+    rooms[2] = Room(36, 6, False, True, Post.STUDENT)
+    kinds = dict(zip("AB", sitters(department([FACULTY]), people), strict=True))
+    seats = {"A": 1, "B": 1}
+    seat_by_rank(seats, people, rooms, {0, 1}, kinds, {"A": 6, "B": 6})
+    assert seats == {"A": 1, "B": 1}

@@ -224,8 +224,9 @@ def _of_room_data(pending: Pending, table: Upload, drawing: DeltaGenerator, side
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(f"**{plain(joined.notes[0])}**", width="stretch")
                 if st.button("Add", type="primary", key="import-open"):
+                    only_people = joined.project.items == state.project().items and joined.project.people
                     state.update(joined.project)
-                    _leave(pending)
+                    _leave(pending, "Divide" if only_people else "Graph")
         _guesses(pending, pending.offered("join"), "Columns, units and encoding", problem)
         if joined and not problem:
             _notes(joined.project, joined.notes[1:])

@@ -13,6 +13,7 @@ from cfd_core.cli import main
 from cfd_core.errors import InputError
 from cfd_core.instances import as_instance
 from cfd_core.model.budget import Budget
+from cfd_core.model.project import Role
 from cfd_core.planning.alternative import Housing, Outcome, options, take_alternative
 from cfd_core.planning.decision import Decision
 from cfd_core.planning.occupancy import with_today
@@ -165,3 +166,17 @@ def test_a_junior_takes_a_vacant_office_for_heads_rather_than_lose_a_room_of_her
     agents = (replace(agent, pinned=(room,)) for agent, room in zip(project.agents, "02", strict=True))
     project = replace(project, agents=tuple(agents))
     assert recommend(project, time_limit=60).seats == {"A0": "1", "A1": "0", "N0": "2"}
+
+
+@pytest.mark.parametrize("dark", "02")
+def test_a_senior_who_must_move_keeps_daylight(dark):
+    row = offices(*[(18, 1)] * 3)
+    row = [replace(v, attributes={**v.attributes, "Window": "no" if v.id == dark else "yes"}) for v in row]
+    project = with_heads(a_year_later(row, {"A": [1], "N": [1]}, {"A0": "1"}), "N0")
+    project = replace(
+        project,
+        people=(replace(project.people[0], role="Lecturer"), project.people[1]),
+        roles={**project.roles, "Lecturer": Role(area=12)},
+        agents=(project.agents[0], replace(project.agents[1], pinned=("1",))),
+    )
+    assert recommend(project, time_limit=60).seats["A0"] == str(2 - int(dark))

@@ -331,10 +331,14 @@ def _is_senior(request: Request, person: Person) -> bool:
 
 
 def crowded_rooms(request: Request) -> dict[str, Bundle]:
-    """The rooms with too many desks for each who sits alone today or has a higher norm, but is no head."""
+    """The rooms with too many desks for each who sits alone today or has a higher norm, but is no head.
+
+    A senior with daylight today keeps that too.
+    """
     project, today, heads = request.project, request.today, norms_alone(request.project)
     assert today is not None
     occupants, crowded = Counter(person.today for person in project.people), {}
+    dark = dark_rooms(project)
 
     @cache
     def beyond(most: int) -> Bundle:
@@ -346,6 +350,8 @@ def crowded_rooms(request: Request) -> dict[str, Bundle]:
             continue
         if occupants[person.today] == 1 or _is_senior(request, person):
             crowded[person.name] = beyond(max(_FEW_DESKS, today.desks[home]))
+        if _is_senior(request, person) and home not in dark:
+            crowded[person.name] |= dark
     return crowded
 
 

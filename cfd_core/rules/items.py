@@ -45,7 +45,7 @@ class Pinned(ItemRule):
         return Witness(text, self.agents, missing)
 
     def phrase(self, instance: Instance) -> str:
-        verb = {"locked": "is locked to", "lab": "keeps the lab"}.get(str(self.source), "is pinned to")
+        verb = {"locked": "is locked to", "lab": "keeps the lab"}.get(str(self.source), "must have")
         return f"{self.who(instance)} {verb} {_named(instance, self.items, 20)}"
 
     def encode(self, constraints: Constraints) -> None:

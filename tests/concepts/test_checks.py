@@ -72,7 +72,4 @@ def test_a_malformed_allocation_is_an_input_error(allocation):
 def test_a_pin_between_two_others_is_named():
     result = cfd_core.solve(case("rules-clash"), "nash")
     assert result.allocation is None
-    assert (
-        "Agent 1 is pinned to v1 and v3, but Agent 2 is pinned to v2, which lies between them"
-        in result.reason
-    )
+    assert "Agent 1 must have v1 and v3, but Agent 2 must have v2, which lies between them" in result.reason

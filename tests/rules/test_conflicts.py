@@ -140,7 +140,7 @@ def test_a_conflict_is_proven_whatever_unrelated_rules_there_are():
     walled = edits.change_agent(edits.change_agent(walled, "A", pinned=("v0", "v9")), "B", pinned=("v5",))
     assert not any(obstacles(as_instance(walled)))
     assert find_conflict(as_instance(walled), Budget(300)).text == (
-        "A is pinned to v0 and v9, but B is pinned to v5, which lies between them."
+        "A must have v0 and v9, but B must have v5, which lies between them."
     )
 
 

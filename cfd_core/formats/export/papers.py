@@ -48,7 +48,7 @@ _LOWEST_OVERVIEW, _HIGHEST_OVERVIEW = 230, 520
 _OVERVIEW_OF_LOTS = 400
 _MOST_NAMED_IN_OVERVIEW = 8
 _MOST_RULES_ON_FIRST_PAGE = 6
-_HYPHENATED = re.compile(r"\b(\w{1,10}(?:-\w{1,10}){1,3})\b")
+_HYPHENATED = re.compile(r"\b([\w./]{1,10}(?:-[\w./]{1,10}){1,3})\b")
 _UNBROKEN = Markup('<span class="unbroken">{}</span>')
 
 # Escaping is on for everything. Only the pictures, which `to_svg` has escaped, are marked safe.

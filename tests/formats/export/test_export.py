@@ -634,3 +634,9 @@ def test_a_level_on_which_nothing_is_divided_gets_no_picture():
     items = tuple(item.with_use("common") if item.levels == top else item for item in project.items)
     page = export(replace(project, items=items), Plan("Plan", {project.agents[0].name: ("1.00",)}), ".html")
     assert page.count(b"<figcaption>") == 5
+
+
+def test_a_room_number_with_dots_stays_on_one_line():
+    project = Project(items=(Item("G-2.U.22/23"),), agents=(Agent("A", {"G-2.U.22/23": 1}),))
+    page = export(project, Plan("Plan", {"A": ("G-2.U.22/23",)}), ".html").decode()
+    assert '<span class="unbroken">G-2.U.22/23</span>' in page

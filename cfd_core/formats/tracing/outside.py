@@ -24,7 +24,7 @@ _VAST = 20
 
 def removed(rooms: list[Room], floor: Floor, metres: float) -> list[Room]:
     """The building is where the room numbers are. Outside it lie a corridor or a vast space that is mostly
-    beyond their reach, whatever stands far apart, and a low box that touches nothing else."""
+    beyond their reach, a margin, whatever stands far apart, and a low box that touches nothing else."""
     shapes = shapely.make_valid(scaled([room.shape for room in rooms], metres))
     usual = [one for one in floor.labels if one.is_usual or one.is_listed]
     numbers, points = {one.number for one in usual}, as_points(labels.places(usual) * metres)
@@ -42,6 +42,8 @@ def removed(rooms: list[Room], floor: Floor, metres: float) -> list[Room]:
     is_open &= ~is_sure & [one.kind != ROOM or one.is_odd or not use_of(one.naming.name) for one in rooms]
     kept = ~is_open
     kept[is_open] = shapely.area(shapes[is_open] & around.convex_hull) > areas[is_open] / 2
+    hinges = as_points(np.array([swing.hinge for swing in floor.swings], dtype=complex) * metres)
+    kept[is_open] &= ~_are_margins(shapes[is_open], shapes[is_sure], hinges)
     kept[kept] = _reached(shapes[kept], [*shapes[kept & is_room], *points], BETWEEN_PLANS)
 
     is_box = np.array(
@@ -51,6 +53,18 @@ def removed(rooms: list[Room], floor: Floor, metres: float) -> list[Room]:
     between = around.buffer(-_REACH, join_style="mitre")
     kept[kept] = _reached(shapes[kept], [between, *shapes[kept & ~is_box]], THICKEST_WALL)
     return list(compress(rooms, kept))
+
+
+def _are_margins(shapes: np.ndarray, rooms: np.ndarray, hinges: np.ndarray) -> np.ndarray:
+    """A strip beside the building is no corridor if the rooms have their doors elsewhere."""
+
+    def beside(others: np.ndarray) -> np.ndarray:
+        near = shapely.STRtree(others).query(shapes, "dwithin", distance=THICKEST_WALL)[0]
+        return np.bincount(near, minlength=len(shapes))
+
+    hull = shapely.union_all(shapely.convex_hull(rooms)).convex_hull
+    is_outside = shapely.area(shapes & hull) < shapely.area(shapes) / 10
+    return is_outside & (len(hinges) >= len(rooms)) & (4 * beside(hinges) < beside(rooms))
 
 
 def _reached(shapes: np.ndarray, starts: Sequence[shapely.Geometry], gap: float) -> np.ndarray:

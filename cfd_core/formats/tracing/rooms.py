@@ -32,6 +32,7 @@ from cfd_core.formats.tracing.walls import walls_of
 
 _SMALLEST_ROOM = 5
 _STAIR_WIDTH = 2.4
+_LARGEST_LANDING = 15
 _ON_STEPS = ("up", "dn", "down", "вверх", "вниз")
 
 
@@ -97,20 +98,24 @@ def rooms_of(floor: Floor, scale: float) -> Found | None:
 
 
 def with_symbols(floor: Floor, rooms: Sequence[Room], scale: float) -> list[Room]:
-    """A space with treads is a stair, unless it is listed or its name tells another use."""
+    """A space with treads is a stair, as is a landing marked "up", unless it is listed or has another use."""
     lines = [stroke.points * scale for stroke in floor.drawing.strokes]
     shapes, treads = (
         scaled([room.shape for room in rooms], scale),
         symbols.treads_among(segments_of(lines, 0.02)),
     )
     are_odd = symbols.have_fixtures(shapes, lines)
-    found = []
-    for room, has_treads, is_odd in zip(rooms, symbols.are_stairs(shapes, treads), are_odd, strict=True):
+    flights, found = symbols.flights(treads), []
+    rows = zip(rooms, shapes, symbols.are_stairs(shapes, treads), are_odd, strict=True)
+    for room, shape, has_treads, is_odd in rows:
         is_known = labels.key(room.naming.number) in floor.listed or use_of(room.naming.name)
-        kind = STAIRS if has_treads and not is_known else room.kind
-        has_steps = room.naming.name.casefold() in _ON_STEPS
+        words = room.naming.name.casefold().split()
+        has_steps = bool(words) and all(word in _ON_STEPS for word in words)
+        is_small = shape.area < _LARGEST_LANDING
+        is_landing = has_steps and is_small and shapely.dwithin(flights, shape, THICKEST_WALL).any()
+        kind = STAIRS if (has_treads or is_landing) and not is_known else room.kind
         found.append(room._replace(kind=kind, is_odd=room.is_odd or is_odd or has_steps))
-    return _with_open_stairs(floor, found, scaled(symbols.flights(treads), 1 / scale), scale)
+    return _with_open_stairs(floor, found, scaled(flights, 1 / scale), scale)
 
 
 def _with_open_stairs(floor: Floor, rooms: list[Room], flights: np.ndarray, scale: float) -> list[Room]:

@@ -114,3 +114,20 @@ def test_an_area_is_no_room_number(words, area):
 def test_a_figure_with_decimals_is_no_whole_number_but_a_mezzanine_has_rooms():
     assert not readings.matched([[Word("10,26", 0, 3, 1, True)]], {"1026": "1026"})[0]
     assert labels.labels([Text("", "M2.10", 0, 1)], ())[0].number == "M2.10"
+
+
+def doors(y):
+    return "".join(f'<path d="M{x} {y}v9a9 9 0 0 0 9 -9"/>' for x in range(5, 320, 40))
+
+
+@pytest.mark.parametrize(("more", "corridors"), [("", 1), (doors(0), 2)], ids=["a margin", "a gallery"])
+def test_a_strip_beside_the_building_is_a_corridor_only_if_doors_open_onto_it(more, corridors):
+    project = project_of(sheet(doors(50) + more, '<path d="M0 0V-30H320V0"/>'))
+    assert kinds(project) == ["corridor"] * corridors
+
+
+@pytest.mark.parametrize(("words", "stairs"), [("UP DN", 1), ("UP", 1), ("Files", 0)])
+def test_a_landing_beside_treads_is_a_stair(words, stairs):
+    treads = "".join(f'<path d="M{x} 79v12"/>' for x in range(222, 250, 3))
+    walls = '<path d="M190 79V104H220V79"/>'
+    assert kinds(project_of(sheet(text(195, 92, words) + treads, walls))).count("stairs") == stairs

@@ -207,11 +207,10 @@ def _curve(instance: Instance) -> None:
         charts.curve_chart(points, _limit_title(), f"Worst-off {project.agent_noun}: {due}")
         if len({point.value for point in points.values()}) == 1:
             st.caption(f"Nothing fairer was found with up to {counted(max(points), 'move')}.")
-        elif goes_by_need(project):
-            st.caption(
-                "The chart keeps only your rules. A recommended change also protects single offices and "
-                "labs, so it may take more moves."
-            )
+        st.caption(
+            "The chart keeps only your rules, and the separate places allowed now. A recommended change "
+            "also protects single offices and labs, and may add places, so its figures can differ."
+        )
     elif points is not None:
         st.caption("No valid plan was found.")
 

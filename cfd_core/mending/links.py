@@ -15,6 +15,7 @@ from cfd_core.mending.spaces import guessed_scale, scale_of
 from cfd_core.model import edits
 from cfd_core.model.project import LIFT, STAIRS, Outline, Project
 from cfd_core.planning.stairs import flights, regions, storeys_of
+from cfd_core.planning.suites import drawn_suites, linked_through
 
 
 class _Storey(NamedTuple):
@@ -34,7 +35,9 @@ def relinked(before: Project, after: Project) -> Project:
     old, new = _storeys(before), _storeys(after)
 
     def links(project: Project, own: list[_Storey], others: list[_Storey]) -> list[edits.Edge]:
-        return [*(link for one in own if one not in others for link in _links(one)), *flights(project)]
+        found = [*(link for one in own if one not in others for link in _links(one)), *flights(project)]
+        linked = {room for link in found for room in link}
+        return list(linked_through(found, {a: b for a, b in drawn_suites(project).items() if a in linked}))
 
     return edits.follow_links(after, links(before, old, new), links(after, new, old))
 

@@ -234,7 +234,9 @@ def post_of_room(kind: str) -> Post | None:
     """
     whose, is_office = re.subn(_OFFICE, " ", _words(kind).replace(":", " "))
     whose = " ".join(whose.split())
-    if re.fullmatch(_RECEPTION, whose):
+    if re.fullmatch(_RECEPTION, whose) or any(
+        re.fullmatch(_RECEPTION, _words(p).strip(" :")) for p in kind.split("/")
+    ):
         return Post.RECEPTIONIST
     if re.fullmatch(r"se[ckg]ret(?:aria\w*|eria)|vorzimmer", whose or _words(kind).strip(" :")):
         return Post.SECRETARY

@@ -65,6 +65,10 @@ def blocks_scope(noun: str) -> str:
     return f"No {noun} is more scattered than today, or than was found for it."
 
 
+def suites_scope(noun: str) -> str:
+    return f"No {noun} gains a room that is entered through another {noun}'s."
+
+
 def labs_scope(noun: str, exempt: Sequence[str] = ()) -> str:
     other = f", other than {listing(exempt, len(exempt))}," if exempt else ""
     return f"No {noun} is given a further lab{other} unless it needs one."

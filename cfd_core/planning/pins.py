@@ -8,7 +8,8 @@ from dataclasses import replace
 from cfd_core.errors import InputError, listing
 from cfd_core.instances import usable_neighbours
 from cfd_core.model.graph import pieces
-from cfd_core.model.project import Person, Project
+from cfd_core.model.project import Agent, Person, Project
+from cfd_core.planning.suites import inner_rooms
 from cfd_core.rules.seating import desks_of, free_desks, sitters
 
 
@@ -16,7 +17,7 @@ def pin(project: Project, item: str, agent: str, person: str | None = None) -> P
     """The agent must have `item`, and the `person` sits there. Raises InputError if that cannot be.
 
     Unless the project states its pieces, the agent may have two, so that one room does not drag her others
-    along, and one for each of her pins that lie apart.
+    along, and one for each of her pins that lie apart. In a first plan, an inner room brings its entrance.
     """
     index = {each.id: number for number, each in enumerate(project.divided)}
     room, own = f"{project.item_noun} {project.item_by_id[item].name}", project.agent_by_name[agent]
@@ -39,7 +40,9 @@ def pin(project: Project, item: str, agent: str, person: str | None = None) -> P
             beside = f" beside {listing([p.name for p in mates])}" if mates else ""
             raise InputError(f"{room} has no desk for {person}{beside}.")
     if item not in own.pinned:
-        own = replace(own, pinned=(*own.pinned, item))
+        own = replace(
+            own, pinned=tuple(dict.fromkeys([*own.pinned, item, *_entrance(project, index[item], own)]))
+        )
         if project.pieces is None and not isinstance(own.pieces, str):
             apart = len(pieces(usable_neighbours(project), (index[v] for v in own.pinned if v in index)))
             own = replace(own, pieces=max(own.pieces or 1, apart, 2))
@@ -47,6 +50,17 @@ def pin(project: Project, item: str, agent: str, person: str | None = None) -> P
         project,
         agents=tuple(own if each.name == agent else each for each in project.agents),
         people=tuple(replace(p, seat=item) if p.name == person else p for p in project.people),
+    )
+
+
+def _entrance(project: Project, room: int, agent: Agent) -> list[str]:
+    """The room through which this one is entered, if nothing keeps it from the agent."""
+    outer = inner_rooms(project).get(room)
+    taken = {*agent.forbidden, *(item for each in project.agents for item in each.pinned)}
+    return (
+        []
+        if outer is None or project.today or project.divided[outer].id in taken
+        else [project.divided[outer].id]
     )
 
 

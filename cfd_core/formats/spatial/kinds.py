@@ -61,6 +61,7 @@ _WORDS = {
     r"|лаборатор[иі]я|\w*(?:实验室|実験室|실험실)",
     "workplace": r"offices?|workplaces?|workspaces?|workrooms?|workstations?|cubicles?|secretariat|open plan"
     r"|\w*(?:büro|buero)(?:raum)?|\w*arbeits(?:raum|zimmer|platz)|dienst(?:raum|zimmer)|sekretariat|bureaux?"
+    r"|office ?(?:/|&|and) ?reception"
     r"|hot.?desk\w*|(?:phd|pgr|postdoc|team) (?:rooms?|rm)|write.up|secrétariat|secretariaat|flexplek\w*"
     r"|(?:professoren|doktoranden|mitarbeiter|hiwi).?(?:raum|zimmer)"
     r"|kantoor\w*|werkkamer|despacho|oficina|ufficio|biuro\w*|gabinet|\w*kontor(?:srum)?|arbetsrum"

@@ -297,8 +297,10 @@ def _followed(
             new = uses.reasons_to_withhold(after, written)
             listed = [v for v in listed if _differs(before, after, v, attribute) or old.get(v) != new.get(v)]
     used = uses.read(rooms.with_one_spelling(after), listed, sheet.choices, written)
-    if any(headings.role(name) == "note" for name in written):
+    has_remarks = any(headings.role(name) == "note" for name in written)
+    if has_remarks or attribute:
         used = used.then(places.with_entrances(used.project))
+    if has_remarks:
         used = used.then(places.with_pins(used.project, sheet, of_staff=False))
     return replace(used, project=appraisal.followed(wishes.refreshed(used.project, before), before))
 

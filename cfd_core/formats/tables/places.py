@@ -21,10 +21,10 @@ from cfd_core.formats.spatial.kinds import use_of
 from cfd_core.formats.tables import headings, remarks
 from cfd_core.formats.tables.table import Sheet
 from cfd_core.model import need, ranks
-from cfd_core.model.edits import distinct_edges
 from cfd_core.model.project import Person, Project
-from cfd_core.planning import pins, wishes
+from cfd_core.planning import pins, suites, wishes
 from cfd_core.planning.uses import with_uses
+from cfd_core.rules.seating import desk_attribute
 
 _FIXED, _REFUSED, _ENTERED, _UNUSED = TO_CHECK = (
     "Fixed by a remark",
@@ -76,12 +76,11 @@ def unused_on_people(project: Project) -> list[Person]:
 
 
 def with_entrances(project: Project) -> Reading:
-    """A room that is entered through another is linked to that alone, which takes over its other links."""
-    if not (outer := _entrances(project)):
+    """The links that follow from remarks on entrances and, until there is a plan, from lettered rooms."""
+    if not (outer := ({} if project.plan else suites.drawn_suites(project)) | _entrances(project)):
         return Reading(project)
-    moved = ((outer.get(a, a), outer.get(b, b)) for a, b in project.edges)
     pairs = [f"{project.item_by_id[a].name} with {project.item_by_id[b].name}" for a, b in outer.items()]
-    changed = replace(project, edges=distinct_edges([*moved, *outer.items()]))
+    changed = replace(project, edges=suites.linked_through(project.edges, outer))
     return Reading(changed, (f"{_ENTERED}: {listing(pairs, 12)}.",))
 
 
@@ -106,7 +105,8 @@ def with_pins(project: Project, sheet: Sheet, *, of_staff: bool) -> Reading:
     if fixed:
         notes.insert(0, f"{_FIXED}: {listing(list(fixed.values()), 20)}.")
     # What names a group or a post may yet be used by a staff list.
-    waits = {room: bool(remarks.holder(text)) for room, text in room_remarks(project).items()}
+    texts = room_remarks(project).items()
+    waits = {room: bool(remarks.holder(text)) or _is_special(project, room) for room, text in texts}
     unused = [
         f"{quoted(text)} ({project.item_by_id[room].name})"
         for room, text in unused_on_rooms(project).items()
@@ -150,7 +150,7 @@ def _given_out(project: Project, claim: _Claim) -> Project:
         return project
     _, is_not_ours = uses.reasons_to_withhold(project, item.attributes).get(item.id, ("", False))
     listed = use_of(wishes.kind_of(item, types or ""))
-    if is_not_ours or (listed == "common" and not claim.person):
+    if is_not_ours or (listed == "common" and not (claim.person or _is_reception(project, item.id))):
         return project
     changed = with_uses(project, {item.id: "lab" if listed == "lab" else "workplace"})
     return wishes.refreshed(changed, project)
@@ -190,6 +190,24 @@ def _of_rooms(project: Project) -> Iterator[_Claim]:
                 yield _Claim(text, room, person.agent, person.name)
         elif text in holders and (group := groups.get(_words(holders[text])) or (person and person.agent)):
             yield _Claim(text, room, group, None)
+        elif _is_special(project, room):
+            named = {groups.get(_words(clause)) for clause in remarks.settled_clauses(text)}
+            if len(own := [name for name in named if name]) == 1:
+                yield _Claim(text, room, own[0], None)
+
+
+def _is_special(project: Project, room: str) -> bool:
+    """A group that is named beside a lab or a reception needs it. Beside an office it may only sit there."""
+    return project.item_by_id[room].use == "lab" or _is_reception(project, room)
+
+
+def _is_reception(project: Project, room: str) -> bool:
+    """Whether its type says so, and it has a desk."""
+    item = project.item_by_id[room]
+    kind, desks = (
+        wishes.kind_of(item, find(project) or "") for find in (uses.type_attribute, desk_attribute)
+    )
+    return desks not in ("", "0") and ranks.post_of_room(kind) is ranks.Post.RECEPTIONIST
 
 
 def _words(name: str) -> frozenset[str]:

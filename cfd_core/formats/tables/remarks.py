@@ -62,6 +62,7 @@ _BEFORE_PLACE = re.compile(
     "|always|muss|soll|im|am"
 )
 _UNSETTLED = re.compile(r"\?|\b(?:if|or|but|unless|until|till|maybe|wants?|wenn|falls|oder|bis)\b")
+_FORMER = re.compile(r"\b(?:former\w*|previous\w*|was|ex|old|bisher|früher|ehem\w*|ancien\w*)\b")
 _NUMBER = r"((?:[a-z]{1,3} )?\S*\d[^\s,;)]*)"
 _ENTRANCE = re.compile(
     r"(?:^|[,;(] ?)(?:only )?(?:(?:enter(?:ed)?|entry|entrance|access(?:ed|ible)?|reached|zugang)(?: is)? )?"
@@ -104,6 +105,13 @@ def holder(remark: str) -> str:
     """Whom a remark such as "Head's office" or "reserved for Robotics" keeps its room for, or ""."""
     match = _HOLDER.fullmatch(re.split(r"[,;(]| [-–] ", folded(remark))[0].strip(" ."))
     return match[match.lastindex or 0] if match and not _UNSETTLED.search(folded(remark)) else ""
+
+
+def settled_clauses(remark: str) -> list[str]:
+    """The parts of a remark such as "laser tables (Optics)". None if it doubts, denies or looks back."""
+    text = folded(remark)
+    is_open = any(words.search(text) for words in (_UNSETTLED, _NEGATION, _FORMER))
+    return [] if is_open else re.split(r"[,;:()]| [-–] ", text)
 
 
 def neighbour(remark: str) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -177,12 +178,13 @@ def described(
     own = {table.key, *map(table.columns.get, ("area", "level", "aside")), *table.next_columns, *besides}
     spelling = {folded(name): name for name in columns_of(item.attributes for item in project.items)}
     others = {spelling.get(folded(h), h): cells for h, cells in _attributes(table, own, lines).items()}
+    levels = _listed_levels(project, table, rows)
     for index, (name, row) in enumerate(rows.items()):
         item, new = items[name], {h: cells[index] for h, cells in others.items() if cells[index] != ""}
         items[name] = replace(
             item,
             area=item.area if areas[index] is None else areas[index],
-            levels=item.levels or tuple(map(str, split_list(inventory.level_of(table, row)))),
+            levels=item.levels or levels[name],
             attributes={**item.attributes, **new},
             aside=table.parsed(row, "aside", _aside) if table.text(row, "aside") else item.aside,
             building=inventory.building_of(table, row) or item.building,
@@ -191,6 +193,19 @@ def described(
     return replace(project, items=tuple(items.values()), feet=feet), [
         h for h, cells in others.items() if set(cells) - {""}
     ]
+
+
+def _listed_levels(project: Project, table: Table, rows: Mapping[str, int]) -> dict[str, tuple[str, ...]]:
+    """The levels of each row, by the plan's names: "2nd" is where most drawn rooms of the "2nd" lie."""
+    texts = {name: inventory.level_of(table, row) for name, row in rows.items()}
+    drawn: dict[str, Counter[tuple[str, ...]]] = {}
+    for name, text in texts.items():
+        if text and (item := project.item_by_id[name]).outline:
+            drawn.setdefault(folded(text), Counter())[item.levels] += 1
+    usual = {text: found.most_common(1)[0][0] for text, found in drawn.items()}
+    return {
+        name: usual.get(folded(text)) or tuple(map(str, split_list(text))) for name, text in texts.items()
+    }
 
 
 def with_one_spelling(project: Project) -> Project:

@@ -195,3 +195,19 @@ def test_the_room_list_can_be_read_again_and_the_fixed_rooms_stay():
     rooms = building(r203="reserved for Robotics")
     project = read(rooms, Di="front desk 209").project
     assert fixed(joining.join(project, rooms).project) == ({"Di Fox": "209"}, {"Robotics": ("209", "203")})
+
+
+@pytest.mark.parametrize(
+    ("kind", "remark", "is_fixed"),
+    [
+        ("Main office / reception", "front desk - Logic", True),
+        ("Reception", "front counter (Logic)", True),
+        ("Lab", "lasers (Logic)", True),
+        ("Lab", "former laser room (Logic)", False),
+        ("Lab", "lasers (Logic, Robotics)", False),
+        ("Office", "new carpet (Logic)", False),
+    ],
+)
+def test_a_lab_or_reception_goes_to_the_one_group_that_its_remark_names(kind, remark, is_fixed):
+    rows = ["Room,Area,Type,Desks,Corridor,Remarks", "1,18,Office,2,A,", f'2,18,{kind},2,A,"{remark}"']
+    assert fixed(read(upload("\n".join(rows))).project)[1] == ({"Logic": ("2",)} if is_fixed else {})

@@ -37,8 +37,10 @@ from cfd_core.planning.recommend.change.search import Search
 from cfd_core.planning.recommend.change.today import FewBlocks, ShortWalks, Today, today_of
 from cfd_core.planning.recommend.request import Request
 from cfd_core.planning.recommend.suitability import private_rooms, rooms_from
+from cfd_core.planning.suites import inner_rooms
 from cfd_core.planning.walks import usual_walk
 from cfd_core.rules import AtLeast
+from cfd_core.rules.items import Forbidden
 from cfd_core.rules.seating import Sitter, seating_rules
 from cfd_core.rules.validity import violations
 
@@ -103,9 +105,10 @@ def most_fitting(request: Request, first: Restricted, budget: Budget) -> Restric
         return ruled
     draft = None
     if len(search.instance.items) <= MOST_ITEMS:
-        loose = replace(search.instance, pieces=places)
+        closed = search.instance.with_rules(*_closed_suites(request).rules)
+        loose = replace(closed, pieces=places)
         hint = next((plan for plan in request.starts if not violations(loose, plan)), search.best)
-        draft = draft_change(request, search.instance, first.kinds, places, hint, budget.part(0.8))
+        draft = draft_change(request, closed, first.kinds, places, hint, budget.part(0.8))
     if draft:
         wanted = _restrictions(request, draft, is_wanted)
         counts = (len(pieces(search.instance.neighbours, own)) for own in draft.bundles)
@@ -141,6 +144,7 @@ def _restrictions(request: Request, draft: Draft | None, in_full: bool) -> list[
     """Those that restrict anything here, lowered to what the `draft` keeps. The last is given up first."""
     plan = draft.bundles if draft else None
     found = [_no_open_labs(request, plan), _near_need(request, plan), _rooms_for_heads(request, draft)]
+    found += [_closed_suites(request)]
     if in_full:
         found += [_enough_offices(request, plan), _no_crowding(request, draft), _by_rank(request, draft)]
         found += [_short_walks(request, plan), _few_blocks(request, plan), _heads_stay(request, draft)]
@@ -155,6 +159,20 @@ def _no_open_labs(request: Request, plan: Bundles | None = None) -> Restriction:
     rules = tuple(replace(ban, items=ban.items - given) for ban in bans if ban.items - given)
     scope = claims.labs_scope(request.project.agent_noun, item_names(request.instance, given))
     return Restriction(scope, rules)
+
+
+def _closed_suites(request: Request) -> Restriction:
+    """No group gains a room that is entered through one in which another group sits today."""
+    today, instance = request.today, request.instance
+    assert today is not None
+    scope = claims.suites_scope(request.project.agent_noun)
+    users = {v: agent for agent, group in enumerate(today.groups) for v in group.losses}
+    inner = {v: users[outer] for v, outer in inner_rooms(request.project).items() if outer in users}
+    bans = (
+        Forbidden((agent,), frozenset(v for v in inner if inner[v] != agent) - own - pinned)
+        for agent, (own, pinned) in enumerate(zip(today.bundles, instance.constraints.pinned, strict=True))
+    )
+    return Restriction(scope, tuple(ban for ban in bans if ban.items))
 
 
 def _near_need(request: Request, plan: Bundles | None = None) -> Restriction:

@@ -44,7 +44,9 @@ _ROLE = re.compile(
 )
 """Stems that the names of posts have in many languages."""
 _HOURS = re.compile("hours|time|contract|zeit|stunden", re.IGNORECASE)
-_PLACES = re.compile(r"desk|seat|capacit|occupancy|pl[aä]tz|postes|places|plek|\bap\b")
+_PLACES = re.compile(
+    r"desk|seat|capacit|occupancy|pl[aä]tz|pla[dts]s|postes|places|plek|puestos|postazion|\bap\b"
+)
 _MOST_PLACES = (
     rf"max\w* (?:(?:number|no|nb) (?:of |de )?|anzahl |aantal )?(?:{DESK_HEADINGS}|occupan(?:cy|ts)"
     r"|people|staff|person(?:s|en|nes)?|(?:work ?|desk )?(?:spaces|places)|belegung|postes|(?:werk)?plekken)"
@@ -176,7 +178,9 @@ def _level(cells: _Cells) -> float:
 
 
 def _desks(cells: _Cells) -> float:
-    are_few = cells.figures and all(n % 1 == 0 and 0 <= n <= 60 for n in cells.figures)
+    """Small whole numbers. A few may be large, as totals are not known by name in every language."""
+    large = sum(n > 60 for n in cells.figures)
+    are_few = 10 * large < len(cells.figures) and all(n % 1 == 0 and n >= 0 for n in cells.figures)
     if not are_few or headings.counts_use(cells.heading):
         return 0
     is_likely = cells.view.is_foreign and median(cells.figures) <= 6 and cells.kinds > 1

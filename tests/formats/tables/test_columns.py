@@ -16,6 +16,7 @@ from cfd_core.formats.load import read, read_values
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.tables import batch
 from cfd_core.model.project import Item, Project
+from cfd_core.rules.seating import desks_of
 from tests.formats.tables.samples import floor, graph, text, upload, valued, xlsx
 from tests.maps import box, geojson, read_map, says, shape
 
@@ -470,3 +471,11 @@ def test_esri_json(is_bare):
     project = read(Upload("map.json", json.dumps(document).encode())).project
     assert (project.items[0].id, project.crs) == ("a", "EPSG:25832")
     assert project.items[0].area == pytest.approx(9_900, abs=10)
+
+
+@pytest.mark.parametrize("heading", ["Pladser", "Paikkoja"])
+def test_a_total_in_an_unknown_language_does_not_hide_the_desks(heading):
+    names = [f"A{n}" for n in range(101, 141)]
+    rows = ([name, "Kontor", 10.5 + n, 1 + n % 3] for n, name in enumerate(names))
+    data = text([["Lokale", "Anvendelse", "m2", heading], *rows, ["I alt", "", 1200, 79]])
+    assert desks_of(valued(data, floor(names)).project) == tuple(1 + n % 3 for n in range(40))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -12,18 +13,22 @@ from cfd_core.formats.spatial.kinds import CORRIDOR, ROOM, known_name, use_of
 from cfd_core.formats.tracing import labels, leaders
 from cfd_core.formats.tracing.floor import Floor, Room
 from cfd_core.formats.tracing.labels import Label, Naming
-from cfd_core.formats.tracing.linework import as_complex, as_points
+from cfd_core.formats.tracing.linework import as_complex, as_points, as_xy
 from cfd_core.formats.tracing.spaces import THICKEST_WALL
 
 # In m².
 _SLIVER, _CLOSET = 1, 4
 # In heights of the text. The rows of a table lie closer.
 _LEAST_SPACING = 3
+# As parts of a room's area and of its side.
+_AREA_OFF, _CUT = 0.15, 0.001
+_MOST_SIDES = 40
 
 
 def parted(floor: Floor, room: Room, by_pattern: bool) -> list[Room]:
-    """Listed rooms with no wall between them each get what is nearest to their number. With no list and
-    `by_pattern`, so do those with usual numbers."""
+    """Listed rooms with no wall between them are parted in line with a wall if their areas tell which, or
+    else each get what is nearest to their number. With no list and `by_pattern`, so do those with usual
+    numbers."""
     if not room.naming.others:
         return [room]
     numbers = {room.naming.number, *room.naming.others}
@@ -42,10 +47,39 @@ def parted(floor: Floor, room: Room, by_pattern: bool) -> list[Room]:
         # If it has swallowed a room, its listed area shows that.
         has_area = floor.listed.get(labels.key(room.naming.number))
         return [room if has_area else room._replace(doubts=("It holds the numbers of several rooms.",))]
-    cells = _cells(as_points(np.array(list(places.values()))), room.shape)
-    parts = shapely.buffer(shapely.intersection(cells, shapely.make_valid(room.shape)), 0)
+    spots = dict(zip(places, as_points(np.array(list(places.values()))), strict=True))
+    areas = {number: floor.listed.get(labels.key(number)) or 0 for number in places}
+    rest, parts = shapely.make_valid(room.shape), {}
+    for number in sorted(places, key=areas.__getitem__)[:-1] if all(areas.values()) else ():
+        area = room.shape.area * areas[number] / sum(areas.values())
+        others = [spot for other, spot in spots.items() if other != number]
+        if part := _cut_off(rest, spots[number], others, area):
+            parts[number], rest = part, rest - part
+            del spots[number]
+    cells = _cells(np.array(list(spots.values())), rest)
+    parts |= zip(spots, shapely.intersection(cells, rest), strict=True)
     doubts = ("The drawing shows no wall between it and the next room.",)
-    return [Room(part, Naming(number), ROOM, doubts) for number, part in zip(places, parts, strict=True)]
+    return [Room(parts[number].buffer(0), Naming(number), ROOM, doubts) for number in places]
+
+
+def _cut_off(
+    space: shapely.Geometry, spot: shapely.Point, others: Sequence[shapely.Point], area: float
+) -> shapely.Geometry | None:
+    """The part around `spot`, of about this area and without the `others`, that a cut in line with one of
+    the space's sides takes off."""
+    rings = (as_complex(shapely.get_coordinates(one)) for one in shapely.get_rings(shapely.get_parts(space)))
+    sides = [(start, end) for ring in rings for start, end in pairwise(ring) if start != end]
+    found = []
+    for start, end in sorted(sides, key=lambda side: -abs(side[1] - side[0]))[:_MOST_SIDES]:
+        along = (end - start) / abs(end - start) * space.envelope.length
+        # A thin strip, as a line along the side itself may miss it by rounding.
+        line = shapely.linestrings(as_xy(np.array([start - along, start + along])))
+        strip = line.buffer(_CUT * area**0.5)
+        for part in shapely.get_parts(space - strip):
+            if part.intersects(spot) and not part.intersects(others).any():
+                found.append(part)
+    fitting = (part for part in found if abs(part.area - area) < _AREA_OFF * area)
+    return min(fitting, key=lambda part: abs(part.area - area), default=None)
 
 
 def with_lost(floor: Floor, rooms: list[Room], scale: float, *, are_outlined: bool) -> list[Room]:

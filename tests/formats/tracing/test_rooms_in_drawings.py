@@ -20,6 +20,10 @@ from cfd_core.formats.shapes.plan import read_plan
 from cfd_core.formats.shapes.sources import read_source
 from cfd_core.formats.spatial.options import ListedRoom, ShapeOptions
 from cfd_core.formats.tables import joining
+from cfd_core.formats.tracing import guesses
+from cfd_core.formats.tracing.floor import Floor, Room
+from cfd_core.formats.tracing.labels import Naming
+from cfd_core.formats.tracing.linework import Drawing, Text
 from cfd_core.formats.tracing.scan import room_at
 from cfd_core.mending.doubts import doubts_of
 from cfd_core.mending.sheet import measure
@@ -346,3 +350,18 @@ def test_pages_take_the_levels_that_their_small_print_names():
     pages = (replace(p, texts=[*p.texts, (f"FLOOR {n}", (0, -5))]) for n, p in enumerate(plans, 1))
     project = read(as_pdf(*pages), listing(*plans)).project
     assert {item.levels for item in project.items} == {("1",), ("2",)}
+
+
+@pytest.mark.parametrize("turn", [0, 33])
+def test_an_office_that_is_open_to_the_corridor_ends_in_line_with_its_wall(turn):
+    def turned(shape):
+        return shapely.affinity.rotate(shape, turn, origin=(0, 0))
+
+    office, corridor = turned(shapely.box(20, 2, 23, 6)), turned(shapely.box(0, 0, 36, 2))
+    listed = {"219": office, "201": corridor}
+    texts = [Text("", number, complex(*shape.centroid.coords[0]), 0.2) for number, shape in listed.items()]
+    options = ShapeOptions(room_list=tuple(ListedRoom(number, one.area) for number, one in listed.items()))
+    space = Room(shapely.union(office, corridor, grid_size=1e-6), Naming("201", others=("219",)), "room")
+    parts = guesses.parted(Floor(Drawing(texts=texts), options), space, False)
+    assert sorted(part.naming.number for part in parts) == ["201", "219"]
+    assert all((part.shape ^ listed[part.naming.number]).area < 0.1 and part.doubts for part in parts)

@@ -694,6 +694,7 @@ class _NeedReader:
         names = sorted(columns_of(item.attributes for item in project.items), key=self._yes.__contains__)
         self._attributes = {_feature(name): name for name in names}
         self._offices = [item for item in project.divided if item.use != "lab"]
+        self._levels = sorted({item.levels[0] for item in project.divided if item.levels})
 
     def has(self, feature: str) -> bool:
         """Whether some item says yes to it."""
@@ -717,6 +718,8 @@ class _NeedReader:
             attribute = self._attributes.get(_feature(name), _feature(name))
             if sign and wanted:
                 values = tuple(wanted.split(" or "))
+            elif _feature(name) not in self._attributes and (levels := self._levels_named(folded(name))):
+                attribute, values = "level", levels
             elif _feature(name) not in self._attributes and folded(name) in self._values:
                 attribute, value = self._values[folded(name)]
                 values = (value,)
@@ -724,6 +727,13 @@ class _NeedReader:
                 values = tuple(self._yes.get(attribute, ["yes"]))
             needs[attribute] = tuple(dict.fromkeys((*needs.get(attribute, ()), *values)))
         return needs
+
+    def _levels_named(self, words: str) -> tuple[str, ...]:
+        """By words such as "level 2" or "ground floor", which is level 1 where levels are counted from 1."""
+        storey = remarks.storey(words)
+        if remarks.asks_ground_floor(words):
+            storey = int(0 not in map(height, self._levels))
+        return tuple(level for level in self._levels if height(level) == storey)
 
 
 def _feature(name: str) -> str:

@@ -367,3 +367,10 @@ def test_a_space_inventory_has_stations_and_teaching_rooms_and_its_ground_floor_
     ).project
     assert needs.desks(project) == {"5": 1, "218": 2}
     assert [height(item.levels[0]) for item in project.items] == [0, 1, 2, 2]
+
+
+@pytest.mark.parametrize("lowest", [0, 1])
+def test_a_need_may_name_a_level_in_words(lowest):
+    rooms = graph(f"room,area,level,next to\nA,20,{lowest},B\nB,20,2,").project
+    people = valued("name,group,needs\nAnn,A,Ground floor\nBen,A,level 2", rooms).project.people
+    assert [person.needs for person in people] == [{"level": (str(lowest),)}, {"level": ("2",)}]

@@ -5,13 +5,29 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from functools import partial
+from itertools import groupby
 from statistics import median_high
 
 from cfd_core.model.need import NEARLY
 from cfd_core.model.project import Person
-from cfd_core.model.ranks import Post, fit, is_secretary, post_of, rank_of
+from cfd_core.model.ranks import Post, fit, is_known, is_secretary, post_of, rank_of
 from cfd_core.planning.comfort import Room
 from cfd_core.rules.seating import Sitter, free_desks
+
+_FEW_PEERS = 2
+"""With fewer people listed right after one of the same role, a list may be in order by chance."""
+
+
+def _seniority(roles: Sequence[str]) -> dict[str, int]:
+    """The rank of each role, with the highest least.
+
+    Where some are not understood and the list runs from senior to junior, its order ranks them all.
+    """
+    runs = [role for role, _ in groupby(roles)]
+    known = [rank_of(role) for role in runs if is_known(role)]
+    is_sorted = len(set(runs)) == len(runs) <= len(roles) - _FEW_PEERS and known == sorted(known)
+    by_order = is_sorted and all(runs) and len(known) < len(runs)
+    return {role: n if by_order else rank_of(role) for n, role in enumerate(runs)}
 
 
 def seat_by_rank(
@@ -37,8 +53,9 @@ def seat_by_rank(
     for name, room in seats.items():
         inside[room].add(name)
     posts = {p.name: post_of(p.role) for p in people}
+    seniority = _seniority([p.role for p in people])
     place = {
-        p.name: (-norms[p.name], rank_of(p.role), posts[p.name] == Post.STUDENT)
+        p.name: (-norms[p.name], seniority[p.role], posts[p.name] == Post.STUDENT)
         for p in people
         if seats.get(p.name) in rooms
     }

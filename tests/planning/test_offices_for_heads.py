@@ -233,3 +233,20 @@ def test_a_student_who_shares_elsewhere_does_not_claim_a_faculty_office():
     seats = {"A": 1, "B": 1}
     seat_by_rank(seats, people, rooms, {0, 1}, kinds, {"A": 6, "B": 6})
     assert seats == {"A": 1, "B": 1}
+
+
+@pytest.mark.parametrize(
+    ("roles", "alone"),
+    [
+        (["Lehtori", "Postdoc", "Postdoc", "Tutkija", "Tutkija"], "Lehtori"),
+        (["Lehtori", "Postdoc", "Tutkija", "Postdoc", "Tutkija"], "Postdoc"),
+        (["Lehtori", "Clerk", "Clerk", "Postdoc", "Postdoc"], "Postdoc"),
+    ],
+)
+def test_unknown_titles_rank_by_a_list_only_if_it_is_sorted_by_seniority(roles, alone):
+    people = [Person(name, "Logic", role) for name, role in zip("ABCDE", roles, strict=True)]
+    rooms = {0: Room(11, 1, True, True), 1: Room(36, 4, False, True)}
+    kinds = dict(zip("ABCDE", sitters(department([FACULTY]), people), strict=True))
+    seats = {**dict.fromkeys("ABCD", 1), "E": 0}
+    seat_by_rank(seats, people, rooms, {0}, kinds, dict.fromkeys(seats, 9))
+    assert [p.role for p in people if seats[p.name] == 0] == [alone]

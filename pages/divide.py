@@ -3,7 +3,6 @@
 import streamlit as st
 
 from cfd_core.errors import InputError, counted
-from cfd_core.model.instance import Instance
 from pages.ui import frame, state, steps
 from pages.ui.building.pieces import preflight_panel
 from pages.ui.canvas.controls import level_picker
@@ -49,15 +48,17 @@ def show() -> None:
         ask.progress()
         seats.show(level)
     else:
-        workbench(view, instance, level, colour_by)
+        workbench(view, level, colour_by)
 
 
-def workbench(view: str, instance: Instance, level: str | None, colour_by: str | None) -> None:
+def workbench(view: str, level: str | None, colour_by: str | None) -> None:
     """The tools over the picture, the verdict beside it, and the explanation beneath."""
     options = st.container()
     left, right = st.columns([0.64, 0.36])
     with right.container():
         running = ask.progress()
+        # A plan that has just come in may have brought further places for a group.
+        instance = state.instance()
         if ask.is_impossible():
             cuts.offer(instance)
     if view in (MAKE, TODAY) and not running:

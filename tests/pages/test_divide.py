@@ -154,6 +154,12 @@ def test_one_click_takes_the_change_in_which_the_new_group_has_two_places(open_p
     assert page.click("Take this").project == before
 
 
+def test_the_options_show_as_soon_as_a_search_has_granted_further_places(open_page):
+    project = replace(between_two_empty_rooms(), pieces="today")
+    page = open_page("divide", project).click("Recommend a plan").until("Nobody has to move.")
+    assert page.project.agents != project.agents and "New group together:" in page.text()
+
+
 def test_a_change_from_today_lists_who_moves(open_page):
     project = replace(buildings.arrival(), plan=None)
     project = replace(project, people=(*project.people, *(Person(name, "Robotics") for name in "ab")))

@@ -1,4 +1,4 @@
-"""The rank that a job title stands for, in English, German, French, Dutch, Spanish and Italian.
+"""The rank of a job title in English, German, French, Dutch, Spanish, Italian or Scandinavian.
 
 A title is a post and what it is of: "Assistant to the President" is an assistant. The patterns are matched
 against "assistant : the president", in small letters without accents, and must begin before the colon.
@@ -61,7 +61,8 @@ _OF = re.compile(
     r" (?:of|to|for|in|at|with|de[rsl]?|fur|im|am|an|beim?|du?|aupres|au|van|voor|bij|en|di|dell?[ao]?|al) "
 )
 _SECRETARY = (
-    r"\w*se[ckg]ret(?:ar|air)\w*|[pe]a|vorzimmer\w*|assistenz|(?:ayudante|attachee?) : direc\w+"
+    r"\w*se[ckg]ret(?:ar(?!iats?(?:led|chef))|air|ær|erare)\w*"
+    r"|[pe]a|vorzimmer\w*|assistenz|(?:ayudante|attachee?) : direc\w+"
     r"|assist\w+ : .*(?:dire[ckt]|pr[ea]sident|leit|geschafts|vorstand|dean|head|chair|prof|c\wo\b)\w*"
     r"|(?:team|office|personal|executive|management|administrative|directie|vorstands|s) ?assist\w*"
 )
@@ -85,7 +86,8 @@ _TITLES = (
         r"|(?:undergraduate|intern)(?= :)"
         r"|trainee|apprenti(?:ce|e)?|hiwi|[sw]h[kb]|hilfskraft|azubi|auszubildende\w*|\w*praktikant\w*"
         r"|(?:master|bachelor|diplom)and(?:in)?|volontar(?:in)?|stagiaire?|alternante?|afstudeerder"
-        r"|es?tudiante?|becari[oa]|tirocinante|stagista|apprendista|laureand[oa]|borsista",
+        r"|es?tudiante?|becari[oa]|tirocinante|stagista|apprendista|laureand[oa]|borsista"
+        r"|studenter\w+|studentassistent|amanuens|elev",
     ),
     (Rank.POSTDOC, _POSTDOC),
     (
@@ -98,6 +100,7 @@ _TITLES = (
         Rank.MANAGER,
         r"senior (?:\w+ )?(?:lecturer|fellow)|ober(?:ingenieur|assistent|arzt)\w*|\w*oberrat(?:in)?"
         r"|(?:team|proje[ck]t|labor|werkstatt|sachgebiets|bau) ?lei[td](?:er(?:in)?|ung)|teamcoordinator"
+        r"|\w*lektor|f[øo]rsteamanuensis|(?:team|proje[ck]t|prosjekt)led(?:er|are)"
         r"|(?:chef|cheffe|jef[ea]) : (?:equip[eo]|projets?|proyectos?|seccion|negociado)",
     ),
     (Rank.SENIOR, r"profesora? (?:ayudante|contratad[oa])|pro(?:ject|duct) manager"),
@@ -106,7 +109,7 @@ _TITLES = (
         r"[sea]?v ?p|(?:vi[cz]er?|pro|con)(?:re[ckt]t|pr[ea]sid)\w+|pro vice chancellor|vice provost"
         r"|senior director|prof(?:essor)? (?:and |: )?(?:chair|head)|chair (?:and |: )?(?:assoc\w* )?prof\w*"
         r"|(?:department|dept) (?:chair|head)|(?:chair|head) : (?:the )?(?:department|school)"
-        r"|(?:bereichs|hauptabteilungs)leit\w+",
+        r"|(?:bereichs|hauptabteilungs)leit\w+|institutt?leder|prefekt",
     ),
     (
         Rank.PRESIDENT,
@@ -132,18 +135,20 @@ _TITLES = (
         r"|group (?:leader|head)|\w*dire[ckt]t(?:or(?:in|a|e)?|eur|rice)|(?:head|chair|chief|dir)(?= :)"
         r"|general (?:counsel|manager)|(?:university|academic) registrar|treasurer|\w*leit(?:er(?:in)?|ung)"
         r"|(?:prokurist|dezernent|kammerer|chefarzt)(?:in)?|chef(?:fe)?(?= : \w)|drh|daf|dsi|\w*hoofd"
-        r"|ministerialrat(?:in)?|pu ph|lector|jef[ea]|interventora?|dirigente",
+        r"|ministerialrat(?:in)?|pu ph|lector|jef[ea]|interventora?|dirigente"
+        r"|(?:kontor|a[fv]deln?ings|sekretariats|administrations)(?:chef|sjef)",
     ),
     (
         Rank.MANAGER,
-        r"\w*manager(?:in)?|mgr|supervisora?|lead(?:er)?|principal|responsabi?le|\w*leider|gerente"
+        r"\w*manager(?:in)?|mgr|supervisora?|lead(?:er)?|principal|responsabi?le|\w*lei?der|gerente"
         r"|encargad[oa]|capo\w*|(?:financial|corporate) controller|comptroller"
         r"|(?:college|faculty|school|department(?:al)?|business) administrator",
     ),
     (
         Rank.SENIOR,
         r"senior\w*|sr|snr|lecturer|research fellow|staff scientist|\w*do[cz]ent(?:in)?|akad\w* rat(?:in)?"
-        r"|mcf|ud|maitr\w+ : conferences?|(?:chargee?|ingenieure?) : recherche|ricercat\w+|controller(?:in)?",
+        r"|mcf|ud|maitr\w+ : conferences?|(?:chargee?|ingenieure?) : recherche|ricercat\w+|controller(?:in)?"
+        r"|\w*ad[ij]unkt",
     ),
     (Rank.POSTDOC, r"^(?:researcher|research scientist)(?= :)"),
 )
@@ -154,7 +159,7 @@ _STAFF = (
     r"|fun[cz]ionari|investigador|chercheu|onderzoek|charge|staff|student|fellow|teach|instruct|agent|librar"
     r"|representative|informati|beauftragt|counsel|attorney|legal|editor|programm|architect|tutor|apprais"
     r"|verwalt|angestellt|business partner|support|buyer|recruit|audit|purchas|payroll|help ?desk)\w*"
-    r"|dr|[tr]a|gsr"
+    r"|dr|[tr]a|gsr|\w*fuldmægtig|\w*konsulent|\w*handlaggare|stipendiat"
 )
 """These say nothing of rank, but tell an ordinary post from a title that is not understood."""
 _DEPUTY = (
@@ -167,9 +172,13 @@ _CHAIR = r"chair|head|chief|chef(?:fe)?|\w*dire[ckt]t(?:or(?:in|a|e)?|eur|rice)|
 _RECEPTION = r"re[cz]ep[tc]i\w+|front desk|empfang\w*|accueil|portineria"
 _DOCTORAL = (
     r"ph ?d|d ?phil|(?:post)?grad(?:uate)?s?|pgr|doctoral|\w*do[ckt]toran[dt]\w*|promovend\w+|[tr]as?|gsr"
+    r"|studerende|stipendiat"
     r"|(?:teaching|research) assistant|student(?:s|en|i)?"
 )
-_ACADEMIC = r"lecturer|instruct\w+|teach\w+|fellow|\w*do[cz]ent\w*|researcher|scientist|ricercat\w+|mcf"
+_ACADEMIC = (
+    r"lecturer|instruct\w+|teach\w+|fellow|\w*do[cz]ent\w*|researcher|scientist|ricercat\w+|mcf"
+    r"|\w*lektor|\w*ad[ij]unkt|\w*amanuensis"
+)
 _FOR_POSTS = (
     # Words that name a kind of person in a room's type, though they are no job title.
     (
@@ -297,6 +306,8 @@ def _words(title: str) -> str:
     """
     text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", title[:100].casefold()))
     text = re.sub(r"[/*:_(]-?(?:in|r|e|a)\b\)?", "", text).replace("ae", "a").replace("ueh", "uh")
+    # The "d" of "Ph.D." is no French "of".
+    text = re.sub(r"\bph\W+d\b", "phd", text)
     post, *rest = (" ".join(re.findall(r"[^\W_]+", part)) for part in re.split(r"(?<=.)[,(\[]| [-–] ", text))
     post, *of = _OF.split(post, maxsplit=1)
     return " ".join([post, ":", *of, *rest]).strip()

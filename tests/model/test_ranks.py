@@ -14,7 +14,7 @@ TITLES = {
     ),
     Rank.VICE_PRESIDENT: (
         "Associate Professor & Chair|Vice President|SVP|Department Chair|Vizepräsidentin für Forschung"
-        "|Vicerrectora|stellv. Geschäftsführer"
+        "|Institutleder|Vicerrectora|stellv. Geschäftsführer"
     ),
     Rank.HEAD: (
         "IT Director|HR Director|Director, Real Estate|Student Services Director"
@@ -28,21 +28,28 @@ TITLES = {
     Rank.JUNIOR_HEAD: "Assistant Professor of Biology|Juniorprofessorin|Assistant Director of Admissions",
     Rank.MANAGER: (
         "College Administrator|Team Lead|Senior Lecturer|Teamleiterin|Chef d'équipe|Responsabile acquisti"
+        "|Lektor|Sekretariatsleder"
     ),
-    Rank.SENIOR: "Senior Consultant|Sr. Accountant|Lecturer|Maître de conférences|Universitair docent",
+    Rank.SENIOR: (
+        "Senior Consultant|Sr. Accountant|Lecturer|Maître de conférences|Universitair docent|Adjunkt"
+    ),
     Rank.POSTDOC: "Post-doc|Wiss. Mitarbeiter (Postdoc)|Assegnista di ricerca",
     Rank.STAFF: (
         "Assistant to the President|Dean's Office Coordinator|PhD Student|Office Manager"
         "|Adjunct Professor|Professor (emeritus)|Referent Geschäftsführung"
         "|Referentin des Präsidenten|Mitarbeiter Professur Logik|Professional Services Analyst"
-        "|Assistente del direttore|Secretaria de dirección"
+        "|Assistente del direttore|Secretaria de dirección|Ph.d.-studerende|AC-fuldmægtig|Studiesekretær"
+        "|Ph.D. Student"
     ),
-    Rank.STUDENT: "Marketing Intern|Student Assistant|Werkstudentin|Stagiaire M2|Becaria|Tirocinante",
+    Rank.STUDENT: (
+        "Marketing Intern|Student Assistant|Werkstudentin|Stagiaire M2|Becaria|Tirocinante"
+        "|Studentermedhjælper"
+    ),
 }
 
 
 @pytest.mark.parametrize("rank", Rank)
-def test_titles_in_six_languages(rank):
+def test_titles_in_several_languages(rank):
     titles = TITLES[rank].split("|")
     assert {title: rank_of(title) for title in titles} == dict.fromkeys(titles, rank)
     assert all(map(is_known, titles))

@@ -36,7 +36,7 @@ IN_DOUBT = frozenset((UNLISTED, UNNAMED, UNNUMBERED))
 # By a kind of backdrop, or else by a room's use. German compounds end in the word that counts.
 _WORDS = {
     STAIRS: r"stair(?:s|way|well|case)?|verticalpassage|escalators?|treppe(?:n(?:haus|raum))?"
-    r"|escaliers?|escalera|trap(?:penhuis|phus|pa)|scal[ae]|klatka schodowa|schody|楼梯间?"
+    r"|escaliers?|escalera|trap(?:penhuis|phus|p[ae])|scal[ae]|klatka schodowa|schody|楼梯间?"
     r"|escadas?|trappe(?:rom|rum)|trapphus|schodi[šs]t[eě]|porras(?:huone)?|lépcsőház|merdiven|tangga|stiege"
     r"|stiegenhaus|лестниц[аы]|лестничная(?: клетка)?|сходи|сходова клітка|樓梯間?|階段室?|계단실?",
     LIFT: r"lifts?|elev(?:ators?)?|aufzug|fahrstuhl|ascenseur|ascensore?|winda|hiss|电梯[厅间]?"
@@ -77,6 +77,7 @@ _WORDS = {
     r"|tutorial|reception|wellness|lactation|first aid|pc.?pool|eltern.kind.\w+"
     r"|mtg|boardroom|breakout|social|training|lockers?|changing|cloakroom|parking|garage|aula|pool room"
     r"|bedroom|living room|(?:bade|schlaf|wohn)zimmer|mødelokale|kopirum"
+    r"|undervisning\w*|frokoststue|kantine|depot|møterom|lunchrum"
     r"|\w*(?:küche|kueche|lager|archiv|technik|saal)(?:raum)?|(?:besprechung|konferenz|seminar|abstell|server"
     r"|kopier|drucker|putzmittel|aufenthalt|sozial|unterricht|schulung|umkleide)\w*"
     r"|bibliothek|dusche|balkon|parken|tiefgarage|dachboden|(?:übung|sitzung)s(?:raum|zimmer)"

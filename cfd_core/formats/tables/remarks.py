@@ -11,6 +11,7 @@ from cfd_core.model.storeys import height
 STEP_FREE = re.compile(
     r"step ?free(?: access)?|wheelchair(?: user| access)?|accessible|barrierefrei|rollstuhl"
     "|rolstoel|rullstol|silla de ruedas|sedia a rotelle|fauteuil roulant|\\bpmr\\b|wóz(?:ek|ku)"
+    "|kørestol|rullestol"
 )
 _NO_STAIRS = re.compile(
     r"\b(?:no|not|cannot|can ?\W?t|unable to|avoids?|difficulty|trouble|struggles?)"
@@ -21,7 +22,7 @@ _NO_STAIRS = re.compile(
 )
 _GROUND_FLOOR = re.compile(
     r"ground (?:floor|level)|erdgescho(?:ss|ß)|ebenerdig|parterre|\b(?:eg|gf|rdc)\b|rez de chaussée"
-    "|begane grond|planta baja|piano terra"
+    "|begane grond|planta baja|piano terra|stueetage|stueplan|bottenvåning"
 )
 _OR_LIFT = re.compile(
     r"(?:lift|elevator|aufzug) ?(?:/|or\b|oder\b)|(?:/|\bor|\boder) ?(?:a |an )?(?:lift|elevator|aufzug)"
@@ -34,6 +35,7 @@ _OWN_ROOM = re.compile(
     r"|einzel(?:büro|buero|zimmer|raum)|eigene[sn] (?:büro|zimmer|raum)|allein(?:e)? (?:im büro|sitzen)"
     r"|kein (?:doppel|gemeinschafts|mehrpersonen)büro|nicht teilen"
     r"|bureau (?:individuel|seule?|privé|non partagé)|seule? dans (?:son|le|un) bureau"
+    r"|eget (?:kontor|rum)|(?:ene|enkelt|celle)kontor"
     r"|eigen (?:kamer|kantoor)|[eé][eé]npersoons ?(?:kamer|kantoor)"
     r"|(?:despacho|oficina) (?:individual|propi[oa])|(?:ufficio|stanza) (?:singol[oa]|individuale)"
     r"|^(?:acting )?(?:head of (?:dept|department|school)|department chair))\b"
@@ -46,6 +48,7 @@ _SHARED = re.compile(r"shared|cub(?:e|icle)|open\b|bullpen|doppel|gro(?:ß|ss)ra
 _YES_OR_NO = re.compile(r"\b(?:y|yes|j|ja|oui) ?/ ?(?:n|no|nein|nee|non)\b")
 _NEGATION = re.compile(
     r"\b(?:no|not|\w+n['’]t|without|kein\w*|nicht|nein|ohne|pas|non|sans|geen|niet|nee|sin|senza"
+    r"|ikke|inte|nej|nei"
     r"|unnecessary|unnötig|inutile|verzichtet|g[ia]v\w+ up)\b"
 )
 _NO_DEMAND = re.compile(

@@ -3,7 +3,7 @@
 import pytest
 
 from cfd_core.formats.tables import remarks, staff
-from tests.formats.tables.samples import floor, upload
+from tests.formats.tables.samples import floor, graph, upload, valued
 
 
 def read(project, heading, *cells):
@@ -44,3 +44,10 @@ def test_a_column_that_is_left_out_is_named_first_and_can_be_chosen():
     chosen = staff.read(floor(["101", "102"]), rows.choosing({"own-room": "Door?"}))
     assert [p.per_room for p in chosen.project.people] == [None, None, 1]
     assert not any("Door?" in note for note in chosen.notes)
+
+
+def test_a_danish_list_gives_own_offices_and_the_ground_floor():
+    rooms = graph("room,area,level,next to\nA,20,1,B\nB,20,2,").project
+    rows = "name,group,Eget kontor,remark\nIda,A,Ja,kørestol - stueetagen\nOle,A,,ikke eget kontor"
+    people = valued(rows, rooms).project.people
+    assert [(p.per_room, p.needs) for p in people] == [(1, {"level": ("1",)}), (None, {})]

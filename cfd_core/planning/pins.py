@@ -18,6 +18,7 @@ def pin(project: Project, item: str, agent: str, person: str | None = None) -> P
 
     Unless the project states its pieces, the agent may have two, so that one room does not drag her others
     along, and one for each of her pins that lie apart. In a first plan, an inner room brings its entrance.
+    A first plan for people in one building grants a second piece itself, and only where that is needed.
     """
     index = {each.id: number for number, each in enumerate(project.divided)}
     room, own = f"{project.item_noun} {project.item_by_id[item].name}", project.agent_by_name[agent]
@@ -44,8 +45,12 @@ def pin(project: Project, item: str, agent: str, person: str | None = None) -> P
             own, pinned=tuple(dict.fromkeys([*own.pinned, item, *_entrance(project, index[item], own)]))
         )
         if project.pieces is None and not isinstance(own.pieces, str):
-            apart = len(pieces(usable_neighbours(project), (index[v] for v in own.pinned if v in index)))
-            own = replace(own, pieces=max(own.pieces or 1, apart, 2))
+            is_drawn = any(each.outline for each in project.items)
+            placed = (v for v in own.pinned if v in index and (project.item_by_id[v].outline or not is_drawn))
+            apart = len(pieces(usable_neighbours(project), (index[v] for v in placed)))
+            is_first = project.people and not (project.plan or project.today or project.reserve)
+            if apart > 1 or not is_first or len({each.building for each in project.divided}) > 1:
+                own = replace(own, pieces=max(own.pieces or 1, apart, 2))
     return replace(
         project,
         agents=tuple(own if each.name == agent else each for each in project.agents),

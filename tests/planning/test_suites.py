@@ -60,3 +60,9 @@ def test_a_new_group_gets_no_room_behind_that_of_another(seed):
     project = staff.read(floor(), upload("\n".join(["Name,Group,Role,Room", *rows]))).project
     given = cfd_core.recommend(project, time_limit=30, seed=seed).plan.allocation["New"]
     assert given and ("2" in given or {"2A", "2B"}.isdisjoint(given))
+
+
+def test_before_a_first_plan_only_fixed_rooms_that_lie_apart_split_a_group():
+    project = staff.read(floor("9"), upload("Name,Group\nAnn,Logic\nBo,Optics")).project
+    project = pins.pin(pins.pin(project, "1", "Logic"), "9", "Logic")
+    assert project.agents[0].pieces is None and pins.pin(project, "4", "Logic").agents[0].pieces == 2

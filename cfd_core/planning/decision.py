@@ -197,6 +197,7 @@ class Decision:
         if self.knows_today:
             yield self._in_all()
         yield from filter(None, [other_option(project, report.stated, report.plan)])
+        yield from self._vacant_today()
         yield from self._who_comes_to_share()
         yield from self._buildings()
         labs, empty = report.open_labs, report.empty
@@ -322,6 +323,21 @@ class Decision:
         new = len(self.newcomers)
         arrive = f", and room is made for {counted(new, 'newcomer')}" if new else ""
         return f"{move if count else 'Nobody moves'}{arrive}."
+
+    def _vacant_today(self) -> Iterator[str]:
+        """How little room there is for newcomers tells the signer why others move or a group is split."""
+        if not self.newcomers:
+            return
+        project, noun = self.project, self.project.item_noun
+        taken = {person.today for person in project.people}
+        for group in self.groups.values():
+            if group.today and not any(person.today for person in group.people):
+                taken.update(group.today.items)
+        offices = (item.id for item in project.divided if item.use != "lab" and self._desks.get(item.id))
+        if vacant := [item for item in offices if item not in taken]:
+            yield f"Vacant today: {self.describe(self.space(vacant))}."
+        else:
+            yield f"No {noun} with a desk is vacant today."
 
     def _who_comes_to_share(self) -> Iterator[str]:
         people, seats = self.project.people, self.report.seats

@@ -204,7 +204,9 @@ def _with_chosen_limits(before: Project, after: Project, table: Table) -> Projec
         "These sit alone by their role: {}.", (quoted(name) for name in new if roles[name].per_room), 20
     )
     sharing = (quoted(name) for name in unknown if not roles[name].per_room)
-    table.tell(f"{_UNKNOWN_ROLES}, and may share a {after.item_noun} until you change it: {{}}.", sharing, 20)
+    order = "In a group that is listed from senior to junior, that order decides who sits alone."
+    share = f"may share a {after.item_noun} until you change it"
+    table.tell(f"{_UNKNOWN_ROLES}, and {share}: {{}}. {order}", sharing, 20)
     return replace(after, roles=roles)
 
 

@@ -60,6 +60,16 @@ def test_the_paper_says_what_is_decided_on_what_and_has_a_line_to_sign():
     assert "1 P. 1 Logic r3 r0" in paper(ARRIVAL, ".seats.html")
 
 
+def test_the_paper_says_how_little_is_vacant_for_the_newcomers():
+    assert "Vacant today: 2 rooms (40 m², 4 desks)." in paper(ARRIVAL)
+    taken = {person.today for person in ARRIVAL.people}
+    more = [Person(f"In {v.id}", "Logic", today=v.id) for v in ARRIVAL.items if v.id not in taken]
+    assert "No room with a desk is vacant today." in paper(replace(ARRIVAL, people=(*ARRIVAL.people, *more)))
+    unlisted = tuple(p for p in ARRIVAL.people if p.agent != "Vision")
+    assert "Vacant today: 2 rooms" in paper(replace(ARRIVAL, people=unlisted))
+    assert "acant" not in paper(replace(ARRIVAL, people=tuple(p for p in ARRIVAL.people if p.today)))
+
+
 def test_the_signature_precedes_the_attachment_and_the_replay_is_in_the_workbook():
     project = replace(ARRIVAL, plan=(result := recommend(replace(ARRIVAL, plan=None), time_limit=300)).plan)
     text, book = paper(project), openpyxl.load_workbook(io.BytesIO(export(project, project.plan, ".xlsx")))

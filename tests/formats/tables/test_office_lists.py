@@ -339,7 +339,7 @@ def told(sheets, **choices):
 
 def test_a_title_that_is_not_understood_is_named_and_can_be_given_a_room():
     rows = [HEADER[:4], *STAFF, ["Flo Day", "Vision", "Ombudsperson", 1]]
-    assert any("not understood" in note and note.endswith(': "Ombudsperson".') for note in told(rows))
+    assert any("not understood" in note and ': "Ombudsperson". In a group' in note for note in told(rows))
     assert staffed(rows).roles["Ombudsperson"].per_room is None
     roles = staffed(rows, **{"role Ombudsperson": "alone"}).roles
     assert roles["Ombudsperson"] == roles["Professor"] != roles["Technician"]

@@ -85,7 +85,9 @@ def decided(
                     found[space] = kinds.LEFT_OUT
                 elif kinds.is_item(kind):
                     found[space] = kinds.UNLISTED
-        return Spaces(found, uses, [], frozenset(entries) - {""}, None if column in id_columns else column)
+        matched = names_in([row for row, entry in zip(rows, entries, strict=True) if entry], column or "")
+        is_id = column not in id_columns or naming.are_room_numbers(matched)
+        return Spaces(found, uses, [], frozenset(entries) - {""}, column if is_id else None)
     rooms = [space for space, kind in enumerate(found) if kinds.is_item(kind) and is_area[space]]
     types = [kinds.type_of(rows[space], found[space]) for space in rooms]
     guessed = offices.uses_of(

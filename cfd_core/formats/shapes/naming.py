@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -38,6 +38,7 @@ _FOR_PROGRAMS = (
 _LAST_RESORT = (r"(?!fid$|objectid$).*(?:id|name|code)\d*", "fid|objectid")
 _LABELS = (*_FOR_PEOPLE, "number|numero|nummer|num|nr|no", r"name_?\d+", "alt_name|nom|nombre|nome")
 _MEASURES = re.compile(r"area|fl(?:ä|ae?)che|opp|surf|superf|size|m[2²]|sq|leng|perim|date|time|ph?one", re.I)
+_ROOM_NUMBER = re.compile(r"(?:[^\W\d_]{1,4}[-. ]?)?\d[\w./-]{0,11}")
 # One balcony on every floor does not spoil a column of room numbers.
 _ENOUGH_DISTINCT = 0.95
 # State and district, Flur, numerator, denominator and sequence. Underscores fill what a parcel lacks.
@@ -60,11 +61,12 @@ def names(
     label_column: str | None,
     levels: Sequence[str] = (),
     is_land: bool = False,
-    are_listed: bool = False,
+    listed: Collection[str] = (),
 ) -> Names:
     """Ids from the column that people know the items by, where it tells them apart, else from a technical
     one, else from one that looks the part, else from `numbers`, their places in the file.
-    None for a column asks for this choice. With `levels`, an id that is on several says which."""
+    None for a column asks for this choice. With `levels`, an id that is on several says which.
+    Rooms that are `listed` by number are called by it, as the list spells it."""
     if id_column is None:
         id_column = _id_column(rows) or _likely_numbers(rows) or ("" if is_land else _door_numbers(rows))
     given = names_in(rows, id_column)
@@ -80,13 +82,14 @@ def names(
     if is_land and label_is_open and 2 * len(set(shown)) < len(shown):
         # Many rooms may be called "Office", but a name that many parcels share is that of their district.
         label_column = ""
-    pairs = zip(given, names_in(rows, label_column), strict=True)
-    if are_listed and label_is_open and 2 * sum(name in label.split() for name, label in pairs) > len(rows):
-        # The list says what a room is today, so its office 213 is not called "Classroom 213".
-        label_column = ""
+    texts = names_in(rows, label_column)
+    if label_is_open and are_room_numbers(listed) and are_room_numbers(given):
+        # A map's names tell of an earlier use or occupant, such as "Classroom 213" or "Dr Wu's office".
+        spelling = {number.casefold(): number for number in listed}
+        label_column, texts = "", [spelling.get(name.casefold(), "") for name in given]
     labels = [
         own if storeys[own] > 1 else None if label in ("", name) else label
-        for label, name, own in zip(names_in(rows, label_column), ids, given, strict=True)
+        for label, name, own in zip(texts, ids, given, strict=True)
     ]
     if id_column.casefold() == "iddzialki" and not label_column:
         # A Polish reference ends in the parcel's number.
@@ -103,6 +106,11 @@ def names(
     if repeated := [quoted(name) for name, count in Counter(wanted).items() if count > 1]:
         notes.append(f"Added (2), (3) and so on to ids that repeat: {listing(repeated)}.")
     return Names(ids, labels, id_column, label_column, f"The ids {source}.", notes)
+
+
+def are_room_numbers(texts: Collection[str]) -> bool:
+    """Whether most are like "2.01" or "SF547A", and neither names nor the keys of a database."""
+    return 2 * sum(bool(_ROOM_NUMBER.fullmatch(text)) for text in texts) > len(texts)
 
 
 def with_bracketed_numbers(features: Sequence[Feature]) -> list[Feature]:

@@ -237,7 +237,7 @@ def _preview(source: Source, options: ShapeOptions) -> Preview:
         options.label_column,
         [", ".join(found.levels[shape]) for shape in chosen.items] if source.unit and found.indoors else (),
         is_land=not found.indoors,
-        are_listed=bool(found.listed) and not source.sheets,
+        listed=found.listed if options.id_column and not source.sheets else (),
     )
     drawn, area_column, area_notes = _items(found, chosen, names), "", list[str]()
     if not found.indoors:

@@ -287,8 +287,10 @@ def _rows(layer: Layer) -> list[Attributes]:
 
 
 def _stated_levels(layer: Layer) -> set[str]:
-    column = next(iter(matching(columns_of(_rows(layer)), levels.COLUMNS)), "")
-    return {level for row in _rows(layer) for level in levels.levels_of(row, column)}
+    """The levels of its polygons. A few points with a floor, such as signs, do not place the rooms."""
+    rows = [one.properties for one in layer.features if one.form == "polygon"] or _rows(layer)
+    column = next(iter(matching(columns_of(rows), levels.COLUMNS)), "")
+    return {level for row in rows for level in levels.levels_of(row, column)}
 
 
 def _lie_on_top(layers: Sequence[Layer]) -> bool:

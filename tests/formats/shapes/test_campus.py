@@ -53,3 +53,27 @@ def test_a_list_of_both_buildings_keeps_both(campus):
     project = load(campus, attributes=room_list(campus, ["building,room,desks", *rows]))
     desks = sorted((item.building, item.attributes["desks"]) for item in project.items)
     assert desks == [("New", 2)] * 3 + [("Old", 1)] * 2
+
+
+def storey(folder, level, names):
+    """A row of rooms that state no level, and a sign that does."""
+    features = [shape(shapely.Point(13.7, 51), type="poster", floor=str(level))]
+    for n, name in enumerate(names):
+        room = shapely.box(13.7 + n * 6e-5, 51, 13.7 + (n + 1) * 6e-5, 51.00005)
+        features.append(shape(room, type="room", id=f"ab{level}0{n}", name=name))
+    path = folder / f"hall_{level}.geojson"
+    path.write_bytes(geojson(features))
+    return path
+
+
+def test_a_point_with_a_floor_does_not_keep_the_rooms_from_their_files_level(tmp_path):
+    project = load([storey(tmp_path, level, ["Office"] * 3) for level in (5, 6)])
+    assert [item.levels for item in project.items] == [("5",)] * 3 + [("6",)] * 3
+
+
+@pytest.mark.parametrize("names", [["Dr Wu", "Dr Li", "Dr Ho"], ["Dr Wu", "Office", "Office"]])
+def test_rooms_listed_by_number_are_not_called_after_earlier_occupants(tmp_path, names):
+    plan = storey(tmp_path, 5, names)
+    rooms = room_list(plan, ["room,desks", "AB500,1", "AB501,2", "AB502,1"])
+    assert [item.name for item in load(plan, attributes=rooms).items] == ["AB500", "AB501", "AB502"]
+    assert load(plan, attributes=rooms, choose={"label": "name"}).items[0].name == "Dr Wu"

@@ -30,7 +30,8 @@ from cfd_core.model.project import LIFT, Agent, Person, Plan, Project, Role, Wis
 from cfd_core.model.storeys import height
 from cfd_core.planning import occupancy, wishes
 from cfd_core.planning.provision import shared_today
-from cfd_core.rules.seating import desk_attribute
+from cfd_core.planning.uses import with_uses
+from cfd_core.rules.seating import desk_attribute, desks_of
 from cfd_core.rules.total import matches, whose
 
 _LEAST_PER_DESK = 8
@@ -46,6 +47,7 @@ _UNKNOWN_ROLES, _UNUSED, _NO_GROUP = (
     "No group",
 )
 _ACCESS = ("Took the remark on", "Left out the remark on")
+_LABS_AS_OFFICES = "These labs are shared out like offices"
 TO_CHECK = (
     leavers.NO_DESK,
     leavers.ENDED,
@@ -53,6 +55,7 @@ TO_CHECK = (
     _UNUSED,
     UNUSED_COLUMNS,
     _NO_GROUP,
+    _LABS_AS_OFFICES,
     *_ACCESS,
     *places.TO_CHECK,
 )
@@ -166,6 +169,8 @@ def read_tables(project: Project, tables: Sequence[Table]) -> Reading:
         first.notes.append(f"Took their {project.words.items} as today's occupancy.")
         first.notes += shared_today(changed, changed.today, "It counts for")
     changed = _with_remarks(project, changed, first, listed)
+    if not (earlier or changed.today or changed.plan):
+        changed = _with_labs_as_offices(changed, first)
     summary = f"Read {counted(len(people), 'person')} in {counted(len(sizes), project.agent_noun)}."
     asked = [_desks_asked(changed, first)] if has_presence else []
     told = sorted((n for table in tables for n in table.notes), key=lambda n: not n.startswith(TO_CHECK))
@@ -187,6 +192,24 @@ def _with_remarks(before: Project, after: Project, table: Table, listed: Collect
             unused.setdefault(quoted(person.remark), []).append(person.name)
     table.tell(f"{_UNUSED}: {{}}.", (f"{r} ({people_listing(names, 2)})" for r, names in unused.items()), 20)
     return reading.project
+
+
+def _with_labs_as_offices(project: Project, table: Table) -> Project:
+    """Where the offices cannot seat everybody, a lab that is as full of desks as an office counts as one.
+
+    Otherwise its area would count for nobody's share, though people must sit there.
+    """
+    rooms = list(zip(project.divided, desks_of(project), strict=True))
+    offices = sum(desks for item, desks in rooms if item.use != "lab")
+    labs = [v for v, desks in rooms if v.use == "lab" and 0 < (v.area or 0) <= desks * need.AREA_PER_DESK]
+    if not labs or offices >= sum(need.desk_part(project, person) for person in project.people):
+        return project
+    if table.choose("labs", "Labs full of desks count as", ("offices", "labs"), "offices") == "labs":
+        return project
+    table.tell(
+        f"{_LABS_AS_OFFICES}, as the offices have only {offices:,} desks: {{}}.", (v.name for v in labs)
+    )
+    return wishes.refreshed(with_uses(project, {item.id: "workplace" for item in labs}), project)
 
 
 def _with_chosen_limits(before: Project, after: Project, table: Table) -> Project:

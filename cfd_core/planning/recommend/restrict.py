@@ -112,7 +112,7 @@ def restricted(request: Request, rules: Sequence[Rule], plan: Bundles, scope: st
         request,
         instance=request.instance.with_rules(*rules),
         starts=(plan, *request.starts),
-        scope=(*request.scope, scope),
+        scope=tuple(dict.fromkeys((*request.scope, scope))),
     )
 
 

@@ -24,7 +24,7 @@ _COUNTED = {
 }
 
 
-def parse(upload: Upload, *roots: str) -> Element:
+def parse(upload: Upload, *roots: str, deepest: int = MAX_NESTING) -> Element:
     """The root element, which must be one of `roots`.
 
     Tags lose their namespaces, as programs disagree on those.
@@ -43,8 +43,8 @@ def parse(upload: Upload, *roots: str) -> Element:
         for event, element in ElementTree.iterparse(io.StringIO(text.lstrip()), ("start", "end")):
             if event == "start":
                 depth += 1
-                if depth > MAX_NESTING:
-                    raise InputError(f"the XML is nested over {MAX_NESTING} levels deep. Flatten it.")
+                if depth > deepest:
+                    raise InputError(f"the XML is nested over {deepest:,} levels deep. Flatten it.")
             else:
                 depth -= 1
                 element.tag = element.tag.rpartition("}")[2]

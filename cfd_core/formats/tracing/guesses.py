@@ -25,16 +25,16 @@ _AREA_OFF, _CUT = 0.15, 0.001
 _MOST_SIDES = 40
 
 
-def parted(floor: Floor, room: Room, by_pattern: bool) -> list[Room]:
+def parted(floor: Floor, room: Room, placed: Sequence[Label], by_pattern: bool) -> list[Room]:
     """Listed rooms with no wall between them are parted in line with a wall if their areas tell which, or
     else each get what is nearest to their number. With no list and `by_pattern`, so do those with usual
-    numbers."""
+    numbers. The `placed` labels stand where their leader lines end."""
     if not room.naming.others:
         return [room]
     numbers = {room.naming.number, *room.naming.others}
     inside = (
         one
-        for one in floor.labels
+        for one in placed
         if (one.is_listed if floor.listed else by_pattern and one.is_usual) and one.number in numbers
     )
     points = {

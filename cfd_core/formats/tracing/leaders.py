@@ -16,7 +16,8 @@ _LABEL_SIZE = 8
 
 def followed(labels: list[Label], strokes: Sequence[Stroke], shapes: np.ndarray) -> list[Label]:
     """A number that has no shape to itself moves, with the words around it, along a line that starts beside
-    it and ends in a small shape with no number. Unlike a wall or a door, such a line ends on no outline."""
+    it and ends in a small shape with no number. Unlike a wall or a door, such a line starts on no outline,
+    and it ends on none unless the number is outside all shapes."""
     numbers = [label for label in labels if label.is_usual]
     if not numbers or not len(shapes):
         return labels
@@ -29,8 +30,10 @@ def followed(labels: list[Label], strokes: Sequence[Stroke], shapes: np.ndarray)
     empty, line = shapely.STRtree(as_points(lines[:, 1])).query(small, "contains")
     ends, targets = as_points(lines[line]), small[empty]
     on_outline = shapely.STRtree(ends.ravel()).query(shapely.boundary(shapes), "dwithin", distance=height / 8)
-    is_free = ~np.isin(np.arange(len(line)), on_outline[1] // 2) & ~shapely.contains(targets, ends[:, 0])
     nearest = shapely.STRtree(points).nearest(ends[:, 0])
+    starts_free, ends_free = ~np.isin(np.arange(ends.size), on_outline[1]).reshape(-1, 2).T
+    is_outside = ~np.isin(nearest, label)
+    is_free = starts_free & (ends_free | is_outside) & ~shapely.contains(targets, ends[:, 0])
     distances = shapely.distance(points[nearest], ends[:, 0])
     gaps = shapely.shortest_line(points[nearest], ends[:, 0])
     is_free[shapely.STRtree(gaps).query(shapely.boundary(shapes), "intersects")[1]] = False
@@ -38,7 +41,9 @@ def followed(labels: list[Label], strokes: Sequence[Stroke], shapes: np.ndarray)
     taken = set()
     for one in np.argsort(distances, kind="stable").tolist():
         is_leader = is_free[one] and is_spare[nearest[one]] and distances[one] < _LABEL_SIZE * height
-        if is_leader and nearest[one] not in tips and empty[one] not in taken:
+        # Rooms that only cupboards divide are one shape, so several lines may lead there from outside.
+        has_space = empty[one] not in taken or is_outside[one]
+        if is_leader and nearest[one] not in tips and has_space:
             tips[nearest[one]] = lines[line[one], 1]
             taken.add(empty[one])
     # A number may also be longer than its closet is wide.

@@ -92,8 +92,10 @@ def _by_labels(floor: Floor, strokes: list[Stroke], shapes: np.ndarray, scale: f
     layer_of = np.array([stroke.layer for stroke in strokes], dtype=object)
     shape, label = shapely.STRtree(as_points(labels.places(floor.main_labels))).query(shapes, "contains")
     areas, heights = shapely.area(shapes[shape]), np.array([one.text.height for one in floor.main_labels])
-    # A box that is drawn around a room's number is not the room.
-    is_own = (areas > heights[label] * shapely.length(shapes[shape])) | (areas * scale**2 > LARGEST_TAG)
+    # A small box or an oval that is drawn around a room's number is not the room.
+    is_oval = np.isclose(areas, np.pi / 4 * shapely.area(shapely.envelope(shapes[shape])), rtol=0.04)
+    is_large = (areas * scale**2 > LARGEST_TAG) & ~is_oval
+    is_own = (areas > heights[label] * shapely.length(shapes[shape])) | is_large
     is_own &= np.bincount(shape, is_own, len(shapes))[shape] <= 3
     shape, label = shape[is_own], label[is_own]
     holding, counts = Counter(layer_of[np.unique(shape)]), Counter(layer_of)

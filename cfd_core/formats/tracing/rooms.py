@@ -65,7 +65,14 @@ def rooms_of(floor: Floor, scale: float) -> Found | None:
     ]
     # With no list, further numbers in many rooms, or in a named one, may be those of desks or doors.
     are_few = 3 * sum(bool(one.others) for one in several) < len(several)
-    rooms = [part for room in rooms for part in guesses.parted(floor, room, are_few and not room.naming.name)]
+    placed_labels = leaders.followed(
+        floor.labels, floor.drawing.strokes, np.array([one.shape for one in rooms])
+    )
+    rooms = [
+        part
+        for room in rooms
+        for part in guesses.parted(floor, room, placed_labels, are_few and not room.naming.name)
+    ]
     rooms = guesses.with_lost(floor, rooms, scale, are_outlined=not walls)
     if not any(label.is_listed for label in floor.labels):
         doubts.append(

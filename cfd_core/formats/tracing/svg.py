@@ -4,8 +4,9 @@ copies made by <use> are counted as they are made, and nothing outside the file 
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -18,6 +19,7 @@ from cfd_core.formats import xml_tree
 from cfd_core.formats.attributes import LONGEST_SHARED_NAME, as_name
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.text import guessed
+from cfd_core.formats.tracing.floor import ROOMS, WALLS, is_for
 from cfd_core.formats.tracing.linework import (
     INVISIBLE,
     MAX_POINTS,
@@ -60,12 +62,21 @@ _WHITE = re.compile(r"white|#fff|#ffffff|rgb\(255, ?255, ?255\)", re.I)
 _SOLID = re.compile(r"#(?:\w{3}){1,2}|rgb\(.*|(?!none|transparent|inherit)[a-z]+", re.I)
 _CURVE_STEPS, _FEWEST_CORNERS = 6, 6
 _LETTER = 0.55
+_DETAILED = 1_000
+# Converters from PDF may put each path in a group within that of the last. Browsers stop at this depth.
+_DEEPEST = 5_000
 
 
 def read(upload: Upload) -> list[Drawing]:
-    root = xml_tree.parse(upload, "svg")
+    root = xml_tree.parse(upload, "svg", deepest=_DEEPEST)
     walk = _Walk(root)
-    walk.visit(root, Matrix.scale(1, -1), {}, "", 0)
+    visits = [walk.visit(root, Matrix.scale(1, -1), {}, "", 0)]
+    while visits:
+        if (inner := next(visits[-1], None)) is None:
+            visits.pop()
+        else:
+            visits.append(inner)
+    walk.split_by_pens()
     walk.hide_unseen()
     walk.hide_covered_letters()
     walk.drawing.notes += guessed(upload)[0]
@@ -113,6 +124,7 @@ class _Fill(NamedTuple):
 class _Walk:
     def __init__(self, root: Element) -> None:
         self.drawing = Drawing(on_paper=True, hidden={INVISIBLE})
+        self.root = root
         self.by_id = {f"#{element.get('id')}": element for element in root.iter()}
         self.rules: dict[str, dict[str, str]] = {}
         for sheet in root.iter("style"):
@@ -123,7 +135,17 @@ class _Walk:
         self.visits = self.letters = self.broken = 0
         self.fills: list[_Fill] = []
         self.white_texts: set[int] = set()
+        self.pens: list[str] = []
         self.has_pictures = root.find(".//image") is not None
+
+    def split_by_pens(self) -> None:
+        """A group that holds nearly all of a detailed drawing is an imported page, and no layer. So its pens
+        count as layers, unless it is named for rooms or walls."""
+        strokes = self.drawing.strokes
+        for page, count in Counter(stroke.layer for stroke in strokes).most_common(1):
+            if count > max(_DETAILED, 0.9 * len(strokes)) and not is_for(page, ROOMS, WALLS):
+                pairs = zip(strokes, self.pens, strict=True)
+                strokes[:] = [one._replace(layer=pen) if one.layer == page else one for one, pen in pairs]
 
     def hide_unseen(self) -> None:
         """Text under an opaque fill, and white text on white. If that is most of it, the file is evidently
@@ -159,12 +181,15 @@ class _Walk:
             style |= self.rules.get(selector, {})
         return style | _declarations(element.get("style", ""))
 
-    def visit(self, element: Element, matrix: Matrix, outer: dict[str, str], layer: str, depth: int) -> None:
+    def visit(
+        self, element: Element, matrix: Matrix, outer: dict[str, str], layer: str, copies: int
+    ) -> Iterator[Any]:
+        """Yields the visits of its children for the caller to run, as Python's stack is too short."""
         self.visits += 1
         self.letters += sum(map(len, element.attrib.values())) * (element.tag != "image")
         require_at_most(self.visits, MAX_STROKES, "or more shapes")
         require_at_most(self.letters, 15 * MAX_POINTS, "or more characters of shapes")
-        if depth > MAX_NESTING:
+        if copies > MAX_NESTING:
             raise InputError("a part of the SVG holds a copy of itself. Export it again as plain SVG.")
         style = self._style(element, outer)
         if style.get("display") == "none" or (element.tag == "g" and _number(style.get("opacity"), 1) == 0):
@@ -177,9 +202,7 @@ class _Walk:
             if (clip := self.by_id.get(style.get("clip-path", "")[3:].strip("('\" )"))) is not None:
                 self._clip(clip, matrix)
             if element.tag in ("svg", "symbol"):
-                matrix = self._viewport(
-                    element, matrix, outer | style if element.tag == "symbol" else style, depth
-                )
+                matrix = self._viewport(element, matrix, outer | style if element.tag == "symbol" else style)
             elif element.tag == "use":
                 matrix = Matrix.translate(_number(element.get("x")), _number(element.get("y"))) * matrix
                 target = self.by_id.get(element.get("href") or element.get(_HREF, ""))
@@ -201,7 +224,7 @@ class _Walk:
             layer = _given_name(element) or layer
         for child in children:
             if child.tag != "symbol" or element.tag == "use":
-                self.visit(child, matrix, style, layer, depth + 1)
+                yield self.visit(child, matrix, style, layer, copies + (element.tag == "use"))
         self.drawing.window = outer_window
 
     def _clip(self, clip: Element, matrix: Matrix) -> None:
@@ -214,32 +237,31 @@ class _Walk:
             ]
             self.drawing.window = window(rings, self.drawing.window)
 
-    def _viewport(self, element: Element, matrix: Matrix, style: dict[str, str], depth: int) -> Matrix:
+    def _viewport(self, element: Element, matrix: Matrix, style: dict[str, str]) -> Matrix:
         """An <svg> shows only its own rectangle, and an inner one is moved and scaled into that."""
+        is_inner = element is not self.root
         box = svgelements.Viewbox(element.get("viewBox", ""), element.get("preserveAspectRatio"))
         frame = [_number(element.get("x")), _number(element.get("y"))]
         frame += [
             0 if "%" in style.get(side, "") else _number(style.get(side)) for side in ("width", "height")
         ]
-        x, y, width, height = frame if depth else (box.x, box.y, box.width, box.height)
+        x, y, width, height = frame if is_inner else (box.x, box.y, box.width, box.height)
         if width and height and style.get("overflow") != "visible":
             corners = [_moved(corner, matrix) for corner in rectangle(x, y, x + width, y + height)]
             self.drawing.window = window([corners], self.drawing.window)
-        if depth and width and height and box.width and box.height:
+        if is_inner and width and height and box.width and box.height:
             inner = (box.x, box.y, box.width, box.height, box.preserve_aspect_ratio)
             return Matrix(box.viewbox_transform(*frame, *inner)) * matrix
-        return Matrix.translate(x, y) * matrix if depth else matrix
+        return Matrix.translate(x, y) * matrix if is_inner else matrix
 
     def _draw(self, element: Element, matrix: Matrix, style: dict[str, str], layer: str) -> None:
         stroke, fill = style.get("stroke", "none")[:30], style.get("fill", "black")[:30]
-        if not layer:
-            width = (
-                _number(style.get("stroke-width"), 1) * abs(matrix.determinant) ** 0.5 * (stroke != "none")
-            )
-            kind = "lines" if style.get("stroke-dasharray", "none") == "none" else "dashes"
-            layer = as_name(f"fill {fill}" if stroke == "none" else f"{kind} {width:.2g} px {stroke}")
-            # A shape with no paint is a room to click on if it has a name, and else the frame of a text.
-            layer = "named shapes" if layer == "fill none" and _given_name(element) else layer
+        width = _number(style.get("stroke-width"), 1) * abs(matrix.determinant) ** 0.5
+        kind = "lines" if style.get("stroke-dasharray", "none") == "none" else "dashes"
+        pen = as_name(f"fill {fill}" if stroke == "none" else f"{kind} {width:.2g} px {stroke}")
+        # A shape with no paint is a room to click on if it has a name, and else the frame of a text.
+        pen = "named shapes" if pen == "fill none" and _given_name(element) else pen
+        layer = layer or pen
         lines, first = _lines(element, matrix), len(self.drawing.strokes)
         for line in lines:
             # A line with no paint of its own gets it from the page that shows the file.
@@ -247,6 +269,7 @@ class _Walk:
             if stroke == "none" and is_area and line[0] != line[-1]:
                 line.append(line[0])
             self.drawing.draw(layer, line, name=_given_name(element))
+        self.pens += [pen] * (len(self.drawing.strokes) - len(self.pens))
         # Several rings may be a wall with holes.
         is_opaque = len(lines) == 1 and bool(_SOLID.fullmatch(style.get("fill", "")))
         is_opaque &= min(_number(style.get(name), 1) for name in ("opacity", "fill-opacity")) == 1

@@ -19,6 +19,7 @@ _LEAST_GAIN = 0.4
 _MOST_LABELS = 300
 _OUTWARDS = np.array([1, 1j, -1, -1j])
 _WIDEST_HATCHING = 1.0
+_FEWEST_HATCHES = 100
 
 
 def walls_of(floor: Floor, scale: float) -> dict[str, np.ndarray]:
@@ -27,7 +28,9 @@ def walls_of(floor: Floor, scale: float) -> dict[str, np.ndarray]:
     Unless the user chooses the layers, the labels tell them. With too few labels, the layers that are named
     for walls and openings count, or else all but clutter.
     """
-    plain = [name for name in floor.by_layer if not is_for(name, CLUTTER)] or list(floor.by_layer)
+    hatching = _hatching_layers(floor)
+    plain = [name for name in floor.by_layer if not is_for(name, CLUTTER) and name not in hatching]
+    plain = plain or list(floor.by_layer)
     named = [name for name in plain if is_for(name, WALLS) or name == ink.LAYER]
     named += [name for name in plain if named and is_for(name, OPENINGS)]
     labels = places(floor.main_labels) * scale
@@ -111,6 +114,23 @@ def _without_tags(segments: np.ndarray, labels: np.ndarray, heights: np.ndarray)
         return segments
     tags = shapely.buffer(shapely.boundary(boxes[box[is_tag]]), 0.01, quad_segs=1)
     return np.delete(segments, near[shapely.STRtree(lines[near]).query(tags, "contains")[1]], axis=0)
+
+
+def _hatching_layers(floor: Floor) -> set[str]:
+    """The layers of many lines that nearly all run in one direction, which the other layers rarely take."""
+    lengths = {}
+    for name, strokes in floor.by_layer.items():
+        along = np.diff(segments_of([stroke.points for stroke in strokes])).ravel()
+        by_degree = np.bincount(np.angle(along, deg=True).round().astype(int) % 180, np.abs(along), 180)
+        lengths[name] = by_degree + np.roll(by_degree, 1) + np.roll(by_degree, -1), by_degree.sum()
+    everywhere, total = (sum(part) for part in zip(*lengths.values(), (np.zeros(180), 0), strict=True))
+    return {
+        name
+        for name, (own, length) in lengths.items()
+        if len(floor.by_layer[name]) >= _FEWEST_HATCHES
+        and own.max() > 0.9 * length
+        and (everywhere - own)[own.argmax()] < (total - length) / 10
+    }
 
 
 def _without_hatching(segments: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Frames, call-outs, leader lines, open stairs and area labels."""
 
 import pytest
+from shapely.geometry import shape
 
 from cfd_core.drawing.regions import region
 from cfd_core.formats.load import load_with_notes, read
@@ -34,7 +35,7 @@ def project_of(drawing, listed=NUMBERS):
 
 
 def kinds(project):
-    return sorted(shape.kind for shape in project.backdrop)
+    return sorted(one.kind for one in project.backdrop)
 
 
 @pytest.mark.parametrize(
@@ -131,3 +132,39 @@ def test_a_landing_beside_treads_is_a_stair(words, stairs):
     treads = "".join(f'<path d="M{x} 79v12"/>' for x in range(222, 250, 3))
     walls = '<path d="M190 79V104H220V79"/>'
     assert kinds(project_of(sheet(text(195, 92, words) + treads, walls))).count("stairs") == stairs
+
+
+def areas_in(drawing):
+    options = ShapeOptions(scale=0.1, room_list=tuple(map(ListedRoom, NUMBERS)))
+    items = read(Upload("a.svg", drawing.encode()), options).project.items
+    return {item.id: float(item.area) for item in items if item.outline}
+
+
+def test_an_imported_page_is_read_by_its_pens_however_deep_its_groups_are_nested():
+    hatches = [f'<g><path stroke="gold" d="M{n * 37 % 1_200 / 4} 2l20 20"/>' for n in range(1_200)]
+    body = sheet().partition(">")[2].removesuffix("</svg>").replace(' id="Walls"', "")
+    page = f'<g id="Ground">{body}{"".join(hatches)}{"</g>" * len(hatches)}</g>'
+    found = areas_in(f'<svg stroke="black" fill="none">{page}</svg>')
+    assert found == pytest.approx(dict.fromkeys(NUMBERS, 20), rel=0.02)
+
+
+def test_hatching_in_any_order_is_no_wall_on_a_floor_with_few_numbers():
+    hatches = "".join(f'<path d="M{n * 61 % 150 * 2} 2l20 20"/>' for n in range(150))
+    found = areas_in(sheet(hatches).replace(' id="Walls"', "").replace(">108<", "><"))
+    assert found == pytest.approx(dict.fromkeys(NUMBERS[:-1], 20), rel=0.02)
+
+
+def test_a_large_oval_around_a_number_is_not_its_room():
+    ovals = "".join(f'<ellipse cx="{40 * n + 20}" cy="24" rx="17" ry="7"/>' for n in range(8))
+    found = areas_in(sheet(ovals).replace('font-size="3"', 'font-size="7"'))
+    assert found == pytest.approx(dict.fromkeys(NUMBERS, 20), rel=0.02)
+
+
+def test_two_numbers_that_are_led_into_one_space_share_it():
+    outside = (
+        text(285, -12, 108) + text(330, 40, 109) + '<path d="M287 -9L290 10"/><path d="M329 39L319.8 42"/>'
+    )
+    project = project_of(sheet(outside).replace(text(297, 25, 108), ""), [*NUMBERS, "109"])
+    one, other = (shape(project.item_by_id[number].geometry) for number in ("108", "109"))
+    assert (one | other).area == pytest.approx(20, rel=0.02)
+    assert min(one.area, other.area) > 4

@@ -362,6 +362,6 @@ def test_an_office_that_is_open_to_the_corridor_ends_in_line_with_its_wall(turn)
     texts = [Text("", number, complex(*shape.centroid.coords[0]), 0.2) for number, shape in listed.items()]
     options = ShapeOptions(room_list=tuple(ListedRoom(number, one.area) for number, one in listed.items()))
     space = Room(shapely.union(office, corridor, grid_size=1e-6), Naming("201", others=("219",)), "room")
-    parts = guesses.parted(Floor(Drawing(texts=texts), options), space, False)
+    parts = guesses.parted(sheet := Floor(Drawing(texts=texts), options), space, sheet.labels, False)
     assert sorted(part.naming.number for part in parts) == ["201", "219"]
     assert all((part.shape ^ listed[part.naming.number]).area < 0.1 and part.doubts for part in parts)

@@ -9,6 +9,7 @@ from cfd_core.errors import InputError, listing
 from cfd_core.instances import usable_neighbours
 from cfd_core.model.graph import pieces
 from cfd_core.model.project import Agent, Person, Project
+from cfd_core.planning.plan import is_untouched
 from cfd_core.planning.suites import inner_rooms
 from cfd_core.rules.seating import desks_of, free_desks, sitters
 
@@ -19,6 +20,7 @@ def pin(project: Project, item: str, agent: str, person: str | None = None) -> P
     Unless the project states its pieces, the agent may have two, so that one room does not drag her others
     along, and one for each of her pins that lie apart. In a first plan, an inner room brings its entrance.
     A first plan for people in one building grants a second piece itself, and only where that is needed.
+    So does the one after it, unless it was adjusted by hand.
     """
     index = {each.id: number for number, each in enumerate(project.divided)}
     room, own = f"{project.item_noun} {project.item_by_id[item].name}", project.agent_by_name[agent]
@@ -48,7 +50,8 @@ def pin(project: Project, item: str, agent: str, person: str | None = None) -> P
             is_drawn = any(each.outline for each in project.items)
             placed = (v for v in own.pinned if v in index and (project.item_by_id[v].outline or not is_drawn))
             apart = len(pieces(usable_neighbours(project), (index[v] for v in placed)))
-            is_first = project.people and not (project.plan or project.today or project.reserve)
+            is_by_hand = project.plan and not is_untouched(project.plan)
+            is_first = project.people and not (is_by_hand or project.today or project.reserve)
             if apart > 1 or not is_first or len({each.building for each in project.divided}) > 1:
                 own = replace(own, pieces=max(own.pieces or 1, apart, 2))
     return replace(

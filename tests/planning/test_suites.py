@@ -66,3 +66,17 @@ def test_before_a_first_plan_only_fixed_rooms_that_lie_apart_split_a_group():
     project = staff.read(floor("9"), upload("Name,Group\nAnn,Logic\nBo,Optics")).project
     project = pins.pin(pins.pin(project, "1", "Logic"), "9", "Logic")
     assert project.agents[0].pieces is None and pins.pin(project, "4", "Logic").agents[0].pieces == 2
+
+
+@pytest.mark.parametrize(("third", "pieces"), [("", None), ("\nCy,Optics", 2)])
+def test_a_room_that_is_fixed_after_a_first_plan_brings_a_second_piece_only_where_needed(third, pieces):
+    """With a third person, the suite leaves one group far short unless Logic is split."""
+    project = staff.read(floor(), upload(f"Name,Group\nAnn,Logic\nBo,Optics{third}")).project
+    plan = cfd_core.recommend(project, time_limit=30).plan
+    room = "4" if "1" in plan.allocation["Logic"] else "1"
+    fixed = pins.pin(replace(project, plan=plan), room, "Logic", "Ann")
+    result = cfd_core.recommend(fixed, time_limit=30)
+    assert fixed.agents[0].pieces is None and result.seats["Ann"] == room
+    assert (result.project or fixed).agents[0].pieces == pieces
+    by_hand = replace(project, plan=replace(plan, details={}))
+    assert pins.pin(by_hand, room, "Logic").agents[0].pieces == 2

@@ -34,7 +34,9 @@ def grant_second_pieces(request: Request, budget: Budget) -> Request:
     Offices that the room list means for heads also come before the last of a group's area.
     """
     project, instance, suitability = request.project, request.instance, request.suitability
-    is_first = not (request.today or request.in_hand or request.amounts) and project.pieces is None
+    # A plan in hand that lacks a room which has been fixed since cannot be kept.
+    is_kept = request.in_hand and all(map(frozenset.issuperset, request.in_hand, instance.constraints.pinned))
+    is_first = not (request.today or is_kept or request.amounts) and project.pieces is None
     is_plain = len(set(request.site.buildings)) == 1 and not project.reserve
     if not (is_first and is_plain and project.people and any(instance.areas)):
         return request

@@ -86,7 +86,8 @@ def with_entrances(project: Project) -> Reading:
 
 def with_pins(project: Project, sheet: Sheet, *, of_staff: bool) -> Reading:
     """`project` with the rooms that remarks give to people and groups, unless the user turns that off."""
-    claims = [*(_of_people(project) if of_staff else ()), *_of_rooms(project)][:_MOST_PINS]
+    claims = [*(_of_people(project) if of_staff else ()), *_of_rooms(project), *_of_reception(project)]
+    claims = claims[:_MOST_PINS]
     ways = ("fix the room", "ignore")
     if claims and sheet.choose("pins", "Remarks that name a place", ways, ways[0]) == "ignore":
         claims = []
@@ -181,7 +182,9 @@ def _of_rooms(project: Project) -> Iterator[_Claim]:
     """A lab, or several rooms, go to the group of the person who is named."""
     texts, colleagues = room_remarks(project), Colleagues(p.name for p in project.people)
     times, groups = Counter(texts.values()), {_words(name): name for name in project.agent_by_name}
-    holders = {text: name for text in times if (name := remarks.holder(text))}
+    titles = {folded(person.role) for person in project.people if ranks.sits_alone(person.role)}
+    holders = {text: text for text in times if times[text] == 1 and folded(text) in titles}
+    holders |= {text: name for text in times if (name := remarks.holder(text))}
     people = {text: _person_called(project, colleagues, name) for text, name in holders.items()}
     for room, text in texts.items():
         person, is_lab = people.get(text), project.item_by_id[room].use == "lab" or use_of(text) == "lab"
@@ -194,6 +197,20 @@ def _of_rooms(project: Project) -> Iterator[_Claim]:
             named = {groups.get(_words(clause)) for clause in remarks.settled_clauses(text)}
             if len(own := [name for name in named if name]) == 1:
                 yield _Claim(text, room, own[0], None)
+
+
+def _of_reception(project: Project) -> Iterator[_Claim]:
+    """Before there is a plan, the only receptionist gets the only reception that has a desk."""
+    people = [person for person in project.people if ranks.post_of(person.role) is ranks.Post.RECEPTIONIST]
+    if len(people) != 1 or people[0].seat or people[0].today or project.plan or project.today:
+        return
+    kinds = uses.type_attribute(project) or ""
+    named = (
+        v for v in project.items if ranks.post_of_room(wishes.kind_of(v, kinds)) is ranks.Post.RECEPTIONIST
+    )
+    rooms = [item for item in named if _is_reception(project, item.id)]
+    if len(rooms) == 1:
+        yield _Claim(wishes.kind_of(rooms[0], kinds), rooms[0].id, people[0].agent, people[0].name)
 
 
 def _is_special(project: Project, room: str) -> bool:

@@ -50,16 +50,16 @@ def default_roles(project: Project) -> dict[str, Role]:
     """The usual role for each on the staff list, with no norm above what the building offers.
 
     If the heads had the largest offices and most were still too small, the middle one sets the highest norm.
-    Only offices that are meant for heads count for that, if half of the heads can have one. Ordinary staff
-    need no more than a stated desk has in the middle shared office.
+    Only offices that are meant for heads count for that, or else those with few desks, if half of the heads
+    can have one. Ordinary staff need no more than a stated desk has in the middle shared office.
     """
     roles = {name: usual_role(name) for name in dict.fromkeys(person.role for person in project.people)}
     heads = sum(roles[person.role] == HEAD for person in project.people)
     offices = [item for item in project.divided if item.office_area]
     meant = [project.divided[v] for v in offices_for_heads(project)]
-    largest = sorted(
-        (item.office_area for item in (meant if 2 * len(meant) >= heads else offices)), reverse=True
-    )
+    private = [item for item in offices if _stated_desks(item) <= MOST_DESKS_OF_HEAD]
+    fitting = next((own for own in (meant, private) if 2 * len(own) >= heads), offices)
+    largest = sorted((item.office_area for item in fitting), reverse=True)
     middle = median_high(largest[:heads] or [_HEAD_NORM])
     most = _HEAD_NORM if middle >= NEARLY * _HEAD_NORM else max(_LEAST_HEAD_NORM, math.floor(middle))
     per_desk = [item.office_area // desks for item in offices if (desks := _stated_desks(item)) > 1]

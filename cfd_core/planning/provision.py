@@ -6,14 +6,24 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from statistics import median_low
 from typing import TYPE_CHECKING
 
 from cfd_core.errors import counted, listing
 from cfd_core.model.leftovers import empty_places
-from cfd_core.model.need import NEARLY, default_norms, desk_part, norms_alone, offices_for_heads, room_posts
+from cfd_core.model.need import (
+    NEARLY,
+    default_norms,
+    desk_part,
+    norms_alone,
+    offices_for_heads,
+    room_posts,
+    usual_role,
+)
 from cfd_core.model.numbers import Number, percent
 from cfd_core.model.project import Person, Plan, Project
 from cfd_core.model.ranks import fit, post_of
+from cfd_core.rules.seating import desks_of
 
 if TYPE_CHECKING:
     from cfd_core.planning.report import PlanReport, Row
@@ -21,6 +31,8 @@ if TYPE_CHECKING:
 
 GUESSED_AREAS = "All areas are estimates, as the drawing has no scale. They may be far off."
 _MOST_SHARED, _MOST_SMALL_ROOMS = 5, 12
+_FEW_SINGLES, _FEW_ALIKE = 10, 3
+"""Fewer single offices, or people with one norm, do not show what is usual in a building."""
 
 
 def shared_today(project: Project, plan: Plan | None, verb: str) -> list[str]:
@@ -93,6 +105,11 @@ def seat_checks(report: PlanReport) -> Iterator[Check]:
     project, noun = report.project, report.project.item_noun
     if sentence := small_rooms(report, project.people):
         yield False, sentence
+    heads, told = norms_alone(project), cramped(report, project.people)
+    modest = (each for each in _under_norm(report, project.people) if each not in told)
+    if usual := [report.names[report.seats[p.name]] for _, _, p in modest if p.name in heads]:
+        text = "Of the usual size here, but under the default norm of the role"
+        yield None, f"{text}: {listing(usual, _MOST_SMALL_ROOMS)}."
     yield from _heads_elsewhere(report)
     if report.goes_by_need and report.valid and (vacant := _vacant(report)):
         area = float(sum(project.item_by_id[item].office_area for item in vacant))
@@ -133,6 +150,30 @@ def _vacant(report: PlanReport) -> list[str]:
 
 
 def cramped(report: PlanReport, people: Sequence[Person]) -> list[tuple[Number, Number, Person]]:
+    """Those under their norm. Where that is only our guess, they must also be worse off than is usual here.
+
+    Usual are the middle single office, and the middle room of those with the same norm who sit alone.
+    """
+    project, found = report.project, _under_norm(report, people)
+    if not found:
+        return []
+    rooms = zip(project.divided, desks_of(project), strict=True)
+    singles = [item.office_area for item, desks in rooms if desks == 1 and item.office_area]
+    alike: dict[Number | None, list[Number]] = defaultdict(list)
+    for person in project.people:
+        if (seat := report.seats.get(person.name)) and report.occupants[seat] == 1:
+            alike[usual_role(person.role).area].append(project.item_by_id[seat].office_area)
+    guessed = default_norms(project)
+
+    def is_usual(area: Number, person: Person) -> bool:
+        samples = (singles, _FEW_SINGLES), (alike[usual_role(person.role).area], _FEW_ALIKE)
+        is_guess = person.role in guessed or not project.role_of(person).area
+        return is_guess and any(len(own) >= few and area >= NEARLY * median_low(own) for own, few in samples)
+
+    return [(area, norm, person) for area, norm, person in found if not is_usual(area, person)]
+
+
+def _under_norm(report: PlanReport, people: Sequence[Person]) -> list[tuple[Number, Number, Person]]:
     """Those of `people` who sit alone and well under their norm, worst first, after their area and norm.
 
     A room that the list means for her kind is not too small by a norm that is only our guess.

@@ -284,9 +284,10 @@ def test_no_head_is_cramped_beside_an_empty_room_that_would_do(seed):
         beside = {str(int(v) + step) for v in result.allocation[name[0]] for step in (-1, 1)}
         fitting = [v for v in result.unallocated if v in beside and project.item_by_id[v].area >= 16]
         assert area_of(project, result, name) >= 16 or not fitting
-    cramped = sum(area_of(project, result, name) < 16 for name in ("A0", "A1", "B0", "B1"))
-    said = [text for met, text in PlanReport(project, result.plan).checks if met is False]
-    assert [int(text.split()[0]) for text in said] == ([cramped] if cramped else [])
+    small = {result.seats[name] for name in ("A0", "A1", "B0", "B1") if area_of(project, result, name) < 16}
+    said = [text for _, text in PlanReport(project, result.plan).checks if " norm" in text or "usual" in text]
+    named = (re.sub(r"\(.*?\)", "", re.split(r", in |: ", text)[1]) for text in said)
+    assert {room for text in named for room in re.findall(r"\d+", text)} == small
 
 
 def without_norms(project):

@@ -67,3 +67,9 @@ def test_heads_who_are_all_housed_alike_are_no_shortcoming_with_or_without_norms
     project = staff.read(replace(project, people=(), roles={}), upload("\n".join(rows))).project
     plan = Plan("Plan", {"A": ("r0", "r1", "r2", "r3")}, seats={f"P{n}": f"r{n}" for n in range(4)})
     assert [person.name for _, _, person in cramped(PlanReport(project, plan), project.people)] == ["P3"]
+
+
+def test_a_title_on_a_room_is_not_called_unused_before_the_staff_list_is_read():
+    project = read_map([box("r0", 0, 0), box("r1", 4, 0)]).project
+    reading = joining.join(project, upload("Room,Desks,Notes\nr0,1,Vice Provost\nr1,1,sink"))
+    assert 'These remarks on rooms are not used: "sink" (r1).' in reading.notes

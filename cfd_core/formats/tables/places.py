@@ -107,7 +107,10 @@ def with_pins(project: Project, sheet: Sheet, *, of_staff: bool) -> Reading:
         notes.insert(0, f"{_FIXED}: {listing(list(fixed.values()), 20)}.")
     # What names a group or a post may yet be used by a staff list.
     texts = room_remarks(project).items()
-    waits = {room: bool(remarks.holder(text)) or _is_special(project, room) for room, text in texts}
+    waits = {
+        room: bool(remarks.holder(text)) or ranks.sits_alone(text) or _is_special(project, room)
+        for room, text in texts
+    }
     unused = [
         f"{quoted(text)} ({project.item_by_id[room].name})"
         for room, text in unused_on_rooms(project).items()

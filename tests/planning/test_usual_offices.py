@@ -42,7 +42,7 @@ def test_the_usual_single_office_is_too_small_only_by_a_norm_of_the_user():
 def test_offices_are_linked_past_two_common_rooms_and_past_three_only_if_nothing_else_joins_them():
     project = building(["Office,1,10,"] * 7)
     items = tuple(
-        replace(v, x=n % 2, y=2 * (n in (1, 2)), use="common" if n > 3 else None)
+        replace(v, x=10 * (n % 2), y=20 * (n in (1, 2)), use="common" if n > 3 else None)
         for n, v in enumerate(project.items)
     )
 

@@ -15,7 +15,7 @@ from cfd_core.model.storeys import height
 _REACH = 8
 """In metres, from middle to middle: across a corridor, or two doors along it."""
 _PAST_COMMON = 15
-"""Likewise, past two common rooms in a row. Past more of them, the shorter reach holds."""
+"""Likewise, past several common rooms in a row."""
 _IN_LINE = 1.1
 """A room lies between two others if the way by it is at most so many times the straight one."""
 
@@ -67,12 +67,8 @@ def _links(items: Sequence[Item], edges: Sequence[_Pair]) -> list[_Pair]:
         is_core = is_drawn and run <= common
         heights = {height(level) for v in run for level in items[v].levels if height(level) % 1 == 0}
         by_stairs = _by_stairs(items, neighbours, run, doors) if is_core else set(doors)
-        past_two = {
-            a: {u for v in run & set(neighbours[a]) for u in (v, *neighbours[v])} & run for a in doors
-        }
         for a, b in combinations(doors, 2):
-            reach = _REACH if past_two[a].isdisjoint(neighbours[b]) else _PAST_COMMON
-            is_far = is_core and metres(items[a], items[b]) > reach
+            is_far = is_core and metres(items[a], items[b]) > _PAST_COMMON
             is_far = is_far and run.intersection(neighbours[a]).isdisjoint(neighbours[b])
             is_far = is_far or (is_core and bool(rooms_between(items, neighbours, a, b)))
             is_far = is_far or (set(items[a].levels).isdisjoint(items[b].levels) and not {a, b} <= by_stairs)

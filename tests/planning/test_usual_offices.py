@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 
 from cfd_core.formats.tables import joining, staff
-from cfd_core.model.passages import links_through_passages
 from cfd_core.model.project import Plan, Role
 from cfd_core.planning.provision import cramped
 from cfd_core.planning.report import PlanReport
@@ -37,22 +36,6 @@ def test_the_usual_single_office_is_too_small_only_by_a_norm_of_the_user():
 
     assert verdict(project, "r2") == [None] and verdict(project, "r1") == [False]
     assert verdict(replace(project, roles={**project.roles, "Director": Role(1, 16)}), "r2") == [False]
-
-
-def test_offices_are_linked_past_two_common_rooms_and_past_three_only_if_nothing_else_joins_them():
-    project = building(["Office,1,10,"] * 7)
-    items = tuple(
-        replace(v, x=10 * (n % 2), y=20 * (n in (1, 2)), use="common" if n > 3 else None)
-        for n, v in enumerate(project.items)
-    )
-
-    def links(*pairs):
-        edges = tuple((f"r{a}", f"r{b}") for a, b in ((0, 4), (4, 5), (5, 6), (6, 3), *pairs))
-        return links_through_passages(replace(project, items=items, edges=edges))
-
-    assert links() == [("r0", "r3")]
-    assert links((0, 1), (1, 2), (2, 3)) == []
-    assert ("r0", "r3") in links((0, 1), (1, 2), (2, 3), (5, 3))
 
 
 def test_shared_rooms_do_not_set_the_norm_of_heads():

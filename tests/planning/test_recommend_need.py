@@ -288,6 +288,10 @@ def test_no_head_is_cramped_beside_an_empty_room_that_would_do(seed):
     said = [text for _, text in PlanReport(project, result.plan).checks if " norm" in text or "usual" in text]
     named = (re.sub(r"\(.*?\)", "", re.split(r", in |: ", text)[1]) for text in said)
     assert {room for text in named for room in re.findall(r"\d+", text)} == small
+    # By a norm of the user's own, each of those rooms is a shortcoming.
+    own = replace(project, roles={**project.roles, "Professor": Role(1, 17)})
+    crosses = [text for met, text in PlanReport(own, result.plan).checks if met is False]
+    assert [int(text.split()[0]) for text in crosses] == ([len(small)] if small else [])
 
 
 def without_norms(project):

@@ -4,7 +4,7 @@ copies made by <use> are counted as they are made, and nothing outside the file 
 from __future__ import annotations
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
@@ -19,7 +19,6 @@ from cfd_core.formats import xml_tree
 from cfd_core.formats.attributes import LONGEST_SHARED_NAME, as_name
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.text import guessed
-from cfd_core.formats.tracing.floor import ROOMS, WALLS, is_for
 from cfd_core.formats.tracing.linework import (
     INVISIBLE,
     MAX_POINTS,
@@ -29,6 +28,7 @@ from cfd_core.formats.tracing.linework import (
     rectangle,
     window,
 )
+from cfd_core.formats.tracing.walls import hatching_layers
 from cfd_core.limits import MAX_NESTING, require_at_most
 
 _SHAPES = {
@@ -62,7 +62,6 @@ _WHITE = re.compile(r"white|#fff|#ffffff|rgb\(255, ?255, ?255\)", re.I)
 _SOLID = re.compile(r"#(?:\w{3}){1,2}|rgb\(.*|(?!none|transparent|inherit)[a-z]+", re.I)
 _CURVE_STEPS, _FEWEST_CORNERS = 6, 6
 _LETTER = 0.55
-_DETAILED = 1_000
 # Converters from PDF may put each path in a group within that of the last. Browsers stop at this depth.
 _DEEPEST = 5_000
 
@@ -139,11 +138,13 @@ class _Walk:
         self.has_pictures = root.find(".//image") is not None
 
     def split_by_pens(self) -> None:
-        """A group that holds nearly all of a detailed drawing is an imported page, and no layer. So its pens
-        count as layers, unless it is named for rooms or walls."""
-        strokes = self.drawing.strokes
+        """An imported page is one group. If that has hatching among its walls, its pens count as layers."""
+        strokes, by_pen = self.drawing.strokes, defaultdict(list)
+        for stroke, pen in zip(strokes, self.pens, strict=True):
+            by_pen[pen].append(stroke)
+        hatched = {stroke.layer for pen in hatching_layers(by_pen) for stroke in by_pen[pen]}
         for page, count in Counter(stroke.layer for stroke in strokes).most_common(1):
-            if count > max(_DETAILED, 0.9 * len(strokes)) and not is_for(page, ROOMS, WALLS):
+            if page in hatched and count > 0.9 * len(strokes):
                 pairs = zip(strokes, self.pens, strict=True)
                 strokes[:] = [one._replace(layer=pen) if one.layer == page else one for one, pen in pairs]
 

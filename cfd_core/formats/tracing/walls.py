@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from cfd_core.formats.tracing import doors, ink
 from cfd_core.formats.tracing.floor import CLUTTER, OPENINGS, WALLS, Floor, is_for
 from cfd_core.formats.tracing.labels import places
-from cfd_core.formats.tracing.linework import as_lines, as_points, as_xy, segments_of
+from cfd_core.formats.tracing.linework import Stroke, as_lines, as_points, as_xy, segments_of
 from cfd_core.formats.tracing.spaces import LARGEST_TAG, THICKEST_WALL, pairs
 
 _FEWEST_LABELS = 8
@@ -28,7 +28,7 @@ def walls_of(floor: Floor, scale: float) -> dict[str, np.ndarray]:
     Unless the user chooses the layers, the labels tell them. With too few labels, the layers that are named
     for walls and openings count, or else all but clutter.
     """
-    hatching = _hatching_layers(floor)
+    hatching = hatching_layers(floor.by_layer)
     plain = [name for name in floor.by_layer if not is_for(name, CLUTTER) and name not in hatching]
     plain = plain or list(floor.by_layer)
     named = [name for name in plain if is_for(name, WALLS) or name == ink.LAYER]
@@ -116,10 +116,10 @@ def _without_tags(segments: np.ndarray, labels: np.ndarray, heights: np.ndarray)
     return np.delete(segments, near[shapely.STRtree(lines[near]).query(tags, "contains")[1]], axis=0)
 
 
-def _hatching_layers(floor: Floor) -> set[str]:
+def hatching_layers(layers: Mapping[str, list[Stroke]]) -> set[str]:
     """The layers of many lines that nearly all run in one direction, which the other layers rarely take."""
     lengths = {}
-    for name, strokes in floor.by_layer.items():
+    for name, strokes in layers.items():
         along = np.diff(segments_of([stroke.points for stroke in strokes])).ravel()
         by_degree = np.bincount(np.angle(along, deg=True).round().astype(int) % 180, np.abs(along), 180)
         lengths[name] = by_degree + np.roll(by_degree, 1) + np.roll(by_degree, -1), by_degree.sum()
@@ -127,7 +127,7 @@ def _hatching_layers(floor: Floor) -> set[str]:
     return {
         name
         for name, (own, length) in lengths.items()
-        if len(floor.by_layer[name]) >= _FEWEST_HATCHES
+        if len(layers[name]) >= _FEWEST_HATCHES
         and own.max() > 0.9 * length
         and (everywhere - own)[own.argmax()] < (total - length) / 10
     }

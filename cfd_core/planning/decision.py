@@ -198,6 +198,7 @@ class Decision:
             yield self._in_all()
         yield from filter(None, [other_option(project, report.stated, report.plan)])
         yield from self._vacant_today()
+        yield from self._still_vacant()
         yield from self._who_comes_to_share()
         yield from self._buildings()
         labs, empty = report.open_labs, report.empty
@@ -338,6 +339,19 @@ class Decision:
             yield f"Vacant today: {self.describe(self.space(vacant))}."
         else:
             yield f"No {noun} with a desk is vacant today."
+
+    def _still_vacant(self) -> Iterator[str]:
+        """The offices that a group keeps after a change with nobody in them, if its people are listed."""
+        project, report = self.project, self.report
+        listed, taken = {person.agent for person in project.people}, set(report.seats.values())
+        vacant = [
+            f"{report.names[item]} ({agent})"
+            for item, agent in report.owners.items()
+            if agent in listed and item not in taken
+            if project.item_by_id[item].use != "lab" and self._desks.get(item)
+        ]
+        if vacant and self.newcomers:
+            yield f"Kept with nobody seated: {listing(vacant, _MOST_LISTED)}."
 
     def _who_comes_to_share(self) -> Iterator[str]:
         people, seats = self.project.people, self.report.seats

@@ -70,6 +70,13 @@ def test_the_paper_says_how_little_is_vacant_for_the_newcomers():
     assert "acant" not in paper(replace(ARRIVAL, people=tuple(p for p in ARRIVAL.people if p.today)))
 
 
+def test_the_paper_names_the_offices_that_a_group_keeps_with_nobody_in_them():
+    seats = PlanReport(ARRIVAL, ARRIVAL.plan).seats
+    stay = tuple(person for person in ARRIVAL.people if seats[person.name] != "r5")
+    assert "Kept with nobody seated" not in paper(ARRIVAL)
+    assert "Kept with nobody seated: r5 (Vision)." in paper(replace(ARRIVAL, people=stay))
+
+
 def test_the_signature_precedes_the_attachment_and_the_replay_is_in_the_workbook():
     project = replace(ARRIVAL, plan=(result := recommend(replace(ARRIVAL, plan=None), time_limit=300)).plan)
     text, book = paper(project), openpyxl.load_workbook(io.BytesIO(export(project, project.plan, ".xlsx")))

@@ -14,7 +14,7 @@ from cfd_core.formats.attributes import columns_of
 from cfd_core.formats.cells import folded
 from cfd_core.formats.names import usual_spellings
 from cfd_core.formats.reading import Guess, Reading, Refusal
-from cfd_core.formats.spatial.kinds import use_of
+from cfd_core.formats.spatial.kinds import ROOM, use_of
 from cfd_core.formats.tables import headings, inventory
 from cfd_core.model.project import USES, Item, Project, Use
 from cfd_core.planning.uses import USE_IN_DOUBT, in_doubt, with_uses
@@ -55,7 +55,10 @@ def type_attribute(project: Project, among: Collection[str] | None = None) -> st
     if project.words.subject != "rooms":
         return None
     names = [name for name in _attributes(project) if among is None or name in among]
-    headed = [name for name in names if _is_headed(name)]
+    # A drawing gives all its rooms the category "room", which must not hide the list's column.
+    headed = [
+        name for name in filter(_is_headed, names) if {kind_of(v, name) for v in project.items} - {"", ROOM}
+    ]
     fitting = headed or [name for name in names if _are_types(_few_words(project, name))]
     known = {name: sum(bool(use_of(kind_of(item, name))) for item in project.items) for name in fitting}
     return max(filter(known.get, known), key=known.__getitem__, default=None)

@@ -49,9 +49,13 @@ def pin(project: Project, item: str, agent: str, person: str | None = None) -> P
         if project.pieces is None and not isinstance(own.pieces, str):
             is_drawn = any(each.outline for each in project.items)
             placed = (v for v in own.pinned if v in index and (project.item_by_id[v].outline or not is_drawn))
-            apart = len(pieces(usable_neighbours(project), (index[v] for v in placed)))
             is_by_hand = project.plan and not is_untouched(project.plan)
             is_first = project.people and not (is_by_hand or project.today or project.reserve)
+            links, fixed = usable_neighbours(project), {index[v] for v in placed}
+            # In a first plan, she can also have a free room that lies between two of hers.
+            taken = {index.get(v) for each in project.agents for v in each.pinned}
+            near = {u for v in fixed for u in links[v] if is_first and u not in taken}
+            apart = len(pieces(links, fixed | {u for u in near if len(fixed.intersection(links[u])) > 1}))
             if apart > 1 or not is_first or len({each.building for each in project.divided}) > 1:
                 own = replace(own, pieces=max(own.pieces or 1, apart, 2))
     return replace(

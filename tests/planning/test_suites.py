@@ -68,6 +68,14 @@ def test_before_a_first_plan_only_fixed_rooms_that_lie_apart_split_a_group():
     assert project.agents[0].pieces is None and pins.pin(project, "4", "Logic").agents[0].pieces == 2
 
 
+def test_two_fixed_rooms_split_a_group_only_if_the_room_between_them_is_taken():
+    row = read_map([box(name, 4 * int(name), 0) for name in "123"]).project
+    row = replace(row, edges=(("1", "2"), ("2", "3")))
+    project = pins.pin(staff.read(row, upload("Name,Group\nAnn,Logic\nBo,Optics")).project, "1", "Logic")
+    assert pins.pin(project, "3", "Logic").agents[0].pieces is None
+    assert pins.pin(pins.pin(project, "2", "Optics"), "3", "Logic").agents[0].pieces == 2
+
+
 @pytest.mark.parametrize(("third", "pieces"), [("", None), ("\nCy,Optics", 2)])
 def test_a_room_that_is_fixed_after_a_first_plan_brings_a_second_piece_only_where_needed(third, pieces):
     """With a third person, the suite leaves one group far short unless Logic is split."""

@@ -128,7 +128,7 @@ def _line(project: Project, outcome: Outcome) -> str:
         who = f"{counted(moves, project.item_noun)} {'is' if moves == 1 else 'are'} given up"
     elif moves:
         who = f"{counted(moves, 'person')} {'moves' if moves == 1 else 'move'}"
-        who += f" ({counted(heads, 'head') if heads else 'no head'})" if norms_alone(project) else ""
+        who += f" ({heads or 'none'} entitled to a private office)" if norms_alone(project) else ""
     else:
         who = "nobody moves"
     has_levels = len({item.levels[:1] for item in project.divided}) > 1

@@ -14,7 +14,7 @@ from cfd_core.errors import InputError
 from cfd_core.instances import as_instance
 from cfd_core.model.budget import Budget
 from cfd_core.model.project import Role
-from cfd_core.planning.alternative import Housing, Outcome, options, take_alternative
+from cfd_core.planning.alternative import Housing, Outcome, _line, options, take_alternative
 from cfd_core.planning.decision import Decision
 from cfd_core.planning.occupancy import with_today
 from cfd_core.planning.plan import origin_of, replay_command
@@ -53,6 +53,15 @@ def test_both_options_have_the_fewest_moves_by_brute_force(seed):
     found = sorted((len(r.moved), places(r.bundles[-1])) for r in (result, result.alternative) if r)
     assert [moves for moves, _ in found] == sorted(set(fewest.values()))
     assert found[-1][1] == 1 and found[0][1] <= 3
+
+
+@pytest.mark.parametrize(("count", "said"), [(0, "none"), (1, "1")])
+def test_an_advisor_with_a_private_office_is_not_called_a_head(count, said):
+    project = corridor_of("AB.", 1)
+    advisor = replace(project.people[0], role="Advisor", per_room=1)
+    project = replace(project, people=(advisor, *project.people[1:]))
+    line = _line(project, Outcome(1, count, (Housing("N", 1, 1, 1, 0),)))
+    assert line == f"1 person moves ({said} entitled to a private office), and N has 1 room in 1 place"
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ from cfd_core import limits
 from cfd_core.errors import InputError, quoted, within
 from cfd_core.model.graph import Neighbours, neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import entitlements_of
+from cfd_core.model.need import entitlements_of, is_open_plan
 from cfd_core.model.numbers import Number, whole_numbers
 from cfd_core.model.passages import links_through_passages
 from cfd_core.model.project import Agent, Item, Pieces, Project
@@ -46,6 +46,7 @@ def as_instance(source: Project | Instance) -> Instance:
         chores=source.kind == "chores",
         pieces=most_pieces if max(most_pieces) > 1 else (),
         account=amounts_of(source),
+        open_plan=frozenset(item.id for item in items if is_open_plan(item)),
     )
 
 

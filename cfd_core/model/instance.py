@@ -35,6 +35,8 @@ class Instance:
     """The most pieces of each agent's bundle, or nothing if all have one. Any number is that of the items."""
     account: object = field(default=None, compare=False, repr=False)
     """What payments depend on besides the values. Only the fingerprint reads it."""
+    open_plan: frozenset[str] = field(default=frozenset(), repr=False)
+    """The items that the room list calls open plan. However few their desks, they are no private offices."""
 
     def most_pieces(self, agent: int) -> int:
         return self.pieces[agent] if self.pieces else 1

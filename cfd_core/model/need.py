@@ -23,6 +23,11 @@ NO_WINDOW = (
     r"|(?:kein|ohne) (?:fenster|tageslicht)|fensterlos"
     r"|sans fenêtres?|geen raam|sin ventanas?|senza finestr[ae])\b"
 )
+_OPEN_PLAN = re.compile(
+    r"open[ -](?:plan(?: office)?|office|space)|(?:open )?work ?area|cubicles?|bullpen|walk[ -]?through"
+    r"|gro(?:ß|ss)raum(?:büro)?|durchgangszimmer",
+    re.I,
+)
 AREA_PER_DESK = 9
 """In m², where a project gives neither desks nor a figure of its own."""
 NEARLY = Fraction(85, 100)
@@ -101,6 +106,11 @@ def is_windowless(item: Item) -> bool:
         else re.search(NO_WINDOW, str(cell), re.I)
         for name, cell in item.attributes.items()
     )
+
+
+def is_open_plan(item: Item) -> bool:
+    """Whether a whole cell of the room list says so, such as the use "Work area"."""
+    return any(_OPEN_PLAN.fullmatch(c.strip()) for c in item.attributes.values() if isinstance(c, str))
 
 
 def dark_rooms(project: Project) -> frozenset[int]:

@@ -138,7 +138,9 @@ def seat(
             singles = {v for v, room in offices.items() if room.is_private}
             # Only stated desks show that a large room is open plan, and only if it is the exception.
             if not has_desks or 2 * len(singles) < len(offices):
-                singles |= {v for v, room in offices.items() if room.is_measured}
+                singles |= {
+                    v for v, room in offices.items() if room.is_measured and not _is_open(instance, v)
+                }
             seat_by_rank(rooms, untied, offices, singles, kinds, norms)
             heads = [p for p in members if kinds[p.name].per_room == 1 and p.name in rooms]
             secretaries = [
@@ -239,11 +241,15 @@ def _links_from(
     return {v: links.get(v, _FAR) + (0 if levels[v] in own_levels else _FAR // 2) for v in offices}
 
 
+def _is_open(instance: Instance, item: int) -> bool:
+    return instance.items[item] in instance.open_plan
+
+
 def _room(instance: Instance, desks: Sequence[int], item: int, post: Post | None, is_dark: bool) -> Room:
     """An item without an area is as large as its desks suggest."""
     area = instance.areas[item] or AREA_PER_DESK * desks[item]
     is_office = instance.areas[item] or not any(instance.areas)
-    is_single = bool(is_office) and is_private(area, desks[item])
+    is_single = bool(is_office) and is_private(area, desks[item]) and not _is_open(instance, item)
     return Room(float(area), desks[item], is_single, bool(instance.areas[item]), post, is_dark)
 
 
@@ -295,7 +301,7 @@ class _Program(IntegerProgram):
                         in_office=int(bool(labs) and v not in labs),
                         meant=max(0, fit(meant.get(v), post_of(first.role))) if norm else 0,
                         area_alone=int(min(norm, instance.areas[v]))
-                        * is_private(instance.areas[v], desks[v]),
+                        * (is_private(instance.areas[v], desks[v]) and not _is_open(instance, v)),
                     )
                     counts[v] = self.variable(min(len(group), min(desks[v], per_room) // part))
                     self._gains[counts[v]] = gain

@@ -540,9 +540,10 @@ def test_no_room_is_left_alone_on_another_level_so_that_the_empty_rooms_lie_toge
     assert [len(row.levels) for row in report.rows] == [1, 1, 1]
 
 
-def test_an_open_plan_room_is_no_office_for_a_head():
+@pytest.mark.parametrize("cells", [{"desks": 7}, {"desks": 2, "Use": "Work area"}])
+def test_an_open_plan_room_is_no_office_for_a_head(cells):
     hall, *offices = corridor([70, 11, 11])
-    project = staffed([[replace(hall, attributes={"desks": 7}), *offices]], {"A": [1]})
+    project = staffed([[replace(hall, attributes=cells), *offices]], {"A": [1]})
     roles = {**project.roles, "Head": Role(per_room=1, area=18)}
     project = replace(project, roles=roles, people=(*project.people, Person("Head", "A", "Head")))
     instance = as_instance(project)

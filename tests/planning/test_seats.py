@@ -198,6 +198,19 @@ def test_a_head_has_the_small_office_and_not_the_lab_or_the_open_plan(other):
     assert seat(project, as_instance(project), (frozenset((0, 1)),)).by_person == {"P": "v1", "S": "v0"}
 
 
+@pytest.mark.parametrize(
+    ("use", "room"),
+    [("Work area", "v1"), ("Open office ", "v1"), ("walk-through", "v1"), ("Office by the work area", "v0")],
+)
+@pytest.mark.parametrize("desks", [1, 2])
+def test_a_head_does_not_sit_in_a_room_that_the_list_calls_open(use, room, desks):
+    people = [Person("P", "A", "Professor"), Person("S", "A")]
+    project = corridor([{"desks": desks, "Use": use}, {"desks": 1}], people)
+    items = replace(project.items[0], area=30), replace(project.items[1], area=11)
+    project = replace(project, items=items)
+    assert seat(project, as_instance(project), (frozenset((0, 1)),)).by_person["P"] == room
+
+
 def rooms_by_role(rooms, roles):
     """The numbers of the `rooms`, given by area and desks, in which each role sits on the default norms."""
     project = corridor(

@@ -170,7 +170,8 @@ def rooms_from(instance: Instance, least: Number) -> Bundle:
 
 
 def private_rooms(instance: Instance, desks: Sequence[int]) -> Bundle:
-    return frozenset(v for v, area in enumerate(instance.areas) if is_private(area, desks[v]))
+    closed = (v for v, item in enumerate(instance.items) if item not in instance.open_plan)
+    return frozenset(v for v in closed if is_private(instance.areas[v], desks[v]))
 
 
 def suitability_of(
@@ -195,6 +196,7 @@ def suitability_of(
     large = cache(lambda least: rooms_from(instance, least) & private)
     rooms = zip(project.divided, desks, strict=True)
     has_others = any(n and (item.use == "lab" or not is_private(item.area or 1, n)) for item, n in rooms)
+    has_others |= any(desks[instance.item_index[item]] for item in instance.open_plan)
     members: dict[str, list[str]] = defaultdict(list)
     for person in project.people:
         members[person.agent].append(person.name)

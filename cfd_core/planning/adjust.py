@@ -104,10 +104,11 @@ def same_plan_and_locks(one: Project, other: Project) -> bool:
 
 def lock_note(project: Project) -> str:
     """A sentence on the locks that bind a search, if there are any."""
-    locked = {*locked_items(project), *(person.seat for person in _locked_people(project))}
-    if not locked and not any(agent.locked for agent in project.agents):
-        return ""
-    return f"This is with {counted(len(locked), f'locked {project.item_noun}')} held in place."
+    items, seats = locked_items(project), _locked_people(project)
+    has_locks = items or any(agent.locked for agent in project.agents)
+    held = [counted(len(items), f"locked {project.item_noun}")] if has_locks else []
+    held += [counted(len(seats), "chosen seat")] if seats else []
+    return f"This is with {listing(held)} held in place." if held else ""
 
 
 def lock_items(project: Project, changes: Mapping[str, bool]) -> Project:

@@ -255,7 +255,8 @@ class Decision:
             yield f"Not divided: {listing([counted(count, kind) for kind, count in aside.items()])}."
         if project.pieces == "today":
             yield f"A {project.agent_noun} may be in as many separate places as it is today."
-        if own := {a.name: a.pieces for a in project.agents if isinstance(a.pieces, int) and a.pieces > 1}:
+        split = (project.agent_by_name[row.agent] for row in self.report.rows if row.pieces > 1)
+        if own := {a.name: a.pieces for a in split if isinstance(a.pieces, int) and a.pieces > 1}:
             yield f"The plan may put {claims.places(own)}."
         if self.report.by_need_alone:
             yield f"No {project.agent_noun} has stated wishes, so {project.words.items} count by their area."

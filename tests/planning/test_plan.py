@@ -11,9 +11,11 @@ from cfd_core.model.edits import change_agent, change_item
 from cfd_core.model.project import Plan
 from cfd_core.planning import adjust, compare, divide, in_hand
 from cfd_core.planning.compactness import Spread
+from cfd_core.planning.decision import Decision
 from cfd_core.planning.occupancy import changes
 from cfd_core.planning.plan import BY_HAND, is_out_of_date, origin_of
 from cfd_core.planning.report import PlanReport
+from tests.buildings import arrival
 from tests.instances import case, make_project
 
 
@@ -165,3 +167,20 @@ def test_kept_plans_are_compared_and_never_overwritten(corridor):
     assert (report.mean_ratio, report.least_area[0]) == (Fraction(11, 12), Fraction(2, 3))
     assert (report.gains, report.most_gain, report.spread) == ({}, 0, Spread(0, 0, 8, 2, 2))
     assert compare.forget(project, "Today").plans == ()
+
+
+def test_a_chosen_seat_is_told_apart_from_a_locked_room():
+    project = arrival()
+    project = replace(project, people=(replace(project.people[0], seat="r0"), *project.people[1:]))
+    assert adjust.lock_note(project) == "This is with 1 chosen seat held in place."
+    locked = adjust.lock_items(project, {"r4": True})
+    assert adjust.lock_note(locked) == "This is with 1 locked room and 1 chosen seat held in place."
+
+
+def test_a_paper_names_a_further_place_only_if_the_plan_uses_it():
+    project = arrival()
+    project = replace(project, agents=(replace(project.agents[0], pieces=2), *project.agents[1:]))
+    split = replace(project.plan, allocation={**project.plan.allocation, "Logic": ("r0", "r2")})
+    for plan, is_said in ((project.plan, False), (split, True)):
+        said = list(Decision(PlanReport(project, plan)).assumptions())
+        assert ("The plan may put Logic in 2 places." in said) == is_said

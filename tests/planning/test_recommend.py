@@ -130,7 +130,7 @@ def test_a_lowered_minimum_area_is_told_and_checked():
 def test_clashing_rules_give_no_plan_and_name_the_clash():
     answer = divide.recommend(case("rules-clash"), min_area=MIN_AREA, budget=Budget(60))
     assert (answer.plan, answer.status) == (None, "impossible")
-    assert "pinned" in answer.reason
+    assert "Agent 1 must have v1 and v3, but Agent 2 must have v2" in answer.reason
 
 
 def test_asking_again_goes_on_from_a_recommendation_that_ran_out_of_time():

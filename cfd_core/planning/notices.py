@@ -133,7 +133,10 @@ def _enough_without(group: Group) -> str:
     if need is None or (planned.desks or 0) < need.desks:
         return ""
     has_area = need.area is not None and (planned.area or 0) >= need.area
-    return f" You have enough {'area and ' if has_area else ''}desks without it."
+    enough = f"enough {'area and ' if has_area else ''}desks"
+    if group.gained:
+        return f" With what you gain, you have {enough}."
+    return f" You have {enough} without it."
 
 
 def _who_leaves(group: Group, item: str) -> str:

@@ -197,6 +197,12 @@ def test_a_loss_has_its_reason(project, reason):
     assert f"r2 20 m² {reason}" in notices(project)["notice Logic.html"]
 
 
+def test_a_group_that_needs_its_new_rooms_is_not_told_that_it_can_spare_the_old_ones():
+    plan = Plan("Plan", {"Logic": ("r0", "r1"), "Vision": ("r3", "r4"), "Robotics": ("r5",)})
+    text = notices(replace(ARRIVAL, plan=plan))["notice Vision.html"]
+    assert "With what you gain, you have enough desks." in text and "without it" not in text
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_losses_and_gains_lead_from_today_to_the_plan_and_every_move_is_in_one_notice(seed):
     rng, names = random.Random(seed), list(ARRIVAL.agent_by_name)

@@ -159,6 +159,7 @@ _STAFF = (
     r"|fun[cz]ionari|investigador|chercheu|onderzoek|charge|staff|student|fellow|teach|instruct|agent|librar"
     r"|representative|informati|beauftragt|counsel|attorney|legal|editor|programm|architect|tutor|apprais"
     r"|verwalt|angestellt|business partner|support|buyer|recruit|audit|purchas|payroll|help ?desk)\w*"
+    r"|dra(?:ugh|f)t(?:er|s(?:wo)?man|sperson)|\w*zeichner(?:in)?|konstrukteur(?:in)?|surveyor"
     r"|dr|[tr]a|gsr|\w*fuldmægtig|\w*konsulent|\w*handlaggare|stipendiat"
 )
 """These say nothing of rank, but tell an ordinary post from a title that is not understood."""

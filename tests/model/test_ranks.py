@@ -39,7 +39,7 @@ TITLES = {
         "|Adjunct Professor|Professor (emeritus)|Referent Geschäftsführung"
         "|Referentin des Präsidenten|Mitarbeiter Professur Logik|Professional Services Analyst"
         "|Assistente del direttore|Secretaria de dirección|Ph.d.-studerende|AC-fuldmægtig|Studiesekretær"
-        "|Ph.D. Student"
+        "|Ph.D. Student|Draughtsperson|Draftsman|CAD Drafter|Bauzeichnerin|Konstrukteur|Quantity Surveyor"
     ),
     Rank.STUDENT: (
         "Marketing Intern|Student Assistant|Werkstudentin|Stagiaire M2|Becaria|Tirocinante"

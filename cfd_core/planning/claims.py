@@ -46,7 +46,7 @@ def new_walks_scope(metres: int, noun: str, units: Units = METRES) -> str:
 
 
 def crowding_scope(noun: str) -> str:
-    return f"If another {noun} was found, seniors keep daylight, and they and those alone avoid crowding."
+    return f"If another {noun} was found, seniors keep daylight; they and those usually alone avoid crowding."
 
 
 def offices_scope(noun: str) -> str:

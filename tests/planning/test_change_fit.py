@@ -208,6 +208,15 @@ def test_somebody_who_sits_alone_goes_to_an_empty_office_rather_than_a_crowded_r
     assert result.seats["A0"] == "0" and claims.crowding_scope("room") in result.scope
 
 
+def test_no_peer_makes_way_for_somebody_whose_roommate_has_left():
+    today = {f"A{n}": room for n, room in enumerate("0011121")} | dict.fromkeys(("B0", "B1", "B2"), "3")
+    rooms = offices((18, 2), (45, 5), (18, 2), (27, 3))
+    groups = {"A": [1] * 7, "B": [1] * 3, "N": [1, 1]}
+    project = change_agent(a_year_later(rooms, groups, today), "N", pinned=("2",))
+    result = recommend(replace(project, roles={"Staff": Role(area=9)}), time_limit=60)
+    assert result.moved == [{"person": "A5", "from": "2", "to": "1"}]
+
+
 def test_nobody_moves_to_house_newcomers_better_than_all_others():
     rooms = offices((13, 1), (13, 1), (18, 1), (13, 1))
     project = a_year_later(rooms, {"A": [1], "B": [1], "C": [1], "N": [1]}, {"A0": "0", "B0": "1", "C0": "2"})

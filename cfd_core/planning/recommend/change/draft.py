@@ -333,12 +333,17 @@ def _is_senior(request: Request, person: Person) -> bool:
 def crowded_rooms(request: Request) -> dict[str, Bundle]:
     """The rooms with too many desks for each who sits alone today or has a higher norm, but is no head.
 
-    A senior with daylight today keeps that too.
+    A senior with daylight today keeps that too. Somebody beside an empty desk does not count as sitting alone
+    if most of her role in her group share with several, or one of those would move just to make way for her.
     """
     project, today, heads = request.project, request.today, norms_alone(request.project)
     assert today is not None
     occupants, crowded = Counter(person.today for person in project.people), {}
     dark = dark_rooms(project)
+    company: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for person in project.people:
+        if person.today:
+            company[person.agent, person.role].append(occupants[person.today])
 
     @cache
     def beyond(most: int) -> Bundle:
@@ -348,7 +353,8 @@ def crowded_rooms(request: Request) -> dict[str, Bundle]:
         home = request.instance.item_index.get(person.today or "")
         if home is None or person.name in heads or not desk_part(project, person):
             continue
-        if occupants[person.today] == 1 or _is_senior(request, person):
+        usually_shares = today.desks[home] > 1 and median_low(company[person.agent, person.role]) > _FEW_DESKS
+        if (occupants[person.today] == 1 and not usually_shares) or _is_senior(request, person):
             crowded[person.name] = beyond(max(_FEW_DESKS, today.desks[home]))
         if _is_senior(request, person) and home not in dark:
             crowded[person.name] |= dark

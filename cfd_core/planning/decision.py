@@ -279,7 +279,7 @@ class Decision:
             which = "" if len(usual) == len(normed) else f" for {listing(usual, _MOST_LISTED)}"
             yield f"The norms{which} are this program's defaults, and come from no regulation."
             if not (which or self.report.origin.from_today):
-                yield "They are minimums. Where space allows, people are spread out, evenly over the groups."
+                yield "They are minimums. Where space allows, people are spread out."
 
     def _joins(self, item: str) -> bool:
         instance = self.report.instance
@@ -328,7 +328,7 @@ class Decision:
 
     def _vacant_today(self) -> Iterator[str]:
         """How little room there is for newcomers tells the signer why others move or a group is split."""
-        if not self.newcomers:
+        if not (self.newcomers and (self.steps or self._shortfalls())):
             return
         project, noun = self.project, self.project.item_noun
         taken = {person.today for person in project.people}

@@ -97,6 +97,9 @@ def need_checks(report: PlanReport) -> Iterator[Check]:
         empty = [instance.item_index[item] for item in report.empty]
         rooms = f"{counted(len(empty), project.item_noun)} with {project.units.text(instance.area(empty))}"
         where = "" if len(empty) == 1 else f", in {len(places)} places" if places[1:] else ", together"
+        levels = {project.item_by_id[item].levels[:1] for item in report.empty}
+        if len(levels) > len(places):
+            where = f", on {len(levels)} levels"
         yield None, f"{rooms} {'stays' if len(empty) == 1 else 'stay'} empty{where}."
 
 

@@ -594,3 +594,10 @@ def test_rooms_far_apart_on_two_levels_are_not_said_to_lie_together(upstairs, is
     checks = PlanReport(project, Plan("Plan", {"A": tuple(room.id for room in rooms)})).checks
     ((is_ticked, text),) = (check for check in checks if "more than one level" in check[1])
     assert (is_ticked, "those of A lie far apart" in text) == ((True, False) if is_near else (None, True))
+
+
+def test_empty_rooms_that_a_stair_joins_are_not_said_to_lie_together():
+    row = [replace(v, levels=(str(n // 2),)) for n, v in enumerate(offices(*[(18, 1)] * 3))]
+    project = staffed([row], {"A": [1]})
+    checks = PlanReport(project, Plan("Plan", {"A": (row[0].id,)})).checks
+    assert (None, "2 rooms with 36 m² stay empty, on 2 levels.") in checks

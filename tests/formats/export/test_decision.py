@@ -67,6 +67,8 @@ def test_the_paper_says_how_little_is_vacant_for_the_newcomers():
     assert "No room with a desk is vacant today." in paper(replace(ARRIVAL, people=(*ARRIVAL.people, *more)))
     unlisted = tuple(p for p in ARRIVAL.people if p.agent != "Vision")
     assert "Vacant today: 2 rooms" in paper(replace(ARRIVAL, people=unlisted))
+    settled = tuple(replace(p, today="r0") if p.today == "r3" else p for p in ARRIVAL.people)
+    assert "Nobody moves" in (text := paper(replace(ARRIVAL, people=settled))) and "acant" not in text
     assert "acant" not in paper(replace(ARRIVAL, people=tuple(p for p in ARRIVAL.people if p.today)))
 
 

@@ -326,6 +326,10 @@ class Decision:
         arrive = f", and room is made for {counted(new, 'newcomer')}" if new else ""
         return f"{move if count else 'Nobody moves'}{arrive}."
 
+    @cached_property
+    def _offices(self) -> set[str]:
+        return {item.id for item in self.project.divided if item.use != "lab" and self._desks.get(item.id)}
+
     def _vacant_today(self) -> Iterator[str]:
         """How little room there is for newcomers tells the signer why others move or a group is split."""
         if not (self.newcomers and (self.steps or self._shortfalls())):
@@ -335,8 +339,7 @@ class Decision:
         for group in self.groups.values():
             if group.today and not any(person.today for person in group.people):
                 taken.update(group.today.items)
-        offices = (item.id for item in project.divided if item.use != "lab" and self._desks.get(item.id))
-        if vacant := [item for item in offices if item not in taken]:
+        if vacant := self._offices - taken:
             yield f"Vacant today: {self.describe(self.space(vacant))}."
         else:
             yield f"No {noun} with a desk is vacant today."
@@ -348,8 +351,7 @@ class Decision:
         vacant = [
             f"{report.names[item]} ({agent})"
             for item, agent in report.owners.items()
-            if agent in listed and item not in taken
-            if project.item_by_id[item].use != "lab" and self._desks.get(item)
+            if agent in listed and item in self._offices and item not in taken
         ]
         if vacant and self.newcomers:
             yield f"Kept with nobody seated: {listing(vacant, _MOST_LISTED)}."

@@ -107,9 +107,9 @@ def with_pins(project: Project, sheet: Sheet, *, of_staff: bool) -> Reading:
         notes.insert(0, f"{_FIXED}: {listing(list(fixed.values()), 20)}.")
     # What names a group or a post may yet be used by a staff list.
     texts = room_remarks(project).items()
+    special = _special_rooms(project) if texts else set()
     waits = {
-        room: bool(remarks.holder(text)) or ranks.sits_alone(text) or _is_special(project, room)
-        for room, text in texts
+        room: bool(remarks.holder(text)) or ranks.sits_alone(text) or room in special for room, text in texts
     }
     unused = [
         f"{quoted(text)} ({project.item_by_id[room].name})"
@@ -154,7 +154,7 @@ def _given_out(project: Project, claim: _Claim) -> Project:
         return project
     _, is_not_ours = uses.reasons_to_withhold(project, item.attributes).get(item.id, ("", False))
     listed = use_of(wishes.kind_of(item, types or ""))
-    if is_not_ours or (listed == "common" and not (claim.person or _is_reception(project, item.id))):
+    if is_not_ours or (listed == "common" and not (claim.person or item.id in _receptions(project))):
         return project
     changed = with_uses(project, {item.id: "lab" if listed == "lab" else "workplace"})
     return wishes.refreshed(changed, project)
@@ -189,6 +189,7 @@ def _of_rooms(project: Project) -> Iterator[_Claim]:
     holders = {text: text for text in times if times[text] == 1 and folded(text) in titles}
     holders |= {text: name for text in times if (name := remarks.holder(text))}
     people = {text: _person_called(project, colleagues, name) for text, name in holders.items()}
+    special = _special_rooms(project) if texts else set()
     for room, text in texts.items():
         person, is_lab = people.get(text), project.item_by_id[room].use == "lab" or use_of(text) == "lab"
         if person and times[text] == 1 and not is_lab:
@@ -196,7 +197,7 @@ def _of_rooms(project: Project) -> Iterator[_Claim]:
                 yield _Claim(text, room, person.agent, person.name)
         elif text in holders and (group := groups.get(_words(holders[text])) or (person and person.agent)):
             yield _Claim(text, room, group, None)
-        elif _is_special(project, room):
+        elif room in special:
             named = {groups.get(_words(clause)) for clause in remarks.settled_clauses(text)}
             if len(own := [name for name in named if name]) == 1:
                 yield _Claim(text, room, own[0], None)
@@ -207,27 +208,23 @@ def _of_reception(project: Project) -> Iterator[_Claim]:
     people = [person for person in project.people if ranks.post_of(person.role) is ranks.Post.RECEPTIONIST]
     if len(people) != 1 or people[0].seat or people[0].today or project.plan or project.today:
         return
-    kinds = uses.type_attribute(project) or ""
-    named = (
-        v for v in project.items if ranks.post_of_room(wishes.kind_of(v, kinds)) is ranks.Post.RECEPTIONIST
-    )
-    rooms = [item for item in named if _is_reception(project, item.id)]
-    if len(rooms) == 1:
-        yield _Claim(wishes.kind_of(rooms[0], kinds), rooms[0].id, people[0].agent, people[0].name)
+    if len(rooms := _receptions(project)) == 1:
+        ((room, kind),) = rooms.items()
+        yield _Claim(kind, room, people[0].agent, people[0].name)
 
 
-def _is_special(project: Project, room: str) -> bool:
+def _special_rooms(project: Project) -> set[str]:
     """A group that is named beside a lab or a reception needs it. Beside an office it may only sit there."""
-    return project.item_by_id[room].use == "lab" or _is_reception(project, room)
+    return {*_receptions(project), *(item.id for item in project.items if item.use == "lab")}
 
 
-def _is_reception(project: Project, room: str) -> bool:
-    """Whether its type says so, and it has a desk."""
-    item = project.item_by_id[room]
-    kind, desks = (
-        wishes.kind_of(item, find(project) or "") for find in (uses.type_attribute, desk_attribute)
-    )
-    return desks not in ("", "0") and ranks.post_of_room(kind) is ranks.Post.RECEPTIONIST
+def _receptions(project: Project) -> dict[str, str]:
+    """By id, the type of each room that it calls a reception, if that has a desk."""
+    types, desks = uses.type_attribute(project) or "", desk_attribute(project) or ""
+    kinds = {
+        v.id: wishes.kind_of(v, types) for v in project.items if wishes.kind_of(v, desks) not in ("", "0")
+    }
+    return {room: kind for room, kind in kinds.items() if ranks.post_of_room(kind) is ranks.Post.RECEPTIONIST}
 
 
 def _words(name: str) -> frozenset[str]:

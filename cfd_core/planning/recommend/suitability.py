@@ -179,8 +179,9 @@ def suitability_of(
 ) -> Suitability:
     """Heads are wanted to have half of the large rooms at most. Else groups would sprawl to collect them."""
     kinds, norms, steps, wanted = locked_sitters(project, instance), norms_alone(project), {}, {}
-    by_post = (*_best_office(project, instance), *_rules_by_post(project, instance))
-    bans = tuple(_bans_on_student_rooms(project, instance))
+    posts = room_posts(project)
+    by_post = (*_best_office(project, instance, posts), *_rules_by_post(project, instance, posts))
+    bans = tuple(_bans_on_student_rooms(project, instance, posts))
     if not norms:
         return Suitability(by_post=by_post, bans=bans)
     desks = desks_of(project)
@@ -189,7 +190,7 @@ def suitability_of(
     is_labelled = len(meant) >= len(norms)
     fitting = [private]
     if is_labelled:
-        posts, usual = room_posts(project), NEARLY * median_low(instance.areas[v] for v in meant)
+        usual = NEARLY * median_low(instance.areas[v] for v in meant)
         others = private & rooms_from(instance, usual)
         as_good = {v for v in others if 0 < desks[v] <= MOST_DESKS_OF_HEAD and posts.get(v) != Post.STUDENT}
         fitting = list(dict.fromkeys([meant | as_good, meant]))
@@ -227,9 +228,9 @@ def suitability_of(
     return Suitability(steps, {agent: wanted[agent] for agent in steps}, is_labelled, by_post, caps, bans)
 
 
-def _best_office(project: Project, instance: Instance) -> Iterator[Rule]:
+def _best_office(project: Project, instance: Instance, meant: Mapping[int, Post]) -> Iterator[Rule]:
     """The group of a chair who outranks all others has an office meant for a chair, or one of the best."""
-    norms, meant, desks = norms_alone(project), room_posts(project), desks_of(project)
+    norms, desks = norms_alone(project), desks_of(project)
     heads = sorted((p for p in project.people if p.name in norms), key=lambda p: rank_of(p.role))
     tops = [p for p in heads if rank_of(p.role) == rank_of(heads[0].role)]
     chairs = [p for p in tops if post_of(p.role) == Post.CHAIR]
@@ -246,20 +247,19 @@ def _best_office(project: Project, instance: Instance) -> Iterator[Rule]:
         yield AtLeast((agent,), 1, column, Quantity(None, project.item_noun))
 
 
-def _bans_on_student_rooms(project: Project, instance: Instance) -> Iterator[Rule]:
-    meant = room_posts(project)
+def _bans_on_student_rooms(project: Project, instance: Instance, meant: Mapping[int, Post]) -> Iterator[Rule]:
     column = tuple(int(meant.get(v) == Post.STUDENT) for v in range(len(instance.items)))
     with_students = {p.agent for p in project.people if post_of(p.role) == Post.STUDENT}
     for agent in sorted({p.agent for p in project.people} - with_students) if any(column) else ():
         yield AtMost((instance.agent_index[agent],), 0, column, Quantity(None, project.item_noun))
 
 
-def _rules_by_post(project: Project, instance: Instance) -> Iterator[Rule]:
+def _rules_by_post(project: Project, instance: Instance, meant: Mapping[int, Post]) -> Iterator[Rule]:
     """A group with most of the people of some kind has its part of the desks that are meant for them.
 
     The rule for one such desk comes first. Whoever has a locked seat does not count.
     """
-    meant, desks = room_posts(project), desks_of(project)
+    desks = desks_of(project)
     for post in sorted(set(meant.values()) - {Post.CHAIR, Post.HEAD}):
         best = 1 if post == post.broad else 2
         people = [p for p in project.people if fit(post, post_of(p.role)) == best and not p.seat]

@@ -16,6 +16,8 @@ from cfd_core.rules.seating import Sitter, free_desks
 
 _FEW_PEERS = 2
 """With fewer people listed right after one of the same role, a list may be in order by chance."""
+_WEIGHT_BY_FIT = {1: 1.2, 0: 1.0, -1: 0.85}
+"""What the area of a faculty or staff office counts for, as it is meant for somebody or for others."""
 
 
 def _seniority(roles: Sequence[str]) -> dict[str, int]:
@@ -44,10 +46,10 @@ def seat_by_rank(
     or, if she takes a whole desk, that of a junior, unless it is too small for her. A junior is someone
     with a lower norm, a lower rank, or a student. She takes the other's seat, so that must suit her, and a
     secretary joins one person at most. Each step betters the highest of those whom it moves, so this ends.
-    An office that is meant for her kind counts as larger than all others, and nobody is put out of one
-    by somebody for whom it is not meant. Next comes a window, in a room that is large enough. Offices that
-    their own kind leaves over go by rank too. A student takes a free desk in a room for students sooner than
-    one meant for others or a desk beside a senior. Anybody else claims a one-desk room from students.
+    A room for one kind, such as a chair's office or a reception, counts as larger than all others to her,
+    and she is not put out of it. Next comes a window, in a room that is large enough. A faculty or staff
+    office only counts as somewhat larger to its kind. A student takes a free desk in a room for students
+    sooner than one meant for others or a desk beside a senior. Others claim a one-desk room from students.
     """
     inside: dict[int, set[str]] = defaultdict(set)
     for name, room in seats.items():
@@ -75,9 +77,12 @@ def seat_by_rank(
 
     def standing(name: str, room: int) -> tuple[int, bool, float]:
         suits, area = fit(rooms[room].post, posts[name]), rooms[room].area
+        is_good = area >= least(name) and not rooms[room].is_dark
+        if rooms[room].post in (Post.HEAD, Post.STAFF) and name not in students:
+            return 0, is_good, _WEIGHT_BY_FIT[suits] * area
         if rooms[room].post != Post.STUDENT and name not in students and kinds[name].per_room != 1:
             suits = max(0, suits)
-        return suits, area >= least(name) and not rooms[room].is_dark, area
+        return suits, is_good, area
 
     def move(name: str, room: int) -> None:
         inside[seats[name]].remove(name)
@@ -119,7 +124,7 @@ def seat_by_rank(
                     return room
             elif not holders and fits(name, room):
                 gains_window = rooms[own].is_dark and standing(name, room)[:2] > standing(name, own)[:2]
-                if mates or (gains_window and name not in students):
+                if mates or kinds[name].per_room == 1 or (gains_window and name not in students):
                     return room
         return None
 

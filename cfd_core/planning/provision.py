@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from cfd_core.errors import counted, listing
 from cfd_core.model.leftovers import empty_places
 from cfd_core.model.need import (
+    AREA_PER_DESK,
     NEARLY,
     default_norms,
     desk_part,
@@ -23,6 +24,7 @@ from cfd_core.model.need import (
 from cfd_core.model.numbers import Number, percent
 from cfd_core.model.project import Person, Plan, Project
 from cfd_core.model.ranks import fit, post_of
+from cfd_core.planning.recommend.suitability import fit_for_heads
 from cfd_core.rules.seating import desks_of
 
 if TYPE_CHECKING:
@@ -122,7 +124,7 @@ def seat_checks(report: PlanReport) -> Iterator[Check]:
 
 
 def _heads_elsewhere(report: PlanReport) -> Iterator[Check]:
-    """Where half of the heads could have an office that is meant for them, the seats of those with none.
+    """Where half of the heads could have an office meant for them, the seats of those with a worse one.
 
     It is a shortcoming if there are such offices for all, and the plan puts a head elsewhere anew.
     """
@@ -131,11 +133,12 @@ def _heads_elsewhere(report: PlanReport) -> Iterator[Check]:
     if report.for_concept or not report.valid or 2 * len(meant) < len(heads):
         return
     seated = [(p, report.seats[p.name]) for p in project.people if p.name in heads and p.name in report.seats]
-    others = [(person, item) for person, item in seated if instance.item_index[item] not in meant]
+    fitting = fit_for_heads(project, instance)
+    others = [(person, item) for person, item in seated if instance.item_index[item] not in fitting]
     if not others:
         return
     names = listing([report.names[item] for _, item in others])
-    text = f"Given to somebody who sits alone by role, though listed for another use: {names}."
+    text = f"Given to somebody who sits alone by role, though smaller than usual or for another use: {names}."
     if len(meant) < len(heads) or all(item == person.today for person, item in others):
         yield None, text
         return
@@ -155,7 +158,8 @@ def _vacant(report: PlanReport) -> list[str]:
 def cramped(report: PlanReport, people: Sequence[Person]) -> list[tuple[Number, Number, Person]]:
     """Those under their norm. Where that is only our guess, they must also be worse off than is usual here.
 
-    Usual are the middle single office, and the middle room of those with the same norm who sit alone.
+    Usual are the middle single office, and the middle room of those with the same norm who sit alone. To
+    somebody who could be asked to share, the area of one desk is enough.
     """
     project, found = report.project, _under_norm(report, people)
     if not found:
@@ -171,7 +175,10 @@ def cramped(report: PlanReport, people: Sequence[Person]) -> list[tuple[Number, 
     def is_usual(area: Number, person: Person) -> bool:
         samples = (singles, _FEW_SINGLES), (alike[usual_role(person.role).area], _FEW_ALIKE)
         is_guess = person.role in guessed or not project.role_of(person).area
-        return is_guess and any(len(own) >= few and area >= NEARLY * median_low(own) for own, few in samples)
+        usual = [median_low(own) for own, few in samples if len(own) >= few]
+        if project.role_of(person).per_room != 1:
+            usual.append(AREA_PER_DESK)
+        return is_guess and any(area >= NEARLY * each for each in usual)
 
     return [(area, norm, person) for area, norm, person in found if not is_usual(area, person)]
 

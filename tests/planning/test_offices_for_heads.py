@@ -73,17 +73,18 @@ def test_professors_get_faculty_offices_though_others_are_larger(norm):
         assert kind == (STUDENTS if person.role == "PhD student" else FACULTY)[0]
 
 
-def test_the_verdict_names_the_room_of_a_head_without_such_an_office():
-    project = department([FACULTY, ("Office", 14, 2), STUDENTS])
+@pytest.mark.parametrize(("area", "is_named"), [(11, True), (14, False)])
+def test_the_verdict_names_the_room_of_a_head_with_a_lesser_office(area, is_named):
+    project = department([FACULTY, ("Office", area, 2), STUDENTS])
     result = cfd_core.recommend(project, time_limit=2)
     assert (result.seats["Logic 0"], result.seats["Logic 1"]) == ("0", "1")
-    sentence = "Given to somebody who sits alone by role, though listed for another use: 1."
-    assert (None, sentence) in seat_checks(PlanReport(project, result.plan))
+    sentence = "Given to somebody who sits alone by role, though smaller than usual or for another use: 1."
+    assert ((None, sentence) in seat_checks(PlanReport(project, result.plan))) == is_named
 
 
 @pytest.mark.parametrize("sits_there_today", [False, True])
 def test_a_head_elsewhere_is_a_shortcoming_if_there_are_offices_for_all(sits_there_today):
-    project = replace(department([FACULTY, ("Office", 14, 2), STUDENTS, FACULTY]), pieces=1)
+    project = replace(department([FACULTY, ("Office", 11, 2), STUDENTS, FACULTY]), pieces=1)
     if sits_there_today:
         people = tuple(replace(p, today=room) for p, room in zip(project.people, "01222", strict=True))
         project = replace(project, people=people)
@@ -250,3 +251,32 @@ def test_unknown_titles_rank_by_a_list_only_if_it_is_sorted_by_seniority(roles, 
     seats = {**dict.fromkeys("ABCD", 1), "E": 0}
     seat_by_rank(seats, people, rooms, {0}, kinds, dict.fromkeys(seats, 9))
     assert [p.role for p in people if seats[p.name] == 0] == [alone]
+
+
+@pytest.mark.parametrize(
+    ("other", "takes_it"),
+    [
+        (("Office", 12, 1), False),
+        (("Office", 16, 1), True),
+        (("Staff Office", 14, 1), False),
+        (("Staff Office", 16, 1), True),
+    ],
+)
+def test_a_head_leaves_a_faculty_office_to_her_assistant_only_for_a_clearly_larger_room(other, takes_it):
+    project = department([("Faculty Office", 11, 1), other])
+    assert seats_in_all(with_staff(project, Logic=["Associate Dean", "Office Assistant"]))[0] == takes_it
+
+
+def test_the_dean_gets_the_deans_office_though_its_area_suggests_three_desks():
+    project = department([("Dean's Office", 28, 1), ("Office", 9, 1), *[("Faculty Office", 18, 1)] * 3])
+    items = tuple(replace(v, attributes={"Room Use": v.attributes["Room Use"]}) for v in project.items)
+    project = with_staff(replace(project, items=items), Logic=["Dean", "Office Assistant"])
+    assert cfd_core.recommend(project, time_limit=2).seats["Logic 0"] == "0"
+
+
+def test_a_postdoc_alone_in_the_area_of_a_desk_is_no_shortcoming_by_a_default_norm():
+    project = with_staff(department([("Office", 9, 1), ("Office", 18, 1)]), Logic=["Postdoc", "Professor"])
+    plan = Plan("Plan", {"Logic": ("0", "1")})
+    assert not list(seat_checks(PlanReport(project, plan)))
+    own = {**project.roles, "Postdoc": replace(project.roles["Postdoc"], area=13)}
+    assert [holds for holds, _ in seat_checks(PlanReport(replace(project, roles=own), plan))] == [False]

@@ -174,6 +174,17 @@ def private_rooms(instance: Instance, desks: Sequence[int]) -> Bundle:
     return frozenset(v for v in closed if is_private(instance.areas[v], desks[v]))
 
 
+def fit_for_heads(project: Project, instance: Instance) -> Bundle:
+    """The offices that the room list means for heads, and the private ones that are about as large.
+
+    A room for students is none of them.
+    """
+    meant, posts, desks = offices_for_heads(project), room_posts(project), desks_of(project)
+    usual = NEARLY * median_low([instance.areas[v] for v in meant] or [0])
+    others = private_rooms(instance, desks) & rooms_from(instance, usual)
+    return meant.union(v for v in others if desks[v] and posts.get(v) != Post.STUDENT)
+
+
 def suitability_of(
     project: Project, instance: Instance, parts: Sequence[Number] = PARTS_OF_NORM
 ) -> Suitability:
@@ -190,9 +201,7 @@ def suitability_of(
     is_labelled = len(meant) >= len(norms)
     fitting = [private]
     if is_labelled:
-        usual = NEARLY * median_low(instance.areas[v] for v in meant)
-        others = private & rooms_from(instance, usual)
-        as_good = {v for v in others if 0 < desks[v] <= MOST_DESKS_OF_HEAD and posts.get(v) != Post.STUDENT}
+        as_good = {v for v in fit_for_heads(project, instance) if desks[v] <= MOST_DESKS_OF_HEAD}
         fitting = list(dict.fromkeys([meant | as_good, meant]))
     large = cache(lambda least: rooms_from(instance, least) & private)
     rooms = zip(project.divided, desks, strict=True)
@@ -238,7 +247,10 @@ def _best_office(project: Project, instance: Instance, meant: Mapping[int, Post]
         return
     banned = instance.constraints.forbidden[agent := instance.agent_index[chairs[0].agent]]
     usable = (v for v in private_rooms(instance, desks) - banned if desks[v])
-    fits = {v: (desks[v] <= MOST_DESKS_OF_HEAD, fit(meant.get(v), Post.CHAIR)) for v in usable}
+    fits = {
+        v: (meant.get(v) == Post.CHAIR, desks[v] <= MOST_DESKS_OF_HEAD, meant.get(v) in (None, Post.HEAD))
+        for v in usable
+    }
     most = max(fits.values(), default=None)
     rooms = {v for v in fits if fits[v] == most}
     if largest := sorted(instance.areas[v] for v in rooms)[-_BEST_OFFICES:]:

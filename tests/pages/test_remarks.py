@@ -23,3 +23,9 @@ def test_a_remark_that_leaves_no_plan_is_named_and_its_room_can_be_freed(open_pa
     page = open_page("divide", project).click("Recommend a plan").until("These rooms are fixed")
     assert "Ann Berg" in (button := page.widget("divide-remarks-201")).label and "gets 201" in button.label
     assert fixed(button.click().run().project) == ({}, {"Logic": ("208",)})
+
+
+def test_a_repeated_remark_stands_once(open_page):
+    project = read(Ann="new", Bo="new").project
+    page = open_page("divide", replace(project, plan=recommend(project, time_limit=30).plan))
+    assert page.text().count("): new") == 1

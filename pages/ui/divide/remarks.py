@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
 import streamlit as st
 
 from cfd_core.errors import listing, quoted
@@ -68,7 +66,9 @@ def _lines(project: Project) -> list[str]:
     for room, remark in places.unused_on_rooms(project).items():
         seated = listing([name for name, seat in seats.items() if seat == room], 2)
         rows.append((items[room].name, seated or holders.get(room, "empty"), remark))
+    by_remark: dict[str, list[str]] = {}
+    for name, outcome, remark in rows:
+        by_remark.setdefault(remark, []).append(f"**{plain(name)}** ({plain(outcome)})")
     # What many rows say, such as "new", seldom asks for anything.
-    times = Counter(remark for *_, remark in rows)
-    rows.sort(key=lambda row: times[row[2]])
-    return [f"**{plain(name)}** ({plain(outcome)}): {plain(remark)}" for name, outcome, remark in rows]
+    ordered = sorted(by_remark.items(), key=lambda pair: len(pair[1]))
+    return [f"{listing(who, 6)}: {plain(remark)}" for remark, who in ordered]

@@ -195,6 +195,25 @@ def by_format(uploads: Sequence[Upload]) -> dict[str, list[Upload]]:
     return files
 
 
+def lists_beside_plans(uploads: Sequence[Upload]) -> list[Upload]:
+    """The tables among some files, unless all of them are tables."""
+    tables = [upload for upload in uploads if _is_in("tables", upload)]
+    return tables if len(tables) < len(uploads) else []
+
+
+def with_lists(uploads: Sequence[Upload], earlier: Sequence[Upload]) -> list[Upload]:
+    """A plan gets the lists of an `earlier` one that was refused, but for those that come again."""
+    has_plan = bool(earlier) and any(_is_in("shapes", upload) for upload in uploads)
+    names = {upload.name for upload in uploads}
+    return [*uploads, *(table for table in earlier if has_plan and table.name not in names)]
+
+
+def _is_in(format_name: str, upload: Upload) -> bool:
+    with suppress(InputError):
+        return format_of(upload) == format_name
+    return False
+
+
 def item_list(tables: Sequence[Upload]) -> Upload | None:
     """The table that lists the rooms or parcels, and so guides the reading of their drawing.
 

@@ -253,3 +253,11 @@ def test_a_plan_in_feet_has_its_gap_in_feet_and_opens_at_the_top_of_its_page(pag
     confirm(page)
     expect(main).to_have_js_property("scrollTop", 0)
     assert server.saved(page).gap == pytest.approx(3.048)
+
+
+def test_the_list_of_a_refused_drawing_goes_with_the_next(page, server):
+    plan = floors.floor(12, per_row=6)
+    server.open(page)
+    send(page, [("plan.dwg", b"AC1032"), as_file(floors.room_list(plan))])
+    expect(page.get_by_text("Kept for the next drawing")).to_be_visible()
+    expect(upload(page, as_file(floors.as_dxf(plan)))).to_contain_text("Matched 12 of 12 rooms")

@@ -328,6 +328,9 @@ def _summary(before: Project, after: Project, join: Join, has_areas: bool) -> It
     matched = (
         f"Matched {len(before.items) - len(join.missing):,} of {counted(len(before.items), before.item_noun)}"
     )
+    is_drawn = any(item.outline for item in before.items)
+    if is_drawn and (unplaced := sum(not before.item_by_id[item].outline for _, item in join.matched)):
+        matched += f" ({unplaced:,} of them not found on the plan)"
     yield f"{matched}, and took their {taken}." if taken else f"{matched}."
     if rows := [f"{quoted(text)} ({place}: {why})" for place, text, why in join.unmatched]:
         yield f"Left out {counted(len(rows), 'row')}: {listing(rows, 3)}."

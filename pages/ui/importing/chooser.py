@@ -8,6 +8,7 @@ from functools import partial
 import streamlit as st
 
 from cfd_core.errors import listing
+from cfd_core.formats.load import lists_beside_plans, with_lists
 from cfd_core.formats.load import read as read_upload
 from cfd_core.formats.reading import Upload
 from cfd_core.formats.sheets import XLSX_TYPE
@@ -45,24 +46,30 @@ def file_chooser(
     """With `as_picture`, the files go behind the canvas of the project in hand."""
     name = f"upload.pending.{slot}"
     files = st.file_uploader(label, type=suffixes, accept_multiple_files=True, key=uploader_key(slot))
+    kept = f"upload.kept.{slot}"
+    lists: list[Upload] = st.session_state.get(kept, [])
     if not files:
         st.session_state.pop(name, None)
         forms.show_error(name)
+        if lists:
+            st.caption(plain(f"Kept for the next drawing or map: {listing([one.name for one in lists])}."))
+            st.button("Forget the lists", f"forget-{slot}", on_click=st.session_state.pop, args=(kept, None))
         return
     key = f"import-{files[0].file_id}-{len(files)}"
 
     def show() -> None:
         if name not in st.session_state or st.session_state[name].key != key:
-            st.session_state[name] = Pending(
-                [Upload(file.name, file.getvalue()) for file in files], slot, key
-            )
+            uploads = [Upload(file.name, file.getvalue()) for file in files]
+            st.session_state[name] = Pending(with_lists(uploads, lists), slot, key)
             if not as_picture:
                 preview.require_readable(st.session_state[name])
         _show(st.session_state[name], as_picture)
 
     if not forms.attempt(show, place=name):
         # Left in the field, a refused file would be read again together with the next one.
+        refused = st.session_state[name].uploads
         discard(slot)
+        st.session_state[kept] = lists_beside_plans(refused)
         st.rerun()
 
 

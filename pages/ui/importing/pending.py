@@ -65,3 +65,4 @@ def discard(slot: str) -> None:
     """Forget the file. An uploader can only be emptied by giving it a new key."""
     st.session_state[f"upload.round.{slot}"] = st.session_state.get(f"upload.round.{slot}", 0) + 1
     st.session_state.pop(f"upload.pending.{slot}", None)
+    st.session_state.pop(f"upload.kept.{slot}", None)

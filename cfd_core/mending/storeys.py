@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
@@ -23,8 +24,10 @@ from cfd_core.mending.links import relinked
 from cfd_core.mending.rooms import Point, spaces_within
 from cfd_core.mending.uses import use_of
 from cfd_core.model import edits
-from cfd_core.model.project import Item, Project, Ring
+from cfd_core.model.project import Agent, Item, Project, Ring, require_known
+from cfd_core.model.storeys import height
 from cfd_core.planning.stairs import regions
+from cfd_core.planning.wishes import LEVEL
 
 _STOREY = re.compile(r"(\d)\.?\d\d")
 
@@ -73,6 +76,43 @@ def as_one_storey(project: Project) -> Project:
     """Say that a sheet shows one level."""
     items = (replace(item, levels=("1",)) if item.outline else item for item in project.items)
     return replace(project, items=tuple(items))
+
+
+def rename_level(project: Project, level: str, name: str) -> Project:
+    """Rules and needs follow. Levels are ordered by their names, and the stairs are linked in that order."""
+    name = " ".join(name.split())
+    require_known([level], levels_of(project), "the level to rename", "level")
+    if not name or name.casefold() in (other.casefold() for other in levels_of(project) if other != level):
+        raise InputError(f"{quoted(name)} cannot name this level. Give each storey a name of its own.")
+    if levels_of(project)[1:] and height(level) < height(name) == math.inf:
+        raise InputError(
+            f'{quoted(name)} does not tell the storey. Add its number, as in "{height(level):g} {name}".'
+        )
+
+    def renamed(levels: Sequence[str]) -> tuple[str, ...]:
+        return tuple(name if one == level else one for one in levels)
+
+    def followed(where: Mapping[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+        return {key: renamed(own) if key.casefold() == LEVEL else own for key, own in where.items()}
+
+    def with_likings(agent: Agent) -> Agent:
+        if not (agent.wishes and (old := agent.wishes.attributes.get(LEVEL))):
+            return agent
+        new = dict(zip(renamed(list(old)), old.values(), strict=True))
+        return replace(
+            agent, wishes=replace(agent.wishes, attributes={**agent.wishes.attributes, LEVEL: new})
+        )
+
+    changed = replace(
+        project,
+        items=tuple(replace(one, levels=renamed(one.levels)) for one in project.items),
+        backdrop=tuple(replace(one, levels=renamed(one.levels)) for one in project.backdrop),
+        pictures=tuple(replace(one, levels=renamed(one.levels)) for one in project.pictures),
+        rules=tuple(replace(rule, where=followed(rule.where)) for rule in project.rules),
+        people=tuple(replace(person, needs=followed(person.needs)) for person in project.people),
+        agents=tuple(map(with_likings, project.agents)),
+    )
+    return changed if renamed(levels_of(project)) == tuple(levels_of(changed)) else relinked(project, changed)
 
 
 def likely_names(project: Project, boxes: Sequence[Sequence[Point]], level: str | None = None) -> list[Name]:

@@ -20,6 +20,8 @@ from cfd_core.rules.stated import Side, StatedKind, subject
 AREA = "area"
 FRONTAGE = "frontage"
 
+ID = "id"
+
 
 @dataclass(frozen=True, slots=True)
 class Quantity:
@@ -161,12 +163,13 @@ def amount_of(item: Item, of: str | None) -> Number:
 def matches(item: Item, where: Mapping[str, Sequence[str]]) -> bool:
     """Whether each attribute in `where` has one of its values, as text and in any case.
 
-    "level" stands for the item's first level, unless it has an attribute of that name.
+    "level" stands for the item's first level and "id" for its id, unless it has an attribute of that name.
     """
     for name, wanted in where.items():
         raw = attribute_of(item, name)
         if raw is None and _folded(name) == "level" and item.levels:
             raw = item.levels[0]
+        raw = item.id if raw is None and name == ID else raw
         if _spellings(raw).isdisjoint(map(_folded, wanted)):
             return False
     return True

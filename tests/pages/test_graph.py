@@ -8,6 +8,7 @@ from cfd_core import generators
 from cfd_core.formats.picture import sheet_of
 from cfd_core.model.project import Agent, Item, Picture, Project, Shape
 from cfd_core.planning.pieces import pieces_of
+from tests.formats.tracing.test_levels_and_lifts import offices
 
 ROOMS = {"a": 0, "b": 1, "c": 2, "d": 4, "e": 5, "f": 6, "<b>shed</b>": 9}
 WINGS = Project(
@@ -180,3 +181,8 @@ def test_the_use_of_a_type_of_room_is_shown_and_changed(open_page):
     assert "2 · 20 m²" in page.text()
     page.enter("Use of Store", "common")
     assert [item.id for item in page.project.items if item.use == "common" and item.aside] == ["a", "b"]
+
+
+def test_a_level_is_renamed_in_the_step_check(open_page):
+    page = open_page("graph", offices("page 1", "page 2")).enter("graph-view", "Check")
+    assert page.enter("page 1", "Ground").project.items[0].levels == ("Ground",)

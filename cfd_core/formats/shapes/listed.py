@@ -26,12 +26,12 @@ _FEWEST_ON_A_FLOOR = 4
 
 
 class Spaces(NamedTuple):
-    """The kind and the use of each space, and notes on those that are in doubt. Their use is None.
+    """The kind and the use of each space, and the names of those that are `doubtful`. Their use is None.
     `numbers` are the listed ones that were found, and `column` holds them."""
 
     kinds: list[str]
     uses: list[Use | None]
-    notes: list[str]
+    doubtful: dict[int, str]
     numbers: frozenset[str] = frozenset()
     column: str | None = None
 
@@ -87,7 +87,7 @@ def decided(
                     found[space] = kinds.UNLISTED
         matched = names_in([row for row, entry in zip(rows, entries, strict=True) if entry], column or "")
         is_id = column not in id_columns or naming.are_room_numbers(matched)
-        return Spaces(found, uses, [], frozenset(entries) - {""}, column if is_id else None)
+        return Spaces(found, uses, {}, frozenset(entries) - {""}, column if is_id else None)
     rooms = [space for space, kind in enumerate(found) if kinds.is_item(kind) and is_area[space]]
     types = [kinds.type_of(rows[space], found[space]) for space in rooms]
     guessed = offices.uses_of(
@@ -98,13 +98,19 @@ def decided(
     )
     for space, use in zip(rooms, guessed, strict=True):
         uses[space] = "workplace" if found[space] != kinds.ROOM and found[space] in chosen else use
-    doubtful = [own or names[space] for space, own in zip(rooms, types, strict=True) if not uses[space]]
+    doubtful = {
+        space: own or names[space] for space, own in zip(rooms, types, strict=True) if not uses[space]
+    }
+    return Spaces(found, uses, doubtful)
+
+
+def on_doubtful(names: Sequence[str]) -> list[str]:
     note = (
-        f"Some spaces do not look like offices, so the use of {counted(len(doubtful), 'space')} is in doubt: "
-        f"{listing([quoted(name or 'no name') for name in dict.fromkeys(doubtful)])}. "
+        f"Some spaces do not look like offices, so the use of {counted(len(names), 'space')} is in doubt: "
+        f"{listing([quoted(name or 'no name') for name in dict.fromkeys(names)])}. "
         "Nobody is seated there until you choose their use, or add a room list."
     )
-    return Spaces(found, uses, [note] if doubtful else [])
+    return [note] if names else []
 
 
 def _other_numbers(rows: Sequence[Attributes], room_list: RoomList) -> list[str]:

@@ -285,6 +285,7 @@ def _preview(source: Source, options: ShapeOptions) -> Preview:
         *names.notes,
         *chosen.notes,
         *backdrop_notes,
+        *listed.on_doubtful([found.doubtful[shape] for shape in chosen.items if shape in found.doubtful]),
         *found.notes,
     )
     used = replace(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from cfd_core.adjacency.neighbours import Pair
 from cfd_core.errors import InputError, counted, listing, quoted
 from cfd_core.formats.shapes.survey import Survey
 from cfd_core.formats.spatial import geometry, levels
+from cfd_core.model.storeys import height
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,7 +100,7 @@ def select(survey: Survey) -> Selection:
 
 def _elevations(survey: Survey, by_level: dict[str, list[int]]) -> dict[str, float]:
     stated = {level: survey.features[some[0]].properties.get("elevation") for level, some in by_level.items()}
-    return {level: height for level, height in stated.items() if isinstance(height, int | float)}
+    return {level: metres for level, metres in stated.items() if isinstance(metres, int | float)}
 
 
 def _chosen_levels(asked: tuple[str, ...] | None, known: list[str]) -> list[str]:
@@ -110,11 +112,13 @@ def _chosen_levels(asked: tuple[str, ...] | None, known: list[str]) -> list[str]
     chosen = set()
     for text in asked:
         for level in (text,) if text in known else levels.parsed(text):
-            if level.casefold() not in by_fold:
+            # "2" also asks for the "2nd floor", and "-1" for the "Basement".
+            alike = [name for name in known if height(name) == height(level) < math.inf]
+            if level.casefold() not in by_fold and (len(alike) != 1 or level.startswith("page")):
                 raise InputError(
                     f"there is no item on level {quoted(level)}. Choose among {listing(known, 12)}."
                 )
-            chosen.add(by_fold[level.casefold()])
+            chosen.add(by_fold.get(level.casefold()) or alike[0])
     if not chosen:
         raise InputError(f"no level is chosen. Choose among {listing(known, 12)}.")
     return [level for level in known if level in chosen]

@@ -33,7 +33,7 @@ class Survey:
     points of stairs and lifts that are not drawn as polygons. `options` has the columns and units that were
     used, and `usual_kinds` are the kinds that are items unless the user says otherwise. `undrawn` are the
     parcels that the file lists without a usable outline, and `listed` the numbers of the room list that
-    were found."""
+    were found. `doubtful` has the name of each shape whose use is in doubt."""
 
     features: list[Feature]
     shapes: np.ndarray
@@ -49,6 +49,7 @@ class Survey:
     doubt: str
     undrawn: list[Feature]
     listed: frozenset[str]
+    doubtful: dict[int, str]
 
 
 def may_be_a_building(source: Source) -> bool:
@@ -119,7 +120,7 @@ def survey(source: Source, options: ShapeOptions) -> Survey:
         ]
     for number, kind in lines.items():
         all_kinds[number] = kind
-    spaces = listed.Spaces(all_kinds, ["workplace"] * len(rows), [])
+    spaces = listed.Spaces(all_kinds, ["workplace"] * len(rows), {})
     if indoors:
         on_levels = [levels.levels_of(row, level_column) for row in rows]
         spaces = listed.decided(
@@ -168,12 +169,12 @@ def survey(source: Source, options: ShapeOptions) -> Survey:
         ),
         notes=[
             *([] if source.sheets or (source.unit and not options.unit) else [projected.note]),
-            *spaces.notes,
             *source.notes,
             *_faults(source.features, is_kept, mended),
         ],
         undrawn=[source.features[number] for number in undrawn],
         listed=spaces.numbers,
+        doubtful={shape: spaces.doubtful[n] for shape, n in enumerate(kept) if n in spaces.doubtful},
     )
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
@@ -32,6 +34,7 @@ _SPELLED = [
     re.compile(rf"\b(?:{words})\b", re.I)
     for words in ("ground floor|eg|erdgeschoss|rdc", *(f"{word} floor" for word in ORDINALS))
 ]
+_IN_NUMBER = re.compile(r"(?:[A-Z]{1,4}[-. ])?(?:(B|G)|(\d{1,2})[-.]|(\d)(?=\d\d))[-.]?\d{2,3}[A-Za-z]?")
 _HYPHEN = re.compile(r"(?<=[^\W\d_])-(?=\d)")
 
 
@@ -51,8 +54,16 @@ def in_title(title: str) -> str:
 
     >>> in_title("Hall_floor-1"), in_title("SECOND FLOOR PLAN"), in_title("Haus A 3.OG"), in_title("Plan 7")
     ('-1', '2', '3', '')
+    >>> in_title("FLOOR 1 MEZZANINE"), in_title("Level 2M")
+    ('1M', '2M')
     """
     title = title.replace("_", " ")
+    storey = _storey_in(title)
+    is_half = re.search(rf"mezz|entresol|zwischengeschoss|\b{storey}M\b", title, re.I)
+    return f"{storey}M" if storey and is_half else storey
+
+
+def _storey_in(title: str) -> str:
     if found := _NUMBERED.search(title):
         return str(int(found[1] or found[2]))
     if found := _BASEMENT.search(title):
@@ -88,6 +99,41 @@ def of_titles(titles: Sequence[str]) -> list[str]:
     rests = [" ".join(word for word in some if word not in common) for some in words]
     names = [level or parsed(rest or "0")[0] for level, rest in zip(stated, rests, strict=True)]
     return made_distinct(names)
+
+
+def in_number(number: str) -> str:
+    """The level that a room's number suggests, or "".
+
+    >>> [in_number(number) for number in ("214A", "PH-3.12", "B04", "G12", "38")]
+    ['2', '3', '-1', '0', '']
+    """
+    storey = "".join(found.groups("")) if (found := _IN_NUMBER.fullmatch(number)) else ""
+    return {"B": "-1", "G": "0"}.get(storey) or (storey and str(int(storey)))
+
+
+def of_most(levels: Sequence[str]) -> str:
+    """The level of more than two thirds of some rooms, or ""."""
+    return next((level for level, times in Counter(levels).items() if 3 * times > 2 * len(levels)), "")
+
+
+def of_sheets(sources: Sequence[Sequence[str]], titles: Sequence[str]) -> list[str]:
+    """A level for each sheet, from the first source that puts it at a height of its own.
+
+    The others keep their `titles`. All do if that would upset the order of the sheets.
+
+    >>> of_sheets([["B", "1", "1"], ["", "1", "1M"]], "abc"), of_sheets([["1", "", "2"]], ["p1", "p5", "p6"])
+    (['B', '1', '1M'], ['p1', 'p5', 'p6'])
+    """
+    names: dict[int, str] = {}
+    for source in sources:
+        waiting = {sheet: name for sheet, name in enumerate(source) if sheet not in names}
+        times = Counter(map(height, [*names.values(), *waiting.values()]))
+        names |= {
+            n: name for n, name in waiting.items() if height(name) < math.inf and times[height(name)] == 1
+        }
+    found = [names.get(sheet, title) for sheet, title in enumerate(titles)]
+    is_in_order = in_order(found) in (found, found[::-1])
+    return found if len(names) == len(titles) or is_in_order else list(titles)
 
 
 @lru_cache(maxsize=4_096)

@@ -20,6 +20,11 @@ _NO_STAIRS = re.compile(
     r"|(?:needs?|requires?|must be on|near)(?: an?| the)? (?:ground floor|lift|elevator)|ground floor only"
     r"|gehbehinder|keine treppen|geen trappen|mobilité réduite"
 )
+_NEAR_LIFT = re.compile(
+    r"\b(?:near(?:est)?|close(?:st)?|next|adjacent|by|beside|proximity|nahe?|nähe|neben|près|proche)"
+    r"(?: (?:to|by|an?|the|am|zum|de[ms]?|l))* (?:lift|elevator|aufzug|fahrstuhl|ascenseur)"
+    r"|(?:lift|elevator) (?:nearby|close by)|(?:lift|aufzugs?|fahrstuhl)n[aä]h"
+)
 _GROUND_FLOOR = re.compile(
     r"ground (?:floor|level)|erdgescho(?:ss|ß)|ebenerdig|parterre|\b(?:eg|gf|rdc)\b|rez de chaussée"
     "|begane grond|planta baja|piano terra|stueetage|stueplan|bottenvåning"
@@ -158,8 +163,17 @@ def are_kinds_of_room(cells: Collection[str]) -> bool:
 
 
 def asks_no_stairs(words: str) -> bool:
-    said = STEP_FREE.search(words) or _NO_STAIRS.search(words)
+    said = STEP_FREE.search(words) or _NO_STAIRS.search(words) or _NEAR_LIFT.search(words)
     return said is not None and not _NOT_NEEDED.search(words[: said.start()])
+
+
+def asks_near_lift(remark: str) -> bool:
+    """
+    >>> [asks_near_lift(text) for text in ("Wheelchair - close to elevator", "not next to the lift (noise)")]
+    [True, False]
+    """
+    clauses = (" ".join(re.findall(r"\w+", clause)) for clause in re.split(r"[,;.(]| [-–] ", folded(remark)))
+    return any(_NEAR_LIFT.search(one) and not _NEGATION.search(_NO_STAIRS.sub("", one)) for one in clauses)
 
 
 def asks_ground_floor(words: str) -> bool:

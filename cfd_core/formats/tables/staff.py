@@ -20,19 +20,19 @@ from cfd_core.formats.attributes import as_name, columns_of, made_distinct
 from cfd_core.formats.cells import folded
 from cfd_core.formats.names import NAME, Colleagues, Key, Names, common_prefix, split_list, usual_spellings
 from cfd_core.formats.reading import Reading, Upload
-from cfd_core.formats.spatial.kinds import known_name
 from cfd_core.formats.tables import columns, groups, headings, leavers, places, remarks, schema, source
 from cfd_core.formats.tables.edited import Edit, Line, Taken, lines_of, parser
+from cfd_core.formats.tables.lifts import Lifts
 from cfd_core.formats.tables.table import UNUSED_COLUMNS, Sheet, Table, filled
 from cfd_core.model import edits, need, ranks
 from cfd_core.model.numbers import Number, as_text, exact
-from cfd_core.model.project import LIFT, Agent, Person, Plan, Project, Role, Wishes
+from cfd_core.model.project import Agent, Person, Plan, Project, Role, Wishes
 from cfd_core.model.storeys import height
 from cfd_core.planning import occupancy, wishes
 from cfd_core.planning.provision import shared_today
 from cfd_core.planning.uses import with_uses
 from cfd_core.rules.seating import desk_attribute, desks_of
-from cfd_core.rules.total import matches, whose
+from cfd_core.rules.total import ID, matches, whose
 
 _LEAST_PER_DESK = 8
 """In m². With norms the area is looked after, so an estimate of desks need only say how many fit."""
@@ -513,7 +513,8 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
     roles = {folded(role): role for role in project.roles}
     tables = {entry.table.name: entry.table for entry in entries}
     further = {name: _further_columns(table, reader) for name, table in tables.items()}
-    by_lift = _levels_with_lift(project)
+    lifts = Lifts(project)
+    by_lift = [entry for entry in entries if remarks.asks_near_lift(entry.text("remark")[:200])]
     people, lost = [], {"today": dict[str, None](), "near": dict[str, None]()}
     alone = list[str]()
     for entry, desk in zip(entries, _desk_parts(entries), strict=True):
@@ -525,7 +526,7 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
             fields["desk"] = desk
         ticked, own_rooms = further[table.name]
         ticks = [table.header[c] for c in ticked if folded(table.text(entry.row, c)) in typed.YES]
-        ticks += _need_in_remark(project, entry, reader, by_lift)
+        ticks += _need_in_remark(project, entry, reader, lifts.levels)
         stated = split_list(entry.text("needs"))
         wanted = [text for text in (*stated, *ticks) if remarks.asks_own_room(text) is None]
         if wanted or ticked or "needs" in table.columns:
@@ -557,7 +558,13 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
         if not fields.get("role", old.role) and _PROFESSOR.match(entry.name):
             fields["role"] = roles.setdefault("professor", "Professor")
         seat = old.seat if old.agent == entry.group else None
-        people.append(replace(old, name=entry.name, agent=entry.group, seat=seat, **fields))
+        person = replace(old, name=entry.name, agent=entry.group, seat=seat, **fields)
+        if entry in by_lift and (near := _near_a_lift(project, lifts, person, len(by_lift))):
+            person = replace(person, needs={**person.needs, ID: near})
+            table.notes.append(
+                f"{quoted(entry.name)} gets one of the {project.words.items} nearest to a lift."
+            )
+        people.append(person)
     entries[0].table.tell(f'Left out under "Room today", as it fits no one {noun}: {{}}.', lost["today"])
     entries[0].table.tell('Left out under "Near", as it fits no one person: {}.', lost["near"])
     entries[0].table.tell(
@@ -566,16 +573,17 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
     return people
 
 
-def _levels_with_lift(project: Project) -> set[str]:
-    """By the drawing, or by a room's name or type. A list names a lift's shaft on one level or on all."""
-    levels = {level for item in project.divided if item.use == "workplace" for level in item.levels[:1]}
-    drawn = (level for shape in project.backdrop if shape.kind == LIFT for level in shape.levels or levels)
-    stairs = (item for item in project.items if item.use == "stair")
-    lifts = (
-        v for v in stairs if any(known_name(str(text)) == LIFT for text in (v.name, *v.attributes.values()))
-    )
-    listed = {level for lift in lifts for level in lift.levels}
-    return levels & {*drawn, *(levels if len(listed) == 1 else listed)}
+def _near_a_lift(project: Project, lifts: Lifts, person: Person, people: int) -> tuple[str, ...]:
+    """The nearest offices that meet her other needs, and the nearest that her group holds, so that it can
+    stay where it is. She keeps her own room, unless her need is new."""
+    offices = [item for item in lifts.offices if matches(item, person.needs)]
+    plan = project.plan or project.today
+    held = plan.allocation.get(person.agent, ()) if plan else ()
+    near = [*lifts.nearest(offices, people), *lifts.nearest([v for v in offices if v.id in held], people)]
+    own = [person.seat]
+    if all(other.needs for other in project.people if other.name == person.name):
+        own += [person.today, plan.seats.get(person.name) if plan else None]
+    return tuple(item.id for item in offices if near and item.id in (*near, *own))
 
 
 def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader, by_lift: set[str]) -> list[str]:
@@ -590,7 +598,8 @@ def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader, by_lif
     levels = {item.levels[0] for item in project.divided if item.levels and item.use == "workplace"}
     ground = sorted(level for level in levels if height(level) == 0)
     above = sorted(level for level in levels if 0 < height(level) < math.inf)
-    lowest = min(above, key=height, default=None)
+    # A mezzanine is reached by steps.
+    lowest = min(above, key=lambda level: (height(level) % 1 > 0, height(level)), default=None)
     if named := sorted(level for level in levels if height(level) == remarks.storey(words)):
         notes.append(f"Took {remark} as the need for level {named[0]}.")
         return [f"level={' or '.join(named)}"]
@@ -606,7 +615,8 @@ def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader, by_lif
         return [f"level={' or '.join(sorted(by_lift.union(ground)))}"]
     if len(levels) > 1 and lowest:
         notes.append(
-            f"Took {remark} as the need for level {lowest}, the lowest above ground, as no lift is known."
+            f"Took {remark} as the need for level {lowest}, as no lift is known. "
+            "Check that it can be reached from the entrance without steps."
         )
         return [f"level={lowest}"]
     notes.append(f"Left out {remark}, as no step-free {noun} is known. Add a room list that says so.")

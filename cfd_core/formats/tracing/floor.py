@@ -55,8 +55,11 @@ def is_for(layer: str, *purposes: re.Pattern[str]) -> bool:
 
 @dataclass(frozen=True)
 class Floor:
+    """`patterns` are those of the room numbers on the other sheets."""
+
     drawing: Drawing
     options: ShapeOptions
+    patterns: frozenset[str] = frozenset()
 
     @cached_property
     def listed(self) -> dict[str, float | None]:
@@ -86,7 +89,8 @@ class Floor:
     @cached_property
     def placed_labels(self) -> list[Label]:
         layers = set(self.text_layers)
-        return labels.labels((text for text in self.drawing.texts if text.layer in layers), self.listed)
+        texts = (text for text in self.drawing.texts if text.layer in layers)
+        return labels.labels(texts, self.listed, self.patterns)
 
     @cached_property
     def labels(self) -> list[Label]:

@@ -82,9 +82,10 @@ def is_number(words: str) -> bool:
     return len(words) <= 20 and bool(_NUMBER.fullmatch(words)) and not _MEASURE.search(words)
 
 
-def labels(texts: Iterable[Text], listed: Collection[str]) -> list[Label]:
+def labels(texts: Iterable[Text], listed: Collection[str], patterns: Collection[str] = ()) -> list[Label]:
     """`listed` holds the `key` of each room of a list. Without it, numbers are told from measures and codes
-    of doors by their form: among the numbers of one form, size and layer, few repeat."""
+    of doors by their form: among the numbers of one form, size and layer, few repeat.
+    The `patterns` of other sheets count where this one shows none of its own."""
     found = _with_wings([_label(text, listed) for text in _joined(texts, listed)])
     forms: defaultdict[tuple[str, str, str], list[Label]] = defaultdict(list)
     for label in found:
@@ -97,6 +98,7 @@ def labels(texts: Iterable[Text], listed: Collection[str]) -> list[Label]:
         for label in found
     ]
     usual = {_pattern(label.number) for label in found if label.is_listed} or _commonest_pattern(found)
+    usual = usual or {_pattern(label.number) for label in found}.intersection(patterns)
     # Areas and measures may have the pattern of the rooms, in another print.
     alike = [label for label in found if _pattern(label.number) in usual]
     sure = {one.number for one in alike if one.is_listed} or set(in_runs({one.number for one in alike}))
@@ -112,6 +114,11 @@ def labels(texts: Iterable[Text], listed: Collection[str]) -> list[Label]:
         return label._replace(number="") if is_measure else label
 
     return [label for label in map(judged, found) if label.number or label.name or label.area]
+
+
+def patterns_of(found: Iterable[Label]) -> frozenset[str]:
+    """Those of the usual numbers, but for short ones, which grid lines and notes have too."""
+    return frozenset(_pattern(label.number) for label in found if label.is_usual) - {"short"}
 
 
 def _are_amounts(found: Sequence[Label]) -> bool:

@@ -107,10 +107,8 @@ def rooms_of(floor: Floor, scale: float) -> Found | None:
 def with_symbols(floor: Floor, rooms: Sequence[Room], scale: float) -> list[Room]:
     """A space with treads is a stair, as is a landing marked "up", unless it is listed or has another use."""
     lines = [stroke.points * scale for stroke in floor.drawing.strokes]
-    shapes, treads = (
-        scaled([room.shape for room in rooms], scale),
-        symbols.treads_among(segments_of(lines, 0.02)),
-    )
+    shapes, segments = scaled([room.shape for room in rooms], scale), segments_of(lines, 0.02)
+    treads = symbols.treads_among(segments)
     are_odd = symbols.have_fixtures(shapes, lines)
     flights, found = symbols.flights(treads), []
     rows = zip(rooms, shapes, symbols.are_stairs(shapes, treads), are_odd, strict=True)
@@ -121,8 +119,27 @@ def with_symbols(floor: Floor, rooms: Sequence[Room], scale: float) -> list[Room
         is_small = shape.area < _LARGEST_LANDING
         is_landing = has_steps and is_small and shapely.dwithin(flights, shape, THICKEST_WALL).any()
         kind = STAIRS if (has_treads or is_landing) and not is_known else room.kind
-        found.append(room._replace(kind=kind, is_odd=room.is_odd or is_odd or has_steps))
+        if kind == ROOM and has_steps and not room.naming.number:
+            kind = UNNUMBERED
+        naming = room.naming._replace(name="") if has_steps else room.naming
+        found.append(room._replace(kind=kind, naming=naming, is_odd=room.is_odd or is_odd or has_steps))
+    found = _with_lifts(floor, found, scaled(symbols.lifts(segments), 1 / scale))
     return _with_open_stairs(floor, found, scaled(flights, 1 / scale), scale)
+
+
+def _with_lifts(floor: Floor, rooms: list[Room], cars: np.ndarray) -> list[Room]:
+    """A lift is a space with a label such as "ELEV-2", or a drawn car, which may be part of the corridor."""
+
+    def is_lift(room: Room) -> bool:
+        number, name, *_ = room.naming
+        filled = shapely.area(cars[shapely.contains(room.shape, shapely.centroid(cars))]).sum()
+        is_shown = known_name(number) == LIFT or (2 * filled > room.shape.area and not use_of(name))
+        return is_shown and labels.key(number) not in floor.listed
+
+    found = [room._replace(kind=LIFT) if is_lift(room) else room for room in rooms]
+    known = [room.shape for room in found if LIFT in (room.kind, known_name(room.naming.name))]
+    others = (car for car in cars if not shapely.contains(known, car.centroid).any())
+    return [*found, *(Room(car, Naming(), LIFT) for car in others)]
 
 
 def _with_open_stairs(floor: Floor, rooms: list[Room], flights: np.ndarray, scale: float) -> list[Room]:
@@ -194,7 +211,7 @@ def _is_strip(space: shapely.Polygon) -> bool:
 
 def _without_frame(floor: Floor, rooms: list[Room]) -> list[Room]:
     """The paper between a sheet's frame and its plan is a rectangle around the rooms, with more area."""
-    if len(rooms) < FEWEST_ON_A_STOREY:
+    if len(rooms) < (2 if floor.patterns else FEWEST_ON_A_STOREY):
         return rooms
     largest, *others = sorted(rooms, key=lambda room: -room.shape.area)
     numbers = {label.number for label in floor.labels if label.is_usual}

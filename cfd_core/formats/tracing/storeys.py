@@ -25,6 +25,8 @@ from cfd_core.formats.tracing.linework import INVISIBLE, Drawing, Text, as_point
 from cfd_core.formats.tracing.rooms import Found, rooms_of, with_symbols
 from cfd_core.formats.tracing.spaces import THICKEST_WALL
 from cfd_core.model.project import Picture
+from cfd_core.model.storeys import MEZZANINE
+from cfd_core.model.storeys import height as storey_height
 
 _NO_ROOMS = (
     "found no rooms in the drawing. It needs closed outlines of the rooms, or walls with a number or a "
@@ -60,10 +62,11 @@ def traced(drawings: Sequence[Drawing], options: ShapeOptions) -> Traced:
     hidden = {name for one in drawings for names in layer_names([one]) for name in one.hidden & set(names)}
     if unseen := list(map(quoted, sorted(hidden - chosen))):
         notes.append(f"Did not read the hidden layers {listing(unseen)}, unless you choose them.")
-    sheets = _at_one_scale(_with_plans(list(_sheets(_own_floors(floors)))))
+    sheets = _at_one_scale(_with_plans(list(_sheets(_with_common_patterns(_own_floors(floors))))))
     if not sheets:
         raise InputError(" ".join([_NO_ROOMS, *notes]))
-    if unread := [one.drawing.title for one in floors if all(one is not sheet.floor for sheet in sheets)]:
+    read = {id(sheet.floor.drawing) for sheet in sheets}
+    if unread := [one.drawing.title for one in floors if id(one.drawing) not in read]:
         notes.append(f"Found no floor plan of its own with rooms on {listing(unread, 12)}.")
     buildings = groupby(sheets, key=lambda sheet: sheet.floor.drawing.building)
     storeys = [storey for _, own in buildings for storey in _storeys(list(own))]
@@ -123,6 +126,16 @@ def _with_covered_numbers(drawing: Drawing, options: ShapeOptions) -> Drawing:
     return replace(drawing, texts=drawing.texts + texts, notes=[*drawing.notes, note])
 
 
+def _with_common_patterns(floors: Sequence[Floor]) -> list[Floor]:
+    """A sheet with too few rooms to show how they are numbered goes by the other sheets."""
+    usual = [labels.patterns_of(floor.placed_labels) for floor in floors]
+    common = frozenset().union(*usual)
+    return [
+        one if own or not common else replace(one, patterns=common)
+        for one, own in zip(floors, usual, strict=True)
+    ]
+
+
 def _own_floors(floors: Sequence[Floor]) -> list[Floor]:
     """The sheets that show a floor of their own. If a file has pages with listed rooms, only they do."""
     plans = []
@@ -179,7 +192,7 @@ def _without_details(pages: Sequence[Floor]) -> list[Floor]:
 def _level_in_small_print(floor: Floor) -> str:
     """A title block may say "FLOOR 2" under the building's name. It counts if no text is another level."""
     named = {text.words for text in floor.drawing.texts if levels.in_title(text.words)}
-    found = {levels.in_title(words) for words in named if len(words.split()) <= 2}
+    found = {levels.in_title(words) for words in named if len(MEZZANINE.sub("", words).split()) <= 2}
     return found.pop() if len(found) == 1 else ""
 
 
@@ -235,11 +248,27 @@ def _storeys(sheets: Sequence[_Sheet]) -> list[_Storey]:
     """Those of one building: a storey for each sheet, or for each plan on its only sheet."""
     if len(sheets) == 1 and len(side_by_side := _side_by_side(sheets[0])) > 1:
         return side_by_side
-    pages = (sheet.floor for sheet in sheets)
-    names = [_stated_level(one) or _level_in_small_print(one) if one.drawing.page else "" for one in pages]
-    if not all(names) or len(set(names)) < len(names):
-        names = [sheet.floor.drawing.title for sheet in sheets]
+    names = [sheet.floor.drawing.title for sheet in sheets]
+    if sheets[1:] or sheets[0].floor.drawing.page:
+        names = levels.of_sheets(list(zip(*map(_possible_levels, sheets), strict=True)), names)
     return [_Storey(sheet, name, sheet.found.rooms) for sheet, name in zip(sheets, names, strict=True)]
+
+
+def _possible_levels(sheet: _Sheet) -> tuple[str, ...]:
+    """By the room list, by the file's name, by the sheet's title, and by the room numbers."""
+    floor, drawing = sheet.floor, sheet.floor.drawing
+    numbers = [room.naming.number for room in sheet.found.rooms if room.kind == ROOM and room.naming.number]
+    keys = {key for key in map(labels.key, numbers) if floor.times_listed[key] == 1}
+    rows = [room.level for room in floor.options.room_list if labels.key(room.number) in keys]
+    listed = levels.of_most([own[0] for own in map(levels.parsed, rows) if own])
+    of_file = "" if drawing.page else drawing.level
+    stated = _stated_level(floor) or _level_in_small_print(floor)
+    by_numbers = levels.of_most(list(map(levels.in_number, numbers))) if drawing.page else ""
+    if by_numbers and any(map(MEZZANINE.fullmatch, (listed, *drawing.headings))):
+        by_numbers += "M"
+    # A list's level 0 may be the basement, and the name must show that.
+    hides_basement = storey_height(of_file or stated) < 0 <= storey_height(listed)
+    return "" if hides_basement else listed, of_file, stated, by_numbers
 
 
 def _side_by_side(sheet: _Sheet) -> list[_Storey]:

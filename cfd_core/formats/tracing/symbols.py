@@ -8,14 +8,16 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from cfd_core.formats.tracing.linework import as_lines, as_points
-from cfd_core.formats.tracing.spaces import pairs
+from cfd_core.formats.tracing.linework import as_lines, as_points, as_xy
+from cfd_core.formats.tracing.spaces import THICKEST_WALL, pairs
 
 _TREAD_DEPTHS = (0.17, 0.45)
 _TREAD_WIDTHS = (0.6, 4)
 _FEWEST_TREADS = 6
 _LANDING = 1.5
 _FIXTURE_SIZES = (0.25, 0.7)
+_CAR_SIDES = (1.25, 3.2)
+_JAMB = 0.25
 _SLACK = 0.08
 
 
@@ -54,6 +56,31 @@ def flights(treads: np.ndarray) -> np.ndarray:
             found.append(
                 affinity.rotate(upright.envelope.buffer(_TREAD_DEPTHS[1], join_style="mitre"), angle, (0, 0))
             )
+    return np.array(found, dtype=object)
+
+
+def lifts(segments: np.ndarray) -> np.ndarray:
+    """The crossed boxes of a car's size with walls on three sides. A duct has four, and a skylight fewer."""
+    lengths = np.abs(segments[:, 1] - segments[:, 0]) / 2**0.5
+    diagonals = segments[(lengths > _CAR_SIDES[0]) & (lengths < _CAR_SIDES[1])]
+    middles = as_points(diagonals.mean(axis=1))
+    # A diagonal may stop short at a jamb.
+    near = pairs(shapely.STRtree(middles), shapely.buffer(middles, _JAMB / 2, quad_segs=1), 20_000_000)
+    corners = np.stack([diagonals[near[0]], diagonals[near[1]]], axis=2).reshape(-1, 4)
+    sides = np.abs(corners - np.roll(corners, 1, axis=1))
+    is_box = np.abs(np.abs(corners[:, 0] - corners[:, 2]) - np.abs(corners[:, 1] - corners[:, 3])) < _JAMB
+    corners = corners[is_box & (sides.min(axis=1) > _CAR_SIDES[0]) & (sides.max(axis=1) < _CAR_SIDES[1])]
+    lines, found = shapely.STRtree(as_lines(segments) if len(corners) else []), list[shapely.Polygon]()
+    for box in {box.mean().round(1): box for box in corners}.values():
+        edges = (box + np.roll(box, 1)) / 2
+        out = (edges - box.mean()) / np.abs(edges - box.mean())
+        # Three from each side, as one may pass where two walls meet. They start outside the box's own line.
+        starts = edges + 1j * out * np.array([[-_JAMB], [0], [_JAMB]])
+        rays = as_lines((starts[..., None] + out[:, None] * (_SLACK, THICKEST_WALL)).reshape(-1, 2))
+        stopped = np.bincount(np.unique(lines.query(rays, "intersects")[0]) % 4, minlength=4)
+        is_walled = (stopped >= 2).sum() == 3
+        if is_walled and not shapely.contains_xy(found, box.mean().real, box.mean().imag).any():
+            found.append(shapely.Polygon(as_xy(box)))
     return np.array(found, dtype=object)
 
 

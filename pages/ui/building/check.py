@@ -9,6 +9,7 @@ from typing import Any
 import streamlit as st
 
 from cfd_core.drawing.edits import Edit
+from cfd_core.drawing.layout.levels import level_title, levels_of
 from cfd_core.drawing.scene.elements import Scene
 from cfd_core.errors import InputError, counted
 from cfd_core.formats import picture
@@ -98,6 +99,7 @@ def check_panel(level: str | None) -> tuple[Scene, dict[str, Any]]:
     if is_building and project.items:
         _card(project, progress.lit or ((chosen,) if space and space.outline else ()))
         uses_table(project, progress.light_up)
+        _level_names(project)
     picture_panel(project, level)
 
     lit = progress.lit or (doubt.spaces if doubt else ())
@@ -282,6 +284,21 @@ def _card(project: Project, ids: tuple[str, ...]) -> None:
         **forms.bound("check-use", (ids, use), with_chosen),
     )
     forms.show_error("check-use")
+
+
+def _level_names(project: Project) -> None:
+    def rename(level: str, project: Project, name: str) -> Project:
+        return storeys.rename_level(project, level, name)
+
+    if levels := levels_of(project):
+        with st.expander("Rename the levels"), st.container(gap="xsmall"):
+            st.caption("The names give the order, as in Basement, Ground, 1, 1M, 2 East.")
+            for number, level in enumerate(levels):
+                name = f"check-level-{number}"
+                st.text_input(
+                    plain(level_title(level)), level, **forms.bound(name, level, partial(rename, level))
+                )
+                forms.show_error(name)
 
 
 def _storeys(project: Project, progress: _Progress, level: str | None) -> None:

@@ -1,0 +1,149 @@
+"""What levels are called, and what a drawing shows of lifts."""
+
+from dataclasses import replace
+
+import pytest
+
+from cfd_core.drawing.layout.levels import levels_of
+from cfd_core.errors import InputError
+from cfd_core.formats.load import lists_beside_plans, read, with_lists
+from cfd_core.formats.reading import Upload
+from cfd_core.formats.spatial.options import ListedRoom, ShapeOptions
+from cfd_core.formats.tables import joining, staff
+from cfd_core.mending.storeys import rename_level
+from cfd_core.model.project import LIFT, Agent, Item, Person, Plan, Project, Shape, StatedRule
+from cfd_core.rules.total import matches
+from tests.floors import as_pdf, floor
+from tests.formats.tracing.test_around_the_rooms import kinds, project_of, sheet, text
+
+
+def numbered(first, count=10):
+    plan = floor(count)
+    plan.texts = [(f"{first + n:03}", room.centroid.coords[0]) for n, room in enumerate(plan.rooms.values())]
+    return plan
+
+
+def read_pages(firsts, titles=(), listed=(), levels=None):
+    rooms = (
+        ListedRoom(f"{first + n:03}", None, level)
+        for first, level in zip(firsts, listed, strict=False)
+        for n in range(10)
+    )
+    return read(as_pdf(*map(numbered, firsts), titles=titles), ShapeOptions(levels, room_list=tuple(rooms)))
+
+
+@pytest.mark.parametrize(
+    ("firsts", "titles", "listed", "names"),
+    [
+        ((1, 101, 151), (), ("Basement", "01", "1M"), ["Basement", "1", "1M"]),
+        ((101, 151, 201), ("FLOOR 1", "FLOOR 1 MEZZANINE", "FLOOR 2"), (), ["1", "1M", "2"]),
+        ((101, 151), ("FLOOR 1", "FLOOR 1 MEZZANINE"), ("1", "1"), ["1", "1M"]),
+        ((101, 151), ("FLOOR 1", "MEZZANINE"), (), ["1", "1M"]),
+        ((1, 101), ("BASEMENT", "FLOOR 1"), ("0", "1"), ["-1", "1"]),
+        ((201, 301), (), ("Plaza", "Garden"), ["2", "3"]),
+        ((101, 151), (), (), ["page 1", "page 2"]),
+    ],
+)
+def test_levels_are_named_by_the_list_the_title_or_the_numbers(firsts, titles, listed, names):
+    project = read_pages(firsts, titles, listed).project
+    assert [project.item_by_id[f"{first:03}"].levels[0] for first in firsts] == names == levels_of(project)
+
+
+def test_a_level_is_chosen_by_its_storey():
+    assert levels_of(read_pages((101, 201), listed=("1st", "2nd"), levels=("2",)).project) == ["2nd"]
+
+
+def test_the_note_on_doubtful_spaces_keeps_to_the_chosen_levels():
+    lower = numbered(101)
+    lower.texts[0] = ("X7", lower.texts[0][1])
+    pages = as_pdf(lower, numbered(201))
+    assert '"X7"' in " ".join(read(pages).notes)
+    assert '"X7"' not in " ".join(read(pages, ShapeOptions(("2",))).notes)
+
+
+def test_neither_a_title_block_nor_steps_are_rooms():
+    lower = numbered(101, 12)
+    lower.texts[3] = ("DN", lower.texts[3][1])
+    project = read(as_pdf(lower, numbered(201, 1), titles=("COLLEGE HALL",) * 2)).project
+    assert "201" in project.item_by_id and all(name.isdigit() for name in project.item_by_id)
+
+
+@pytest.mark.parametrize(
+    ("walls", "lifts"),
+    [
+        ("M100 79V99H120V79M98 79V101H122V79", 1),
+        ("M100 79V99H120V79M98 79V101H122V79M98 77H122", 0),
+        ("M98 79V101H122", 0),
+    ],
+    ids=["a lift", "a duct", "a skylight"],
+)
+def test_a_crossed_box_with_one_open_side_is_a_lift(walls, lifts):
+    drawing = sheet('<path d="M100 79L120 99M120 79L100 99"/>', f'<path d="{walls}"/>')
+    assert kinds(project_of(drawing)).count(LIFT) == lifts
+
+
+def test_a_label_with_a_number_names_a_lift():
+    assert LIFT in kinds(project_of(sheet(text(103, 90, "ELEV-2"), '<path d="M100 79V99H120V79"/>')))
+
+
+def box(x):
+    return ((((x, 0), (x + 3, 0), (x + 3, 4), (x, 4)),),)
+
+
+def offices(*levels, lift=True):
+    items = tuple(
+        Item(f"{level}.{n}", 12, levels=(level,), outline=box(3 * n)) for level in levels for n in range(12)
+    )
+    backdrop = (Shape(box(-3), levels, LIFT),) if lift else ()
+    return Project(items=items, backdrop=backdrop, item_noun="room", agent_noun="group")
+
+
+def rooms_for(project, remark):
+    table = Upload("staff.csv", f"Name,Group,Notes\nAnn,A,{remark}\nBo,A,\n".encode())
+    needs = staff.read(project, table).project.people[0].needs
+    return {item.id for item in project.items if matches(item, needs)}
+
+
+@pytest.mark.parametrize("remark", ["wheelchair - close to elevator", "no stairs; near the lift"])
+def test_near_a_lift_is_among_the_nearest_on_any_level(remark):
+    assert rooms_for(offices("1", "2"), remark) == {f"{level}.{n}" for level in "12" for n in range(4)}
+
+
+def test_a_group_need_not_move_to_the_lift():
+    today = Plan("today", {"A": tuple(f"2.{n}" for n in range(6, 12))})
+    found = rooms_for(replace(offices("1", "2"), agents=(Agent("A"),), today=today), "next to the lift")
+    assert "2.6" in found and "2.11" not in found
+
+
+def test_with_no_lift_a_mezzanine_or_basement_will_not_do():
+    found = rooms_for(offices("B", "1M", "2", "3", lift=False), "wheelchair - close to elevator")
+    assert found == {f"2.{n}" for n in range(12)}
+
+
+def test_rules_and_needs_follow_a_renamed_level():
+    where = {"level": ("page 1",)}
+    project = replace(
+        offices("page 1", "page 2"),
+        agents=(Agent("A"),),
+        people=(Person("Ann", "A", needs=where),),
+        rules=(StatedRule("total", where=where, min=1),),
+    )
+    renamed = rename_level(project, "page 1", "Ground")
+    assert tuple(levels_of(renamed)) == ("Ground", "page 2") == renamed.backdrop[0].levels
+    assert renamed.people[0].needs == renamed.rules[0].where == {"level": ("Ground",)}
+    for name in ("", "PAGE 2", "Garden"):
+        with pytest.raises(InputError):
+            rename_level(project, "page 1", name)
+
+
+def test_the_lists_of_a_refused_drawing_wait_for_the_next():
+    refused, rooms, plan = Upload("a.dwg", b"AC1032"), Upload("rooms.csv", b"room\n101"), as_pdf(floor(2))
+    kept = lists_beside_plans([refused, rooms])
+    assert with_lists([plan], kept) == [plan, rooms] == with_lists([plan, rooms], kept)
+    assert with_lists([other := Upload("b.csv", b"room\n1")], kept) == [other]
+
+
+def test_the_count_of_matches_tells_of_rooms_that_were_not_found():
+    project = replace(offices("1"), items=(*offices("1").items[:1], Item("1.1")))
+    joined = joining.join(project, Upload("rooms.csv", b"room,desks\n1.0,1\n1.1,2"))
+    assert joined.notes[0].startswith("Matched 2 of 2 rooms (1 of them not found on the plan)")

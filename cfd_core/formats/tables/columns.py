@@ -531,7 +531,9 @@ def completed(sheet: Sheet, project: Project, kind: str, by_cells: bool = True) 
     if kind != ITEMS and (key := headings.first_of(table.columns, *declared.naming)) is not None:
         table.columns[declared.naming[0]] = key
     table.key = headings.first_of(table.columns, *declared.naming or NAMING) or 0
-    if kind == PRICES:
+    if kind == ITEMS and not any(item.id.endswith(".0") for item in project.items):
+        _drop_points(table)
+    elif kind == PRICES:
         units = {*unit_columns(table), *(c for c, text in enumerate(table.header) if is_built(text))}
         units -= {table.columns.get("buildings"), table.columns.get("price")}
         table.columns = {role: column for role, column in table.columns.items() if column not in units}
@@ -549,6 +551,16 @@ def completed(sheet: Sheet, project: Project, kind: str, by_cells: bool = True) 
     taken = [f"{quoted(text)} as {labels[role]}" for role, text in guessed.items() if not is_built(text)]
     table.tell("By their cells, took {}.", taken, 12)
     return table
+
+
+def _drop_points(table: Table) -> None:
+    """A program that stores every number as a float writes room 101 as "101.0"."""
+    dotted = [row for row in table.body if "." in table.text(row, table.key)]
+    if dotted[1:] and all(re.fullmatch(r"\d{2,}\.0", table.text(row, table.key)) for row in dotted):
+        table.rows = rows = [list(row) for row in table.rows]
+        for row in dotted:
+            rows[row][table.key] = rows[row][table.key].removesuffix(".0")
+        table.notes.append('Dropped the ".0" that the numbers end in.')
 
 
 def _guess(view: _View) -> dict[str, str]:

@@ -254,3 +254,8 @@ def test_rooms_of_other_departments_in_another_place_or_under_another_name_are_n
 def test_a_column_of_shares_may_be_chosen_as_the_area():
     table = upload("Room,Dept,Room Share Sq m\n1,Law,9\n1,Art,20").choosing({"area": "Room Share Sq m"})
     assert areas(importing.read(table)) == {"1": 29}
+
+
+@pytest.mark.parametrize(("second", "ids"), [("102.0", ["101", "102"]), ("101.1", ["101.0", "101.1"])])
+def test_room_numbers_that_were_saved_as_floats(second, ids):
+    assert list(graph(f"room,area\n101.0,12\n{second},14").project.item_by_id) == ids

@@ -22,7 +22,7 @@ from cfd_core.planning.plan import Origin, origin_of, split_by, with_alternative
 from cfd_core.planning.recommend.change.fit import LEAST_OF_NEED
 from cfd_core.planning.recommend.change.today import counts_people
 from cfd_core.planning.seats import seats_in
-from cfd_core.planning.walks import walks_of
+from cfd_core.planning.walks import NEAR, walks_of
 
 
 class Housing(NamedTuple):
@@ -96,8 +96,10 @@ def options(project: Project, instance: Instance, plan: Plan) -> list[Option]:
         return []
     outcomes = {each is plan: outcome_of(project, instance, each) for each in (plan, origin.alternative)}
     order = sorted(outcomes, key=lambda is_own: outcomes[is_own].spread, reverse=True)
-    is_tie = outcomes[True].moves == outcomes[False].moves
-    labels = "Spread out" if is_tie else "Fewer moves", f"New {project.agent_noun} together"
+    moves_fewer = outcomes[order[0]].moves < outcomes[order[1]].moves
+    is_joined = all(new.places == new.levels == 1 and new.walk <= NEAR for new in outcomes[order[1]].new)
+    closer = f"New {project.agent_noun} {'together' if is_joined else 'closer'}"
+    labels = "Fewer moves" if moves_fewer else "Spread out", closer
     return [
         Option(label, _line(project, outcomes[is_own]), is_own, is_own != origin.is_alternative)
         for label, is_own in zip(labels, order, strict=True)

@@ -79,7 +79,8 @@ def near_need_scope(level: Fraction, noun: str) -> str:
 
 
 def squeeze_scope(level: Fraction, noun: str) -> str:
-    return f"Each {noun} keeps {percent(level)} of its due or of the area it uses, if such a plan was found."
+    kept = f"Each {noun} keeps {percent(level)} of its due or of the area it uses"
+    return f"{kept}, and a new one gets a like part, if such a plan was found."
 
 
 def buildings_scope(agents: Sequence[str], homes: Sequence[str]) -> str:

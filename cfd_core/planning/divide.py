@@ -37,7 +37,7 @@ from cfd_core.planning.plan import (
     settings_of,
 )
 from cfd_core.planning.recommend.change.fairness import fairness_curve
-from cfd_core.planning.recommend.change.options import both_ends, chosen
+from cfd_core.planning.recommend.change.options import both_options, chosen
 from cfd_core.planning.recommend.change.today import Today, today_of
 from cfd_core.planning.recommend.request import Request, request_of
 from cfd_core.planning.seats import Seats, seats_in
@@ -113,7 +113,7 @@ def recommend(
         answers = [answer_with_cuts(request, time_to_search(project, budget))]
     else:
         budget.bind(request.subject)
-        answers = both_ends(request, time_to_search(project, budget, is_change))
+        answers = both_options(request, time_to_search(project, budget, is_change))
     text = budget.replay_text() if answers[0].bundles else ""
     return chosen(request, [_recommended(request, instance, each, split, text, budget) for each in answers])
 

@@ -163,13 +163,13 @@ def test_a_limit_needs_today():
 
 
 @pytest.mark.slow
-def test_an_arrival_in_a_real_building_moves_two_people(capsys):
+def test_an_arrival_in_a_real_building_moves_three_juniors(capsys):
     files = {"attributes": "rooms.xlsx", "people": "staff.xlsx", "today": "today.csv"}
     flags = [f"--{flag}={shared_file(f'jobs/arrival-{name}')}" for flag, name in files.items()]
     main(["recommend", str(shared_file("data/floors/tu_dresden_apb.geojson")), *flags, "--time-limit=300"])
     said = capsys.readouterr().out
-    assert "2 people move, and no valid plan does with fewer (proven)." in said
-    assert "In the other option (fewer moves), 1 person moves" in said
+    assert "3 people move, and no valid plan does with fewer (proven)." in said
+    assert "In the other option (fewer moves), 2 people move" in said
 
 
 @pytest.mark.parametrize("seed", range(1, 12, 2))

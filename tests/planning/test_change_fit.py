@@ -189,7 +189,7 @@ def test_a_move_is_spent_to_keep_a_new_group_on_one_level():
         replace(room, levels=(level,)) for room, level in zip(offices(*[(9, 1)] * 4), "1122", strict=True)
     ]
     project = a_year_later(rooms, {"A": [1], "B": [1], "N": [1, 1]}, {"A0": "0", "B0": "3"})
-    result = recommend(project, time_limit=60).alternative
+    result = recommend(project, time_limit=60)
     assert result.allocation["N"] in (["0", "1"], ["2", "3"]) and len(result.moved) == 1
     assert result.status == "solved" and claims.blocks_scope("group") in result.scope
 
@@ -234,9 +234,8 @@ def in_single_offices(row, newcomers, norm):
 
 @pytest.mark.parametrize("norm", [None, 9])
 def test_empty_offices_reach_the_newcomers_through_a_chain_of_moves(norm):
-    first = recommend(in_single_offices(".AAAABBBCCC..", 3, norm), time_limit=60)
-    result = first.alternative
-    assert len(set(first.seats.values())) == 13 and first.moved == []
+    result = recommend(in_single_offices(".AAAABBBCCC..", 3, norm), time_limit=60)
+    assert len(set(result.alternative.seats.values())) == 13 and result.alternative.moved == []
     assert len(set(result.seats.values())) == 13 and len(result.moved) == 3
     assert result.status == "solved" and claims.offices_scope("group") in result.scope
 
@@ -318,10 +317,19 @@ def test_without_norms_no_move_is_saved_by_squeezing_a_group_below_its_due():
     rooms = offices((40, 2), *[(10, 2)] * 5, *[(30, 3)] * 3)
     today = {f"A{n}": str(min(n, 5)) for n in range(7)} | {f"B{n}": str(6 + n // 2) for n in range(6)}
     project = replace(a_year_later(rooms, {"A": [1] * 7, "B": [1] * 6, "N": [1] * 2}, today), roles={})
-    project = replace(project, pieces=1)
+    project = change_agent(replace(project, pieces=1), "N", entitlement=Fraction(3, 4))
     result = recommend(project, time_limit=60)
     assert "0" in result.allocation["A"] and len(result.moved) == 2
     assert claims.squeeze_scope(Fraction(9, 10), "group") in result.scope
+
+
+def test_without_norms_a_move_is_spent_so_that_a_new_group_does_not_get_half_its_due():
+    rooms = offices((10, 1), *[(20, 1)] * 11)
+    today = {f"A{n}": str(n + 1) for n in range(11)}
+    result = recommend(
+        replace(a_year_later(rooms, {"A": [1] * 11, "N": [1]}, today), roles={}), time_limit=60
+    )
+    assert result.allocation["N"] == ["11"] and len(result.moved) == 1
 
 
 @pytest.mark.parametrize("dark", ["0", "1"])

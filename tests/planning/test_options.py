@@ -4,7 +4,7 @@ import json
 import random
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations, permutations
+from itertools import combinations
 
 import pytest
 
@@ -13,6 +13,7 @@ from cfd_core.cli import main
 from cfd_core.errors import InputError
 from cfd_core.instances import as_instance
 from cfd_core.model.budget import Budget
+from cfd_core.model.edits import change_agent
 from cfd_core.model.project import Role
 from cfd_core.planning.alternative import Housing, Outcome, _line, options, take_alternative
 from cfd_core.planning.decision import Decision
@@ -73,19 +74,24 @@ def test_the_other_option_is_taken_and_given_back_from_a_saved_project(result, t
     save(replace(result.project, plan=result.plan), tmp_path / "p.json")
     project = load(tmp_path / "p.json")
     assert options(project, as_instance(project), project.plan) == [
-        ("Fewer moves", "nobody moves, and N has 3 rooms in 2 places, with walks of up to 16 m", True, True),
+        (
+            "Fewer moves",
+            "nobody moves, and N has 3 rooms in 2 places, with walks of up to 16 m",
+            False,
+            False,
+        ),
         (
             "New group together",
             "1 person moves, and N has 3 rooms in 1 place, with walks of up to 8 m",
-            False,
-            False,
+            True,
+            True,
         ),
     ]
     other = take_alternative(project)
     report = PlanReport(other, other.plan)
     assert report.valid and not report.out_of_date and report.seats == result.alternative.seats
-    assert report.headline == "Alternative change from today" and other.agents[-1].pieces is None
-    said = f"In the other option (fewer moves), {options(other, report.stated, other.plan)[0].line}."
+    assert report.headline == "Alternative change from today" and other.agents[-1].pieces == 2
+    said = f"In the other option (new group together), {options(other, report.stated, other.plan)[1].line}."
     assert said in Decision(report).decided()
     assert take_alternative(other) == project
 
@@ -109,25 +115,49 @@ def lying(moves, count, walk, heads=0, **harms):
 
 
 @pytest.mark.parametrize(
-    ("few", "together", "shown"),
+    ("first", "second", "shown"),
     [
-        (lying(0, 3, 60), lying(1, 1, 10), "ft"),
-        (lying(0, 3, 61), lying(6, 1, 10), "tf"),
-        (lying(0, 3, 61), lying(7, 1, 10), "ft"),
-        (lying(1, 2, 30), lying(3, 1, 10), "tf"),
-        (lying(1, 2, 30), lying(3, 1, 10, heads=2), "tf"),
-        (lying(1, 2, 30), lying(4, 1, 10, heads=2), "ft"),
-        (lying(1, 2, 30), lying(3, 1, 10, split=("A",)), "ft"),
-        (lying(1, 2, 30), lying(3, 1, 10, short={"A": Fraction(4, 5)}), "ft"),
-        (lying(3, 2, 30), lying(3, 1, 10, heads=1), "tf"),
-        (lying(3, 2, 30), lying(3, 1, 10), "t"),
-        (lying(4, 2, 30), lying(3, 1, 10), "t"),
-        (lying(0, 2, 30), lying(3, 1, 35), "f"),
+        (lying(3, 1, 10), lying(0, 3, 60), (0, 1)),
+        (lying(0, 3, 60), lying(7, 1, 10), (0, 1)),
+        (lying(2, 2, 30), lying(3, 1, 30), (1, 0)),
+        (lying(2, 2, 30), lying(4, 1, 10), (0, 1)),
+        (lying(2, 2, 30), lying(3, 1, 10, heads=1), (0, 1)),
+        (lying(2, 2, 30), lying(3, 1, 10, split=("A",)), (0, 1)),
+        (lying(2, 2, 30), lying(3, 1, 10, short={"A": Fraction(4, 5)}), (0, 1)),
+        (lying(3, 2, 30), lying(1, 1, 10, heads=1), (1, 0)),
+        (lying(3, 2, 30), lying(3, 1, 10), (1,)),
+        (lying(3, 1, 10), lying(3, 2, 30), (0,)),
+        (lying(3, 1, 10), lying(2, 1, 15), (1,)),
+        (lying(3, 1, 15), lying(3, 1, 10), (0,)),
+        (lying(0, 2, 30), lying(3, 1, 45), (0, 1)),
     ],
 )
-def test_the_rule_for_the_default(few, together, shown):
-    for pair in permutations((few, together)):
-        assert "".join("f" if pair[k] is few else "t" for k in preferred(*pair, 6)) == shown
+def test_the_rule_for_the_default(first, second, shown):
+    assert preferred(first, second) == shown
+
+
+def test_two_juniors_move_so_that_a_new_group_is_not_scattered():
+    result = recommend(corridor_of(".AB.CD.EF.GH", 3), time_limit=60)
+    assert len(result.moved) == 2 and places(result.bundles[-1]) == 1
+
+
+def test_an_option_that_only_a_stair_joins_is_not_called_together():
+    row = offices(*[(9, 1)] * 5)
+    rooms = [replace(room, levels=(level,)) for room, level in zip(row, "11223", strict=True)]
+    result = recommend(a_year_later(rooms, {"A": [1], "N": [1] * 3}, {"A0": "2"}), time_limit=60)
+    labels = [option.label for option in options(result.project, result.instance, result.plan)]
+    assert labels == ["Fewer moves", "New group closer"]
+
+
+def test_juniors_make_way_for_a_new_group_rather_than_one_head():
+    project = a_year_later(
+        offices((18, 1), (18, 1), (18, 1), (18, 2), (18, 2)),
+        {"A": [1], "B": [1, 1], "N": [1, 1]},
+        {"A0": "1", "B0": "3", "B1": "3"},
+    )
+    project = change_agent(with_heads(project, "A0"), "N", pinned=("2",))
+    result = recommend(replace(project, pieces=1), time_limit=60)
+    assert {move["person"] for move in result.moved} == {"B0", "B1"}
 
 
 @pytest.mark.parametrize("seed", range(1, 20, 2))

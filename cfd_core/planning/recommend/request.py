@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from statistics import median_low
+from statistics import median_high, median_low
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -48,7 +48,7 @@ class Request:
     `in_hand` is the plan to stay close to, and `starts` are hints. `min_area` is None for the default, and
     is what is kept once the minimum area has been settled.
     `keeps_band` says that the band of area holds whatever it costs. With `today`, the plan is a change from
-    it in which `max_people` may move, or else as few as can. `together` asks that new groups lie close.
+    it in which `max_people` may move, or else as few as can. `cohesion` weighs a new group's shape.
     Where roles have norms, `needs` has each agent's area. `suitability` says which rooms are large
     enough for those who sit alone. `institutes` are the agents who share a parent, and `regions` has the
     part of each one's institute once that is chosen. `split_for` says why some may have a second piece.
@@ -64,7 +64,7 @@ class Request:
     starts: tuple[Bundles, ...] = ()
     today: Today | None = None
     max_people: int | None = None
-    together: bool = False
+    cohesion: float = 1
     keeps_band: bool = False
     needs: tuple[Number, ...] = ()
     suitability: Suitability = field(default_factory=Suitability)
@@ -88,12 +88,18 @@ class Request:
     def areas_kept(self) -> tuple[Number, ...]:
         """Without norms, what a change should leave each agent: her due, or the rooms that she uses today.
 
-        It is empty under a limit on moves, within which the fairest plan is sought anyway.
+        A new one gets the median part of her due. It is empty under a limit on moves, within which the
+        fairest plan is sought anyway.
         """
         if self.today is None or self.needs or self.max_people is not None:
             return ()
-        rows = zip(self.today.groups, earned_areas(self.instance), strict=True)
-        return tuple(min(due, self.instance.area(frozenset(group.losses))) for group, due in rows)
+        dues = earned_areas(self.instance)
+        used = [self.instance.area(frozenset(group.losses)) for group in self.today.groups]
+        usual = median_high(
+            [Fraction(area) / due for area, due in zip(used, dues, strict=True) if area and due] or [0]
+        )
+        rows = zip(self.today.bundles, used, dues, strict=True)
+        return tuple(min(due, area if own else usual * due) for own, area, due in rows)
 
     def bans_on(self, labs: Bundle) -> tuple[Forbidden, ...]:
         """Nobody gets these `labs`, except an agent with a rule that all other items cannot keep."""

@@ -55,14 +55,19 @@ _CHIEF_MOVES, _SMALLER = 5.0, 8.0
 _FEW_DESKS, _CROWDED, _CROWDED_SENIOR = 2, 2.0, 10.0
 """What a seat costs in a room with more desks than these, and than today's."""
 _PER_NORM_LACKING = 50.0
+_SHORT_OF_AREA, _SHORT_OF_DUE = 120.0, 30.0
+"""The first costs about 1 at 90% of the area, and 7.5 at 75%. The second is for a new group without norms."""
 _LAB, _CHANGE = 60.0, 0.05
-_ABOVE_RANK, _IF_VACANT = 2.5, 0.8
-_PIECE_OF_NEW, _PIECE_OF_OLD = 0.2, 15.0
+_OUT_OF_RANK = 2.5
+"""For a junior in an office that is meant for heads, and a new head in one that is not."""
+_PIECE_OF_NEW, _PIECE_OF_OLD = 2.2, 15.0
 _STRANDED = 6.0
-_SHAPE_IF_VACANT, _SHAPE_OF_NEW, _SHAPE_IF_TOGETHER = 0.02, 0.3, 5.0
-"""The weight of a new group's shape. The first only decides among equals, the last outweighs many moves."""
-WALK_IF_TOGETHER = 0.6
-"""The part of the usual walk that costs nothing then."""
+_SHAPE_OF_NEW, _SMALL_GROUP = 0.4, 6
+"""The weight of a new group's shape: a second level costs 2.6 moves, and a walk of 50 m about 5.
+
+It grows in proportion for a group with more people than the second number."""
+WALK_OF_NEW = 0.6
+"""The part of the usual walk that costs nothing in a new group."""
 _FROM_TIGHT = 0.3
 """The most that it costs to take a room from a group that is then tighter than the median one."""
 _GAIN = 0.5
@@ -176,11 +181,14 @@ def _state(
     s.most_area = _floats([BANNED if most is None else most for most in constraints.max_area])
     s.free_pieces, s.most_pieces = _ints(list(map(instance.most_pieces, range(count)))), _ints(places)
     is_new = np.array([not own for own in today.bundles])
-    s.piece_cost = _floats(np.where(is_new, _PIECE_OF_NEW, _PIECE_OF_OLD))
+    s.lack_cost = _floats(np.where(is_new & (not request.needs), _SHORT_OF_DUE, _SHORT_OF_AREA))
+    members = np.array([group.people.total() for group in today.groups])
+    cohesion = request.cohesion * np.maximum(1, members / _SMALL_GROUP)
+    s.piece_cost = _floats(np.where(is_new, _PIECE_OF_NEW * cohesion, _PIECE_OF_OLD))
     s.stranded_cost = _floats([_STRANDED if own else 0 for own in today.bundles])
-    s.shape_weight = _floats([_shape_weight(request, a, places[a]) for a in range(count)])
+    s.shape_weight = _floats(np.where(is_new, _SHAPE_OF_NEW * cohesion, 1))
     walks = np.array([usual_walk(area) for area in request.needs or map(instance.area, today.bundles)])
-    s.usual_walk = _floats(walks * np.where(is_new & request.together, WALK_IF_TOGETHER, 1))
+    s.usual_walk = _floats(walks * np.where(is_new, WALK_OF_NEW, 1))
 
     agents = [instance.agent_index[p.agent] for p in people]
     s.first_person = _ints([0, *accumulate(map(agents.count, range(count)))])
@@ -188,7 +196,7 @@ def _state(
     s.unit = math.lcm(*(kinds[p.name].part.denominator for p in people))
     s.part = _ints([int(kinds[p.name].part * s.unit) for p in people])
     s.per_room = _ints([kinds[p.name].per_room for p in people])
-    s.seat_cost = _floats(list(_seat_costs(request, kinds, people, places)))
+    s.seat_cost = _floats(list(_seat_costs(request, kinds, people)))
 
     kept = (
         a if a != NOBODY and v not in constraints.forbidden[a] else NOBODY for v, a in enumerate(s.holder)
@@ -200,19 +208,6 @@ def _state(
     s.pressure = floats(count + 1)
     s.load, s.capacity, s.reach = ints(size), ints(size), floats(size)
     return s
-
-
-def _shape_weight(request: Request, agent: int, places: int) -> float:
-    """No move is spent on the shape of a new group that the empty rooms can seat."""
-    project, today = request.project, request.today
-    assert today is not None
-    if today.bundles[agent]:
-        return 1
-    if request.together:
-        return _SHAPE_IF_TOGETHER
-    vacant = (today.desks[v] for v, flag in enumerate(office_flags(request)) if flag and not today.losses[v])
-    asked = sum(desk_part(project, person) for person in project.people if not person.today)
-    return _SHAPE_IF_VACANT if places > 1 and sum(vacant) >= asked else _SHAPE_OF_NEW
 
 
 def _hardships(request: Request, agent: int) -> np.ndarray:
@@ -404,7 +399,7 @@ def rooms_above_rank(request: Request) -> dict[str, Bundle]:
 
 
 def _seat_costs(
-    request: Request, kinds: Mapping[str, Sitter], people: Sequence[Person], places: Sequence[int]
+    request: Request, kinds: Mapping[str, Sitter], people: Sequence[Person]
 ) -> Iterable[np.ndarray]:
     """For each person, what each item costs as a new seat.
 
@@ -434,16 +429,14 @@ def _seat_costs(
                 costs[is_dark] += _SMALL_FOR_OLD
             if is_meant.any() and (home is None or is_meant[home]):
                 seniority = max(0, Rank.JUNIOR_HEAD - rank_of(person.role))
-                lack = seniority + (_SMALL_FOR_NEW if home is None else _SMALL_FOR_OLD)
-                # For the fewest moves, a new head gets such an office only if one is vacant.
-                is_frugal = home is None and places[instance.agent_index[person.agent]] > 1
-                costs[~is_meant] += _IF_VACANT if is_frugal else lack
+                lack = _OUT_OF_RANK * request.cohesion if home is None else seniority + _SMALL_FOR_OLD
+                costs[~is_meant] += lack
                 costs[np.array(today.desks) > _FEW_DESKS] += _CROWDED
             if home is None or is_private[home]:
                 costs[~is_private] = _NOT_PRIVATE
         elif home is None:
             costs[is_meant] += _GAIN
-        costs[list(above_rank.get(person.name, ()))] += _ABOVE_RANK
+        costs[list(above_rank.get(person.name, ()))] += _OUT_OF_RANK
         if person.name in crowded:
             costs[list(crowded[person.name])] += _CROWDED_SENIOR if _is_senior(request, person) else _CROWDED
         if (suitable := kinds[person.name].items) is not None:

@@ -25,7 +25,7 @@ from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
 from cfd_core.planning.recommend.change.draft import (
     MOST_ITEMS,
-    WALK_IF_TOGETHER,
+    WALK_OF_NEW,
     Draft,
     crowded_rooms,
     draft_change,
@@ -76,12 +76,12 @@ def may_draft(request: Request) -> bool:
 
 
 def splits_unasked(request: Request) -> bool:
-    """Whether the search for the fewest moves gives a new group several places."""
-    return request.project.pieces == "today" and _has_norms_or_labs(request)
+    """Whether a new group may get several places in the recommended plan."""
+    return request.project.pieces == "today" and may_draft(request)
 
 
 def _has_norms_or_labs(request: Request) -> bool:
-    """Without either, only a harsh plan or a head's lost office is a reason to move more."""
+    """Without either, only a new group, a harsh plan or a head's lost office is a reason to move more."""
     return bool(request.needs or request.bans_on(request.idle_labs))
 
 
@@ -89,7 +89,8 @@ def most_fitting(request: Request, first: Restricted, budget: Budget) -> Restric
     """A search that has a plan within restrictions. None if there is no call for any, or no such plan."""
     search, most = first.search, request.max_people
     is_harsh = most is None and search.best is not None and _is_harsh(request, search.best)
-    is_wanted = is_harsh or _has_norms_or_labs(request) or (search.best is None and may_draft(request))
+    is_open = search.best is None or not all(search.today.bundles)
+    is_wanted = is_harsh or _has_norms_or_labs(request) or (is_open and may_draft(request))
     wanted = _restrictions(request, None, is_wanted)
     ruled = _under(request, first, wanted)
     is_fit = ruled.search.best is not None and ruled.search.moves <= search.moves
@@ -130,11 +131,12 @@ def most_fitting(request: Request, first: Restricted, budget: Budget) -> Restric
 
 
 def _is_harsh(request: Request, plan: Bundles) -> bool:
-    """Whether `plan` leaves a group far too few offices or too little area, or takes a chair's room."""
+    """Whether `plan` leaves a group far too few offices or too little area, or takes a head's room."""
     instance = request.instance
     rules = (*_enough_offices(request, None).rules, *_not_squeezed(request, None).rules)
-    chiefs = (p for p in request.project.people if rank_of(p.role) <= Rank.VICE_PRESIDENT)
-    homes = ((instance.agent_index[p.agent], instance.item_index.get(p.today or "")) for p in chiefs)
+    alone = norms_alone(request.project)
+    heads = (p for p in request.project.people if p.name in alone or rank_of(p.role) <= Rank.VICE_PRESIDENT)
+    homes = ((instance.agent_index[p.agent], instance.item_index.get(p.today or "")) for p in heads)
     return any(v is not None and v not in plan[agent] for agent, v in homes) or not all(
         rule.holds(instance, plan) for rule in rules
     )
@@ -148,8 +150,7 @@ def _restrictions(request: Request, draft: Draft | None, in_full: bool) -> list[
     if in_full:
         found += [_enough_offices(request, plan), _no_crowding(request, draft), _by_rank(request, draft)]
         found += [_short_walks(request, plan), _few_blocks(request, plan), _heads_stay(request, draft)]
-        found += [_newcomers_close(request, plan)] if plan or request.together else []
-        found += [_not_squeezed(request, plan)]
+        found += [_newcomers_close(request, plan), _not_squeezed(request, plan)]
     return [each for each in found if each.rules or each.rooms]
 
 
@@ -193,7 +194,7 @@ def _near_need(request: Request, plan: Bundles | None = None) -> Restriction:
 
 
 def _not_squeezed(request: Request, plan: Bundles | None) -> Restriction:
-    """Without norms, no move is saved by taking a group that is here far below its due."""
+    """Without norms, no move is saved by taking a group far below its due."""
     areas = [LEAST_OF_NEED * area for area in request.areas_kept] if may_draft(request) else []
     if plan:
         areas = [
@@ -298,7 +299,7 @@ def _newcomers_close(request: Request, plan: Bundles | None) -> Restriction:
     new = [a for a, own in enumerate(today.bundles) if not own]
     if today.walks is None or not new:
         return Restriction("")
-    usual = WALK_IF_TOGETHER * usual_walk(max(request.needs[a] for a in new) if request.needs else 0)
+    usual = WALK_OF_NEW * usual_walk(max(request.needs[a] for a in new) if request.needs else 0)
     most = math.ceil(max(_CLOSE, *(today.walks.estimate(plan[a]) if plan else usual for a in new)))
     scope = claims.new_walks_scope(most, request.project.agent_noun, request.project.units)
     return Restriction(scope, tuple(ShortWalks((a,), most, today.walks) for a in new))

@@ -1,6 +1,6 @@
-"""The two ends of housing a new group: the fewest moves, and the group together. One is recommended.
+"""Two options for housing a new group. The recommended one weighs the group's shape against moves.
 
-They answer the same question, and differ only in the places that a new group may have.
+The other answers the same question with less weight on the shape or, if the group lies apart, with more.
 """
 
 from __future__ import annotations
@@ -8,6 +8,7 @@ from __future__ import annotations
 from dataclasses import replace
 from fractions import Fraction
 
+from cfd_core.model.allocation import Bundle
 from cfd_core.model.budget import Budget
 from cfd_core.model.graph import pieces
 from cfd_core.model.result import Result
@@ -19,15 +20,18 @@ from cfd_core.planning.plan import with_alternative
 from cfd_core.planning.recommend.change import fit
 from cfd_core.planning.recommend.origin import answer_to
 from cfd_core.planning.recommend.request import Request
-from cfd_core.planning.walks import NEAR
+from cfd_core.planning.walks import usual_walk
 
+_FEWER_MOVES, _TOGETHER = 0.1, 3
+"""The `cohesion` of the other option."""
 _HEAD = 3
 """A head who moves counts as so many people."""
-_FIRST_PART = 0.55
+_FIRST_PART = 0.6
+_FEW_METRES = 10
 
 
-def both_ends(request: Request, budget: Budget) -> list[Answer]:
-    """The answer to `request`, and then any valid one at the other end."""
+def both_options(request: Request, budget: Budget) -> list[Answer]:
+    """The answer to `request`, and then any valid one for the other option."""
     project, today = request.project, request.today
     rows = zip(project.agents, today.bundles if today else (), strict=False)
     new = [a for a, (agent, own) in enumerate(rows) if not (own or agent.locked or agent.pieces == 1)]
@@ -39,30 +43,38 @@ def both_ends(request: Request, budget: Budget) -> list[Answer]:
     if first.bundles is None or first.breaks_rules:
         return [first]
     plan, instance = first.bundles, request.instance
-    is_split = any(len(pieces(instance.neighbours, plan[a])) > 1 for a in new)
-    on_levels = any(len({today.levels[v] for v in plan[a]}) > 1 for a in new)
     has_moves = any(group.losses.keys() - own for group, own in zip(today.groups, plan, strict=True))
-    if is_split or on_levels:
-        places = 1
-    elif has_moves and not fit.splits_unasked(request) and all(instance.most_pieces(a) == 1 for a in new):
-        places = fit.MOST_PLACES
+    is_split = any(len(pieces(instance.neighbours, plan[a])) > 1 for a in new)
+    if is_split or (not has_moves and any(_is_strung_out(request, plan[a]) for a in new)):
+        scope = (*request.scope, claims.together_scope(project.agent_noun))
+        other = replace(_in_places(request, new, 1), cohesion=_TOGETHER, scope=scope)
+    elif has_moves:
+        is_held = not fit.splits_unasked(request) and all(instance.most_pieces(a) == 1 for a in new)
+        other = _in_places(request, new, fit.MOST_PLACES) if is_held else request
+        other = replace(other, cohesion=_FEWER_MOVES)
     else:
         return [first]
-    most = tuple(places if a in new else instance.most_pieces(a) for a in range(len(plan)))
-    other = replace(
-        request,
-        project=with_pieces(project, {instance.agents[a]: places for a in new}),
-        instance=replace(instance, pieces=most),
-        starts=(),
-        together=places == 1,
-        scope=(*request.scope, *([claims.together_scope(project.agent_noun)] if places == 1 else [])),
-    )
     with budget.side_question():
-        second = answer_to(other, budget)
+        second = answer_to(replace(other, starts=(plan,)), budget)
     if second.bundles is None or second.breaks_rules:
         return [first]
     takes_lab = any(request.idle_labs.intersection(own).difference(*plan) for own in second.bundles)
     return [first] if takes_lab else [first, second]
+
+
+def _is_strung_out(request: Request, bundle: Bundle) -> bool:
+    """Whether it hangs together only by way of a stair or a long chain of links."""
+    today = request.today
+    assert today is not None
+    walk = today.walks.estimate(bundle) if today.walks else 0
+    return walk > usual_walk(request.instance.area(bundle)) or len({today.levels[v] for v in bundle}) > 1
+
+
+def _in_places(request: Request, new: list[int], places: int) -> Request:
+    instance = request.instance
+    most = tuple(places if a in new else instance.most_pieces(a) for a in range(len(instance.agents)))
+    project = with_pieces(request.project, {instance.agents[a]: places for a in new})
+    return replace(request, project=project, instance=replace(instance, pieces=most))
 
 
 def chosen(request: Request, results: list[Result]) -> Result:
@@ -71,8 +83,7 @@ def chosen(request: Request, results: list[Result]) -> Result:
         return results[0]
     project, instance = request.project, request.instance
     outcomes = [outcome_of(project, instance, each.plan) for each in results if each.plan]
-    sizes = sum(person.agent in {new.agent for new in outcomes[0].new} for person in project.people)
-    order = preferred(outcomes[0], outcomes[1], sizes)
+    order = preferred(*outcomes)
     if not fit.splits_unasked(request) and outcomes[1].spread > outcomes[0].spread:
         # More places than the project allows are only offered.
         order = (0, 1) if 1 in order else (0,)
@@ -86,27 +97,21 @@ def chosen(request: Request, results: list[Result]) -> Result:
     return replace(_beside(first, second), alternative=_beside(second, first))
 
 
-def preferred(first: Outcome, second: Outcome, newcomers: int) -> tuple[int, ...]:
-    """The places of those worth showing, the recommended one first.
+def preferred(first: Outcome, second: Outcome) -> tuple[int, ...]:
+    """The places of those worth showing. The `first` is recommended unless the second is plainly better."""
+    order = (1, 0) if _is_as_good(second, first) and not _is_as_good(first, second) else (0, 1)
+    best, other = ((first, second)[k] for k in order)
+    is_needless = _is_as_good(best, other) and best.heads <= other.heads and best.moves <= other.moves
+    return order[:1] if is_needless else order
 
-    Nobody moves if the new groups then lie near each other. Otherwise they are kept together, unless that
-    moves more further people than there are `newcomers`, or harms a further group.
-    """
-    both = first, second
-    order = sorted((0, 1), key=lambda k: both[k].spread, reverse=True)
-    few, many = (both[k] for k in order)
-    (places, levels, walk), (most_places, most_levels, longest) = many.spread, few.spread
-    is_closer = levels < most_levels or (walk < longest if longest else places < most_places)
-    if places > len(many.new) or not is_closer:
-        return (min(order, key=lambda k: both[k].moves),)
-    is_dear = many.moves - few.moves + (_HEAD - 1) * (many.heads - few.heads) > newcomers
-    harms = len(many.split) > len(few.split) or _least(many) < _least(few)
-    is_near = all(new.walk <= NEAR if new.walk else new.levels == 1 for new in few.new)
-    has_fewer_rooms = sum(new.rooms for new in many.new) < sum(new.rooms for new in few.new)
-    has_merit = harms or many.heads > few.heads or (is_near and has_fewer_rooms)
-    if many.moves < few.moves or (many.moves == few.moves and not has_merit):
-        return (order[1],)
-    return tuple(order if is_dear or harms or (is_near and not few.moves) else reversed(order))
+
+def _is_as_good(one: Outcome, other: Outcome) -> bool:
+    """It harms no more, lies nearly as close, and spends a move only to save a place or a level."""
+    (places, levels, walk), (most_places, most_levels, longest) = one.spread, other.spread
+    is_as_close = places <= most_places and levels <= most_levels and walk <= longest + _FEW_METRES
+    harms = len(one.split) > len(other.split) or _least(one) < _least(other)
+    further = one.moves - other.moves + (_HEAD - 1) * (one.heads - other.heads)
+    return is_as_close and not harms and further <= most_places - places + most_levels - levels
 
 
 def _least(outcome: Outcome) -> Fraction:

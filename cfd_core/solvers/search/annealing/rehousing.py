@@ -14,8 +14,6 @@ from cfd_core.solvers.search.problem import NOBODY
 
 BANNED = 1e9
 """The cost of a room that an agent must not have, or in which a person cannot sit."""
-SHORT_OF_AREA = 120.0
-"""Times the square of the part that is lacking: about 1 at 90% of the area, and 7.5 at 75%."""
 PER_OFFICE_LACKING, SHORT_OF_OFFICES = 4.0, 6.0
 """Each office that is lacking costs the first, and the second times the part that is lacking."""
 NEAR_METRES, PER_METRE_OF_GAP, PER_METRE_OF_WALK = 20.0, 0.4, 0.15
@@ -57,6 +55,7 @@ class Rehousing(State):
     moves_saved: Ints  # If she keeps an item whose people are not counted.
     all_moves: Ints
     wanted_area: Floats
+    lack_cost: Floats  # Times the square of the part of that area which is lacking.
     wanted_offices: Ints
     least_area: Floats
     most_area: Floats
@@ -186,7 +185,7 @@ def _sums(s: Rehousing, agent: int) -> tuple[float, float, int]:
             cost += s.seat_cost[p * s.items + s.seat[p]]
     if area < s.wanted_area[agent]:
         lacking = 1 - area / s.wanted_area[agent]
-        cost += SHORT_OF_AREA * lacking * min(lacking, 0.4)
+        cost += s.lack_cost[agent] * lacking * min(lacking, 0.4)
     outside = max(s.least_area[agent] - area, area - s.most_area[agent])
     return cost + moves, faults + (1 + outside / 10 if outside > 1e-9 else 0.0), moves
 

@@ -128,6 +128,7 @@ def lying(moves, count, walk, heads=0, **harms):
         (lying(3, 2, 30), lying(3, 1, 10), (1,)),
         (lying(3, 1, 10), lying(3, 2, 30), (0,)),
         (lying(3, 1, 10), lying(2, 1, 15), (1,)),
+        (lying(3, 1, 10), Outcome(0, 0, (Housing("N", 2, 1, 1, 5),)), (0, 1)),
         (lying(3, 1, 15), lying(3, 1, 10), (0,)),
         (lying(0, 2, 30), lying(3, 1, 45), (0, 1)),
     ],

@@ -95,9 +95,8 @@ class Request:
             return ()
         dues = earned_areas(self.instance)
         used = [self.instance.area(frozenset(group.losses)) for group in self.today.groups]
-        usual = median_high(
-            [Fraction(area) / due for area, due in zip(used, dues, strict=True) if area and due] or [0]
-        )
+        parts = [Fraction(area) / due for area, due in zip(used, dues, strict=True) if area and due]
+        usual = median_high(parts or [Fraction(0)])
         rows = zip(self.today.bundles, used, dues, strict=True)
         return tuple(min(due, area if own else usual * due) for own, area, due in rows)
 

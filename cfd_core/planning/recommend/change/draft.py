@@ -66,6 +66,8 @@ _SHAPE_OF_NEW, _SMALL_GROUP = 0.4, 6
 """The weight of a new group's shape: a second level costs 2.6 moves, and a walk of 50 m about 5.
 
 It grows in proportion for a group with more people than the second number."""
+_AMONG_EQUALS = 0.3
+"""The cohesion among plans with equally few moves. With more, offices would be given up for shape."""
 WALK_OF_NEW = 0.6
 """The part of the usual walk that costs nothing in a new group."""
 _FROM_TIGHT = 0.3
@@ -88,6 +90,9 @@ _AS_GOOD = 0.5
 _FEW_MOVES, _HASTE = 1, 2
 """Where so few move, little is left to gain, and a run counts as so many more."""
 
+_Plan = tuple[list[int], list[int]]
+"""The owner of each item, and the seat of each person."""
+
 
 class Draft(NamedTuple):
     """`seats` has the item of each person who takes a desk."""
@@ -106,23 +111,41 @@ def draft_change(
 ) -> Draft | None:
     """The cheapest plan found in which each agent has at most so many `places`.
 
-    The `hint` must keep the pins and bans. Every other run starts from the best plan, or at first from it.
+    The `hint` must keep the pins and bans. Where `cohesion` is lowered to save moves, a second search with
+    no more moves gives the shape more weight again.
     """
     project, size = request.project, len(instance.items)
     people = sorted(
         (p for p in project.people if kinds[p.name].part),
         key=lambda p: (instance.agent_index[p.agent], kinds[p.name].items is None, kinds[p.name].per_room),
     )
-    s, runner = _state(request, instance, kinds, people, places), Runner(instance, budget, is_long=True)
+    s = _state(request, instance, kinds, people, places)
     s.seed = random.Random(budget.seed).getrandbits(62) + 1
     start = best = list(s.best_owner), list(s.best_seat)
     if hint:
         best = list(to_owners(hint, size)), start[1]
+    runner = Runner(instance, budget.part(0.6) if request.cohesion < 1 else budget, is_long=True)
     # Nothing is charged for the shape that a group has today.
-    piece_cost, s.piece_cost = s.piece_cost, floats(s.agents)
+    s.piece_cost, s.shape_weight = floats(s.agents), _floats([1] * s.agents)
     runner.once(begin_rehousing, s)
     shapes = (shape if instance.most_pieces(a) < size else BANNED for a, shape in enumerate(s.shape))
-    s.usual_shape, s.piece_cost = _floats(list(shapes)), piece_cost
+    s.usual_shape = _floats(list(shapes))
+    _weigh_shapes(s, request, request.cohesion)
+    if (found := _cheapest(s, runner, start, best)) is None:
+        return None
+    if request.cohesion < 1:
+        _weigh_shapes(s, request, _AMONG_EQUALS)
+        s.best_owner, s.best_seat = map(_ints, found)
+        runner.once(begin_rehousing, s)
+        s.most_moves = s.total_moves
+        found = _cheapest(s, Runner(instance, budget, is_long=True), start, found) or found
+    owners, seats = found
+    return Draft(from_owners(owners, s.agents), {p.name: v for p, v in zip(people, seats, strict=True)})
+
+
+def _cheapest(s: Rehousing, runner: Runner, start: _Plan, best: _Plan) -> _Plan | None:
+    """The runs begin by turns from the `best` plan and from the `start`."""
+    size = s.items
     least, again, stale, runs, attempts = BANNED, 0, 0, 0, float(_FIRST_ATTEMPTS)
     while again < _FOUND_AGAIN and stale < _STALE_RUNS and runner.left():
         is_fresh = runs % 2 == 1
@@ -141,9 +164,16 @@ def draft_change(
         moves = sum(home not in (NOBODY, v) for home, v in zip(s.home, best[1], strict=True))
         stale += _HASTE * (stale > 0 and least < BANNED and moves <= _FEW_MOVES)
         runs, attempts = runs + 1, min(_MOST_ATTEMPTS, 1.3 * attempts, max(_FIRST_ATTEMPTS, 4 * size**2))
-    if least == BANNED:
-        return None
-    return Draft(from_owners(best[0], s.agents), {p.name: v for p, v in zip(people, best[1], strict=True)})
+    return None if least == BANNED else best
+
+
+def _weigh_shapes(s: Rehousing, request: Request, cohesion: float) -> None:
+    assert request.today is not None
+    is_new = np.array([not own for own in request.today.bundles])
+    members = np.array([group.people.total() for group in request.today.groups])
+    weights = cohesion * np.maximum(1, members / _SMALL_GROUP)
+    s.piece_cost = _floats(np.where(is_new, _PIECE_OF_NEW * weights, _PIECE_OF_OLD))
+    s.shape_weight = _floats(np.where(is_new, _SHAPE_OF_NEW * weights, 1))
 
 
 def _state(
@@ -182,11 +212,7 @@ def _state(
     s.free_pieces, s.most_pieces = _ints(list(map(instance.most_pieces, range(count)))), _ints(places)
     is_new = np.array([not own for own in today.bundles])
     s.lack_cost = _floats(np.where(is_new & (not request.needs), _SHORT_OF_DUE, _SHORT_OF_AREA))
-    members = np.array([group.people.total() for group in today.groups])
-    cohesion = request.cohesion * np.maximum(1, members / _SMALL_GROUP)
-    s.piece_cost = _floats(np.where(is_new, _PIECE_OF_NEW * cohesion, _PIECE_OF_OLD))
     s.stranded_cost = _floats([_STRANDED if own else 0 for own in today.bundles])
-    s.shape_weight = _floats(np.where(is_new, _SHAPE_OF_NEW * cohesion, 1))
     walks = np.array([usual_walk(area) for area in request.needs or map(instance.area, today.bundles)])
     s.usual_walk = _floats(walks * np.where(is_new, WALK_OF_NEW, 1))
 

@@ -134,7 +134,7 @@ def _is_harsh(request: Request, plan: Bundles) -> bool:
     """Whether `plan` leaves a group far too few offices or too little area, or takes a head's room."""
     instance = request.instance
     rules = (*_enough_offices(request, None).rules, *_not_squeezed(request, None).rules)
-    alone = norms_alone(request.project)
+    alone = norms_alone(request.project) if may_draft(request) else {}
     heads = (p for p in request.project.people if p.name in alone or rank_of(p.role) <= Rank.VICE_PRESIDENT)
     homes = ((instance.agent_index[p.agent], instance.item_index.get(p.today or "")) for p in heads)
     return any(v is not None and v not in plan[agent] for agent, v in homes) or not all(

@@ -22,7 +22,7 @@ from cfd_core.planning.recommend.origin import answer_to
 from cfd_core.planning.recommend.request import Request
 from cfd_core.planning.walks import usual_walk
 
-_FEWER_MOVES, _TOGETHER = 0.1, 3
+_FEWER_MOVES, _TOGETHER = 0.03, 3
 """The `cohesion` of the other option."""
 _HEAD = 3
 """A head who moves counts as so many people."""
@@ -99,7 +99,9 @@ def chosen(request: Request, results: list[Result]) -> Result:
 
 def preferred(first: Outcome, second: Outcome) -> tuple[int, ...]:
     """The places of those worth showing. The `first` is recommended unless the second is plainly better."""
-    order = (1, 0) if _is_as_good(second, first) and not _is_as_good(first, second) else (0, 1)
+    has_rooms = sum(new.rooms for new in second.new) >= sum(new.rooms for new in first.new)
+    is_better = has_rooms and _is_as_good(second, first) and not _is_as_good(first, second)
+    order = (1, 0) if is_better else (0, 1)
     best, other = ((first, second)[k] for k in order)
     is_needless = _is_as_good(best, other) and best.heads <= other.heads and best.moves <= other.moves
     return order[:1] if is_needless else order

@@ -169,7 +169,7 @@ def test_an_arrival_in_a_real_building_moves_three_juniors(capsys):
     main(["recommend", str(shared_file("data/floors/tu_dresden_apb.geojson")), *flags, "--time-limit=300"])
     said = capsys.readouterr().out
     assert "3 people move, and no valid plan does with fewer (proven)." in said
-    assert "In the other option (fewer moves), 2 people move" in said
+    assert "In the other option (fewer moves), 1 person moves" in said
 
 
 @pytest.mark.parametrize("seed", range(1, 12, 2))

@@ -29,7 +29,7 @@ _TYPE_HEADING = re.compile(
 _NOT_OURS = re.compile(
     r"\b(?:not? (?:ours|available|usable|(?:to be |for )?(?:allocat|assign)(?:e|able|ion|ment))"
     r"|(?:do not|don.t|not to be|cannot be) (?:allocate|assign|give|used?$)(?:e?[dn])?"
-    r"|unavailable|unusable|^offline|out of (?:use|service)|sublet"
+    r"|unavailable|unusable|(?:^|(?<=[-–,;:] ))offline|out of (?:use|service)|sublet"
     r"|being (?:renovat|refurbish|remodell?)ed|under (?:renovation|refurbishment|construction|repair)"
     r"|closed (?:until|till|for|since)|im umbau|wird (?:renoviert|saniert)"
     r"|(?:an)?other (?:department|dept|school|faculty|institute|unit|tenant)"

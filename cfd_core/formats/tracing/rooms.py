@@ -33,6 +33,8 @@ from cfd_core.formats.tracing.walls import walls_of
 _SMALLEST_ROOM = 5
 _STAIR_WIDTH = 2.4
 _LARGEST_LANDING = 15
+# Times the listed area.
+_LEAKED = 20
 _ON_STEPS = ("up", "dn", "down", "вверх", "вниз")
 
 
@@ -221,6 +223,9 @@ def _without_frame(floor: Floor, rooms: list[Room]) -> list[Room]:
         if floor.listed
         else largest.naming.number in numbers
     )
+    # Through a gap in its outer wall, a room runs out to the frame. Its number is then placed by a guess.
+    if area := floor.listed.get(labels.key(largest.naming.number)):
+        is_room = largest.shape.area * floor.rough_scale**2 < _LEAKED * area
     if is_room or use_of(largest.naming.name) in ("workplace", "lab", "corridor"):
         return rooms
     # The cells of a title block may lie outside it, and take a corner off it.

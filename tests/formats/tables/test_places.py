@@ -211,3 +211,8 @@ def test_the_room_list_can_be_read_again_and_the_fixed_rooms_stay():
 def test_a_lab_or_reception_goes_to_the_one_group_that_its_remark_names(kind, remark, is_fixed):
     rows = ["Room,Area,Type,Desks,Corridor,Remarks", "1,18,Office,2,A,", f'2,18,{kind},2,A,"{remark}"']
     assert fixed(read(upload("\n".join(rows))).project)[1] == ({"Logic": ("2",)} if is_fixed else {})
+
+
+@pytest.mark.parametrize(("remark", "is_out"), [("water damage - offline", True), ("printer offline", False)])
+def test_a_room_that_is_offline_is_given_to_nobody(remark, is_out):
+    assert bool(read(building(r203=remark)).project.item_by_id["203"].aside) == is_out

@@ -168,3 +168,11 @@ def test_two_numbers_that_are_led_into_one_space_share_it():
     one, other = (shape(project.item_by_id[number].geometry) for number in ("108", "109"))
     assert (one | other).area == pytest.approx(20, rel=0.02)
     assert min(one.area, other.area) > 4
+
+
+def test_a_room_that_runs_out_to_the_frame_does_not_swallow_the_sheet():
+    drawing = sheet(walls='<path d="M-90 -90H410V170H-90Z"/>').replace("M0 0H320V79H0Z", "M40 0H320V79H0V50")
+    listed = tuple(ListedRoom(number, 20.0) for number in NUMBERS)
+    options = ShapeOptions(scale=0.1, wall_layers=("Walls",), room_list=listed)
+    room = read(Upload("a.svg", drawing.encode()), options).project.item_by_id["101"]
+    assert 5 < region(room.outline).area < 60 and room.doubts

@@ -163,13 +163,20 @@ def test_a_limit_needs_today():
 
 
 @pytest.mark.slow
-def test_an_arrival_in_a_real_building_moves_three_juniors(capsys):
+def test_an_arrival_in_a_real_building_moves_two_people(capsys):
     files = {"attributes": "rooms.xlsx", "people": "staff.xlsx", "today": "today.csv"}
     flags = [f"--{flag}={shared_file(f'jobs/arrival-{name}')}" for flag, name in files.items()]
     main(["recommend", str(shared_file("data/floors/tu_dresden_apb.geojson")), *flags, "--time-limit=300"])
     said = capsys.readouterr().out
-    assert "3 people move, and no valid plan does with fewer (proven)." in said
-    assert "In the other option (fewer moves), 1 person moves" in said
+    assert "2 people move, and no valid plan does with fewer (proven)." in said
+    assert "In the other option (new group together), 3 people move" in said
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "most"), [("occupied-1", 4), ("occupied-2", 3)])
+def test_an_arrival_in_an_occupied_building_moves_few(name, most):
+    result = cfd_core.recommend(cfd_core.load(shared_file(f"jobs/{name}.json")), time_limit=15)
+    assert len(result.moved) <= most
 
 
 @pytest.mark.parametrize("seed", range(1, 12, 2))

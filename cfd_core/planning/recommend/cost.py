@@ -11,6 +11,7 @@ from cfd_core.model.leftovers import hand_out
 from cfd_core.model.reserve import Reserved
 from cfd_core.planning.plan import FAIREST, MOST_COMPACT, RECOMMENDED
 from cfd_core.planning.recommend.need import spread_out
+from cfd_core.planning.recommend.occupants import suited, suits_people
 from cfd_core.planning.recommend.request import Fairness, Request
 from cfd_core.planning.recommend.starts import detours, even_lots
 from cfd_core.rules.validity import violations
@@ -23,6 +24,14 @@ def cheapest(request: Request, fairness: Fairness, budget: Budget) -> dict[str, 
     assert fairness.plan is not None
     if fairness.is_final:
         return {RECOMMENDED: fairness.plan}
+    if not suits_people(request):
+        return _by_shape(request, fairness, budget)
+    plans = _by_shape(request, fairness, budget.part(0.4))
+    return plans | {RECOMMENDED: suited(request, fairness, plans[RECOMMENDED], budget)}
+
+
+def _by_shape(request: Request, fairness: Fairness, budget: Budget) -> dict[str, Bundles]:
+    assert fairness.plan is not None
     if request.needs:
         return {RECOMMENDED: spread_out(request, fairness, budget)}
     if fairness.looser is None:

@@ -157,7 +157,7 @@ def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles
         lacking = sum(len(steps) - reached[agent] for agent, steps in suitability.steps.items())
         labs = sum(len(own & request.idle_labs) for own in plan)
         has_spare = without_surplus(stated, needs, plan) != plan
-        favoured = sum(not rule.holds(enough, plan) for rule in _ceilings(request, plan))
+        favoured = sum(not rule.holds(enough, plan) for rule in ceilings(request, plan))
         places = max(0, len(empty_places(enough, plan)) - 1)
         strung_out = sum(_strung_out(request, own) for own in plan)
         small = sum(bool(request.unwelcome[v]) for own in plan for v in own) - labs
@@ -172,7 +172,7 @@ def least_rooms(request: Request, fairness: Fairness, budget: Budget) -> Bundles
         costs = costs_with_empty(request, around)
         limited = suitability.kept(stated, plan).with_rules(*_limits(request, plan))
         costs = costs if in_hand else replace(costs, piece=_EMPTY_PLACE)
-        stricter = _ceilings(request, plan) if rank(plan).favoured else _one_level_less(request, plan)
+        stricter = ceilings(request, plan) if rank(plan).favoured else _one_level_less(request, plan)
         if stricter and not in_hand:
             found = trimmed(
                 cheapest_with_empty(limited.with_rules(*stricter), [plan], costs, budget.part(0.5))
@@ -266,7 +266,7 @@ def _is_valid_for(instance: Instance, rules: Sequence[Rule], plan: Bundles, agen
     return is_whole and all(rule.holds(instance, plan) for rule in rules)
 
 
-def _ceilings(request: Request, plan: Bundles) -> list[Rule]:
+def ceilings(request: Request, plan: Bundles) -> list[AtMost]:
     """The area above which each group is favoured, beside what the median group has in `plan`."""
     instance, needs = request.instance, request.needs
     ratios = [max(ratio, Fraction(1)) for ratio, _ in area_ratios(instance, needs, plan)]
@@ -275,7 +275,7 @@ def _ceilings(request: Request, plan: Bundles) -> list[Rule]:
     return [AtMost((a,), max(_FAVOURED * usual * need, usual * need + room)) for a, need in enumerate(needs)]
 
 
-def _one_level_less(request: Request, plan: Bundles) -> list[Rule]:
+def _one_level_less(request: Request, plan: Bundles) -> Sequence[Rule]:
     """The rule that the group with the smallest outpost on another level does without it."""
     levels, outposts = request.site.levels, []
     for agent, own in enumerate(plan):
@@ -348,7 +348,7 @@ def without_idle_labs(
     return without_surplus(instance, list(map(instance.area, plan)), plan, suffices) if labs else plan
 
 
-def _with_empty(instance: Instance) -> Instance:
+def with_empty(instance: Instance) -> Instance:
     """`instance` with a last agent for the empty rooms, so that their pieces and levels have a cost."""
     count, size = len(instance.agents), len(instance.items)
     weights = (*instance.entitlements, min(instance.entitlements))
@@ -387,10 +387,10 @@ def costs_with_empty(request: Request, around: Bundles | None) -> Costs:
 def cheapest_with_empty(instance: Instance, starts: list[Bundles], costs: Costs, budget: Budget) -> Bundles:
     """As `compact`, but any number of rooms may stay empty, and those are to lie together too."""
     whole = [(*start, leftovers(instance, start)) for start in starts]
-    found = compact(_with_empty(instance), whole, reserve.hidden_from(budget), costs)
+    found = compact(with_empty(instance), whole, reserve.hidden_from(budget), costs)
     return (found or whole[0])[:-1]
 
 
 def _cost(request: Request, plan: Bundles) -> float:
     instance = request.instance
-    return costs_with_empty(request, plan).of(_with_empty(instance), (*plan, leftovers(instance, plan)))
+    return costs_with_empty(request, plan).of(with_empty(instance), (*plan, leftovers(instance, plan)))

@@ -8,22 +8,18 @@ from __future__ import annotations
 
 import math
 import random
-from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from itertools import accumulate, chain
 from statistics import median_high, median_low
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cfd_core.model.allocation import NOBODY, Bundle, Bundles, from_owners, to_owners
 from cfd_core.model.budget import Budget
-from cfd_core.model.graph import Neighbours, distances
 from cfd_core.model.instance import Instance
 from cfd_core.model.need import (
     AREA_PER_DESK,
@@ -38,16 +34,14 @@ from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person
 from cfd_core.model.ranks import Post, Rank, is_secretary, post_of, rank_of
 from cfd_core.planning.recommend.headcount import offices_of
+from cfd_core.planning.recommend.housing import Layout, anneal, as_floats, as_ints, at_desks, housing_state
 from cfd_core.planning.recommend.request import Request
 from cfd_core.planning.recommend.suitability import private_rooms
 from cfd_core.planning.walks import usual_walk
 from cfd_core.rules.seating import ANY_NUMBER, Sitter
-from cfd_core.solvers.search.annealing.rehousing import BANNED, Rehousing, begin_rehousing, rehouse
-from cfd_core.solvers.search.jit.dialect import floats, ints
+from cfd_core.solvers.search.annealing.rehousing import BANNED, Rehousing, begin_rehousing
 from cfd_core.solvers.search.jit.runner import Runner
 
-MOST_ITEMS = 1500
-"""The tables grow with the square of the items."""
 _HEAD_MOVES, _SMALL_FOR_NEW, _SMALL_FOR_OLD, _NOT_PRIVATE = 6.0, 5.0, 18.0, 30.0
 """What a head's seat costs beside the move: any, one that is too small for her, and a lab or open plan."""
 _CHIEF_MOVES, _SMALLER = 5.0, 8.0
@@ -57,10 +51,14 @@ _FEW_DESKS, _CROWDED, _CROWDED_SENIOR = 2, 2.0, 10.0
 _PER_NORM_LACKING = 50.0
 _SHORT_OF_AREA, _SHORT_OF_DUE = 120.0, 30.0
 """The first costs about 1 at 90% of the area, and 7.5 at 75%. The second is for a new group without norms."""
+_OFFICES_WITHOUT_NORMS = 0.9
+"""Without norms, no move is spent on the last tenth of the offices of a group whose people share anyway."""
 _LAB, _CHANGE = 60.0, 0.05
 _OUT_OF_RANK = 2.5
 """For a junior in an office that is meant for heads, and a new head in one that is not."""
 _PIECE_OF_NEW, _PIECE_OF_OLD = 2.2, 15.0
+_NEXT_DOOR = 7.0
+"""Divided by a new group's people, the most that it costs if one room of others stands among theirs."""
 _STRANDED = 6.0
 _SHAPE_OF_NEW, _SMALL_GROUP = 0.4, 6
 """The weight of a new group's shape: a second level costs 2.6 moves, and a walk of 50 m about 5.
@@ -74,24 +72,20 @@ _FROM_TIGHT = 0.3
 """The most that it costs to take a room from a group that is then tighter than the median one."""
 _GAIN = 0.5
 """For a room that a group takes besides those of today, so that it collects no empty ones as a bridge."""
-_METRES_PER_LINK, _MOST_LINKS = 6, 20
-"""Stand-ins for the walks among rooms that are not drawn."""
-_NEAREST = 6
 _FEW_PEOPLE, _FEW_OF_ROLE = 10, 3
 """Fewer do not show what is usual in a building, or for a role."""
 _FRESH, _REHEATED, _COLD, _FROZEN = 7.0, 3.0, 0.35, 0.03
 """The temperature at which a run starts from today or from the best plan, and at which each kind ends."""
 _FIRST_ATTEMPTS, _MOST_ATTEMPTS = 1000, 8000
 """For each item, in a run. The first runs are short, so that there is soon a plan."""
+_SMALL_BUILDING, _WHOLE_EVERY, _AROUND = 80, 15, 20
+"""With more rooms than the first, only every so many runs take in all. Heat would undo most of the plan."""
 _FOUND_AGAIN, _STALE_RUNS = 5, 24
 """The search ends when so many fresh runs have met the best cost, or so many runs have not lowered it."""
 _AS_GOOD = 0.5
 """For that, costs that differ by less count as equal."""
 _FEW_MOVES, _HASTE = 1, 2
 """Where so few move, little is left to gain, and a run counts as so many more."""
-
-_Plan = tuple[list[int], list[int]]
-"""The owner of each item, and the seat of each person."""
 
 
 class Draft(NamedTuple):
@@ -114,28 +108,23 @@ def draft_change(
     The `hint` must keep the pins and bans. Where `cohesion` is lowered to save moves, a second search with
     no more moves gives the shape more weight again.
     """
-    project, size = request.project, len(instance.items)
-    people = sorted(
-        (p for p in project.people if kinds[p.name].part),
-        key=lambda p: (instance.agent_index[p.agent], kinds[p.name].items is None, kinds[p.name].per_room),
-    )
-    s = _state(request, instance, kinds, people, places)
-    s.seed = random.Random(budget.seed).getrandbits(62) + 1
+    size, people = len(instance.items), at_desks(request, kinds)
+    s = _state(request, instance, kinds, people, places, budget.seed)
     start = best = list(s.best_owner), list(s.best_seat)
     if hint:
         best = list(to_owners(hint, size)), start[1]
     runner = Runner(instance, budget.part(0.6) if request.cohesion < 1 else budget, is_long=True)
     # Nothing is charged for the shape that a group has today.
-    s.piece_cost, s.shape_weight = floats(s.agents), _floats([1] * s.agents)
+    s.shape_weight = as_floats([1] * s.agents)
     runner.once(begin_rehousing, s)
     shapes = (shape if instance.most_pieces(a) < size else BANNED for a, shape in enumerate(s.shape))
-    s.usual_shape = _floats(list(shapes))
+    s.usual_shape = as_floats(list(shapes))
     _weigh_shapes(s, request, request.cohesion)
     if (found := _cheapest(s, runner, start, best)) is None:
         return None
     if request.cohesion < 1:
         _weigh_shapes(s, request, _AMONG_EQUALS)
-        s.best_owner, s.best_seat = map(_ints, found)
+        s.best_owner, s.best_seat = map(as_ints, found)
         runner.once(begin_rehousing, s)
         s.most_moves = s.total_moves
         found = _cheapest(s, Runner(instance, budget, is_long=True), start, found) or found
@@ -143,28 +132,41 @@ def draft_change(
     return Draft(from_owners(owners, s.agents), {p.name: v for p, v in zip(people, seats, strict=True)})
 
 
-def _cheapest(s: Rehousing, runner: Runner, start: _Plan, best: _Plan) -> _Plan | None:
+def _cheapest(s: Rehousing, runner: Runner, start: Layout, best: Layout) -> Layout | None:
     """The runs begin by turns from the `best` plan and from the `start`."""
-    size = s.items
-    least, again, stale, runs, attempts = BANNED, 0, 0, 0, float(_FIRST_ATTEMPTS)
+    size, rng = s.items, random.Random(s.seed)
+    least, again, stale, runs, attempts = BANNED, 0.0, 0.0, 0, float(_FIRST_ATTEMPTS)
     while again < _FOUND_AGAIN and stale < _STALE_RUNS and runner.left():
         is_fresh = runs % 2 == 1
-        s.best_owner, s.best_seat = map(_ints, start if is_fresh else best)
-        s.attempts_left, s.best_cost = size * round(attempts), BANNED
-        s.temperature = _FRESH if is_fresh else _REHEATED
-        s.cooling = ((_COLD if is_fresh else _FROZEN) / s.temperature) ** (1 / s.attempts_left)
-        runner.once(begin_rehousing, s)
-        runner.run(rehouse, s, 2**62)
+        is_local = size > _SMALL_BUILDING and (least < BANNED or not runs) and (runs + 1) % _WHOLE_EVERY
+        loose = _surroundings(s, best, rng) if is_local else range(size)
+        run = (start, _FRESH, _COLD) if is_fresh else (best, _REHEATED, _FROZEN)
+        found, effort = anneal(s, runner, *run, round(attempts), loose), len(loose) / size
         if s.best_cost < least - _AS_GOOD:
             again, stale = 0, 0
         else:
-            again, stale = again + (is_fresh and s.best_cost < min(least + _AS_GOOD, BANNED)), stale + 1
+            again += effort * (is_fresh and s.best_cost < min(least + _AS_GOOD, BANNED))
+            stale += effort
         if s.best_cost < least - 1e-3:
-            least, best = s.best_cost, (list(s.best_owner), list(s.best_seat))
+            least, best = s.best_cost, found
         moves = sum(home not in (NOBODY, v) for home, v in zip(s.home, best[1], strict=True))
-        stale += _HASTE * (stale > 0 and least < BANNED and moves <= _FEW_MOVES)
-        runs, attempts = runs + 1, min(_MOST_ATTEMPTS, 1.3 * attempts, max(_FIRST_ATTEMPTS, 4 * size**2))
+        stale += effort * _HASTE * (stale > 0 and least < BANNED and moves <= _FEW_MOVES)
+        runs, attempts = (
+            runs + 1,
+            min(_MOST_ATTEMPTS, 1.3**effort * attempts, max(_FIRST_ATTEMPTS, 4 * size**2)),
+        )
     return None if least == BANNED else best
+
+
+def _surroundings(s: Rehousing, plan: Layout, rng: random.Random) -> set[int]:
+    """The rooms that are vacant today or that `plan` changes, and those around one of each kind."""
+    vacant = set(range(s.items)).difference(s.home)
+    changed = {v for v, owner in enumerate(plan[0]) if owner != s.holder[v]}
+    loose = vacant | changed
+    for rooms in (vacant, changed):
+        middle = rng.choice(sorted(rooms) or range(s.items))
+        loose.update(np.argsort(s.metres[middle * s.items : (middle + 1) * s.items])[:_AROUND].tolist())
+    return loose
 
 
 def _weigh_shapes(s: Rehousing, request: Request, cohesion: float) -> None:
@@ -172,8 +174,9 @@ def _weigh_shapes(s: Rehousing, request: Request, cohesion: float) -> None:
     is_new = np.array([not own for own in request.today.bundles])
     members = np.array([group.people.total() for group in request.today.groups])
     weights = cohesion * np.maximum(1, members / _SMALL_GROUP)
-    s.piece_cost = _floats(np.where(is_new, _PIECE_OF_NEW * weights, _PIECE_OF_OLD))
-    s.shape_weight = _floats(np.where(is_new, _SHAPE_OF_NEW * weights, 1))
+    s.piece_cost = as_floats(np.where(is_new, _PIECE_OF_NEW * weights, _PIECE_OF_OLD))
+    s.next_door_rebate = as_floats(is_new * np.maximum(0, s.piece_cost - _NEXT_DOOR / np.maximum(1, members)))
+    s.shape_weight = as_floats(np.where(is_new, _SHAPE_OF_NEW * weights, 1))
 
 
 def _state(
@@ -182,18 +185,16 @@ def _state(
     kinds: Mapping[str, Sitter],
     people: Sequence[Person],
     places: Sequence[int],
+    seed: int,
 ) -> Rehousing:
     """The kernels' state, in which the best plan is today's, within the pins and bans."""
     today, size, count = request.today, len(instance.items), len(instance.agents)
     assert today is not None
-    s, constraints = Rehousing(items=size, agents=count), instance.constraints
+    s, constraints = housing_state(request, instance, kinds, people, seed), instance.constraints
     s.most_moves = (
         today.most_moves if request.max_people is None else min(request.max_people, today.most_moves)
     )
-    s.area, s.desks, s.level = _floats(instance.areas), _ints(today.desks), _ints(today.levels)
-    s.holder, pins = _ints(to_owners(today.bundles, size)), to_owners(tuple(constraints.pinned), size)
-    s.is_pinned = _ints([pin != NOBODY for pin in pins])
-    _add_walks(s, request)
+    s.holder, pins = as_ints(to_owners(today.bundles, size)), to_owners(tuple(constraints.pinned), size)
 
     room_cost, saved = np.full((count, size), _CHANGE), np.zeros((count, size))
     room_cost[:, sorted(request.idle_labs)] = _LAB
@@ -203,36 +204,27 @@ def _state(
         room_cost[agent, sorted(constraints.forbidden[agent])] = BANNED
         if not group.counts_people:
             saved[agent, list(group.losses)] = list(group.losses.values())
-    s.room_cost, s.moves_saved = _floats(room_cost), _ints(saved)
-    s.all_moves = _ints([group.most_moves for group in today.groups])
-    s.wanted_area, s.least_area = _floats(_wanted_areas(request)), _floats(constraints.min_area)
-    s.is_office = _ints(office_flags(request))
-    s.wanted_offices = _ints(wanted_offices(request) or [0] * count)
-    s.most_area = _floats([BANNED if most is None else most for most in constraints.max_area])
-    s.free_pieces, s.most_pieces = _ints(list(map(instance.most_pieces, range(count)))), _ints(places)
+    s.room_cost, s.moves_saved = as_floats(room_cost), as_ints(saved)
+    s.all_moves = as_ints([group.most_moves for group in today.groups])
+    s.wanted_area = as_floats(_wanted_areas(request))
+    s.is_office = as_ints(office_flags(request))
+    s.most_pieces = as_ints(places)
     is_new = np.array([not own for own in today.bundles])
-    s.lack_cost = _floats(np.where(is_new & (not request.needs), _SHORT_OF_DUE, _SHORT_OF_AREA))
-    s.stranded_cost = _floats([_STRANDED if own else 0 for own in today.bundles])
+    offices = np.array(wanted_offices(request) or [0] * count)
+    can_spare = (offices < np.diff(s.first_person)) & (not request.needs)
+    s.wanted_offices = as_ints(np.where(can_spare, np.rint(_OFFICES_WITHOUT_NORMS * offices), offices))
+    s.lack_cost = as_floats(np.where(is_new & (not request.needs), _SHORT_OF_DUE, _SHORT_OF_AREA))
+    s.stranded_cost = as_floats([_STRANDED if own else 0 for own in today.bundles])
     walks = np.array([usual_walk(area) for area in request.needs or map(instance.area, today.bundles)])
-    s.usual_walk = _floats(walks * np.where(is_new, WALK_OF_NEW, 1))
+    s.usual_walk = as_floats(walks * np.where(is_new, WALK_OF_NEW, 1))
 
-    agents = [instance.agent_index[p.agent] for p in people]
-    s.first_person = _ints([0, *accumulate(map(agents.count, range(count)))])
-    s.home = _ints([instance.item_index.get(p.today or "", NOBODY) for p in people])
-    s.unit = math.lcm(*(kinds[p.name].part.denominator for p in people))
-    s.part = _ints([int(kinds[p.name].part * s.unit) for p in people])
-    s.per_room = _ints([kinds[p.name].per_room for p in people])
-    s.seat_cost = _floats(list(_seat_costs(request, kinds, people)))
+    s.home = as_ints([instance.item_index.get(p.today or "", NOBODY) for p in people])
+    s.seat_cost = as_floats(list(_seat_costs(request, kinds, people)))
 
     kept = (
         a if a != NOBODY and v not in constraints.forbidden[a] else NOBODY for v, a in enumerate(s.holder)
     )
-    s.best_owner = _ints([a if pin == NOBODY else pin for a, pin in zip(kept, pins, strict=True)])
-    s.best_seat, s.seat, s.settled_seat = (ints(len(people), NOBODY) for _ in range(3))
-    s.owner, s.rooms, s.size, s.moves = ints(size, NOBODY), ints(count * size), ints(count), ints(count)
-    s.cost, s.shape, s.faults, s.usual_shape = (floats(count) for _ in range(4))
-    s.pressure = floats(count + 1)
-    s.load, s.capacity, s.reach = ints(size), ints(size), floats(size)
+    s.best_owner = as_ints([a if pin == NOBODY else pin for a, pin in zip(kept, pins, strict=True)])
     return s
 
 
@@ -251,26 +243,6 @@ def _hardships(request: Request, agent: int) -> np.ndarray:
         [instance.area(held[agent] - {v}) / request.needs[agent] for v in sorted(held[agent])], float
     )
     return np.clip(median_high(parts) - left, 0, _FROM_TIGHT)
-
-
-def _add_walks(s: Rehousing, request: Request) -> None:
-    neighbours, is_linked = request.instance.neighbours, np.zeros((s.items, s.items))
-    for v, others in enumerate(neighbours):
-        is_linked[v, list(others)] = 1
-    walks = request.today and request.today.walks
-    metres = walks.estimates if walks else _metres_by_links(neighbours)
-    nearest = np.argsort(metres, axis=1, kind="stable")[:, : _NEAREST + 1].tolist()
-    near = [[*neighbours[v], *(u for u in row if u != v)] for v, row in enumerate(nearest)]
-    s.metres, s.is_linked = _floats(metres), _ints(is_linked)
-    s.first_near, s.near = _ints([0, *accumulate(map(len, near))]), _ints(list(chain(*near)))
-
-
-def _metres_by_links(neighbours: Neighbours) -> np.ndarray:
-    links = np.full((len(neighbours), len(neighbours)), float(_MOST_LINKS))
-    for v in range(len(neighbours)):
-        reached = distances(neighbours, [v], most=_MOST_LINKS)
-        links[v, list(reached)] = list(reached.values())
-    return _METRES_PER_LINK * links
 
 
 def _wanted_areas(request: Request) -> list[float]:
@@ -468,11 +440,3 @@ def _seat_costs(
         if (suitable := kinds[person.name].items) is not None:
             costs[~np.isin(items, list(suitable))] = BANNED
         yield costs
-
-
-def _floats(values: ArrayLike | Sequence[Number | float]) -> array[float]:
-    return array("d", np.asarray(values, np.float64).tobytes())
-
-
-def _ints(values: ArrayLike) -> array[int]:
-    return array("q", np.asarray(values, np.int64).tobytes())

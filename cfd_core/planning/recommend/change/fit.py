@@ -24,7 +24,6 @@ from cfd_core.model.ranks import Rank, rank_of
 from cfd_core.model.rule import Rule
 from cfd_core.planning import claims
 from cfd_core.planning.recommend.change.draft import (
-    MOST_ITEMS,
     WALK_OF_NEW,
     Draft,
     crowded_rooms,
@@ -35,6 +34,7 @@ from cfd_core.planning.recommend.change.draft import (
 )
 from cfd_core.planning.recommend.change.search import Search
 from cfd_core.planning.recommend.change.today import FewBlocks, ShortWalks, Today, today_of
+from cfd_core.planning.recommend.housing import MOST_ITEMS
 from cfd_core.planning.recommend.request import Request
 from cfd_core.planning.recommend.suitability import private_rooms, rooms_from
 from cfd_core.planning.suites import inner_rooms

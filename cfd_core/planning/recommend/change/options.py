@@ -20,7 +20,7 @@ from cfd_core.planning.plan import with_alternative
 from cfd_core.planning.recommend.change import fit
 from cfd_core.planning.recommend.origin import answer_to
 from cfd_core.planning.recommend.request import Request
-from cfd_core.planning.walks import usual_walk
+from cfd_core.planning.walks import FEW_STEPS, usual_walk
 
 _FEWER_MOVES, _TOGETHER = 0.03, 3
 """The `cohesion` of the other option."""
@@ -108,12 +108,13 @@ def preferred(first: Outcome, second: Outcome) -> tuple[int, ...]:
 
 
 def _is_as_good(one: Outcome, other: Outcome) -> bool:
-    """It harms no more, lies nearly as close, and spends a move only to save a place or a level."""
+    """It harms no more, lies nearly as close, and spends a move only to save a level or a place apart."""
     (places, levels, walk), (most_places, most_levels, longest) = one.spread, other.spread
     is_as_close = places <= most_places and levels <= most_levels and walk <= longest + _FEW_METRES
     harms = len(one.split) > len(other.split) or _least(one) < _least(other)
     further = one.moves - other.moves + (_HEAD - 1) * (one.heads - other.heads)
-    return is_as_close and not harms and further <= most_places - places + most_levels - levels
+    saved = most_levels - levels + (most_places - places if longest > FEW_STEPS else 0)
+    return is_as_close and not harms and further <= saved
 
 
 def _least(outcome: Outcome) -> Fraction:

@@ -27,6 +27,7 @@ _LEAST_PRESSURE, _MOST_PRESSURE, _RISING, _FALLING, _STAGE = 2.0, 1e4, 1.07, 0.9
 """The weight of a fault changes by one of the factors after each stage of so many attempts for each item."""
 _UNLINKED, _OTHER_LEVEL = 1e6, 1e5
 """Added to the metres, so that a spanning tree takes links, and keeps to a level, where it can."""
+_NEXT_DOOR_METRES, _FURTHER_ROOMMATE = 12.0, 0.4
 _STEPS_PER_ATTEMPT = 200
 
 
@@ -45,10 +46,14 @@ class Rehousing(State):
     level: Ints
     holder: Ints  # Today's.
     is_pinned: Ints
+    is_loose: Ints  # Only these take part in a run. The first `loose_count` entries of `loose` list them.
+    loose: Ints
+    loose_count: int
     metres: Floats
     is_linked: Ints
     first_near: Ints  # Where an item's entries in `near` begin. Their owners are offered it most often.
     near: Ints
+    border_cost: Floats  # For each entry of `near`, if the two items have different owners.
 
     first_person: Ints  # By agent. Her people follow each other, those with the least choice first.
     room_cost: Floats
@@ -62,7 +67,9 @@ class Rehousing(State):
     free_pieces: Ints
     most_pieces: Ints
     piece_cost: Floats
+    next_door_rebate: Floats  # Taken off once, if such a piece lies next door but one.
     stranded_cost: Floats  # For a room with at most one person, and no other of hers beside it.
+    idle_cost: Floats  # For a room in which nobody sits.
     shape_weight: Floats
     usual_walk: Floats
     usual_shape: Floats  # So much of the cost of her shape is free.
@@ -71,6 +78,7 @@ class Rehousing(State):
     part: Ints
     per_room: Ints
     seat_cost: Floats
+    sharing_cost: Floats  # For the first desk that others use in her room. A further one costs less.
 
     owner: Ints
     rooms: Ints  # A row for each agent, of which `size` entries count.
@@ -114,12 +122,21 @@ def _hand_over(s: Rehousing, v: int, taker: int) -> None:
         s.rooms[taker * s.items + s.size[taker]] = v
         s.size[taker] += 1
     s.owner[v] = taker
+    for at in range(s.first_near[v], s.first_near[v + 1]):
+        other = s.owner[s.near[at]]
+        s.total_cost += s.border_cost[at] * ((1 if other == giver else 0) - (1 if other == taker else 0))
 
 
 @kernel
 def _fits(s: Rehousing, p: int, v: int) -> bool:
     has_space = s.load[v] + s.part[p] <= min(s.capacity[v], s.per_room[p]) * s.unit
     return has_space and s.seat_cost[p * s.items + v] < BANNED
+
+
+@kernel
+def _shared(s: Rehousing, others: int) -> float:
+    """How much a room is shared in which `others` parts of desks are in use."""
+    return min(others / s.unit, 1 + _FURTHER_ROOMMATE * (others / s.unit - 1))
 
 
 @kernel
@@ -156,6 +173,7 @@ def _seat_all(s: Rehousing, agent: int, mover: int, room: int) -> None:
             for at in range(row, row + s.size[agent]):
                 v = s.rooms[at]
                 cost = s.seat_cost[p * s.items + v] + 0.1 * max(0, min(s.capacity[v], 20) - s.per_room[p])
+                cost += s.sharing_cost[p] * _shared(s, s.load[v])
                 if cost < least and _fits(s, p, v):
                     best, least = v, cost
             if best != NOBODY:
@@ -174,6 +192,7 @@ def _sums(s: Rehousing, agent: int) -> tuple[float, float, int]:
         v = s.rooms[at]
         cost, moves, area = cost + s.room_cost[row + v], moves - s.moves_saved[row + v], area + s.area[v]
         missing -= s.is_office[v]
+        cost += s.idle_cost[agent] if s.load[v] == 0 else 0.0
     if missing > 0:
         cost += missing * (PER_OFFICE_LACKING + SHORT_OF_OFFICES * missing / s.wanted_offices[agent])
     for p in range(s.first_person[agent], s.first_person[agent + 1]):
@@ -183,6 +202,7 @@ def _sums(s: Rehousing, agent: int) -> tuple[float, float, int]:
             moves -= 1
         else:
             cost += s.seat_cost[p * s.items + s.seat[p]]
+            cost += s.sharing_cost[p] * _shared(s, s.load[s.seat[p]] - s.part[p])
     if area < s.wanted_area[agent]:
         lacking = 1 - area / s.wanted_area[agent]
         cost += s.lack_cost[agent] * lacking * min(lacking, 0.4)
@@ -194,7 +214,7 @@ def _sums(s: Rehousing, agent: int) -> tuple[float, float, int]:
 def _spread(s: Rehousing, agent: int) -> tuple[float, float]:
     """The cost of her shape, and her pieces too many. The gaps are those of Prim's spanning tree."""
     row, size = agent * s.items, s.size[agent]
-    cost, farthest, pieces, levels, latest = 0.0, 0.0, 1, 0, 0
+    cost, farthest, pieces, next_door, levels, latest = 0.0, 0.0, 1, 0, 0, 0
     for k in range(size):
         v, is_first, is_beside = s.rooms[row + k], True, size == 1
         for j in range(size):
@@ -219,6 +239,7 @@ def _spread(s: Rehousing, agent: int) -> tuple[float, float]:
         free = 2 * NEAR_METRES
         if nearest >= _UNLINKED:
             pieces, nearest, free = pieces + 1, nearest - _UNLINKED, NEAR_METRES
+            next_door += 1 if nearest <= _NEXT_DOOR_METRES else 0
         if nearest >= _OTHER_LEVEL:
             cost, nearest = cost + PER_FLIGHT, nearest - _OTHER_LEVEL
         cost += PER_METRE_OF_GAP * max(0.0, nearest - free)
@@ -226,7 +247,8 @@ def _spread(s: Rehousing, agent: int) -> tuple[float, float]:
         0.0, farthest - s.usual_walk[agent]
     )
     cost += PER_METRE_TOO_FAR * max(0.0, farthest - TOO_FAR * s.usual_walk[agent])
-    granted = s.piece_cost[agent] * max(0, pieces - s.free_pieces[agent])
+    further = max(0, pieces - s.free_pieces[agent])
+    granted = s.piece_cost[agent] * further - s.next_door_rebate[agent] * min(1, further, next_door)
     cost = s.shape_weight[agent] * max(0.0, cost - s.usual_shape[agent])
     return cost + granted, 2.0 * max(0, pieces - s.most_pieces[agent])
 
@@ -264,14 +286,14 @@ def _reseat(s: Rehousing, agent: int, room: int, has_mover: bool) -> tuple[tuple
 
 
 @kernel
-def _accepts(s: Rehousing, a: int, b: int, v: int, w: int) -> bool:
-    """Whether the state is kept in which a has got w and b has got v."""
+def _accepts(s: Rehousing, a: int, b: int, v: int, w: int, borders: float) -> bool:
+    """Whether the state is kept in which a has got w and b has got v, and the `borders` cost so much more."""
     allowance = -s.temperature * math.log((randrange(s, 1 << 30) + 1) / (1 << 30))
     sums_a, rise_a = _reseat(s, a, w, randrange(s, 4) == 0)
     sums_b, rise_b = _reseat(s, b, v, a == NOBODY or randrange(s, 4) == 0)
     moves = s.total_moves + sums_a[2] + sums_b[2]
     moves -= (0 if a == NOBODY else s.moves[a]) + (0 if b == NOBODY else s.moves[b])
-    rise = rise_a + rise_b
+    rise = rise_a + rise_b + borders
     rise += s.pressure[s.agents] * (max(moves, s.most_moves) - max(s.total_moves, s.most_moves))
     if rise > allowance:
         return False
@@ -300,10 +322,10 @@ def _may_have(s: Rehousing, taker: int, v: int) -> bool:
 @kernel
 def _attempt(s: Rehousing) -> None:
     """Somebody changes seats, or a room changes hands, perhaps for another in return."""
-    v, kind = randrange(s, s.items), randrange(s, 16)
+    v, kind = s.loose[randrange(s, s.loose_count)], randrange(s, 16)
     a, nearby = s.owner[v], s.first_near[v + 1] - s.first_near[v]
     if kind < 2:
-        if a != NOBODY and not _accepts(s, NOBODY, a, v, v):
+        if a != NOBODY and not _accepts(s, NOBODY, a, v, v, 0.0):
             _restore_seats(s, a)
         return
     if kind < 4:
@@ -314,14 +336,14 @@ def _attempt(s: Rehousing) -> None:
         b = s.owner[s.near[s.first_near[v] + randrange(s, nearby)]]
     if a == b or not _may_have(s, b, v):
         return
-    w = v
+    w, before = v, s.total_cost
     if b != NOBODY and s.size[b] and randrange(s, 3) == 0:
         w = s.rooms[b * s.items + randrange(s, s.size[b])]
-        if not _may_have(s, a, w):
+        if not (s.is_loose[w] and _may_have(s, a, w)):
             return
         _hand_over(s, w, a)
     _hand_over(s, v, b)
-    if not _accepts(s, a, b, v, w):
+    if not _accepts(s, a, b, v, w, s.total_cost - before):
         _hand_over(s, w, b)
         _hand_over(s, v, a)
         _restore_seats(s, a)
@@ -364,7 +386,7 @@ def rehouse(s: Rehousing) -> int:
                 s.best_seat[p] = s.seat[p]
         _attempt(s)
         s.temperature *= s.cooling
-        if s.attempts_left % (_STAGE * s.items) == 0:
+        if s.attempts_left % (_STAGE * s.loose_count) == 0:
             _adapt_pressure(s)
         s.steps, s.attempts_left = s.steps - _STEPS_PER_ATTEMPT, s.attempts_left - 1
     return 0 if s.attempts_left else 1

@@ -170,8 +170,7 @@ def spread(found: Mapping[str, Claim], noun: str) -> str:
     sentences, terms = [], ""
     for unit, claim in found.items():
         if claim.value:
-            how = "spreads to a further level" if unit == "level" else "has a further, separate piece"
-            has = f"In {counted(int(claim.value), 'case')}, some {noun} {how}"
+            has = f"Beyond one for each {noun}, the plan uses {counted(int(claim.value), f'further {unit}')}"
             if claim.proven:
                 sentences.append(f"{has}, and no plan that is fair enough has fewer (proven).")
             else:

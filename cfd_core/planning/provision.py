@@ -111,7 +111,7 @@ def seat_checks(report: PlanReport) -> Iterator[Check]:
     if sentence := small_rooms(report, project.people):
         yield False, sentence
     heads, told = norms_alone(project), cramped(report, project.people)
-    modest = (each for each in _under_norm(report, project.people) if each not in told)
+    modest = (each for each in _unsuited(report, project.people) if each not in told)
     if usual := [report.names[report.seats[p.name]] for _, _, p in modest if p.name in heads]:
         text = "Of the usual size here, but under the default norm of the role"
         yield None, f"{text}: {listing(usual, _MOST_SMALL_ROOMS)}."
@@ -138,7 +138,7 @@ def _heads_elsewhere(report: PlanReport) -> Iterator[Check]:
     if not others:
         return
     names = listing([report.names[item] for _, item in others])
-    text = f"Given to somebody who sits alone by role, though smaller than usual or for another use: {names}."
+    text = f"Used as a private office, though small for that or listed for another use: {names}."
     if len(meant) < len(heads) or all(item == person.today for person, item in others):
         yield None, text
         return
@@ -161,7 +161,7 @@ def cramped(report: PlanReport, people: Sequence[Person]) -> list[tuple[Number, 
     Usual are the middle single office, and the middle room of those with the same norm who sit alone. To
     somebody who could be asked to share, the area of one desk is enough.
     """
-    project, found = report.project, _under_norm(report, people)
+    project, found = report.project, _unsuited(report, people)
     if not found:
         return []
     rooms = zip(project.divided, desks_of(project), strict=True)
@@ -183,21 +183,27 @@ def cramped(report: PlanReport, people: Sequence[Person]) -> list[tuple[Number, 
     return [(area, norm, person) for area, norm, person in found if not is_usual(area, person)]
 
 
-def _under_norm(report: PlanReport, people: Sequence[Person]) -> list[tuple[Number, Number, Person]]:
-    """Those of `people` who sit alone and well under their norm, worst first, after their area and norm.
+def _unsuited(report: PlanReport, people: Sequence[Person]) -> list[tuple[Number, Number, Person]]:
+    """A room that the list means for her kind is not too small by a norm that is only our guess."""
+    if not (found := _under_norm(report, people)):
+        return []
+    meant, guessed = room_posts(report.project), default_norms(report.project)
 
-    A room that the list means for her kind is not too small by a norm that is only our guess.
-    """
+    def is_meant(person: Person) -> bool:
+        room = report.instance.item_index[report.seats[person.name]]
+        return person.role in guessed and fit(meant.get(room), post_of(person.role)) > 0
+
+    return [(area, norm, person) for area, norm, person in found if not is_meant(person)]
+
+
+def _under_norm(report: PlanReport, people: Sequence[Person]) -> list[tuple[Number, Number, Person]]:
+    """Those of `people` who sit alone and well under their norm, worst first, after their area and norm."""
     project, found = report.project, []
     norms = {p.name: area for p in people if report.goes_by_need and (area := project.role_of(p).area)}
     norms |= norms_alone(project)
     if report.for_concept or not (norms and report.valid):
         return []
-    meant, guessed = room_posts(project), default_norms(project)
     for person in people:
-        room = report.instance.item_index.get(report.seats.get(person.name, ""), -1)
-        if person.role in guessed and fit(meant.get(room), post_of(person.role)) > 0:
-            continue
         if person.name in report.seats and report.occupants[report.seats[person.name]] == 1:
             norm = norms.get(person.name, 0) * desk_part(project, person)
             if 0 < (area := project.item_by_id[report.seats[person.name]].office_area) < NEARLY * norm:
@@ -215,7 +221,10 @@ def small_rooms(report: PlanReport, people: Sequence[Person]) -> str:
     rooms = [report.names[seats[person.name]] for _, _, person in found]
     rooms[0] += f" ({project.units.text(area, 1)} against {project.units.shown(norm):.3g})"
     basis = "the norm" if project.role_of(worst).area else "what is usual for the role"
-    text = f"{sits} in less than {percent(NEARLY)} of {basis}, in {listing(rooms, _MOST_SMALL_ROOMS)}."
+    size = f"less than {percent(NEARLY)} of {basis}"
+    if len(found) < len(_under_norm(report, people)):
+        size = "too little space for the role even by this building's standard"
+    text = f"{sits} in {size}, in {listing(rooms, _MOST_SMALL_ROOMS)}."
     empty = [instance.item_index[item] for item in (*report.empty, *_vacant(report))]
     fitting = {(v, p.agent) for _, norm, p in found for v in empty if instance.areas[v] >= NEARLY * norm}
     if not fitting:

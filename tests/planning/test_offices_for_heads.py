@@ -78,7 +78,7 @@ def test_the_verdict_names_the_room_of_a_head_with_a_lesser_office(area, is_name
     project = department([FACULTY, ("Office", area, 2), STUDENTS])
     result = cfd_core.recommend(project, time_limit=2)
     assert (result.seats["Logic 0"], result.seats["Logic 1"]) == ("0", "1")
-    sentence = "Given to somebody who sits alone by role, though smaller than usual or for another use: 1."
+    sentence = "Used as a private office, though small for that or listed for another use: 1."
     assert ((None, sentence) in seat_checks(PlanReport(project, result.plan))) == is_named
 
 

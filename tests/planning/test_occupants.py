@@ -1,0 +1,97 @@
+"""A first plan suits the people who will sit in it."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+from itertools import product
+
+import pytest
+
+from cfd_core import recommend
+from cfd_core.instances import as_instance
+from cfd_core.model.allocation import NOBODY
+from cfd_core.model.budget import Budget
+from cfd_core.model.need import default_roles
+from cfd_core.model.project import Person
+from cfd_core.planning.adjust import locked_sitters
+from cfd_core.planning.plan import Plan
+from cfd_core.planning.provision import seat_checks
+from cfd_core.planning.recommend import cost
+from cfd_core.planning.recommend.housing import anneal, as_floats, as_ints, at_desks, housing_state
+from cfd_core.planning.recommend.request import request_of
+from cfd_core.planning.report import PlanReport
+from cfd_core.solvers.search.jit.runner import Runner
+from tests.planning.test_offices_for_heads import department
+
+OFFICE, SHARED = ("Office", 13, 1), ("Office", 26, 3)
+
+
+def staffed(rooms, **groups):
+    people = [Person(f"{name} {n}", name, role) for name in groups for n, role in enumerate(groups[name])]
+    project = replace(department(rooms, tuple(groups)), people=tuple(people))
+    return replace(project, roles=default_roles(project))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_annealing_finds_the_least_cost_of_rooms_seats_sharing_and_borders(seed):
+    rng, size = random.Random(seed), 5
+    desks = [rng.choice([1, 2, 2]) for _ in range(size)]
+    project = staffed([("Office", 20, count) for count in desks], A=["Postdoc"] * 2, B=["Postdoc"] * 2)
+    instance = as_instance(project)
+    request, kinds = request_of(project, instance), locked_sitters(project, instance)
+    rooms, seats = ([[rng.uniform(-2, 3) for _ in range(size)] for _ in range(rows)] for rows in (2, 4))
+    sharing, idle, border = [rng.uniform(0, 2) for _ in range(4)], rng.uniform(0, 2), rng.uniform(0, 2)
+
+    def price(owners, places):
+        load = Counter(places)
+        total = sum(rooms[a][v] + idle * (v not in load) for v, a in enumerate(owners) if a != NOBODY)
+        total += sum(seats[p][v] + sharing[p] * (load[v] - 1) for p, v in enumerate(places))
+        return total + border * sum(owners[v] != owners[v + 1] for v in range(size - 1))
+
+    least = min(
+        price(owners, places)
+        for owners in product((NOBODY, 0, 1), repeat=size)
+        for places in product(*([v for v in range(size) if owners[v] == p // 2] for p in range(4)))
+        if all(places.count(v) <= desks[v] for v in places)
+    )
+    s = housing_state(request, instance, kinds, at_desks(request, kinds), seed)
+    s.room_cost, s.seat_cost, s.sharing_cost, s.idle_cost = map(
+        as_floats, (rooms, seats, sharing, [idle] * 2)
+    )
+    s.shape_weight, s.stranded_cost, s.usual_walk = (as_floats([0, 0]) for _ in range(3))
+    s.holder, s.is_office = as_ints([NOBODY] * size), as_ints([1] * size)
+    s.wanted_offices, s.most_pieces = as_ints([0, 0]), as_ints([size, size])
+    for v in range(size):
+        for at in range(len(instance.neighbours[v])):
+            s.border_cost[s.first_near[v] + at] = border
+    start, runner = ([NOBODY] * size, [NOBODY] * 4), Runner(instance, Budget(60))
+    runs = [(anneal(s, runner, start, 4, 0.1, 1000), s.best_cost) for _ in range(3)]
+    assert all(price(*found) == pytest.approx(claimed) for found, claimed in runs)
+    assert min(claimed for _, claimed in runs) == pytest.approx(least)
+
+
+def seniors_sharing(project, result):
+    load = Counter(result.seats.values())
+    return sum(load[result.seats[p.name]] > 1 for p in project.people if p.role == "Senior Lecturer")
+
+
+def test_fewer_seniors_share_than_by_the_sums_alone_and_no_group_falls_short(monkeypatch):
+    roles = ["Professor", *["Senior Lecturer"] * 2, *["PhD student"] * 4]
+    projects = [
+        staffed(random.Random(seed).sample([OFFICE] * 6 + [SHARED] * 8, 14), A=roles, B=roles)
+        for seed in range(4)
+    ]
+    fitted = [recommend(project, time_limit=60) for project in projects]
+    for project, result in zip(projects, fitted, strict=True):
+        report = PlanReport(result.project, result.plan)
+        assert report.valid and all(row.area >= row.need.area for row in report.rows)
+        assert seniors_sharing(project, result) == 0
+    monkeypatch.setattr(cost, "suits_people", lambda _: False)
+    assert sum(seniors_sharing(project, recommend(project, time_limit=60)) for project in projects) > 0
+
+
+def test_a_count_that_leaves_out_rooms_of_the_usual_size_is_not_called_one_by_the_norm():
+    project = staffed([("Office", area, 1) for area in (6, *[8] * 9, *[30] * 8)], A=["Professor"] * 4)
+    plan = Plan("Plan", {"A": ("0", "1", "2", "3")})
+    (said,) = (text for holds, text in seat_checks(PlanReport(project, plan)) if holds is False)
+    assert said.startswith("1 person sits alone in too little space for the role even by this building's")

@@ -304,7 +304,7 @@ def _with_missing_groups(project: Project, table: Table, cells: Mapping[int, str
 
 
 def _correct_misspelt_groups(project: Project, entries: Sequence[_Entry]) -> None:
-    """A new group of one or two is taken for a larger one whose name differs by a slip.
+    """A new group of one or two is taken for a larger one whose name differs by a slip, or is the long form.
 
     With a head, one other letter is no slip: Macroeconomics may stand beside Microeconomics.
     """
@@ -317,7 +317,9 @@ def _correct_misspelt_groups(project: Project, entries: Sequence[_Entry]) -> Non
         near = [other for other, size in larger if size > 2 * sizes[name] and _is_slip(name, other)]
         if name in headed:
             near = [other for other in near if len(other) != len(name) or sorted(other) == sorted(name)]
-        if len(near) == 1:
+        else:
+            near += [other for other, size in larger if size > 2 * sizes[name] and _is_short_for(name, other)]
+        if len(set(near)) == 1:
             key, label = f"{project.agent_noun} {name}", f"Meaning of {quoted(name)}"
             meant[name] = table.choose(key, label, (near[0], name), near[0], name)
     slips = (f"{quoted(name)} for {quoted(other)}" for name, other in meant.items() if name != other)
@@ -345,6 +347,22 @@ def _is_slip(name: str, other: str) -> bool:
     while a[:1] == b[:1]:
         a, b = a[1:], b[1:]
     return a[1:] in (b, b[1:]) or a == b[1:] or a == b[1::-1] + b[2:]
+
+
+def _is_short_for(name: str, other: str) -> bool:
+    """Whether it has the initials of `other`, or at least three letters from the start of each word.
+
+    >>> _is_short_for("Poli. Sci", "Political Science"), _is_short_for("CS", "Computer Science")
+    (True, True)
+    >>> _is_short_for("Physics I", "Physics II"), _is_short_for("Lab 101", "Lab 1010")
+    (False, False)
+    """
+    short, long = (re.findall(r"\w+", folded(text)) for text in (name, other))
+    if len(long) > 1 and short == ["".join(word[0] for word in long)]:
+        return True
+    return len(short) == len(long) > 0 and all(
+        a == b or (len(a) > 2 and a.isalpha() and b.startswith(a)) for a, b in zip(short, long, strict=True)
+    )
 
 
 def _offer_own_desks(table: Table) -> None:

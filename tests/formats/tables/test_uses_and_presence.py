@@ -211,6 +211,8 @@ def test_fte_in_percent_and_days_that_fit_no_week():
         *((slip, "Postdoc", "Optics I") for slip in ("Optcs I", "Opitcs I", "Opticks I", "Optiks I")),
         ("Opitcs I", "Professor", "Optics I"),
         ("Optiks I", "Professor", "Optiks I"),
+        ("Opt. I", "Postdoc", "Optics I"),
+        ("Opt. I", "Professor", "Opt. I"),
         ("Optics II", "Postdoc", "Optics II"),
         ("Options I", "Postdoc", "Options I"),
     ],

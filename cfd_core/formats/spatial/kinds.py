@@ -59,9 +59,9 @@ _WORDS = {
     "lab": r"labs?|laborator(?:y|ies)|workshops?|cleanroom|\w*labor|\w*werkstatt"
     r"|laborat[oó](?:ire|rio?|rium)|atelier|salle de manips?"
     r"|лаборатор[иі]я|\w*(?:实验室|実験室|실험실)",
-    "workplace": r"offices?|workplaces?|workspaces?|workrooms?|workstations?|cubicles?|secretariat|open plan"
+    "workplace": r"offices?(?: ?(?:/|&|and)? ?reception)?"
+    r"|workplaces?|workspaces?|workrooms?|workstations?|cubicles?|secretariat|open plan"
     r"|\w*(?:büro|buero)(?:raum)?|\w*arbeits(?:raum|zimmer|platz)|dienst(?:raum|zimmer)|sekretariat|bureaux?"
-    r"|office ?(?:/|&|and) ?reception"
     r"|hot.?desk\w*|(?:phd|pgr|postdoc|team) (?:rooms?|rm)|write.up|secrétariat|secretariaat|flexplek\w*"
     r"|(?:professoren|doktoranden|mitarbeiter|hiwi).?(?:raum|zimmer)"
     r"|kantoor\w*|werkkamer|despacho|oficina|ufficio|biuro\w*|gabinet|\w*kontor(?:srum)?|arbetsrum"
@@ -249,6 +249,8 @@ def use_of(words: str) -> Use | None:
 
     >>> use_of("Lab office"), use_of("Office store"), use_of("Flur EG Nord"), use_of("W.C"), use_of("B2")
     ('workplace', 'common', 'corridor', 'common', None)
+    >>> use_of("Dept Office/Reception"), use_of("Reception")
+    ('workplace', 'common')
     """
     meaning = _meaning(words)
     return cast(Use | None, meaning and USES.get(meaning, meaning))

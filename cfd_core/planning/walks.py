@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -54,11 +54,16 @@ class Walks:
 
     @cached_property
     def estimates(self) -> np.ndarray:
-        """The walks from each item to each. Where no links lead, it is the straight way and one flight."""
+        """The walks from each item to each. Where no links lead, it is the straight way and one flight.
+
+        A room that has no place yet is just near every other.
+        """
         walks, items = self.among(range(len(self._items))), self._items
         x, y = np.array([(v.x or 0, v.y or 0) for v in items], float).T
         buildings = np.array([v.building or "" for v in items])
         straight = np.hypot(x - x[:, None], y - y[:, None]).round(1) + STAIR_METRES
+        is_placed = np.array([v.x is not None for v in items])
+        straight[~(is_placed & is_placed[:, None])] = NEAR
         unlinked = np.where(buildings == buildings[:, None], straight, _OTHER_BUILDING)
         return np.where(np.isfinite(walks), walks, unlinked)
 
@@ -75,8 +80,8 @@ class Walks:
         return float(self.among(own).max()) if own else 0.0
 
     def estimate(self, bundle: Bundle) -> float:
-        """The farthest walk by the `estimates`."""
-        own = sorted(bundle)
+        """The farthest walk by the `estimates`, among the rooms that have a place."""
+        own = [v for v in bundle if self._items[v].x is not None]
         return float(self.estimates[np.ix_(own, own)].max(initial=0))
 
     def from_middle(self, bundle: Bundle) -> np.ndarray:
@@ -101,7 +106,11 @@ def walks_of(project: Project, instance: Instance) -> Walks | None:
 
 
 def _are_drawn_rooms(project: Project) -> bool:
-    return project.words.subject == "rooms" and all(v.outline and v.x is not None for v in project.divided)
+    """A listed room that was not found on the drawing has no links, and so lies on no walk."""
+    if project.words.subject != "rooms":
+        return False
+    undrawn = {v.id for v in project.divided if not v.outline or v.x is None}
+    return 2 * len(undrawn) < len(project.divided) and undrawn.isdisjoint(chain(*project.edges))
 
 
 def may_skip_doors(project: Project, instance: Instance) -> bool:

@@ -2,14 +2,17 @@
 
 import math
 import random
+from dataclasses import replace
 from itertools import combinations
 
 import networkx as nx
 import numpy as np
 import pytest
 
+from cfd_core.instances import as_instance
 from cfd_core.model.project import Item
-from cfd_core.planning.walks import Walks
+from cfd_core.planning.walks import Walks, walks_of
+from tests.planning.test_options import corridor_of
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -25,3 +28,12 @@ def test_walks_among_some_rooms_may_lead_through_any_others(seed):
     assert walks.farthest(frozenset(own)) == pytest.approx(among.max())
     middle = own[np.minimum(among, 1e6).sum(axis=1).argmin()]
     assert walks.from_middle(frozenset(own)) == pytest.approx(expected[middle])
+
+
+def test_a_listed_room_that_is_not_on_the_drawing_leaves_the_other_walks_known():
+    project = corridor_of("AB..", 2)
+    project = replace(project, items=(*project.items, Item("lost", 9)))
+    walks = walks_of(project, as_instance(project))
+    assert walks.estimate(frozenset({0, 3, 4})) == walks.farthest(frozenset({0, 3})) == 12
+    linked = replace(project, edges=(*project.edges, ("3", "lost")))
+    assert walks_of(linked, as_instance(linked)) is None

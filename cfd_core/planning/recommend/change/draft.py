@@ -58,7 +58,7 @@ _OUT_OF_RANK = 2.5
 """For a junior in an office that is meant for heads, and a new head in one that is not."""
 _PIECE_OF_NEW, _PIECE_OF_OLD = 2.2, 15.0
 _NEXT_DOOR = 7.0
-"""Divided by a new group's people, the most that it costs if one room of others stands among theirs."""
+"""Divided by a new group's people, the most that it costs if a few doors part their rooms in two."""
 _STRANDED = 6.0
 _SHAPE_OF_NEW, _SMALL_GROUP = 0.4, 6
 """The weight of a new group's shape: a second level costs 2.6 moves, and a walk of 50 m about 5.

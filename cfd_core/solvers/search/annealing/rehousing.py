@@ -27,7 +27,7 @@ _LEAST_PRESSURE, _MOST_PRESSURE, _RISING, _FALLING, _STAGE = 2.0, 1e4, 1.07, 0.9
 """The weight of a fault changes by one of the factors after each stage of so many attempts for each item."""
 _UNLINKED, _OTHER_LEVEL = 1e6, 1e5
 """Added to the metres, so that a spanning tree takes links, and keeps to a level, where it can."""
-_NEXT_DOOR_METRES, _FURTHER_ROOMMATE = 12.0, 0.4
+_FURTHER_ROOMMATE = 0.4
 _STEPS_PER_ATTEMPT = 200
 
 
@@ -67,7 +67,7 @@ class Rehousing(State):
     free_pieces: Ints
     most_pieces: Ints
     piece_cost: Floats
-    next_door_rebate: Floats  # Taken off once, if such a piece lies next door but one.
+    next_door_rebate: Floats  # Taken off once, if such a piece lies within `NEAR_METRES`.
     stranded_cost: Floats  # For a room with at most one person, and no other of hers beside it.
     idle_cost: Floats  # For a room in which nobody sits.
     shape_weight: Floats
@@ -239,7 +239,7 @@ def _spread(s: Rehousing, agent: int) -> tuple[float, float]:
         free = 2 * NEAR_METRES
         if nearest >= _UNLINKED:
             pieces, nearest, free = pieces + 1, nearest - _UNLINKED, NEAR_METRES
-            next_door += 1 if nearest <= _NEXT_DOOR_METRES else 0
+            next_door += 1 if nearest <= NEAR_METRES else 0
         if nearest >= _OTHER_LEVEL:
             cost, nearest = cost + PER_FLIGHT, nearest - _OTHER_LEVEL
         cost += PER_METRE_OF_GAP * max(0.0, nearest - free)

@@ -26,6 +26,7 @@ from cfd_core.planning.plan import (
     settings_of,
 )
 from cfd_core.planning.reserve import divided
+from cfd_core.rules.items import Forbidden, Pinned
 from cfd_core.rules.validity import violations
 
 _VOID = Fraction(1, 5)
@@ -98,15 +99,22 @@ def is_void_as_draft(project: Project, instance: Instance) -> bool:
     """Whether the plan in hand is not worth keeping, given that it has never been on paper.
 
     That is so if it gives out rooms whose use has changed, or if a first plan for a staff list is no longer
-    valid. To mend that by few changes would strand a group on two levels for the sake of nobody.
+    valid. To mend that by few changes would strand a group on two levels for the sake of nobody. But whoever
+    bans a room, or asks for one beside a group's own, is amending the plan that she sees.
     """
     if project.plan is None or starts_from_today(project, instance):
         return False
     by_hand = sum(bool(person.seat) for person in project.people) - len(pinned_people(project))
     is_first_seating = bool(project.people) and not by_hand
-    return part_set_aside_by_use(project) > 0 or (
-        is_first_seating and bool(violations(instance, bundles_of(instance, project.plan.allocation)))
-    )
+    bundles = bundles_of(instance, project.plan.allocation)
+    reach = tuple(own.union(*(instance.neighbours[v] for v in own)) for own in bundles)
+    amendments = [
+        rule
+        for rule in instance.rules
+        if isinstance(rule, Forbidden) or (isinstance(rule, Pinned) and rule.holds(instance, reach))
+    ]
+    rest = replace(instance, rules=tuple(rule for rule in instance.rules if rule not in amendments))
+    return part_set_aside_by_use(project) > 0 or (is_first_seating and bool(violations(rest, bundles)))
 
 
 def parcels_to_cut(project: Project) -> list[str]:

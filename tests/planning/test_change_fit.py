@@ -338,3 +338,13 @@ def test_a_head_who_must_move_is_not_sent_to_the_basement(dark):
     project = with_heads(a_year_later(rooms, {"A": [1], "N": [1]}, {"A0": "2"}), "A0")
     project = change_agent(project, "N", pinned=("2",))
     assert recommend(project, time_limit=60).seats["A0"] != dark
+
+
+@pytest.mark.parametrize("empty", ["0", "4"])
+def test_a_group_gains_the_room_next_door_rather_than_one_across_a_passage(empty):
+    row = offices(*[(9, 1)] * 11)
+    rooms = row[3:8]
+    rooms[int(empty)] = row[0 if empty == "0" else 10]
+    rooms = [replace(room, id=str(number)) for number, room in enumerate(rooms)]
+    project = a_year_later(rooms, {"A": [1] * 4}, {"A0": "1", "A1": "2", "A2": "3"})
+    assert set(recommend(project, time_limit=60).allocation["A"]) == set("01234") - {empty}

@@ -11,9 +11,11 @@ from cfd_core import recommend
 from cfd_core.instances import as_instance
 from cfd_core.model.allocation import NOBODY
 from cfd_core.model.budget import Budget
+from cfd_core.model.edits import change_agent
 from cfd_core.model.need import default_roles
 from cfd_core.model.project import Person
 from cfd_core.planning.adjust import locked_sitters
+from cfd_core.planning.in_hand import is_void_as_draft
 from cfd_core.planning.plan import Plan
 from cfd_core.planning.provision import seat_checks
 from cfd_core.planning.recommend import cost
@@ -95,3 +97,13 @@ def test_a_count_that_leaves_out_rooms_of_the_usual_size_is_not_called_one_by_th
     plan = Plan("Plan", {"A": ("0", "1", "2", "3")})
     (said,) = (text for holds, text in seat_checks(PlanReport(project, plan)) if holds is False)
     assert said.startswith("1 person sits alone in too little space for the role even by this building's")
+
+
+@pytest.mark.parametrize(
+    ("wish", "is_void"),
+    [({"pinned": ("2",)}, False), ({"forbidden": ("0",)}, False), ({"pinned": ("4",)}, True)],
+)
+def test_a_draft_is_kept_if_it_is_only_amended(wish, is_void):
+    project = replace(staffed([OFFICE] * 5, A=["Postdoc"] * 2), plan=Plan("Plan", {"A": ("0", "1")}))
+    project = change_agent(project, "A", **wish)
+    assert is_void_as_draft(project, as_instance(project)) == is_void

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import product
 
 from cfd_core.model.allocation import Bundles, item_names, to_names
@@ -25,6 +26,7 @@ from cfd_core.planning.leximin import score
 from cfd_core.planning.minimum_area import earned_areas, with_min_area
 from cfd_core.planning.occupancy import fewest_moves, nearest_valid, occupancy, pieces_beyond
 from cfd_core.planning.recommend.change import fit
+from cfd_core.planning.recommend.change.next_door import with_rooms_next_door
 from cfd_core.planning.recommend.change.search import Scale, Search
 from cfd_core.planning.recommend.change.today import Group, Today, counts_people
 from cfd_core.planning.recommend.need import without_idle_labs
@@ -86,7 +88,7 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
             suited.fewest_changes(scale, budget)
         final = suited.without_surplus(request.needs)
         final = without_idle_labs(replace(request, instance=suited.instance), final, suited.count)
-        search.take(final)
+        search.take(with_rooms_next_door(request, final, partial(_is_no_worse, suited, scale, final)))
         search.bound = min(search.bound, search.moves)
     plan, is_fewest = search.best, search.bound >= search.moves
     moves = Claim(Fraction(search.moves) if plan else None, Fraction(search.bound), is_fewest)
@@ -124,6 +126,11 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
     claim = replace(claim, proven=is_fairest and (moves.proven or most is not None))
     note = f"{on_moves} {on_fairness}".strip()
     return Fairness(claim, plan, instance, note=note, is_final=True, assumed=assumed)
+
+
+def _is_no_worse(search: Search, scale: Scale, plan: Bundles, other: Bundles) -> bool:
+    is_as_fair = scale.level(other) >= scale.level(plan)
+    return is_as_fair and not violations(search.instance, other) and search.count(other) <= search.count(plan)
 
 
 def _with_rooms_for_heads(

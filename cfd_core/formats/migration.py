@@ -27,6 +27,7 @@ _NEW_KEYS: Mapping[int, Sequence[str]] = {
     3: (
         *("pieces", "agents/*/pieces", "agents/*/parent", "agents/*/advance", "money/assets"),
         *("items/*/building", "items/*/use", "people/*/desk", "roles/*/area", "roles/*/desk"),
+        "roles/*/guessed_area",
         *(
             *("wholes", "items/*/rates", "items/*/cut", "items/*/part_of"),
             "picture/shared",

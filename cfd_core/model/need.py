@@ -129,8 +129,12 @@ def _stated_desks(item: Item) -> int:
 
 def default_norms(project: Project) -> list[str]:
     """The roles on the staff list whose norm is one of our guesses."""
-    norms, defaults = {p.role: project.role_of(p).area for p in project.people}, default_roles(project)
-    return [role for role, area in norms.items() if area in (defaults[role].area, usual_role(role).area)]
+    roles, defaults = {p.role: project.role_of(p) for p in project.people}, default_roles(project)
+    return [
+        name
+        for name, role in roles.items()
+        if role.area and role.area in (role.guessed_area, defaults[name].area, usual_role(name).area)
+    ]
 
 
 def desk_part(project: Project, person: Person) -> Number:

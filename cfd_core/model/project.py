@@ -275,13 +275,15 @@ class Person:
 class Role:
     """Somebody with this role is in an item where at most `per_room` desks are taken, her own included.
 
-    She takes `desk` of a desk, and `area` is the norm in m² for a whole one.
+    She takes `desk` of a desk, and `area` is the norm in m² for a whole one. While that equals
+    `guessed_area`, it is the default with which the role came, and no norm of the user's.
     """
 
     per_room: int | None = None
     area: Number | None = None
     desk: Number | None = None
     extra: Mapping[str, Any] = field(default_factory=dict)
+    guessed_area: Number | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         _require_limit(self.per_room)

@@ -104,7 +104,7 @@ def _why_lost(decision: Decision, group: Group, item: str) -> str:
         return f"It will stand empty{_if_scattering(decision, group, item)}.{_enough_without(group)}"
     taker, other = decision.groups[report.owners[item]], f"another {project.agent_noun}"
     if item in project.agent_by_name[taker.row.agent].pinned:
-        why = f"A rule gives it to {other}."
+        why = f"It was set down for {other} before the rest was divided."
     elif taker.today and item in taker.today.items:
         why = f"You share it with {other} today, which keeps it."
     elif taker.is_new:
@@ -156,7 +156,7 @@ def _whose_today(decision: Decision, item: str) -> str:
 def _why_gained(decision: Decision, group: Group, item: str) -> str:
     items = decision.project.words.items
     if item in decision.project.agent_by_name[group.row.agent].pinned:
-        return "A rule gives it to you."
+        return "It was set down for you before the rest was divided."
     if group.is_new:
         return f"You have no {items} yet."
     if group.lacks_desks_today:

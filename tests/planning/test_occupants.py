@@ -7,12 +7,12 @@ from itertools import product
 
 import pytest
 
-from cfd_core import recommend
+from cfd_core import load, recommend, save
 from cfd_core.instances import as_instance
 from cfd_core.model.allocation import NOBODY
 from cfd_core.model.budget import Budget
 from cfd_core.model.edits import change_agent
-from cfd_core.model.need import default_roles
+from cfd_core.model.need import default_norms, default_roles
 from cfd_core.model.project import Person
 from cfd_core.planning.adjust import locked_sitters
 from cfd_core.planning.in_hand import is_void_as_draft
@@ -107,3 +107,15 @@ def test_a_draft_is_kept_if_it_is_only_amended(wish, is_void):
     project = replace(staffed([OFFICE] * 5, A=["Postdoc"] * 2), plan=Plan("Plan", {"A": ("0", "1")}))
     project = change_agent(project, "A", **wish)
     assert is_void_as_draft(project, as_instance(project)) == is_void
+
+
+def test_a_default_norm_stays_known_as_one_when_the_offices_change(tmp_path):
+    (tmp_path / "rooms.csv").write_text("Room,Area,Corridor\n1,11,A\n2,11,A\n3,11,A\n")
+    (tmp_path / "staff.csv").write_text("Name,Group,Position,FTE\nAda,A,Professor,1\nBo,A,Professor,1\n")
+    project = load(tmp_path / "rooms.csv", people=tmp_path / "staff.csv")
+    save(replace(project, items=tuple(replace(v, area=14) for v in project.items)), tmp_path / "p.json")
+    project = load(tmp_path / "p.json")
+    assert project.roles["Professor"].area == 11 and default_norms(project) == ["Professor"]
+    assert not default_norms(
+        replace(project, roles={"Professor": replace(project.roles["Professor"], area=12)})
+    )

@@ -725,7 +725,7 @@ def _with_people(
     project = replace(project, agents=tuple(agents), people=people)
     for role, usual in need.default_roles(project).items():
         if role and role not in roles:
-            roles[role] = usual if norms else replace(usual, area=None)
+            roles[role] = replace(usual, guessed_area=usual.area) if norms else replace(usual, area=None)
     return replace(project, roles=roles)
 
 

@@ -250,6 +250,8 @@ def post_of_room(kind: str) -> Post | None:
         return Post.RECEPTIONIST
     if re.fullmatch(r"se[ckg]ret(?:aria\w*|eria)|vorzimmer", whose or _words(kind).strip(" :")):
         return Post.SECRETARY
+    if re.match(r"(?:dept|department|main|front) office :", _words(kind)):
+        return Post.SECRETARY
     if not is_office or len(whose.split()) > 2:
         return None
     if post := [post for post, pattern in _FOR_POSTS if re.fullmatch(pattern, whose)]:

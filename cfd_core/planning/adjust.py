@@ -11,6 +11,7 @@ from cfd_core.model.allocation import Allocation, bundles_of, owners
 from cfd_core.model.instance import Instance
 from cfd_core.model.project import Person, Plan, Project, require_known
 from cfd_core.model.rule import Rule
+from cfd_core.planning.pins import with_rooms_accepted
 from cfd_core.planning.plan import Origin, is_out_of_date, make_plan, origin_of, settings_of
 from cfd_core.planning.seats import can_stay, seats_in
 from cfd_core.planning.walks import with_short_walks
@@ -54,7 +55,12 @@ def paint(project: Project, instance: Instance, changes: Mapping[str, str | None
     for item in instance.items:
         if (owner := after.get(item)) is not None:
             allocation[owner].append(item)
-    return with_plan(project, _by_hand(project, instance, allocation))
+    plan = _by_hand(project, instance, allocation)
+    # Where a room that a group gains would stay empty, its people who have no room yet are seated anew.
+    taken = set(seats_in(project, instance, plan).by_person.values())
+    gaining = {agent for item, agent in after.items() if before.get(item) != agent and item not in taken}
+    free = {person.name for person in project.people if person.agent in gaining and not person.today}
+    return with_plan(project, replace(plan, seats={n: v for n, v in plan.seats.items() if n not in free}))
 
 
 def _by_hand(project: Project, instance: Instance, allocation: Allocation) -> Plan:
@@ -147,6 +153,7 @@ def move_people(project: Project, instance: Instance, rooms: Mapping[str, str]) 
     if plan is None:
         raise InputError("there is no plan in hand. Make one first.")
     before = seats_in(project, instance, plan).by_person
+    project = with_rooms_accepted(project, rooms)
     seats, desks = {**before, **rooms}, desks_of(project)
     kinds = dict(zip(people, sitters(project, project.people), strict=True))
     for name, item in rooms.items():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from cfd_core.errors import InputError, listing
@@ -12,6 +12,19 @@ from cfd_core.model.project import Agent, Person, Project
 from cfd_core.planning.plan import is_untouched
 from cfd_core.planning.suites import inner_rooms
 from cfd_core.rules.seating import desks_of, free_desks, sitters
+from cfd_core.rules.total import ID
+
+
+def with_rooms_accepted(project: Project, rooms: Mapping[str, str]) -> Project:
+    """A need that lists rooms, such as those near a lift, gains the one that the user picks for a person."""
+
+    def accepted(person: Person) -> Person:
+        listed, room = person.needs.get(ID), rooms.get(person.name)
+        if listed is None or room is None or room in listed:
+            return person
+        return replace(person, needs={**person.needs, ID: (*listed, room)})
+
+    return replace(project, people=tuple(map(accepted, project.people)))
 
 
 def pin(project: Project, item: str, agent: str, person: str | None = None) -> Project:
@@ -34,7 +47,7 @@ def pin(project: Project, item: str, agent: str, person: str | None = None) -> P
         project = unpin(
             project, {p.seat for p in pinned_people(project) if p.name == person} - {item}, person
         )
-        own = project.agent_by_name[agent]
+        project, own = with_rooms_accepted(project, {person: item}), project.agent_by_name[agent]
         mates = [p for p in project.people if (p.agent, p.seat) == (agent, item) and p.name != person]
         seated = sitters(project, [*(p for p in project.people if p.name == person), *mates])
         if seated[0].items is not None and index[item] not in seated[0].items:

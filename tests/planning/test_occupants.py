@@ -14,7 +14,7 @@ from cfd_core.model.budget import Budget
 from cfd_core.model.edits import change_agent
 from cfd_core.model.need import default_norms, default_roles
 from cfd_core.model.project import Person
-from cfd_core.planning.adjust import locked_sitters
+from cfd_core.planning.adjust import locked_sitters, paint
 from cfd_core.planning.in_hand import is_void_as_draft
 from cfd_core.planning.plan import Plan
 from cfd_core.planning.provision import seat_checks
@@ -119,3 +119,17 @@ def test_a_default_norm_stays_known_as_one_when_the_offices_change(tmp_path):
     assert not default_norms(
         replace(project, roles={"Professor": replace(project.roles["Professor"], area=12)})
     )
+
+
+def test_a_room_that_is_painted_in_relieves_those_who_share():
+    project = staffed([SHARED, OFFICE], A=["Postdoc", "PhD student"])
+    project = replace(project, plan=Plan("Plan", {"A": ("0",)}, seats={"A 0": "0", "A 1": "0"}))
+    painted = paint(project, as_instance(project), {"1": "A"})
+    assert set(PlanReport(painted, painted.plan).seats.values()) == {"0", "1"}
+
+
+def test_the_department_office_goes_to_its_staff():
+    rooms = [("Dept office (open plan)", 40, 4), *[OFFICE] * 2, ("Office", 40, 4)]
+    groups = {"Logic": ["Professor", *["PhD student"] * 3], "Office": ["Dean", *["Program Coordinator"] * 3]}
+    for row, office in ((rooms, "0"), (rooms[::-1], "3")):
+        assert office in recommend(staffed(row, **groups), time_limit=60).allocation["Office"]

@@ -60,7 +60,9 @@ _SUBTOTAL = re.compile(rf"{TOTAL}\b.*|.*\s{TOTAL}:?")
 _LEVEL = re.compile(
     r".*\b(?:floor|level|storey|[eé]tage|ebene|\w*geschoss|basement|ground|[eoudk]g|rdc)(?:\b.*|\d+)|[lef]?\d\d?(?:og|ug|f)?"
 )
-_SECTION = re.compile(r".*: .*|.*\b(?:floor|level|storey|wing|building|etage|étage|\w*geschoss)\b.*")
+_SECTION = re.compile(
+    r".*: .*|.*\b(?:floor|level|storey|wing|building|basement|mezzanine|etage|étage|\w*geschoss)\b.*"
+)
 
 
 def role(heading: str) -> str | None:

@@ -14,6 +14,7 @@ from cfd_core.formats.attributes import are_distinct, as_name
 from cfd_core.formats.cells import folded
 from cfd_core.formats.names import NAME, Key, Names, split_list
 from cfd_core.formats.reading import Reading, Upload
+from cfd_core.formats.spatial.levels import in_number
 from cfd_core.formats.spatial.options import ListedRoom, RoomList
 from cfd_core.formats.tables import columns, headings, inventory, keys, places, rooms, source, staff
 from cfd_core.formats.tables.table import Sheet, Table, filled
@@ -56,6 +57,7 @@ def join_sheets(project: Project, sheets: Sequence[Table], *, is_later: bool = F
     has_list = any(sheet.about == "item" for sheet in sheets)
     joined, taken, has_areas = Reading(project), list[str](), False
     matched, unmatched = list[tuple[str, str]](), list[tuple[str, str, str]]()
+    unnamed = set(project.item_by_id)
     for table in sheets:
         is_beside = table.about in ABOUT_AGENTS or (has_list and table.about != "item")
         key = None if is_beside and len(sheets) > 1 else keys.find(table, project)
@@ -65,7 +67,8 @@ def join_sheets(project: Project, sheets: Sequence[Table], *, is_later: bool = F
             joined = joined.adding([f"Left out {table.title}: it is no list of these {project.words.items}."])
             continue
         keys.confirm(table, key, project)
-        rows, left = _rows(table, key, project)
+        rows, left, fitted = _rows(table, key, project)
+        unnamed -= fitted
         matched += [(str(table.text(row, table.key)), item) for item, row in rows.items()]
         unmatched += [(table.place(row), str(table.text(row, table.key)), left[row]) for row in sorted(left)]
         changed, written = _with_rows(joined.project, table, key, rows)
@@ -86,8 +89,9 @@ def join_sheets(project: Project, sheets: Sequence[Table], *, is_later: bool = F
         )
     listed = dict.fromkeys(item for _, item in matched)
     used = _followed(project, joined.project, listed, taken, sheets[0])
-    if is_later:
-        used = used.then(uses.without_unlisted(project, used.project, listed))
+    used = used.then(
+        uses.without_unlisted(project, used.project, listed if is_later else {*listed, *unnamed})
+    )
     missing = tuple(item for item in project.item_by_id if item not in listed)
     result = Join(
         replace(used.project, guessed_areas=False) if has_areas else used.project,
@@ -216,8 +220,12 @@ def by_names(sheet: Sheet, project: Project) -> Sheet:
 # Taking the rows.
 
 
-def _rows(table: Table, key: Key, project: Project) -> tuple[dict[str, int], dict[int, str]]:
-    """The row of each item, and why each other row is left out. So are all that disagree on one item."""
+def _rows(table: Table, key: Key, project: Project) -> tuple[dict[str, int], dict[int, str], set[str]]:
+    """The row of each item, why each other row is left out, and the items that some row fits.
+
+    All rows that disagree on one item are left out. A tall room is drawn on several levels, of which its
+    number tells its own.
+    """
     noun = project.item_noun
     limits.require_at_most(len(table.body), 5 * limits.MAX_ITEMS, "rows")
     found = keys.candidates(
@@ -226,8 +234,10 @@ def _rows(table: Table, key: Key, project: Project) -> tuple[dict[str, int], dic
     claims: dict[str, list[int]] = {}
     left: dict[int, str] = {}
     for row in inventory.own_rows(table, list(found), _likely_building(table, project, found)):
-        if len(found[row]) == 1:
-            claims.setdefault(found[row][0], []).append(row)
+        level = (in_number(table.text(row, table.key)),) if found[row][1:] else None
+        fitting = [item for item in found[row] if project.item_by_id[item].levels[:1] == level] or found[row]
+        if len(fitting) == 1:
+            claims.setdefault(fitting[0], []).append(row)
         elif found[row]:
             left[row] = f"it fits {listing([quoted(item) for item in found[row]], 3)}"
         else:
@@ -244,7 +254,7 @@ def _rows(table: Table, key: Key, project: Project) -> tuple[dict[str, int], dic
             rows[item] = own[0]
         else:
             left |= dict.fromkeys(own, f"{len(own)} rows that differ name this {noun}")
-    return rows, left
+    return rows, left, {item for items in found.values() for item in items}
 
 
 def _likely_building(table: Table, project: Project, found: Mapping[int, list[str]]) -> str:

@@ -11,7 +11,7 @@ from cfd_core.model.graph import distances, neighbours_from_edges
 from cfd_core.model.project import LIFT, Item, Project, Shape
 from cfd_core.model.storeys import height
 
-_FEWEST_NEAR = 4
+_FEWEST_NEAR, _NEAR_METRES = 4, 20
 
 
 class Lifts:
@@ -40,16 +40,20 @@ class Lifts:
         return levels & {*drawn, *(levels if len(listed) == 1 else listed)}
 
     def nearest(self, offices: Sequence[Item], people: int) -> list[str]:
-        """Of the `offices` on each level, the nearest quarter, and more if so many `people` ask for them."""
+        """Of the `offices` on each level, the nearest quarter, and more if so many `people` ask for them.
+
+        Those that are far all the same are left out, if enough others remain.
+        """
         by_level: dict[tuple[str | None, str], list[Item]] = {}
         for item in offices:
             if item.id in self._ways:
                 by_level.setdefault((item.building, item.levels[0]), []).append(item)
-        found = []
+        found, fewest = [], _FEWEST_NEAR + 2 * (people - 1)
         for own in by_level.values():
-            count = max(len(own) // 4, _FEWEST_NEAR + 2 * (people - 1))
+            count = max(len(own) // 4, fewest)
             found += sorted((item.id for item in own), key=self._ways.__getitem__)[:count]
-        return found
+        near = [room for room in found if self._ways[room][0] <= _NEAR_METRES]
+        return near if len(near) >= fewest else found
 
     @cached_property
     def _ways(self) -> dict[str, tuple[float, float]]:

@@ -379,7 +379,7 @@ class Table(Sheet):
             return False
         if of_items and "price" in self.columns and re.fullmatch(r"\D+", name):
             return True
-        if " " not in name and not name.endswith("geschoss"):
+        if " " not in name and not re.search("geschoss$|^basement$|^mezzanine$", name, re.I):
             return False
         near = self.rows[max(self.top + 1, row - 3) : row + 4]
         is_foot = self._is_foot(row)

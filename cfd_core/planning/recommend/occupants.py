@@ -174,7 +174,8 @@ def _seat_costs(
     """For each person, what each item costs as her seat."""
     project, instance = request.project, request.instance
     areas, items = np.array(instance.areas, float), np.arange(len(instance.items))
-    is_private = np.isin(items, list(private_rooms(instance, desks_of(project))))
+    desks = desks_of(project)
+    is_private = np.isin(items, list(private_rooms(instance, desks)))
     is_dark, meant = np.isin(items, list(dark_rooms(project))), room_posts(project)
     for person in people:
         kind, post = kinds[person.name], post_of(person.role)
@@ -186,7 +187,8 @@ def _seat_costs(
             costs[~is_private] += _NOT_PRIVATE
         for v, room in meant.items():
             if room != room.broad:
-                costs[v] += _HER_OWN if room == post else _ANOTHERS_OWN
+                is_hers = room == post or (fit(room, post) > 0 and post == Post.STAFF and desks[v] > 1)
+                costs[v] += _HER_OWN - weight * _DARK * is_dark[v] if is_hers else _ANOTHERS_OWN
             elif fit(room, post) < 0:
                 costs[v] += _FOR_STUDENTS * weight if room == Post.STUDENT else _FOR_OTHERS
         if kind.items is not None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from cfd_core import load
 from cfd_core.drawing.layout.levels import levels_of
 from cfd_core.errors import InputError
 from cfd_core.formats.load import lists_beside_plans, read, with_lists
@@ -12,6 +13,7 @@ from cfd_core.formats.spatial.options import ListedRoom, ShapeOptions
 from cfd_core.formats.tables import joining, staff
 from cfd_core.mending.storeys import rename_level
 from cfd_core.model.project import LIFT, Agent, Item, Person, Plan, Project, Shape, StatedRule
+from cfd_core.planning.pins import pin
 from cfd_core.rules.total import matches
 from tests.floors import as_pdf, floor
 from tests.formats.tracing.test_around_the_rooms import kinds, project_of, sheet, text
@@ -147,3 +149,27 @@ def test_the_count_of_matches_tells_of_rooms_that_were_not_found():
     project = replace(offices("1"), items=(*offices("1").items[:1], Item("1.1")))
     joined = joining.join(project, Upload("rooms.csv", b"room,desks\n1.0,1\n1.1,2"))
     assert joined.notes[0].startswith("Matched 2 of 2 rooms (1 of them not found on the plan)")
+
+
+def test_a_room_that_the_user_picks_counts_as_near_the_lift():
+    project = replace(offices("1"), agents=(Agent("A", {}),))
+    far = project.items[-1].id
+    project = replace(project, people=(Person("Ada", "A", needs={"id": (project.items[0].id,)}),))
+    assert pin(project, far, "A", "Ada").people[0].seat == far
+
+
+def test_a_tall_room_is_the_one_on_the_level_of_its_number(tmp_path):
+    upper = numbered(201)
+    upper.texts[0] = ("101", upper.texts[0][1])
+    (tmp_path / "plan.pdf").write_bytes(as_pdf(numbered(101), upper, titles=("FLOOR 1", "FLOOR 2")).data)
+    offices = "".join(f"{number},Office,1\n" for number in (*range(102, 111), *range(202, 211)))
+    (tmp_path / "rooms.csv").write_text(f"Room,Type,Desks\nBasement,,\n101,Mechanical,\n{offices}")
+    project = load(tmp_path / "plan.pdf", attributes=tmp_path / "rooms.csv")
+    assert len(project.divided) == 18 and "Basement" not in project.item_by_id
+    assert project.item_by_id["101 (level 1)"].attributes["Type"] == "Mechanical"
+
+
+def test_the_nearest_on_a_level_are_not_near_if_they_lie_in_another_wing():
+    project = offices("1", "2")
+    items = (replace(v, outline=box(30 + 3 * n)) if n > 11 else v for n, v in enumerate(project.items))
+    assert rooms_for(replace(project, items=tuple(items)), "near the lift") == {f"1.{n}" for n in range(4)}

@@ -59,8 +59,10 @@ _OWNED = 1000.0
 """What each room saves that has an owner. Empty rooms are the last agent's, so that their places count."""
 _COLD, _WARM, _HOT, _ATTEMPTS = 0.15, 1.0, 4.0, 200
 """Many short runs in which groups are placed anew do better than a few long ones."""
-_MOST_PLACED, _OTHER_LEVEL = 3, 100
+_MOST_PLACED, _OTHER_LEVEL = 5, 100
 """The groups that are placed anew at a time, and the metres that another level then counts for."""
+_STALE_RUNS = 40
+"""The search ends after so many runs for each group have found nothing better."""
 _GAIN, _LEEWAY = 0.2, 8.0
 """A plan is better if it costs so much less. The search goes on from any that costs at most so much more."""
 
@@ -91,7 +93,7 @@ def suited(request: Request, fairness: Fairness, plan: Bundles, budget: Budget) 
     pinned, s.is_pinned = s.is_pinned, as_ints([1] * s.items)
     current = anneal(s, runner, current, _WARM, _COLD, _ATTEMPTS)
     s.is_pinned, least, stale = pinned, s.best_cost, 0
-    while stale < 2 * s.items and runner.left():
+    while stale < _STALE_RUNS * s.agents and runner.left():
         start = _placed_anew(s, current, rng) if stale % 4 else current
         found, stale = anneal(s, runner, start, _HOT if stale else _WARM, _COLD, _ATTEMPTS), stale + 1
         bundles = from_owners(found[0], s.agents)[:-1]
@@ -103,18 +105,18 @@ def suited(request: Request, fairness: Fairness, plan: Bundles, budget: Budget) 
 
 
 def _placed_anew(s: Rehousing, layout: Layout, rng: random.Random) -> Layout:
-    """A few groups leave their rooms, and each takes as many around a random empty one."""
+    """A few groups leave their rooms, and each takes as many around a pinned or random one."""
     empty = s.agents - 1
     groups = rng.sample(range(empty), min(empty, rng.randint(2, _MOST_PLACED)))
     owners = [empty if a in groups and not s.is_pinned[v] else a for v, a in enumerate(layout[0])]
-    for group in groups:
+    for group in sorted(groups, key=lambda a: a not in owners):
         rooms = (v for v, a in enumerate(owners) if a == empty and not s.is_pinned[v])
         if free := [v for v in rooms if s.room_cost[group * s.items + v] < BANNED]:
-            v = rng.choice(free)
+            v = rng.choice([u for u, a in enumerate(owners) if a == group and s.is_office[u]] or free)
             ways = sorted(
                 (s.metres[v * s.items + u] + _OTHER_LEVEL * (s.level[u] != s.level[v]), u) for u in free
             )
-            for _, u in ways[: layout[0].count(group)]:
+            for _, u in ways[: layout[0].count(group) - owners.count(group)]:
                 owners[u] = group
     return owners, layout[1]
 

@@ -353,7 +353,8 @@ class Decision:
             for item, agent in report.owners.items()
             if agent in listed and item in self._offices and item not in taken
         ]
-        if vacant and self.newcomers:
+        # With norms, the verdict names them.
+        if vacant and self.newcomers and not report.goes_by_need:
             yield f"Kept with nobody seated: {listing(vacant, _MOST_LISTED)}."
 
     def _who_comes_to_share(self) -> Iterator[str]:

@@ -57,7 +57,7 @@ _ROOM = 1.2
 """For each room that a group takes, so that it does not spread for small gains."""
 _OWNED = 1000.0
 """What each room saves that has an owner. Empty rooms are the last agent's, so that their places count."""
-_COLD, _WARM, _HOT, _ATTEMPTS = 0.15, 1.0, 4.0, 200
+_COLD, _WARM, _HOT, _ATTEMPTS = 0.15, 1.0, 4.0, 500
 """Many short runs in which groups are placed anew do better than a few long ones."""
 _MOST_PLACED, _OTHER_LEVEL = 5, 100
 """The groups that are placed anew at a time, and the metres that another level then counts for."""
@@ -94,8 +94,11 @@ def suited(request: Request, fairness: Fairness, plan: Bundles, budget: Budget) 
     current = anneal(s, runner, current, _WARM, _COLD, _ATTEMPTS)
     s.is_pinned, least, stale = pinned, s.best_cost, 0
     while stale < _STALE_RUNS * s.agents and runner.left():
-        start = _placed_anew(s, current, rng) if stale % 4 else current
-        found, stale = anneal(s, runner, start, _HOT if stale else _WARM, _COLD, _ATTEMPTS), stale + 1
+        groups = rng.sample(range(len(plan)), min(len(plan), rng.randint(2, _MOST_PLACED)))
+        start = _placed_anew(s, current, groups, rng) if stale % 4 else current
+        loose = [v for v, a in enumerate(current[0]) if a in groups or a == len(plan) or not stale % 4]
+        found = anneal(s, runner, start, _HOT if stale else _WARM, _COLD, _ATTEMPTS, loose)
+        stale += 1
         bundles = from_owners(found[0], s.agents)[:-1]
         if s.best_cost < min(least + _LEEWAY, BANNED) and not violations(allowed, bundles):
             current = found
@@ -104,10 +107,9 @@ def suited(request: Request, fairness: Fairness, plan: Bundles, budget: Budget) 
     return plan
 
 
-def _placed_anew(s: Rehousing, layout: Layout, rng: random.Random) -> Layout:
-    """A few groups leave their rooms, and each takes as many around a pinned or random one."""
+def _placed_anew(s: Rehousing, layout: Layout, groups: Sequence[int], rng: random.Random) -> Layout:
+    """The `groups` leave their rooms, and each takes as many around a pinned or random one."""
     empty = s.agents - 1
-    groups = rng.sample(range(empty), min(empty, rng.randint(2, _MOST_PLACED)))
     owners = [empty if a in groups and not s.is_pinned[v] else a for v, a in enumerate(layout[0])]
     for group in sorted(groups, key=lambda a: a not in owners):
         rooms = (v for v, a in enumerate(owners) if a == empty and not s.is_pinned[v])

@@ -60,7 +60,10 @@ def paint(project: Project, instance: Instance, changes: Mapping[str, str | None
     taken = set(seats_in(project, instance, plan).by_person.values())
     gaining = {agent for item, agent in after.items() if before.get(item) != agent and item not in taken}
     free = {person.name for person in project.people if person.agent in gaining and not person.today}
-    return with_plan(project, replace(plan, seats={n: v for n, v in plan.seats.items() if n not in free}))
+    if free:
+        kept = replace(plan, seats={name: item for name, item in plan.seats.items() if name not in free})
+        plan = replace(plan, seats=seats_in(project, instance, kept).by_person)
+    return with_plan(project, plan)
 
 
 def _by_hand(project: Project, instance: Instance, allocation: Allocation) -> Plan:

@@ -44,7 +44,7 @@ from cfd_core.planning.walks import Walks, walks_of, with_short_walks
 from cfd_core.planning.wishes import granted
 from cfd_core.rules.payment import PRICE, prices_of
 from cfd_core.rules.seating import ANY_NUMBER, desk_attribute, desks_of
-from cfd_core.rules.total import attribute_of
+from cfd_core.rules.total import attribute_of, matches
 from cfd_core.rules.validity import violations
 
 _REFERENCE = re.compile(r"\w[\w./-]{6,}\w")
@@ -227,6 +227,17 @@ class PlanReport:
         """The people who need a desk and get none. Papers that circulate must not name them."""
         people = self.project.people
         return [p.name for p in people if p.name not in self.seats and desk_part(self.project, p)]
+
+    @cached_property
+    def unsuited(self) -> list[str]:
+        """Those of the `unseated` whose needs no room of their group meets."""
+        items, held = self.project.item_by_id, self.plan.allocation
+        return [
+            p.name
+            for p in self.project.people
+            if p.needs and p.name in self.unseated
+            if not any(matches(items[item], p.needs) for item in held.get(p.agent, ()))
+        ]
 
     @cached_property
     def reserve(self) -> tuple[str, ...]:

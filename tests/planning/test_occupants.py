@@ -125,7 +125,7 @@ def test_a_room_that_is_painted_in_relieves_those_who_share():
     project = staffed([SHARED, OFFICE], A=["Postdoc", "PhD student"])
     project = replace(project, plan=Plan("Plan", {"A": ("0",)}, seats={"A 0": "0", "A 1": "0"}))
     painted = paint(project, as_instance(project), {"1": "A"})
-    assert set(PlanReport(painted, painted.plan).seats.values()) == {"0", "1"}
+    assert set(painted.plan.seats.values()) == {"0", "1"}
 
 
 def test_the_department_office_goes_to_its_staff():
@@ -133,3 +133,18 @@ def test_the_department_office_goes_to_its_staff():
     groups = {"Logic": ["Professor", *["PhD student"] * 3], "Office": ["Dean", *["Program Coordinator"] * 3]}
     for row, office in ((rooms, "0"), (rooms[::-1], "3")):
         assert office in recommend(staffed(row, **groups), time_limit=60).allocation["Office"]
+
+
+def test_a_desk_that_is_lacking_for_a_need_is_told_from_one_that_is_lacking_anyway():
+    project = staffed([OFFICE] * 2, A=["Postdoc"] * 3)
+    people = (replace(project.people[0], needs={"id": ("1",)}), *project.people[1:])
+    report = PlanReport(replace(project, people=people), Plan("Plan", {"A": ("0",)}))
+    assert len(report.unseated) == 2 and report.unsuited == ["A 0"]
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+def test_the_highest_of_all_gets_the_largest_single_office(backwards):
+    rooms = [("Office", area, 1) for area in (60, 13, 13, 30)]
+    groups = {"Board": ["CEO", "Analyst"], "Sales": ["Vice President", "Analyst"]}
+    project = staffed(rooms[::-1] if backwards else rooms, **groups)
+    assert project.item_by_id[recommend(project, time_limit=60).seats["Board 0"]].area == 60

@@ -99,7 +99,10 @@ def _kind(table: Table, row: int) -> str:
     has_left = has_ended and _DAY_OF_LEAVING.search(folded(table.heading("end")))
     if is_former or has_left or any(map(_LEFT.fullmatch, cells)):
         return "leavers"
-    return "remote" if any(map(_REMOTE.fullmatch, cells)) else "ended" if has_ended else ""
+    parts = (re.split(r" ?[,;] ?| [-–] ", text.rstrip(".")) for text in cells)
+    return (
+        "remote" if any(all(map(_REMOTE.fullmatch, own)) for own in parts) else "ended" if has_ended else ""
+    )
 
 
 def is_past(text: str, today: date) -> bool:

@@ -31,9 +31,11 @@ class Lifts:
     @cached_property
     def levels(self) -> set[str]:
         """Those with offices that a lift serves. A list names a lift's shaft on one level or on all.
-        A drawing may leave it blank on a storey that it passes through."""
+        A drawing may leave it blank on a storey that it passes through, or on that of the entrance."""
         levels = {level for item in self.offices for level in item.levels[:1]}
         drawn = {level for shape in self._drawn for level in shape.levels or levels}
+        if drawn and (above := [level for level in levels if height(level) >= 0 and height(level) % 1 == 0]):
+            drawn.add(min(above, key=height))
         low, high = min(map(height, drawn), default=0), max(map(height, drawn), default=0)
         drawn |= {level for level in levels if low < height(level) < high and height(level) % 1 == 0}
         listed = {level for lift in self._listed for level in lift.levels}

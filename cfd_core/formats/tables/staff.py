@@ -544,7 +544,7 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
             fields["desk"] = desk
         ticked, own_rooms = further[table.name]
         ticks = [table.header[c] for c in ticked if folded(table.text(entry.row, c)) in typed.YES]
-        ticks += _need_in_remark(project, entry, reader, lifts.levels)
+        ticks += (from_remark := _need_in_remark(project, entry, reader, lifts.levels))
         stated = split_list(entry.text("needs"))
         wanted = [text for text in (*stated, *ticks) if remarks.asks_own_room(text) is None]
         if wanted or ticked or "needs" in table.columns:
@@ -582,6 +582,9 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
             table.notes.append(
                 f"{quoted(entry.name)} gets one of the {project.words.items} nearest to a lift."
             )
+        if from_remark and not stated and _is_settled(project, old, person):
+            person = replace(person, needs=old.needs)
+            table.notes.append(f"The needs of {quoted(entry.name)} stay as they are under People.")
         people.append(person)
     entries[0].table.tell(f'Left out under "Room today", as it fits no one {noun}: {{}}.', lost["today"])
     entries[0].table.tell('Left out under "Near", as it fits no one person: {}.', lost["near"])
@@ -589,6 +592,13 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
         f'These get a {noun} of their own: {{}}. See "Most per room" under People.', alone, 20
     )
     return people
+
+
+def _is_settled(project: Project, old: Person, new: Person) -> bool:
+    """Whether a remark, read again, would undo a correction and drive her from a room that suits her."""
+    seat = project.plan.seats.get(old.name) if project.plan else None
+    room = project.item_by_id.get(old.seat or seat or old.today or "")
+    return bool(room and old.needs and matches(room, old.needs) and not matches(room, new.needs))
 
 
 def _near_a_lift(project: Project, lifts: Lifts, person: Person, people: int) -> tuple[str, ...]:

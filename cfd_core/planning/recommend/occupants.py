@@ -17,6 +17,7 @@ from cfd_core.model.allocation import NOBODY, Bundles, from_owners, leftovers, t
 from cfd_core.model.budget import Budget, Progress
 from cfd_core.model.instance import Instance
 from cfd_core.model.need import dark_rooms, room_posts, usual_role
+from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person
 from cfd_core.model.ranks import Post, Rank, fit, post_of, rank_of
 from cfd_core.planning.adjust import locked_sitters
@@ -46,8 +47,8 @@ _WEIGHTS = dict(zip(Rank, (4, 4, 3, 2, 1.7, 1.4, 1.1, 1, 0.6, 0.35, 0.1), strict
 _SHARED, _DARK, _FOR_STUDENTS = 2.5, 3.0, 3.0
 _SMALL, _ANY_LACK = 8.0, 0.3
 """The first is times x * (x + the second), where her room lacks the part x of the usual norm."""
-_CHIEF_NORM = 1.3
-"""A chair or higher wants so many times a head's norm."""
+_CHIEF_NORM, _OF_LARGEST = 1.3, 0.9
+"""A chair or higher wants so many times a head's norm, and the highest of all that of the largest single."""
 _NOT_PRIVATE, _HER_OWN, _ANOTHERS_OWN, _FOR_OTHERS = 15.0, -3.0, 2.0, 0.4
 """Open plan for a head; a chair's office or reception, if it is hers or not; other rooms for another kind."""
 _SCALE = 0.15
@@ -134,9 +135,11 @@ def _state(
     """Labs stay as in `plan`. Without norms no further room stays empty, and with them nobody is favoured."""
     project, count = request.project, len(plan)
     if request.needs:
-        pairs = zip(ceilings(request, plan), plan, strict=True)
+        highest = _highest(request, people)
+        more = {p.agent: highest[p.name] for p in people if p.name in highest}
+        rows = zip(ceilings(request, plan), plan, instance.agents, strict=True)
         instance = instance.with_rules(
-            *(replace(r, limit=max(r.limit, instance.area(own))) for r, own in pairs)
+            *(replace(r, limit=max(r.limit + more.get(a, 0), instance.area(own))) for r, own, a in rows)
         )
     s = housing_state(request, with_empty(instance), kinds, people, seed)
     costs = costs_with_empty(request, None)
@@ -167,6 +170,16 @@ def _state(
     return s
 
 
+def _highest(request: Request, people: Sequence[Person]) -> dict[str, Number]:
+    """A chair or higher who outranks all in the other groups, with the area of the largest single office."""
+    first, desks = min(people, key=lambda p: rank_of(p.role), default=None), desks_of(request.project)
+    if first is None or rank_of(first.role) > Rank.VICE_PRESIDENT:
+        return {}
+    peers = {p.agent for p in people if rank_of(p.role) == rank_of(first.role)}
+    singles = (request.instance.areas[v] for v in private_rooms(request.instance, desks) if desks[v] == 1)
+    return {first.name: max(singles, default=0)} if len(peers) == 1 else {}
+
+
 def _weight(person: Person, kind: Sitter) -> float:
     rank = Rank.STUDENT if post_of(person.role) == Post.STUDENT else rank_of(person.role)
     return _WEIGHTS[min(rank, Rank.JUNIOR_HEAD) if kind.per_room == 1 else rank] * float(kind.part)
@@ -181,10 +194,12 @@ def _seat_costs(
     desks = desks_of(project)
     is_private = np.isin(items, list(private_rooms(instance, desks)))
     is_dark, meant = np.isin(items, list(dark_rooms(project))), room_posts(project)
+    highest = _highest(request, people)
     for person in people:
         kind, post = kinds[person.name], post_of(person.role)
         weight, norm = _weight(person, kind), float(usual_role(person.role).area or 1)
         norm *= _CHIEF_NORM if rank_of(person.role) <= Rank.VICE_PRESIDENT else 1
+        norm = max(norm, _OF_LARGEST * float(highest.get(person.name, 0)))
         lack = np.maximum(0, 1 - areas / norm)
         costs = weight * (_SMALL * lack * (lack + _ANY_LACK) + _DARK * is_dark)
         if kind.per_room == 1:

@@ -57,6 +57,11 @@ def show(instance: Instance, report: PlanReport | None, in_hand: bool, asking: b
             ticks(report.checks)
         if report.project.people and not report.valid and (names := report.unseated):
             st.markdown(plain(f"Without a desk: {people_listing(names, _MOST_NAMES)}."))
+            if unsuited := report.unsuited:
+                whose = people_listing(unsuited, _MOST_NAMES)
+                st.markdown(
+                    plain(f"No room of the group meets the needs of {whose}. See Needs under People.")
+                )
         if report.origin.from_today and report.valid and not report.out_of_date and falls_short(report):
             st.caption("More moves can buy a fairer plan: allow them under “Start from today”.")
         if decision and (decision.search_notes or report.conditions):

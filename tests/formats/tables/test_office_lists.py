@@ -150,6 +150,7 @@ def test_one_workbook_beside_the_plan_has_the_rooms_a_summary_and_the_staff(plan
         (["Vacancy (from May)", "Vision", "Postdoc", 1], "vacancies"),
         (["Flo Day", "Vision", "Postdoc", 1, None, "Left Aug 2020"], "leavers"),
         (["Flo Day", "Vision", "Postdoc", 1, None, "Remote"], "remote"),
+        (["Flo Day", "Vision", "Postdoc", 1, None, "Fully remote, no desk"], "remote"),
     ],
 )
 def test_vacancies_leavers_and_remote_staff_get_no_desk_unless_chosen(row, choice):

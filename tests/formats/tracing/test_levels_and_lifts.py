@@ -173,3 +173,15 @@ def test_the_nearest_on_a_level_are_not_near_if_they_lie_in_another_wing():
     project = offices("1", "2")
     items = (replace(v, outline=box(30 + 3 * n)) if n > 11 else v for n, v in enumerate(project.items))
     assert rooms_for(replace(project, items=tuple(items)), "near the lift") == {f"1.{n}" for n in range(4)}
+
+
+def test_a_lift_that_is_drawn_only_upstairs_comes_from_the_entrance():
+    project = replace(offices("1", "2", "3", "4"), backdrop=(Shape(box(-3), ("3",), LIFT),))
+    assert {room[0] for room in rooms_for(project, "wheelchair")} == set("123")
+
+
+def test_a_corrected_need_outlasts_the_next_list():
+    ann = Person("Ann", "A", needs={"id": ("2.9",)}, today="2.9")
+    project = replace(offices("1", "2", lift=False), agents=(Agent("A"),), people=(ann,))
+    assert rooms_for(project, "wheelchair") == {"2.9"}
+    assert "2.9" not in rooms_for(replace(project, people=(replace(ann, needs={}),)), "wheelchair")

@@ -40,7 +40,7 @@ _NEW_KEYS: Mapping[int, Sequence[str]] = {
         ),
         *("items/*/doubts", "backdrop/*/name", "backdrop/*/use", "picture/traced", "pictures/*/traced"),
         *("money/appraiser", "money/owner", "money/deduction", "money/drawn", "gap", "guessed_areas"),
-        "people/*/per_room",
+        *("people/*/per_room", "people/*/is_remark_read"),
         "chosen_columns",
         "file_title",
         "feet",

@@ -250,7 +250,8 @@ class Person:
 
     `today` is the item that she sits in now, and `seat` one that was chosen for her by hand. `desk` is the
     part of a desk that she takes, and `per_room` her limit, if not those of her role.
-    Her `remark` in the staff list may tell of her health, so it is written to no file.
+    Her `remark` in the staff list may tell of her health, so it is written to no file. `is_remark_read` says
+    that it has once given her needs, which may have been corrected since.
     """
 
     name: str
@@ -263,6 +264,7 @@ class Person:
     desk: Number | None = None
     per_room: int | None = None
     remark: str = field(default="", repr=False, kw_only=True)
+    is_remark_read: bool = field(default=False, compare=False, kw_only=True)
     extra: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

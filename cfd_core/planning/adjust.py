@@ -7,10 +7,12 @@ from dataclasses import replace
 from itertools import compress
 
 from cfd_core.errors import InputError, counted, listing, quoted
-from cfd_core.model.allocation import Allocation, bundles_of, owners
+from cfd_core.instances import as_instance
+from cfd_core.model.allocation import Allocation, bundles_of, owners, to_names
 from cfd_core.model.instance import Instance
 from cfd_core.model.project import Person, Plan, Project, require_known
 from cfd_core.model.rule import Rule
+from cfd_core.planning.occupancy import allowing_pieces
 from cfd_core.planning.pins import with_rooms_accepted
 from cfd_core.planning.plan import Origin, is_out_of_date, make_plan, origin_of, settings_of
 from cfd_core.planning.seats import can_stay, seats_in
@@ -72,6 +74,20 @@ def _by_hand(project: Project, instance: Instance, allocation: Allocation) -> Pl
         return make_plan(instance, allocation, Origin())
     origin = replace(settings_of(project.plan), before=origin_of(project.plan, instance).before)
     return replace(make_plan(instance, allocation, origin), seats=project.plan.seats)
+
+
+def as_it_stands(project: Project) -> Project | None:
+    """`project` with its plan taken as made by hand for today's inputs, and with the pieces that it has.
+
+    None if the plan would still be invalid. What a search had proven of it is dropped.
+    """
+    if project.plan is None:
+        return None
+    bundles = bundles_of(instance := as_instance(project), project.plan.allocation)
+    project = allowing_pieces(project, with_short_walks(project, instance, bundles), bundles)
+    if violations(with_short_walks(project, instance := as_instance(project), bundles), bundles):
+        return None
+    return replace(project, plan=_by_hand(project, instance, to_names(instance, bundles)))
 
 
 def with_plan(project: Project, plan: Plan) -> Project:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from cfd_core import recommend
+from cfd_core.instances import as_instance
 from cfd_core.planning import pins
 from tests.formats.tables.test_places import building, fixed, read
 
@@ -29,3 +30,11 @@ def test_a_repeated_remark_stands_once(open_page):
     project = read(Ann="new", Bo="new").project
     page = open_page("divide", replace(project, plan=recommend(project, time_limit=30).plan))
     assert page.text().count("): new") == 1
+
+
+def test_a_plan_that_is_out_of_date_can_be_kept(open_page):
+    project = read().project
+    plan = replace(recommend(project, time_limit=30).plan, fingerprint="older")
+    page = open_page("divide", replace(project, plan=plan)).click("Keep this plan")
+    assert page.project.plan.allocation == plan.allocation and "ut of date" not in page.text()
+    assert page.project.plan.fingerprint == as_instance(project).fingerprint

@@ -14,7 +14,7 @@ from cfd_core.model.budget import Budget
 from cfd_core.model.edits import change_agent
 from cfd_core.model.need import default_norms, default_roles
 from cfd_core.model.project import Person
-from cfd_core.planning.adjust import locked_sitters, paint
+from cfd_core.planning.adjust import as_it_stands, locked_sitters, paint
 from cfd_core.planning.in_hand import is_void_as_draft
 from cfd_core.planning.plan import Plan
 from cfd_core.planning.provision import seat_checks
@@ -148,3 +148,18 @@ def test_the_highest_of_all_gets_the_largest_single_office(backwards):
     groups = {"Board": ["CEO", "Analyst"], "Sales": ["Vice President", "Analyst"]}
     project = staffed(rooms[::-1] if backwards else rooms, **groups)
     assert project.item_by_id[recommend(project, time_limit=60).seats["Board 0"]].area == 60
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+def test_the_chairs_office_goes_to_the_chair_and_not_to_the_head_of_an_area(backwards):
+    rooms = [("Chair's Office", 17, 1), OFFICE, OFFICE, ("Office", 19, 1)]
+    groups = {"Logic": ["Professor (area head)", "Analyst"], "Office": ["Professor & Dept Chair", "Analyst"]}
+    seats = recommend(staffed(rooms[::-1] if backwards else rooms, **groups), time_limit=60).seats
+    assert seats["Office 0"] == ("3" if backwards else "0")
+
+
+def test_a_plan_can_be_kept_with_its_pieces_but_not_with_too_few_desks():
+    project = replace(staffed([OFFICE] * 3, A=["Postdoc"] * 2), plan=Plan("Plan", {"A": ("0", "2")}, "older"))
+    report = PlanReport(kept := as_it_stands(project), kept.plan)
+    assert report.valid and not report.out_of_date and kept.agents[0].pieces == 2
+    assert as_it_stands(replace(project, plan=Plan("Plan", {"A": ("0",)}))) is None

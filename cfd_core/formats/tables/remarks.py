@@ -134,6 +134,14 @@ def storey(words: str) -> float | None:
     return height(found[0]) if is_plain and not _NEGATION.search(_NO_STAIRS.sub("", words)) else None
 
 
+def asks_storey(words: str) -> bool:
+    """
+    >>> asks_storey("needs to be on 2nd floor"), asks_storey("lab is on 5th floor")
+    (True, False)
+    """
+    return bool(re.match(rf"(?:needs?|must|has)(?: (?:to|be|sit|on|the))* {_STOREY.pattern}", words))
+
+
 def asks_own_room(remark: str) -> bool | None:
     """None if the remark does not settle it.
 

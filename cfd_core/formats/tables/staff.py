@@ -545,6 +545,7 @@ def _people(project: Project, entries: Sequence[_Entry], others: Sequence[Person
         ticked, own_rooms = further[table.name]
         ticks = [table.header[c] for c in ticked if folded(table.text(entry.row, c)) in typed.YES]
         ticks += (from_remark := _need_in_remark(project, entry, reader, lifts.levels))
+        fields["is_remark_read"] = bool(from_remark)
         stated = split_list(entry.text("needs"))
         wanted = [text for text in (*stated, *ticks) if remarks.asks_own_room(text) is None]
         if wanted or ticked or "needs" in table.columns:
@@ -598,7 +599,8 @@ def _is_settled(project: Project, old: Person, new: Person) -> bool:
     """Whether a remark, read again, would undo a correction and drive her from a room that suits her."""
     seat = project.plan.seats.get(old.name) if project.plan else None
     room = project.item_by_id.get(old.seat or seat or old.today or "")
-    return bool(room and old.needs and matches(room, old.needs) and not matches(room, new.needs))
+    is_suited = room is not None and matches(room, old.needs) and not matches(room, new.needs)
+    return is_suited and old.is_remark_read
 
 
 def _near_a_lift(project: Project, lifts: Lifts, person: Person, people: int) -> tuple[str, ...]:
@@ -617,10 +619,10 @@ def _near_a_lift(project: Project, lifts: Lifts, person: Person, people: int) ->
 def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader, by_lift: set[str]) -> list[str]:
     """Who cannot take stairs needs a step-free room or, with none listed, the ground floor or a lift."""
     words, noun = headings.words(entry.text("remark")[:200]), project.item_noun
-    if not remarks.asks_no_stairs(words):
+    if not (remarks.asks_no_stairs(words) or remarks.asks_storey(words)):
         return []
     remark, notes = f"the remark on {quoted(entry.name)}", entry.table.notes
-    if reader.has("step_free") and reader.is_surveyed("step_free"):
+    if remarks.asks_no_stairs(words) and reader.has("step_free") and reader.is_surveyed("step_free"):
         notes.append(f"Took {remark} as the need for a step-free {noun}.")
         return ["step_free"]
     levels = {item.levels[0] for item in project.divided if item.levels and item.use == "workplace"}
@@ -631,6 +633,13 @@ def _need_in_remark(project: Project, entry: _Entry, reader: _NeedReader, by_lif
     if named := sorted(level for level in levels if height(level) == remarks.storey(words)):
         notes.append(f"Took {remark} as the need for level {named[0]}.")
         return [f"level={' or '.join(named)}"]
+    if not remarks.asks_no_stairs(words):
+        return []
+    if remarks.asks_near_lift(entry.text("remark")[:200]) and not (
+        by_lift or remarks.asks_ground_floor(words)
+    ):
+        notes.append(f"Left out {remark}, as no lift was found. Pick a {noun} beside the plan.")
+        return []
     if ground and (remarks.asks_ground_floor(words) or not by_lift):
         notes.append(f"Took {remark} as the need for a {noun} on the ground floor.")
         return [f"level={' or '.join(ground)}"]

@@ -195,6 +195,8 @@ def _seat_costs(
     is_private = np.isin(items, list(private_rooms(instance, desks)))
     is_dark, meant = np.isin(items, list(dark_rooms(project))), room_posts(project)
     highest = _highest(request, people)
+    chairs = sorted(rank_of(person.role) for person in people if post_of(person.role) == Post.CHAIR)
+    entitled = chairs[: sum(room == Post.CHAIR for room in meant.values())]
     for person in people:
         kind, post = kinds[person.name], post_of(person.role)
         weight, norm = _weight(person, kind), float(usual_role(person.role).area or 1)
@@ -207,7 +209,8 @@ def _seat_costs(
         for v, room in meant.items():
             if room != room.broad:
                 is_hers = room == post or (fit(room, post) > 0 and post == Post.STAFF and desks[v] > 1)
-                costs[v] += _HER_OWN - weight * _DARK * is_dark[v] if is_hers else _ANOTHERS_OWN
+                is_hers &= room != Post.CHAIR or rank_of(person.role) in entitled
+                costs[v] += max(1, weight) * (_HER_OWN - _DARK * is_dark[v]) if is_hers else _ANOTHERS_OWN
             elif fit(room, post) < 0:
                 costs[v] += _FOR_STUDENTS * weight if room == Post.STUDENT else _FOR_OTHERS
         if kind.items is not None:

@@ -17,11 +17,13 @@ from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import Number, money_text
 from cfd_core.model.project import Plan
 from cfd_core.planning import alternative, claims
+from cfd_core.planning.adjust import as_it_stands
 from cfd_core.planning.decision import Decision, is_decision
+from cfd_core.planning.in_hand import may_be_carried_out
 from cfd_core.planning.payments import Settlement
 from cfd_core.planning.report import PlanReport
 from cfd_core.planning.summary import falls_short
-from pages.ui import frame, state
+from pages.ui import forms, frame, state
 from pages.ui.classroom import place
 from pages.ui.divide import ask, charts, columns, cuts
 from pages.ui.text import plain
@@ -62,6 +64,8 @@ def show(instance: Instance, report: PlanReport | None, in_hand: bool, asking: b
                 st.markdown(
                     plain(f"No room of the group meets the needs of {whose}. See Needs under People.")
                 )
+        if in_hand and (report.out_of_date or not report.valid):
+            _offer_to_keep(instance, report)
         if report.origin.from_today and report.valid and not report.out_of_date and falls_short(report):
             st.caption("More moves can buy a fairer plan: allow them under “Start from today”.")
         if decision and (decision.search_notes or report.conditions):
@@ -81,6 +85,13 @@ def show(instance: Instance, report: PlanReport | None, in_hand: bool, asking: b
                         st.button("Fairer or more compact?", on_click=compare, size="small")
                     _why_not(report)
                 ask.offer_more_time()
+
+
+def _offer_to_keep(instance: Instance, report: PlanReport) -> None:
+    project = state.project()
+    if project.people and not may_be_carried_out(project, instance) and as_it_stands(project):
+        label = "Keep this plan" if report.valid else "Allow the separate places"
+        st.button(label, on_click=forms.edit, args=(lambda now: as_it_stands(now) or now,), size="small")
 
 
 def options(instance: Instance) -> None:

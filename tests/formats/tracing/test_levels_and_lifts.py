@@ -118,8 +118,19 @@ def test_a_group_need_not_move_to_the_lift():
 
 
 def test_with_no_lift_a_mezzanine_or_basement_will_not_do():
-    found = rooms_for(offices("B", "1M", "2", "3", lift=False), "wheelchair - close to elevator")
+    found = rooms_for(offices("B", "1M", "2", "3", lift=False), "wheelchair")
     assert found == {f"2.{n}" for n in range(12)}
+
+
+def test_a_remark_that_names_a_lift_which_was_not_found_confines_nobody_to_a_level():
+    project = offices("1", "2", lift=False)
+    table = Upload("staff.csv", b"Name,Group,Notes\nAnn,A,wheelchair - close to elevator\nBo,A,\n")
+    reading = staff.read(project, table)
+    assert not reading.project.people[0].needs and "as no lift was found" in " ".join(reading.notes)
+
+
+def test_a_remark_may_ask_for_a_storey():
+    assert {room[0] for room in rooms_for(offices("1", "2"), "needs to be on 2nd floor")} == {"2"}
 
 
 def test_rules_and_needs_follow_a_renamed_level():
@@ -180,8 +191,11 @@ def test_a_lift_that_is_drawn_only_upstairs_comes_from_the_entrance():
     assert {room[0] for room in rooms_for(project, "wheelchair")} == set("123")
 
 
-def test_a_corrected_need_outlasts_the_next_list():
-    ann = Person("Ann", "A", needs={"id": ("2.9",)}, today="2.9")
+@pytest.mark.parametrize("needs", [{}, {"id": ("2.9",)}])
+def test_a_corrected_need_outlasts_the_next_list(needs):
+    ann = Person("Ann", "A", needs=needs, today="2.9", is_remark_read=True)
     project = replace(offices("1", "2", lift=False), agents=(Agent("A"),), people=(ann,))
-    assert rooms_for(project, "wheelchair") == {"2.9"}
-    assert "2.9" not in rooms_for(replace(project, people=(replace(ann, needs={}),)), "wheelchair")
+    assert "2.9" in rooms_for(project, "wheelchair")
+    assert "2.9" not in rooms_for(
+        replace(project, people=(replace(ann, is_remark_read=False),)), "wheelchair"
+    )

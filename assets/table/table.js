@@ -182,12 +182,14 @@ class Table {
     return true;
   }
 
-  // At either end of the table, Tab leaves it.
+  // Tab passes over cells that cannot be changed. At either end of the table, it leaves.
   #tab(sign) {
     this.#finish();
     const { row, column } = this.active;
-    const next = row * this.columns.length + column + sign;
-    if (next < 0 || next >= this.rows.length * this.columns.length) return false;
+    const isInside = (place) => place >= 0 && place < this.rows.length * this.columns.length;
+    let next = row * this.columns.length + column + sign;
+    while (isInside(next) && this.columns[next % this.columns.length].fixed) next += sign;
+    if (!isInside(next)) return false;
     this.tabbedFrom ??= column;
     this.#move([Math.floor(next / this.columns.length) - row, (next % this.columns.length) - column]);
     return true;

@@ -130,7 +130,7 @@ class Deed:
             found["Acres"] = {item: f"{each:,.3f}".removesuffix("0") for item, each in acres.items()}
         if FRONTAGE in columns:
             metres = {item.id: float(amount_of(item, FRONTAGE)) for item in items}
-            found["Road"] = {item: f"{m:,.0f}\u00a0m" if m else "none" for item, m in metres.items()}
+            found["Road"] = {item: f"about {m:,.0f}\u00a0m" if m else "none" for item, m in metres.items()}
         return found
 
     def facts_of(self, items: Collection[str]) -> dict[str, dict[str, str]]:

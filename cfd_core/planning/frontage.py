@@ -146,7 +146,8 @@ def stretches(project: Project, item: Item, others: Iterable[Item]) -> np.ndarra
         found = _of_first(seen, np.zeros_like(widths), widths)
     if not len(found) and on_a_road(item):
         seen = sights(_with_mouths_closed(np.array([*near, *missing_parcels(near)])), ROAD_WIDTHS[1])
-        start, end = (seen.width_within(width) * _across_a_gap(seen) for width in ROAD_WIDTHS)
+        is_open = _across_a_gap(seen, near)
+        start, end = (seen.width_within(width) * is_open for width in ROAD_WIDTHS)
         found = _of_first(seen, start, end)
     if not len(found) and on_a_road(item):
         adjoining = shapely.union_all(shapely.buffer(near[1:], ROAD_WIDTHS[0]))
@@ -237,7 +238,7 @@ def _open_boundaries(shapes: np.ndarray, barriers: np.ndarray, outer_edge: bool)
     if outer_edge:
         closed = np.where(is_barrier, seen.width_within(reach), seen.width_within(narrowest))
         return shapely.length(shapes) - np.bincount(seen.viewer, closed, count)[:count]
-    across = (seen.width_within(widest) - seen.width_within(narrowest)) * _across_a_gap(seen)
+    across = (seen.width_within(widest) - seen.width_within(narrowest)) * _across_a_gap(seen, shapes)
     return np.bincount(seen.viewer, across * ~is_barrier, count)[:count]
 
 
@@ -248,7 +249,7 @@ def _with_mouths_closed(shapes: np.ndarray) -> np.ndarray:
     """
     narrowest, widest = ROAD_WIDTHS
     seen = sights(shapes, widest)
-    kept = _across_a_gap(seen) & (seen.near > narrowest) & (seen.far <= widest) & (seen.width > SLACK)
+    kept = _across_a_gap(seen, shapes) & (seen.near > narrowest) & (seen.far <= widest) & (seen.width > SLACK)
     start, end = seen.near_end[kept], seen.far_end[kept]
     # Turn each stretch so that its parcel lies on the left.
     left = (start + end) / 2 + 1j * (end - start) / seen.width[kept] * SLACK
@@ -275,8 +276,14 @@ def _cosine(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return np.cos(np.angle(a) - np.angle(b))
 
 
-def _across_a_gap(seen: Sights) -> np.ndarray:
-    return (seen.facing > _PARALLEL) & (seen.seen != seen.viewer)
+def _across_a_gap(seen: Sights, shapes: np.ndarray) -> np.ndarray:
+    """Where parcels overlap a little, a boundary starts within the next one and looks across that."""
+    middle, along = (seen.near_end + seen.far_end) / 2, seen.far_end - seen.near_end
+    tree, sides = shapely.STRtree(shapes), np.zeros((2, len(middle)), bool)
+    for side, metres in zip(sides, (1j, -1j), strict=True):
+        beside = middle + metres * np.exp(1j * np.angle(along))
+        side[tree.query(shapely.points(beside.real, beside.imag), "within")[0]] = True
+    return (seen.facing > _PARALLEL) & (seen.seen != seen.viewer) & ~sides.all(axis=0)
 
 
 def _roads(project: Project) -> shapely.Geometry:

@@ -29,8 +29,8 @@ def test_the_teacher_shows_why_the_8_cycle_has_no_mms_allocation_in_at_most_15_c
     expect(values.cell(7, 4)).to_have_text("1")
     settle(page)
     values.select(0, 1)
-    for row in zip(*CYCLE, strict=True):
-        for digit, key in zip(row, ("Tab", "Tab", "Tab", "Enter"), strict=True):
+    for row, last in zip(zip(*CYCLE, strict=True), ["Enter"] * 4 + ["Tab"] * 4, strict=True):
+        for digit, key in zip(row, ("Tab", "Tab", "Tab", last), strict=True):
             page.keyboard.press(digit)
             page.keyboard.press(key)
     page.get_by_role("link", name="Next: Divide").click()

@@ -186,3 +186,8 @@ def test_the_rule_keeps_a_lot_from_lying_behind_another():
         ["back", "west"],
     ]
     assert frontage.with_rule(ruled, None) == project
+
+
+def test_a_neighbour_that_overlaps_a_little_is_no_road():
+    parcels = [box("field", 0, 0, 100, 50), box("strip", 99.9, 0, 15, 50), box("next", 114.9, 0, 80, 50)]
+    assert metres(frontage.from_gaps(read_map(parcels).project))["field"] == 0

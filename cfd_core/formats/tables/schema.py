@@ -106,8 +106,8 @@ def small_amount(text: str) -> Number:
 Schema = tuple[Column, ...]
 ROOM = "room|rm|raum|räume|zimmer|salle"
 TOTAL = (
-    "(?:(?:grand |sub ?)?tota(?:ls?|al|le|lt)|sum|(?:zwischen|gesamt)?summe|gesamt|gesamtergebnis|somme"
-    "|insgesamt|summ?a|delsumma|razem|ogółem)"
+    "(?:(?:grand |sub[ -]?|sous[ -])?tota(?:ls?|al|le|lt)|sum|(?:zwischen|gesamt)?summe|gesamt"
+    "|gesamtergebnis|somme|insgesamt|summ?a|delsumma|razem|ogółem)"
 )
 _ITEM = f"(?:{ROOM}|office|büro|bureau|item|parcel|parcelle|flurstück|plot|lot|node|vertex|field|unit|space)"
 _AGENT = (

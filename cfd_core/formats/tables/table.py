@@ -358,6 +358,7 @@ class Table(Sheet):
             or (self.key and headings.is_total(cells[0]) and self._sums_up(row))
             or (self._is_foot(row) and self._is_unknown_total(row, name, of_items))
             or (not name and (any(map(headings.is_total, filled(cells))) or self._sums_up(row)))
+            or (not name and len(filled(cells)) < 4 and any(map(headings.is_subtotal, filled(cells))))
         ):
             return "it holds totals"
         if self._is_caption(row, name, of_items):

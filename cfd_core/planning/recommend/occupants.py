@@ -16,7 +16,7 @@ import numpy as np
 from cfd_core.model.allocation import NOBODY, Bundles, from_owners, leftovers, to_owners
 from cfd_core.model.budget import Budget, Progress
 from cfd_core.model.instance import Instance
-from cfd_core.model.need import dark_rooms, room_posts, usual_role
+from cfd_core.model.need import dark_rooms, norms_alone, room_posts, usual_role
 from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person
 from cfd_core.model.ranks import Post, Rank, fit, post_of, rank_of
@@ -34,10 +34,10 @@ from cfd_core.planning.recommend.housing import (
 )
 from cfd_core.planning.recommend.need import ceilings, costs_with_empty, with_empty
 from cfd_core.planning.recommend.request import Fairness, Request
-from cfd_core.planning.recommend.suitability import private_rooms
+from cfd_core.planning.recommend.suitability import in_large_room, private_rooms
 from cfd_core.planning.seats import seat
 from cfd_core.planning.walks import usual_walk
-from cfd_core.rules.seating import Sitter, desks_of
+from cfd_core.rules.seating import Seating, Sitter, desks_of
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.search.annealing.rehousing import BANNED, Rehousing
 from cfd_core.solvers.search.jit.runner import Runner
@@ -81,7 +81,7 @@ def suited(request: Request, fairness: Fairness, plan: Bundles, budget: Budget) 
     instance, targets = request.instance, request.needs or earned_areas(request.instance)
     level = area_kept(instance, targets, plan, Fraction(1))
     allowed = with_min_area(instance if request.needs else fairness.enough, targets, level)
-    kinds = locked_sitters(request.project, instance)
+    kinds = _sitters(request)
     people = at_desks(request, kinds)
     s = _state(request, allowed, plan, kinds, people, budget.seed)
     runner, rng = Runner(instance, budget, is_long=True), random.Random(budget.seed)
@@ -106,6 +106,25 @@ def suited(request: Request, fairness: Fairness, plan: Bundles, budget: Budget) 
             if s.best_cost < least - _GAIN:
                 plan, least, stale = bundles, s.best_cost, 0
     return plan
+
+
+def _sitters(request: Request) -> dict[str, Sitter]:
+    """What each person needs, with the offices to which an earlier stage has confined a group's heads."""
+    project, instance = request.project, request.instance
+    kinds, alone = locked_sitters(project, instance), norms_alone(project)
+    stated = set(kinds.values())
+    for rule in (rule for rule in instance.rules if isinstance(rule, Seating)):
+        heads = [
+            p.name
+            for p in project.people
+            if p.name in alone and rule.agents == (instance.agent_index[p.agent],)
+        ]
+        confined = [
+            kind.items or frozenset() for kind, n in rule.people if kind not in stated for _ in range(n)
+        ]
+        if len(confined) == len(heads):
+            kinds |= {name: in_large_room(kinds[name], 0, frozenset().union(*confined)) for name in heads}
+    return kinds
 
 
 def _placed_anew(s: Rehousing, layout: Layout, groups: Sequence[int], rng: random.Random) -> Layout:

@@ -252,6 +252,11 @@ def test_a_price_by_a_rate_follows_the_area_and_a_whole_price_does_not(estate, r
     assert values_of(reading)["Ann"] == {"A1": 2469, "A2": 77, "A3": 2 * estate.item_by_id["A3"].area}
 
 
+def test_a_subtotal_under_another_heading_is_left_out(estate):
+    table = "Place;Parcel;Price\nNorth;A1;1.250,62 €\nSous-total North;;1.250,62 €\n;A2;800 €\n;A3;120 €"
+    assert values_of(valued(table, estate))["Ann"] == PRICES
+
+
 def test_a_lists_own_total_shows_a_mistyped_price(estate):
     table = "Parcel;Price\nA1;1.250,62 €\nA2;{} €\nA3;120 €\n;\nSumme;2.170,62 €"
     assert values_of(valued(table.format(800), estate))["Ann"] == PRICES

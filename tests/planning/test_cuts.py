@@ -112,7 +112,7 @@ def test_the_schedule_has_the_corners_in_the_map_s_coordinates(field):
     for name, x, y in (("N1", 100, 0), ("N2", 100, 300), ("N3", 233.333, 0), ("N4", 233.333, 300)):
         assert f"{name} {EAST + x:.3f} {NORTH + y:.3f}" in page
     assert "Lambert-93 (EPSG:2154)" in page
-    assert "F-b Heir 2 40,000.00 m² 40,000.00 m² 133.33 m 90,000.00 EUR" in page
+    assert "F-b Heir 2 40,000.00 m² 40,000.00 m² 133&nbsp;m 90,000.00 EUR" in page  # Frontage is an estimate.
 
 
 def test_the_schedule_keeps_a_parcel_s_number_on_one_line(field):

@@ -124,11 +124,7 @@ def with_short_walks(project: Project, instance: Instance, bundles: Bundles) -> 
 
     A search keeps to the links. A plan that people made is not invalid because it skips a door or two.
     """
-    split = [
-        parts
-        for agent, bundle in enumerate(bundles)
-        if len(parts := pieces(instance.neighbours, bundle)) > instance.most_pieces(agent)
-    ]
+    split = [parts for bundle in bundles if len(parts := pieces(instance.neighbours, bundle)) > 1]
     walks = walks_of(project, instance) if split else None
     if walks is None:
         return instance

@@ -119,6 +119,8 @@ def test_a_default_norm_stays_known_as_one_when_the_offices_change(tmp_path):
     assert not default_norms(
         replace(project, roles={"Professor": replace(project.roles["Professor"], area=12)})
     )
+    (tmp_path / "staff.csv").write_text("Name,Group,Position,FTE\nAda,A,Professor,1\nCy,A,Director,1\n")
+    assert load(tmp_path / "p.json", people=tmp_path / "staff.csv").roles["Director"].area == 11
 
 
 def test_a_room_that_is_painted_in_relieves_those_who_share():

@@ -171,6 +171,14 @@ def test_a_plan_in_hand_may_skip_a_few_doors_but_not_a_wing():
     assert recommend(locked, time_limit=60).allocation["A"] == ["0", "4"]
 
 
+@pytest.mark.parametrize(("rooms", "places"), [(("0", "4"), 1), (("0", "11"), 2)])
+def test_rooms_that_lay_together_still_do_a_year_later(rooms, places):
+    project = staffed([corridor([18] * 12)], {"A": [1], "B": [1]})
+    plan = Plan("Plan", {"A": rooms, "B": ("1", "2")})
+    for each in (project, replace(project, today=plan, pieces="today")):
+        assert PlanReport(each, plan).rows[0].pieces == places
+
+
 @pytest.mark.parametrize(
     ("a", "b", "between"),
     [

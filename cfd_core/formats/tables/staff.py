@@ -742,9 +742,11 @@ def _with_people(
     roles = dict(project.roles)
     agents = [replace(agent, entitlement=sizes.get(agent.name, agent.entitlement)) for agent in agents]
     project = replace(project, agents=tuple(agents), people=people)
+    earlier_guesses = {need.usual_role(name).area: role.guessed_area for name, role in roles.items()}
     for role, usual in need.default_roles(project).items():
         if role and role not in roles:
-            roles[role] = replace(usual, guessed_area=usual.area) if norms else replace(usual, area=None)
+            area = (earlier_guesses.get(need.usual_role(role).area) or usual.area) if norms else None
+            roles[role] = replace(usual, area=area, guessed_area=area)
     return replace(project, roles=roles)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import shapely
@@ -13,6 +13,8 @@ from cfd_core.adjacency.walls import SLACK
 from cfd_core.model.storeys import height
 
 _FARTHEST_FROM_STAIRS = 50
+_MOST_OFFSET = 10
+"""In metres, between two sheets' shapes of one stair, if other stairs are matched already."""
 
 
 def stair_links(
@@ -25,8 +27,8 @@ def stair_links(
     """For each stair or lift and two consecutive levels, the pair of items nearest to it on those levels.
 
     `members` holds the items of each chosen level, as places in `shapes`, and `order` all levels. A stair
-    is one shape on several levels, or a shape on each that overlaps the one below. Where none overlap, as on
-    plans that do not share their origin, the two nearest are taken for one stair.
+    is one shape on several levels, or a shape on each that overlaps the one below. Of the others, as on
+    plans that do not share their origin, the nearest two are taken for one stair, and so are any close two.
     """
     halves = [level for level in order if height(level) % 1 > 0]
     on_level: dict[str, list[int]] = {}
@@ -58,9 +60,12 @@ def stair_links(
             over = [tops[top] for top in sorted(tree.query(stairs[stair], predicate="intersects"))]
             offsets = shapely.distance(shapely.centroid(stairs[over]), stairs[stair].centroid)
             flights += [(stair, over[np.argmin(offsets)])] if over else []
-        if feet and tops and not flights and not between:
+        if feet and tops and not between:
             (foot, top), gaps = tree.query_nearest(stairs[feet], return_distance=True)
-            flights.append((feet[foot[np.argmin(gaps)]], tops[top[np.argmin(gaps)]]))
+            for k in np.argsort(gaps, kind="stable"):
+                pair = feet[foot[k]], tops[top[k]]
+                if not flights or (gaps[k] <= _MOST_OFFSET and set(pair).isdisjoint(chain(*flights))):
+                    flights.append(pair)
         links |= {(min(below[a], above[b]), max(below[a], above[b])) for a, b in flights}
     return {(a, b) for a, b in links if a != b}
 

@@ -6,7 +6,8 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import and_
 
 from cfd_core import limits
 from cfd_core.formats.attributes import Value, as_float, as_name, made_distinct
@@ -89,14 +90,16 @@ def of_titles(titles: Sequence[str]) -> list[str]:
     (['1', '2'], ['0', '1'])
     >>> of_titles(["floor-1", "floor-2"]), of_titles(["floor-1", "floor0"])
     (['1', '2'], ['-1', '0'])
+    >>> of_titles(["Hall_01-01", "Hall_02-01"])
+    ['1', '2']
     """
     if all(_HYPHEN.search(title) for title in titles):
         titles = [_HYPHEN.sub(" ", title) for title in titles]
     if all(stated := list(map(in_title, titles))):
         return stated
     words = [re.findall(r"(?<![^\W_])-\d+|\d+|[^\W\d_]+", title) for title in titles]
-    common = set.intersection(*map(set, words))
-    rests = [" ".join(word for word in some if word not in common) for some in words]
+    common = reduce(and_, map(Counter, words))
+    rests = [" ".join((Counter(some) - common).elements()) for some in words]
     names = [level or parsed(rest or "0")[0] for level, rest in zip(stated, rests, strict=True)]
     return made_distinct(names)
 

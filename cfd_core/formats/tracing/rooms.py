@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -126,7 +126,19 @@ def with_symbols(floor: Floor, rooms: Sequence[Room], scale: float) -> list[Room
         naming = room.naming._replace(name="") if has_steps else room.naming
         found.append(room._replace(kind=kind, naming=naming, is_odd=room.is_odd or is_odd or has_steps))
     found = _with_lifts(floor, found, scaled(symbols.lifts(segments), 1 / scale))
-    return _with_open_stairs(floor, found, scaled(flights, 1 / scale), scale)
+    flights = scaled(flights, 1 / scale)
+    return [*_with_open_stairs(floor, found, flights, scale), *_stairs_between(found, flights, scale)]
+
+
+def _stairs_between(rooms: Sequence[Room], flights: np.ndarray, scale: float) -> Iterator[Room]:
+    """Treads that are drawn like walls leave only a gap among the spaces. A band of windows is narrower."""
+    shapes = shapely.make_valid([room.shape for room in rooms])
+    for flight in flights:
+        around = np.flatnonzero(shapely.intersects(shapes, flight))
+        gap = flight - shapely.union_all(shapes[around])
+        is_wide = gap.area > flight.area / 2 and not gap.buffer(-_STAIR_WIDTH / 3 / scale).is_empty
+        if is_wide and len(around) > 2 and all(rooms[n].kind != STAIRS for n in around):
+            yield Room(max(shapely.get_parts(gap), key=shapely.area), Naming(), STAIRS)
 
 
 def _with_lifts(floor: Floor, rooms: list[Room], cars: np.ndarray) -> list[Room]:

@@ -33,6 +33,14 @@ def test_a_stair_may_be_drawn_once_on_each_floor():
     assert links(read_map(plan).project) == {"1a-1b", "2a-2b", "1b-2b"}
 
 
+@pytest.mark.parametrize(("offset", "flights"), [(8, {"1a-2a", "1j-2j"}), (20, {"1a-2a"})])
+def test_each_stair_finds_its_own_on_a_sheet_that_is_a_little_off(offset, flights):
+    plan = [one for n in "12" for one in row_of([n + c for c in "abcdefghij"], floor=n)]
+    plan += [box("Stairs", 0, 5, floor=n) for n in "12"]
+    plan += [box("Stairs", 36, 5, floor="1"), box("Stairs", 36 + offset, 5, floor="2")]
+    assert {link for link in links(read_map(plan).project) if link[0] != link[3]} == flights
+
+
 def test_one_level_can_be_chosen():
     reading = read_map(two_floors(stairs="yes", level="1-2"), levels=("2",))
     assert links(reading.project) == {"2a-2b"}

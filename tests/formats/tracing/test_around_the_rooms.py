@@ -77,6 +77,16 @@ def test_a_stair_in_a_corridor_joins_the_levels(tmp_path, stair, links):
     assert says(reading, "No stair or lift") == (not links)
 
 
+@pytest.mark.parametrize(("width", "stairs"), [(30, 1), (9, 0)], ids=["treads", "panes"])
+def test_treads_that_are_drawn_like_walls_are_a_stair(width, stairs):
+    treads = "".join(
+        f'<path d="M{x} {50 - width}v{width}"/>' for x in sorted(range(121, 160, 3), key=lambda x: x % 4)
+    )
+    walls = f'<path d="M120 {50 - width}h40"/>{treads}'
+    drawing = sheet(walls=walls).replace(text(137, 25, 104), text(137, 10, 104))
+    assert kinds(project_of(drawing)).count("stairs") == stairs
+
+
 def test_the_notes_say_once_what_holds_with_the_list(tmp_path):
     paths, rows = [], ["Room,Area,Type"]
     for level, count in ((1, 8), (2, 7)):

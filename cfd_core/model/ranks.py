@@ -107,7 +107,8 @@ _TITLES = (
     (
         Rank.VICE_PRESIDENT,
         r"[sea]?v ?p|(?:vi[cz]er?|pro|con)(?:re[ckt]t|pr[ea]sid)\w+|pro vice chancellor|vice provost"
-        r"|senior director|prof(?:essor)? (?:and |: )?(?:chair|head)|chair (?:and |: )?(?:assoc\w* )?prof\w*"
+        r"|senior director|prof(?:essor)? (?:and |: )?(?:department |dept )?(?:chair|head)"
+        r"|chair (?:and |: )?(?:assoc\w* )?prof\w*"
         r"|(?:department|dept) (?:chair|head)|(?:chair|head) : (?:the )?(?:department|school)"
         r"|(?:bereichs|hauptabteilungs)leit\w+|institutt?leder|prefekt",
     ),

@@ -59,13 +59,23 @@ def paint(project: Project, instance: Instance, changes: Mapping[str, str | None
             allocation[owner].append(item)
     plan = _by_hand(project, instance, allocation)
     # Where a room that a group gains would stay empty, its people who have no room yet are seated anew.
+    # So is whoever gets her room of today back.
     taken = set(seats_in(project, instance, plan).by_person.values())
     gaining = {agent for item, agent in after.items() if before.get(item) != agent and item not in taken}
     free = {person.name for person in project.people if person.agent in gaining and not person.today}
-    if free:
-        kept = replace(plan, seats={name: item for name, item in plan.seats.items() if name not in free})
-        plan = replace(plan, seats=seats_in(project, instance, kept).by_person)
-    return with_plan(project, plan)
+    free |= {
+        p.name for p in project.people if p.today and before.get(p.today) != p.agent == after.get(p.today)
+    }
+    kept = replace(plan, seats={name: item for name, item in plan.seats.items() if name not in free})
+    return with_seats_stored(with_plan(project, kept))
+
+
+def with_seats_stored(project: Project) -> Project:
+    """The plan in hand stores every seat that its papers show, as next year's list starts from those."""
+    if project.plan is None or not project.people:
+        return project
+    seats = seats_in(project, as_instance(project), project.plan).by_person
+    return replace(project, plan=replace(project.plan, seats=seats))
 
 
 def _by_hand(project: Project, instance: Instance, allocation: Allocation) -> Plan:
@@ -87,7 +97,7 @@ def as_it_stands(project: Project) -> Project | None:
     project = allowing_pieces(project, with_short_walks(project, instance, bundles), bundles)
     if violations(with_short_walks(project, instance := as_instance(project), bundles), bundles):
         return None
-    return replace(project, plan=_by_hand(project, instance, to_names(instance, bundles)))
+    return with_seats_stored(replace(project, plan=_by_hand(project, instance, to_names(instance, bundles))))
 
 
 def with_plan(project: Project, plan: Plan) -> Project:

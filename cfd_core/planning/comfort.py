@@ -23,6 +23,8 @@ _CRAMPED = 6
 """What each m² costs besides by which anybody's single room is well under her norm."""
 _MEANT_FOR_HEAD, _MEANT = 100, 15
 """What each step of `fit` saves a head, and all others in a room together. So nobody crowds in for it."""
+_TAKING_TURNS = 5
+"""What each person in a room costs beyond its desks."""
 _LINK = 0.2
 """What a link of the way costs for each m² of a norm. So those with the higher norms stay nearest."""
 
@@ -87,7 +89,7 @@ def settle_in(
     @cache
     def cost(v: int, people: Names) -> float:
         area, desks, is_private, is_measured, post, _ = rooms[v]
-        demand = extra = 0.0
+        demand, extra = 0.0, float(_TAKING_TURNS * max(0, len(people) - desks))
         # A large office is no room of one's own, however few are in it.
         doublings = math.log2(max(1, len(people), desks / 2 if desks < ANY_NUMBER else 0))
         for name in people:

@@ -16,6 +16,7 @@ from cfd_core.model.need import default_norms, default_roles
 from cfd_core.model.project import Person
 from cfd_core.planning.adjust import as_it_stands, locked_sitters, paint
 from cfd_core.planning.in_hand import is_void_as_draft
+from cfd_core.planning.occupancy import with_plan_as_today
 from cfd_core.planning.plan import Plan
 from cfd_core.planning.provision import seat_checks
 from cfd_core.planning.recommend import cost
@@ -128,6 +129,23 @@ def test_a_room_that_is_painted_in_relieves_those_who_share():
     project = replace(project, plan=Plan("Plan", {"A": ("0",)}, seats={"A 0": "0", "A 1": "0"}))
     painted = paint(project, as_instance(project), {"1": "A"})
     assert set(painted.plan.seats.values()) == {"0", "1"}
+
+
+def test_a_painted_plan_stores_the_seats_that_it_shows():
+    project = staffed([OFFICE] * 3, A=["Postdoc", "Postdoc"])
+    project = replace(project, plan=Plan("Plan", {"A": ("0", "1")}, seats={"A 0": "0", "A 1": "1"}))
+    for stroke in ({"0": None}, {"2": "A"}):
+        project = paint(project, as_instance(project), stroke)
+    assert [person.today for person in with_plan_as_today(project).people] == ["2", "1"]
+
+
+def test_whoever_gets_her_room_of_today_back_returns_to_it():
+    project = staffed([OFFICE] * 3, A=["Postdoc", "Postdoc"])
+    plan = Plan("Plan", {"A": ("0", "1", "2")}, seats={"A 0": "0", "A 1": "1"})
+    project = with_plan_as_today(replace(project, plan=plan))
+    for owner, room in ((None, "2"), ("A", "0")):
+        project = paint(project, as_instance(project), {"0": owner})
+        assert project.plan.seats == {"A 0": room, "A 1": "1"}
 
 
 def test_the_department_office_goes_to_its_staff():

@@ -68,7 +68,7 @@ def housing_state(
     s.owner, s.rooms, s.size, s.moves = ints(size, NOBODY), ints(count * size), ints(count), ints(count)
     s.cost, s.shape, s.faults, s.usual_shape, s.piece_cost, s.idle_cost = (floats(count) for _ in range(6))
     s.pressure, s.loose, s.is_loose = floats(count + 1), ints(size), ints(size)
-    s.load, s.capacity, s.reach = ints(size), ints(size), floats(size)
+    s.load, s.sitting, s.capacity, s.reach = ints(size), ints(size), ints(size), floats(size)
     return s
 
 

@@ -20,7 +20,7 @@ from cfd_core.planning.recommend.request import Request
 from cfd_core.planning.recommend.restrict import restricted
 from cfd_core.planning.recommend.suitability import Suitability
 from cfd_core.rules.obstacles import obstacles
-from cfd_core.rules.seating import Seating
+from cfd_core.rules.seating import Seating, desks_of
 
 _CLEAR_GAIN = Fraction(15, 100)
 """The part of its area that the worst-off group must gain to be worth a second piece."""
@@ -31,7 +31,8 @@ _MOST_SPLIT = 2
 def grant_second_pieces(request: Request, budget: Budget) -> Request:
     """They are granted if only so all have seats, heads have their offices, or no group is far short.
 
-    Offices that the room list means for heads also come before the last of a group's area.
+    Offices that the room list means for heads also come before the last of a group's area. A lab
+    that only joins offices brings nobody closer, so a second piece is better.
     """
     project, instance, suitability = request.project, request.instance, request.suitability
     # A plan in hand that lacks a room which has been fixed since cannot be kept.
@@ -59,8 +60,10 @@ def grant_second_pieces(request: Request, budget: Budget) -> Request:
     steps = (suitability.wanted, dict.fromkeys(suitability.wanted, 1)) if suitability.is_labelled else ()
     demands = replace(instance, rules=tuple(_demands(instance)))
     scope = claims.heads_scope(project.item_noun)
+    desks = desks_of(project)
+    no_bridges = request.bans_on(frozenset(v for v in request.idle_labs if not desks[v]))
     for rules in dict.fromkeys(tuple(suitability.rules(counts)) for counts in (*steps, dict[int, int]())):
-        ruled = instance.with_rules(*rules)
+        ruled = instance.with_rules(*rules, *no_bridges)
         level, plan = best(ruled, enough, 0.4, *request.starts)
         if level + _CLEAR_GAIN > enough and plan:
             return restricted(request, rules, plan, scope)

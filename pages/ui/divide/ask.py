@@ -131,7 +131,7 @@ def offer_plan(
     """A button that takes `plan` in hand. If that would drop locks, it names them and asks first."""
 
     def take() -> None:
-        state.update(adjust.with_plan(*as_kept(state.project(), plan)))
+        state.update(adjust.with_seats_stored(adjust.with_plan(*as_kept(state.project(), plan))))
         then()
 
     if lost := adjust.locks_lost(state.project(), plan):
@@ -173,7 +173,7 @@ def _take(call: Call, result: Result | None, outdated: bool) -> None:
             before, drafts = state.project().plan, handover.drafts()
             if before is None or call.kwargs.get("fresh") or digest(before.allocation) in drafts:
                 drafts.add(digest(result.plan.allocation))
-            state.update(adjust.with_plan(project, result.plan))
+            state.update(adjust.with_seats_stored(adjust.with_plan(project, result.plan)))
     st.session_state[_LAST] = _Ended(call, state.project(), result, not_taken)
 
 

@@ -28,6 +28,8 @@ _LEAST_PRESSURE, _MOST_PRESSURE, _RISING, _FALLING, _STAGE = 2.0, 1e4, 1.07, 0.9
 _UNLINKED, _OTHER_LEVEL = 1e6, 1e5
 """Added to the metres, so that a spanning tree takes links, and keeps to a level, where it can."""
 _FURTHER_ROOMMATE = 0.4
+TAKING_TURNS = 1.5
+"""For each person in a room beyond its desks. One who stays where she is does not pay her part of that."""
 _STEPS_PER_ATTEMPT = 200
 
 
@@ -94,6 +96,7 @@ class Rehousing(State):
     faulty: int
 
     load: Ints  # By item, and only right for the agent who was last seated.
+    sitting: Ints
     capacity: Ints
     reach: Floats  # By place in a row of `rooms`.
 
@@ -143,6 +146,7 @@ def _shared(s: Rehousing, others: int) -> float:
 def _sit(s: Rehousing, p: int, v: int) -> None:
     s.seat[p] = v
     s.load[v] += s.part[p]
+    s.sitting[v] += 1
     s.capacity[v] = min(s.capacity[v], s.per_room[p])
 
 
@@ -151,7 +155,8 @@ def _seat_all(s: Rehousing, agent: int, mover: int, room: int) -> None:
     """The `mover`, if any, has the first choice of `room`. Who can go home does, and the rest fill in."""
     row, first, end = agent * s.items, s.first_person[agent], s.first_person[agent + 1]
     for at in range(row, row + s.size[agent]):
-        s.load[s.rooms[at]], s.capacity[s.rooms[at]] = 0, s.desks[s.rooms[at]]
+        v = s.rooms[at]
+        s.load[v], s.sitting[v], s.capacity[v] = 0, 0, s.desks[v]
     if mover != NOBODY and _fits(s, mover, room):
         _sit(s, mover, room)
     else:
@@ -166,6 +171,7 @@ def _seat_all(s: Rehousing, agent: int, mover: int, room: int) -> None:
         if p != mover and home != NOBODY and home != v and s.owner[home] == agent and _fits(s, p, home):
             if v != NOBODY:
                 s.load[v] -= s.part[p]
+                s.sitting[v] -= 1
             _sit(s, p, home)
     for p in range(first, end):
         if s.seat[p] == NOBODY:
@@ -174,6 +180,7 @@ def _seat_all(s: Rehousing, agent: int, mover: int, room: int) -> None:
                 v = s.rooms[at]
                 cost = s.seat_cost[p * s.items + v] + 0.1 * max(0, min(s.capacity[v], 20) - s.per_room[p])
                 cost += s.sharing_cost[p] * _shared(s, s.load[v])
+                cost += TAKING_TURNS if s.sitting[v] >= s.desks[v] else 0.0
                 if cost < least and _fits(s, p, v):
                     best, least = v, cost
             if best != NOBODY:
@@ -201,8 +208,9 @@ def _sums(s: Rehousing, agent: int) -> tuple[float, float, int]:
         elif s.seat[p] == s.home[p]:
             moves -= 1
         else:
-            cost += s.seat_cost[p * s.items + s.seat[p]]
-            cost += s.sharing_cost[p] * _shared(s, s.load[s.seat[p]] - s.part[p])
+            v = s.seat[p]
+            cost += s.seat_cost[p * s.items + v] + s.sharing_cost[p] * _shared(s, s.load[v] - s.part[p])
+            cost += TAKING_TURNS * max(0, s.sitting[v] - s.desks[v]) / s.sitting[v]
     if area < s.wanted_area[agent]:
         lacking = 1 - area / s.wanted_area[agent]
         cost += s.lack_cost[agent] * lacking * min(lacking, 0.4)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -33,7 +33,7 @@ def links_through_passages(project: Project) -> list[tuple[str, str]]:
     links = _links(items, edges)
     if labs:
         without_labs = [replace(item, use="common") if v in labs else item for v, item in enumerate(items)]
-        links = list(dict.fromkeys(links + _links(without_labs, edges)))
+        links = list(dict.fromkeys(links + _links(without_labs, edges, labs)))
         # An office behind a lab may reach the corridor only through it.
         neighbours = neighbours_from_edges(len(items), edges + links)
         doors = (_doors(without_labs, neighbours, run) for run in pieces(neighbours, labs))
@@ -41,7 +41,7 @@ def links_through_passages(project: Project) -> list[tuple[str, str]]:
     return [(items[a].id, items[b].id) for a, b in links]
 
 
-def _links(items: Sequence[Item], edges: Sequence[_Pair]) -> list[_Pair]:
+def _links(items: Sequence[Item], edges: Sequence[_Pair], labs: Collection[int] = ()) -> list[_Pair]:
     """The items beside a run of passages are all linked, and so are those beside a run of common rooms.
 
     Along corridors that are drawn, that would make a whole building one room. There, only rooms that are
@@ -49,7 +49,7 @@ def _links(items: Sequence[Item], edges: Sequence[_Pair]) -> list[_Pair]:
     Nor does a core of stores and kitchens link the far sides of a floor, unless nothing else on that floor
     joins them. Common rooms by a stair link the floors below and above them only as a last resort too,
     and the same holds for the rooms along one wall of a library or a hall that have another between them,
-    and for rooms on different floors that are not both by the stair.
+    for the far sides of one of the `labs`, and for rooms on different floors that are not both by the stair.
     """
     passages = {v for v, item in enumerate(items) if item.aside == "passage"}
     neighbours = neighbours_from_edges(len(items), edges)
@@ -69,7 +69,7 @@ def _links(items: Sequence[Item], edges: Sequence[_Pair]) -> list[_Pair]:
         by_stairs = _by_stairs(items, neighbours, run, doors) if is_core else set(doors)
         for a, b in combinations(doors, 2):
             is_far = is_core and metres(items[a], items[b]) > _PAST_COMMON
-            is_far = is_far and run.intersection(neighbours[a]).isdisjoint(neighbours[b])
+            is_far = is_far and run.intersection(neighbours[a], neighbours[b]).issubset(labs)
             is_far = is_far or (is_core and bool(rooms_between(items, neighbours, a, b)))
             is_far = is_far or (set(items[a].levels).isdisjoint(items[b].levels) and not {a, b} <= by_stairs)
             if is_far or (is_core and _skips_level(items[a], items[b], heights)):

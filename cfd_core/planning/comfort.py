@@ -25,6 +25,8 @@ _MEANT_FOR_HEAD, _MEANT = 100, 15
 """What each step of `fit` saves a head, and all others in a room together. So nobody crowds in for it."""
 _TAKING_TURNS = 5
 """What each person in a room costs beyond its desks."""
+_DARK = 2
+"""What a room with no window costs anybody, and so many times what sharing costs her besides."""
 _LINK = 0.2
 """What a link of the way costs for each m² of a norm. So those with the higher norms stay nearest."""
 
@@ -88,7 +90,7 @@ def settle_in(
 
     @cache
     def cost(v: int, people: Names) -> float:
-        area, desks, is_private, is_measured, post, _ = rooms[v]
+        area, desks, is_private, is_measured, post, is_dark = rooms[v]
         demand, extra = 0.0, float(_TAKING_TURNS * max(0, len(people) - desks))
         # A large office is no room of one's own, however few are in it.
         doublings = math.log2(max(1, len(people), desks / 2 if desks < ANY_NUMBER else 0))
@@ -99,6 +101,7 @@ def settle_in(
             desks, demand = min(desks, per_room), demand + norms[name] * (1 + float(part)) / 2
             shared, crowded = privacy[name]
             extra += float(part) * (shared * min(1, doublings) + crowded * max(0, doublings - 1))
+            extra += float(part) * _DARK * (1 + shared) * is_dark
             if name in walks:
                 extra += _LINK * norms[name] * walks[name][v]
             own = area if is_private or per_room > 1 else 0

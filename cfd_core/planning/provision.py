@@ -16,6 +16,7 @@ from cfd_core.model.need import (
     NEARLY,
     default_norms,
     desk_part,
+    is_windowless,
     norms_alone,
     offices_for_heads,
     room_posts,
@@ -106,7 +107,7 @@ def need_checks(report: PlanReport) -> Iterator[Check]:
 
 
 def seat_checks(report: PlanReport) -> Iterator[Check]:
-    """What the sums of areas hide: rooms that are too small for one, and rooms in which nobody sits."""
+    """What the sums of areas hide: rooms that are too small or dark, and rooms in which nobody sits."""
     project, noun = report.project, report.project.item_noun
     if sentence := small_rooms(report, project.people):
         yield False, sentence
@@ -116,6 +117,8 @@ def seat_checks(report: PlanReport) -> Iterator[Check]:
         text = "Of the usual size here, but under the default norm of the role"
         yield None, f"{text}: {listing(usual, _MOST_SMALL_ROOMS)}."
     yield from _heads_elsewhere(report)
+    if dark := [report.names[v.id] for v in project.divided if v.id in report.occupants and is_windowless(v)]:
+        yield None, f"In use, though listed as having no window: {listing(dark, _MOST_SMALL_ROOMS)}."
     if report.goes_by_need and report.valid and (vacant := _vacant(report)):
         area = float(sum(project.item_by_id[item].office_area for item in vacant))
         names = listing([report.names[item] for item in vacant])

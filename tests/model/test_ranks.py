@@ -13,6 +13,7 @@ TITLES = {
         "CFO|Chief People Officer|Dean of Engineering|Secrétaire général|Gemeentesecretaris|Kanzlerin"
     ),
     Rank.VICE_PRESIDENT: (
+        "Professor, Dept Chair|Prof. (Department Head)|"
         "Associate Professor & Chair|Vice President|SVP|Department Chair|Vizepräsidentin für Forschung"
         "|Institutleder|Vicerrectora|stellv. Geschäftsführer"
     ),

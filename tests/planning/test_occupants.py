@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 from dataclasses import replace
+from fractions import Fraction
 from itertools import product
 
 import pytest
@@ -146,6 +147,12 @@ def test_whoever_gets_her_room_of_today_back_returns_to_it():
     for owner, room in ((None, "2"), ("A", "0")):
         project = paint(project, as_instance(project), {"0": owner})
         assert project.plan.seats == {"A 0": room, "A 1": "1"}
+
+
+def test_part_timers_get_a_desk_each_rather_than_leave_the_next_office_empty():
+    project = staffed([("Office", 13, 2)] * 3, A=["PhD student"] * 4)
+    project = replace(project, people=tuple(replace(p, desk=Fraction(1, 2)) for p in project.people))
+    assert max(Counter(recommend(project, time_limit=60).seats.values()).values()) <= 2
 
 
 def test_the_department_office_goes_to_its_staff():

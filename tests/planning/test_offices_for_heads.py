@@ -208,6 +208,15 @@ def test_an_instructor_has_the_spare_window_office_and_students_their_own_room(s
     assert not unused_on_rooms(project)
     dark = replace(project, plan=Plan("Plan", {"Logic": ("2",)}, seats={"Logic 0": "2"}))
     assert list(unused_on_rooms(dark)) == ["2"] * ("Notes" in says)
+    assert (None, "In use, though listed as having no window: 2.") in seat_checks(PlanReport(dark, dark.plan))
+
+
+@pytest.mark.parametrize("dark", [0, 1])
+def test_a_head_has_the_window_though_students_could_fill_that_room(dark):
+    project = department([("Office", 13, 2)] * 2)
+    items = [replace(v, attributes={**v.attributes, "Window": v.id != str(dark)}) for v in project.items]
+    project = with_staff(replace(project, items=tuple(items)), Logic=["Professor", *["PhD student"] * 2])
+    assert seats_in_all(project) == [1 - dark, dark, dark]
 
 
 def test_no_student_has_a_faculty_office_while_the_students_room_has_a_desk():

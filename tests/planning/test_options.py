@@ -220,3 +220,10 @@ def test_a_senior_who_must_move_keeps_daylight(dark):
         agents=(project.agents[0], replace(project.agents[1], pinned=("1",))),
     )
     assert recommend(project, time_limit=60).seats["A0"] == str(2 - int(dark))
+
+
+def test_a_junior_moves_so_that_a_new_head_has_daylight():
+    row = offices(*[(18, 1)] * 2)
+    row = [replace(v, attributes={**v.attributes, "Window": v.id == "0"}) for v in row]
+    project = with_heads(a_year_later(row, {"A": [1], "N": [1]}, {"A0": "0"}), "N0")
+    assert recommend(project, time_limit=60).seats == {"A0": "1", "N0": "0"}

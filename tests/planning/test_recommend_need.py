@@ -374,6 +374,14 @@ def test_labs_do_not_part_the_offices_on_either_side_but_another_office_does(bet
     assert "1" in recommend(project, time_limit=60).unallocated
 
 
+def test_the_far_sides_of_a_large_lab_are_not_linked():
+    rooms = corridor([18] * 8)
+    rooms[7] = replace(rooms[7], x=2, y=22)  # The corridor runs around the lab.
+    project, lab = staffed([rooms], {"A": [1]}), replace(rooms[3], id="lab", y=12, use="lab")
+    project = replace(project, items=(*rooms, lab), edges=(*project.edges, ("0", "lab"), ("lab", "7")))
+    assert 7 not in as_instance(project).neighbours[0]
+
+
 def with_shortcut(project):
     """Lab 1 opens on room 0 and on a hall that leads to room 2. The other way there is by room 3."""
     edges = ("0", "1"), ("1", "hall"), ("hall", "2"), ("2", "3"), ("3", "0")
@@ -396,8 +404,13 @@ def test_a_group_has_a_little_less_than_its_need_rather_than_a_lab_as_a_shortcut
     assert recommend(replace(result.project, plan=result.plan), time_limit=60).changes == []
 
 
+def test_a_first_plan_puts_a_group_in_two_places_rather_than_join_them_by_a_lab():
+    result = recommend(around_b(12), time_limit=60)
+    assert result.allocation["A"] == ["0", "2"] and "This puts A in 2 places" in result.reason
+
+
 def test_the_paper_says_why_a_group_gets_a_lab_that_it_cannot_do_without():
-    project = around_b(12)
+    project = replace(around_b(12), pieces=1)
     report = PlanReport(project, recommend(project, time_limit=60).plan)
     assert "The lab 1 goes to A, to join that group's rooms." in Decision(report).decided()
 

@@ -33,6 +33,7 @@ _FIXED, _REFUSED, _ENTERED, _UNUSED = TO_CHECK = (
     "These remarks on rooms are not used",
 )
 _FILLERS = frozenset(("group", "team", "lab", "office", "s", "ag", "fg", "the", "and"))
+_SAME = {"chair": "head", "dept": "department"}
 _MOST_PINS = 200
 
 
@@ -229,7 +230,7 @@ def _receptions(project: Project) -> dict[str, str]:
 
 def _words(name: str) -> frozenset[str]:
     words = frozenset(re.findall(r"\w+", folded(name)))
-    return frozenset("head" if word == "chair" else word for word in words - _FILLERS or words)
+    return frozenset(_SAME.get(word, word) for word in words - _FILLERS or words)
 
 
 def _person_called(project: Project, colleagues: Colleagues, text: str) -> Person | None:

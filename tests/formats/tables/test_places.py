@@ -161,8 +161,9 @@ def test_a_room_is_linked_only_to_its_entrance_and_the_row_stays_whole():
     assert [edge for edge in edges if "203" in edge] == [{"203", "204"}] and {"202", "204"} in edges
 
 
-def test_a_remark_may_name_a_neighbour():
-    project = read(Di="next to the chair", Bo="near the kitchen").project
+@pytest.mark.parametrize("remark", ["next to the chair", "needs to be near the department head"])
+def test_a_remark_may_name_a_neighbour(remark):
+    project = read(Di=remark, Bo="near the kitchen").project
     assert [p.near for p in project.people] == [None, None, None, "Cy Ode"]
 
 

@@ -48,7 +48,7 @@ _CHIEF_MOVES, _SMALLER = 5.0, 8.0
 """The further cost if she is a chair or higher, and times the part of her area of today that she loses."""
 _FEW_DESKS, _CROWDED, _CROWDED_SENIOR = 2, 2.0, 10.0
 """What a seat costs in a room with more desks than these, and than today's."""
-_PER_NORM_LACKING = 50.0
+_PER_NORM_LACKING, _DARK_FOR_NEW = 50.0, 0.4
 _SHORT_OF_AREA, _SHORT_OF_DUE = 120.0, 30.0
 """The first costs about 1 at 90% of the area, and 7.5 at 75%. The second is for a new group without norms."""
 _OFFICES_WITHOUT_NORMS = 0.9
@@ -423,8 +423,8 @@ def _seat_costs(
             if home is not None and areas[home]:
                 costs += _SMALLER * np.maximum(0, 1 - areas / areas[home])
                 costs += _CHIEF_MOVES if rank_of(person.role) <= Rank.VICE_PRESIDENT else 0
-            if home is not None and not is_dark[home]:
-                costs[is_dark] += _SMALL_FOR_OLD
+            if home is None or not is_dark[home]:
+                costs[is_dark] += _SMALL_FOR_NEW if home is None else _SMALL_FOR_OLD
             if is_meant.any() and (home is None or is_meant[home]):
                 seniority = max(0, Rank.JUNIOR_HEAD - rank_of(person.role))
                 lack = _OUT_OF_RANK * request.cohesion if home is None else seniority + _SMALL_FOR_OLD
@@ -434,6 +434,7 @@ def _seat_costs(
                 costs[~is_private] = _NOT_PRIVATE
         elif home is None:
             costs[is_meant] += _GAIN
+            costs[is_dark] += _DARK_FOR_NEW
         costs[list(above_rank.get(person.name, ()))] += _OUT_OF_RANK
         if person.name in crowded:
             costs[list(crowded[person.name])] += _CROWDED_SENIOR if _is_senior(request, person) else _CROWDED

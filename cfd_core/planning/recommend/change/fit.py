@@ -220,7 +220,7 @@ def _enough_offices(request: Request, plan: Bundles | None) -> Restriction:
 def _rooms_for_heads(request: Request, draft: Draft | None) -> Restriction:
     """A private office near her norm, or as good as today's. Without norms, only a large room is kept.
 
-    One who has daylight today keeps it.
+    She has daylight, unless she lacks it today.
     """
     instance, project, today = request.instance, request.project, request.today
     assert today is not None
@@ -241,7 +241,7 @@ def _rooms_for_heads(request: Request, draft: Draft | None) -> Restriction:
             rooms = fitting(least, bool(request.needs) and private.issuperset(own))
             if meant.issuperset(own):
                 rooms = rooms & meant or rooms
-            if home is not None and dark.isdisjoint(own):
+            if dark.isdisjoint(own):
                 rooms = rooms - dark or rooms
             if rooms and not seats <= rooms:
                 wanted[person.name] = rooms

@@ -134,7 +134,7 @@ def _stairs_between(rooms: Sequence[Room], flights: np.ndarray, scale: float) ->
     """Treads that are drawn like walls leave only a gap among the spaces. A band of windows is narrower."""
     shapes = shapely.make_valid([room.shape for room in rooms])
     for flight in flights:
-        around = np.flatnonzero(shapely.intersects(shapes, flight))
+        around = np.flatnonzero(shapely.intersects(shapes, flight)).tolist()
         gap = flight - shapely.union_all(shapes[around])
         is_wide = gap.area > flight.area / 2 and not gap.buffer(-_STAIR_WIDTH / 3 / scale).is_empty
         if is_wide and len(around) > 2 and all(rooms[n].kind != STAIRS for n in around):

@@ -38,7 +38,7 @@ def headcount_scope(noun: str) -> str:
 
 
 def walks_scope(metres: int, noun: str, units: Units = METRES) -> str:
-    return f"No walk within a {noun} grows to more than {units.length_text(metres)}."
+    return f"A walk within a {noun} is at most {units.length_text(metres)}, or no longer than today."
 
 
 def new_walks_scope(metres: int, noun: str, units: Units = METRES) -> str:

@@ -70,7 +70,9 @@ def join_sheets(project: Project, sheets: Sequence[Table], *, is_later: bool = F
         rows, left, fitted = _rows(table, key, project)
         unnamed -= fitted
         matched += [(str(table.text(row, table.key)), item) for item, row in rows.items()]
-        unmatched += [(table.place(row), str(table.text(row, table.key)), left[row]) for row in sorted(left)]
+        for row in sorted(left):
+            text = table.text(row, table.key) or ", ".join(filled(table.rows[row])[:4])
+            unmatched.append((table.place(row), str(text), left[row]))
         changed, written = _with_rows(joined.project, table, key, rows)
         taken += [name for name in written if name not in taken]
         has_areas |= any(table.column("area", rows.values()))

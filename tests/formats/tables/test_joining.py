@@ -53,6 +53,7 @@ def test_every_row_is_matched_or_has_a_reason():
         ("line 5", "2 rows that differ name this room"),
         ("line 6", "it names no room"),
     ]
+    assert [text for _, text, _ in joined.unmatched] == ["9.99", "NA", "NA", "4"]
     assert joined.notes[0] == 'Matched 3 of 5 rooms, and took their "desks".'
 
 

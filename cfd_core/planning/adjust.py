@@ -10,6 +10,7 @@ from cfd_core.errors import InputError, counted, listing, quoted
 from cfd_core.instances import as_instance
 from cfd_core.model.allocation import Allocation, bundles_of, owners, to_names
 from cfd_core.model.instance import Instance
+from cfd_core.model.need import desk_part
 from cfd_core.model.project import Person, Plan, Project, require_known
 from cfd_core.model.rule import Rule
 from cfd_core.planning.occupancy import allowing_pieces
@@ -58,14 +59,14 @@ def paint(project: Project, instance: Instance, changes: Mapping[str, str | None
         if (owner := after.get(item)) is not None:
             allocation[owner].append(item)
     plan = _by_hand(project, instance, allocation)
-    # Where a room that a group gains would stay empty, its people who have no room yet are seated anew.
-    # So is whoever gets her room of today back.
+    # A group is seated anew if a room that it gains would stay empty, or is somebody's of today, or if it
+    # lacked desks. Its seats were a makeshift then, except for those who sit where they do today.
     taken = set(seats_in(project, instance, plan).by_person.values())
-    gaining = {agent for item, agent in after.items() if before.get(item) != agent and item not in taken}
-    free = {person.name for person in project.people if person.agent in gaining and not person.today}
-    free |= {
-        p.name for p in project.people if p.today and before.get(p.today) != p.agent == after.get(p.today)
-    }
+    taken -= {p.today for p in project.people if p.today and after.get(p.today) == p.agent}
+    short = {p.agent for p in project.people if p.name not in plan.seats and desk_part(project, p)}
+    gained = ((item, agent) for item, agent in after.items() if before.get(item) != agent)
+    anew = {agent for item, agent in gained if item not in taken or agent in short}
+    free = {p.name for p in project.people if p.agent in anew and plan.seats.get(p.name) != p.today}
     kept = replace(plan, seats={name: item for name, item in plan.seats.items() if name not in free})
     return with_seats_stored(with_plan(project, kept))
 

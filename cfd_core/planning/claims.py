@@ -332,8 +332,8 @@ def fewest_people(claim: Claim, most: int | None, what: str) -> str:
     return f"{moves}. Fewer might do" + (f", but not fewer than {bound:,} (proven)." if bound else ".")
 
 
-def in_several_places(counts: Mapping[str, int]) -> str:
-    return f"This puts {places(counts)}."
+def in_several_places(counts: Mapping[str, int], are_close: bool) -> str:
+    return f"This puts {places(counts)}{', only a few doors apart' * are_close}."
 
 
 def in_two_places(counts: Mapping[str, int], aim: str) -> str:

@@ -44,8 +44,9 @@ def seat_by_rank(
 
     Whoever sits alone claims the larger room of a junior who does too. Whoever shares claims an empty room
     or, if she takes a whole desk, that of a junior, unless it is too small for her. A junior is someone
-    with a lower norm, a lower rank, or a student. She takes the other's seat, so that must suit her, and a
-    secretary joins one person at most. Each step betters the highest of those whom it moves, so this ends.
+    with a lower norm or rank, a peer of the group's head, or a student. She takes the other's seat, so that
+    must suit her, and a secretary joins one person at most. Each step betters the highest of those whom it
+    moves, so this ends.
     A room for one kind, such as a chair's office or a reception, counts as larger than all others to her,
     and she is not put out of it. Next comes a window, in a room that is large enough. A faculty or staff
     office only counts as somewhat larger to its kind. A student takes a free desk in a room for students
@@ -56,8 +57,9 @@ def seat_by_rank(
         inside[room].add(name)
     posts = {p.name: post_of(p.role) for p in people}
     seniority = _seniority([p.role for p in people])
+    leaders = {p.name for p in people if posts[p.name] == Post.CHAIR or p.per_room == 1}
     place = {
-        p.name: (-norms[p.name], seniority[p.role], posts[p.name] == Post.STUDENT)
+        p.name: (-norms[p.name], seniority[p.role], p.name not in leaders, posts[p.name] == Post.STUDENT)
         for p in people
         if seats.get(p.name) in rooms
     }

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain, combinations
 
 import numpy as np
@@ -18,7 +18,7 @@ from cfd_core.model.graph import neighbours_from_edges, pieces
 from cfd_core.model.instance import Instance
 from cfd_core.model.numbers import Number
 from cfd_core.model.passages import metres, rooms_between
-from cfd_core.model.project import Item, Project
+from cfd_core.model.project import Item, Outline, Project, Shape
 from cfd_core.planning import claims
 
 STAIR_METRES = 15
@@ -30,6 +30,11 @@ NEAR = 60
 _SHORT_WALK, _WALK_PER_SIDE = 40, 3.5
 """In metres, and in sides of a square of the group's area."""
 _OTHER_BUILDING = 500
+_IN_SIGHT, _AROUND_CORNER, _HALF_CORRIDOR, _MOST_SHAPES = 35, 1.4, 1.5, 4000
+"""Up to the first, in metres, a walk is at most the second times the straight line, if that is indoors."""
+
+_Pair = tuple[int, int]
+_Level = tuple[str, ...]
 
 
 def usual_walk(area: Number) -> float:
@@ -40,14 +45,17 @@ def usual_walk(area: Number) -> float:
 class Walks:
     """Walks along the links, in metres from the middle of one room to that of the next.
 
-    They are estimates: a plan shows no doors. Where no links lead, the walk is infinite.
+    They are estimates: a plan shows no doors. `shortcuts` are further ways. With no way, a walk is infinite.
     """
 
-    def __init__(self, items: Sequence[Item], links: Sequence[tuple[int, int]]) -> None:
+    def __init__(
+        self, items: Sequence[Item], links: Sequence[_Pair], shortcuts: Iterable[_Pair] = ()
+    ) -> None:
         from scipy.sparse import coo_array
 
-        ends = np.array(links, np.int32).reshape(-1, 2).T
-        lengths = [max(0.1, _length(items[a], items[b])) for a, b in links]
+        ways = {(a, b): _AROUND_CORNER * metres(items[a], items[b]) for a, b in shortcuts}
+        ways |= {(min(a, b), max(a, b)): _length(items[a], items[b]) for a, b in links}
+        ends, lengths = np.array(list(ways), np.int32).reshape(-1, 2).T, np.maximum(0.1, list(ways.values()))
         one_way = coo_array((lengths, tuple(ends)), shape=(len(items), len(items))).tocsr()
         self._graph = one_way.maximum(one_way.T)
         self._items = items
@@ -102,7 +110,39 @@ def _length(a: Item, b: Item) -> float:
 
 def walks_of(project: Project, instance: Instance) -> Walks | None:
     """None unless the items are rooms with outlines, which are in metres."""
-    return Walks(project.divided, instance.edges) if _are_drawn_rooms(project) else None
+    if not _are_drawn_rooms(project):
+        return None
+    spaces: list[Item | Shape] = [*project.items, *project.backdrop]
+    rooms = tuple((v.x, v.y, v.levels[:1]) if v.outline else None for v in project.divided)
+    floors = tuple((one.outline, one.levels[:1]) for one in spaces if one.outline)
+    is_one_plan = len({v.building for v in project.divided}) == 1 and len(floors) <= _MOST_SHAPES
+    piece = {v: n for n, own in enumerate(pieces(instance.neighbours, range(len(rooms)))) for v in own}
+    pairs = _shortcuts(rooms, floors) if is_one_plan else ()
+    return Walks(project.divided, instance.edges, ((a, b) for a, b in pairs if piece[a] == piece[b]))
+
+
+@lru_cache(maxsize=4)
+def _shortcuts(
+    rooms: tuple[tuple[float | None, float | None, _Level] | None, ...],
+    spaces: tuple[tuple[Outline, _Level], ...],
+) -> list[_Pair]:
+    """The pairs of rooms on a level with a short straight line indoors. Links seldom cross a hall."""
+    import shapely
+
+    from cfd_core.drawing.regions import region
+
+    found: list[_Pair] = []
+    for level in dict.fromkeys(room[2] for room in rooms if room):
+        own = np.array([v for v, room in enumerate(rooms) if room and room[2] == level])
+        middles = np.array([room[:2] for room in rooms if room and room[2] == level], float)
+        shapes = [region(outline) for outline, levels in spaces if levels == level]
+        indoors = shapely.union_all(shapely.buffer(shapes, _HALF_CORRIDOR, quad_segs=1))
+        shapely.prepare(indoors)
+        points = shapely.points(middles)
+        pairs = shapely.STRtree(points).query(points, "dwithin", distance=_IN_SIGHT).T
+        pairs = pairs[pairs[:, 0] < pairs[:, 1]]
+        found += map(tuple, own[pairs[shapely.covers(indoors, shapely.linestrings(middles[pairs]))]].tolist())
+    return found
 
 
 def _are_drawn_rooms(project: Project) -> bool:

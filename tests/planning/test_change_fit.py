@@ -164,6 +164,16 @@ def test_a_new_group_is_split_to_save_moves_only_within_a_short_walk(door, moves
     assert result.status == "solved" and (not moves or claims.walks_scope(40, "group") in result.scope)
 
 
+def test_a_group_skips_a_door_rather_than_move_its_people():
+    rooms = along_a_corridor(*((4 * n, 1) for n in range(7)))
+    today = {"A0": "0", "A1": "1", "B0": "2", "C0": "4", "C1": "5"}
+    groups = {"A": [1] * 3, "B": [1], "C": [1] * 2, "N": [1]}
+    project = change_agent(a_year_later(rooms, groups, today), "B", pinned=("2",))
+    result = recommend(replace(project, item_noun="room"), time_limit=60)
+    assert result.allocation["A"] == ["0", "1", "3"] and not result.moved
+    assert "This puts A in 2 places, only a few doors apart." in result.reason
+
+
 def test_a_neighbour_shifts_so_that_a_new_head_has_a_large_office():
     rooms = offices((9, 1), (9, 1), (18, 1), (9, 1), (12, 1))
     project = a_year_later(rooms, {"A": [1], "B": [1, 1], "N": [1]}, {"A0": "1", "B0": "2", "B1": "3"})

@@ -137,7 +137,21 @@ def test_a_painted_plan_stores_the_seats_that_it_shows():
     project = replace(project, plan=Plan("Plan", {"A": ("0", "1")}, seats={"A 0": "0", "A 1": "1"}))
     for stroke in ({"0": None}, {"2": "A"}):
         project = paint(project, as_instance(project), stroke)
-    assert [person.today for person in with_plan_as_today(project).people] == ["2", "1"]
+    assert {person.today for person in with_plan_as_today(project).people} == {"1", "2"}
+
+
+def test_a_group_that_is_painted_room_by_room_sits_by_rank_in_the_end():
+    project = staffed([OFFICE, ("Office", 19, 1)], A=["Professor", "Asst Prof"])
+    for room in "01":
+        project = paint(project, as_instance(project), {room: "A"})
+    assert project.plan.seats == {"A 0": "1", "A 1": "0"}
+
+
+@pytest.mark.parametrize("head", [0, 1])
+def test_the_head_of_a_group_has_a_larger_office_than_her_peer(head):
+    roles = ["Professor (area head)" if n == head else "Professor" for n in range(2)]
+    project = staffed([OFFICE, ("Office", 19, 1)], A=roles)
+    assert paint(project, as_instance(project), {"0": "A", "1": "A"}).plan.seats[f"A {head}"] == "1"
 
 
 def test_whoever_gets_her_room_of_today_back_returns_to_it():

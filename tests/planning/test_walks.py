@@ -3,14 +3,14 @@
 import math
 import random
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import networkx as nx
 import numpy as np
 import pytest
 
 from cfd_core.instances import as_instance
-from cfd_core.model.project import Item
+from cfd_core.model.project import Agent, Item, Project, Shape
 from cfd_core.planning.walks import Walks, walks_of
 from tests.planning.test_options import corridor_of
 
@@ -37,3 +37,22 @@ def test_a_listed_room_that_is_not_on_the_drawing_leaves_the_other_walks_known()
     assert walks.estimate(frozenset({0, 3, 4})) == walks.farthest(frozenset({0, 3})) == 12
     linked = replace(project, edges=(*project.edges, ("3", "lost")))
     assert walks_of(linked, as_instance(linked)) is None
+
+
+@pytest.mark.parametrize(("has_hall", "walk"), [(True, 1.4 * 20), (False, 24 + 20 + 24)])
+def test_a_walk_crosses_a_hall_but_no_courtyard(has_hall, walk):
+    """Two wings face each other, and are linked at their far ends."""
+
+    def square(x, y, width=4, depth=4):
+        return ((((x, y), (x + width, y), (x + width, y + depth), (x, y + depth)),),)
+
+    places = [(4 * n, 0) for n in range(7)] + [(4 * n, 20) for n in reversed(range(7))]
+    rooms = tuple(Item(str(v), 16, x=x + 2, y=y + 2, outline=square(x, y)) for v, (x, y) in enumerate(places))
+    project = Project(
+        items=rooms,
+        edges=tuple((a.id, b.id) for a, b in pairwise(rooms)),
+        agents=(Agent("A", {"0": 1}),),
+        item_noun="room",
+        backdrop=(Shape(square(0, 4, 28, 16)),) * has_hall,
+    )
+    assert walks_of(project, as_instance(project)).farthest(frozenset({0, 13})) == pytest.approx(walk)

@@ -141,7 +141,7 @@ def _stem(name: str) -> str:
 
 def _common_title(stems: Sequence[str]) -> str:
     """The words that all the names start with."""
-    words = zip(*(re.split(r"[ _-]+", stem) for stem in stems), strict=False)
+    words = zip(*(re.split(r"[ _-]+|(?<=[a-z]{2})(?=\d)", stem) for stem in stems), strict=False)
     common = " ".join(same[0] for same in takewhile(lambda same: len(set(same)) == 1, words))
     return re.sub(r" ?\b(?:floor|level|storey)$", "", common, flags=re.I) or "Building"
 

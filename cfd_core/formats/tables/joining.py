@@ -25,6 +25,7 @@ from cfd_core.planning import appraisal, wishes
 _DESCRIPTIVE = frozenset(("area", "level", "building", "name", "id", "next", "corridor", "order", "note"))
 ABOUT_AGENTS = ("agent", "value", "wish")
 NO_ROW = "No row names"
+_FEW_ROWS = 5
 _NO_ROOMS = Project(item_noun="room")
 _SAMPLE = 300
 _FIGURE = re.compile(r"[-+−€$£]? ?\d[\d.,/' ]*(?:[eE][+-]?\d+)? ?[%€$£]?|#.*")
@@ -42,6 +43,13 @@ class Join(Reading):
     unmatched: tuple[tuple[str, str, str], ...]
     missing: tuple[str, ...]
     columns: tuple[str, ...]
+
+    @property
+    def doubt(self) -> str:
+        """A warning if so many rows match nothing that a storey or a sheet of the map may be lacking."""
+        lost, names = len(self.unmatched), [quoted(text) for _, text, _ in self.unmatched]
+        is_many = lost > max(_FEW_ROWS, len(self.matched) / 5)
+        return f"{lost:,} rows of the list match nothing, and are left out: {listing(names, 3)}." * is_many
 
 
 def join(project: Project, upload: Upload) -> Join:

@@ -43,7 +43,8 @@ _OWN_ROOM = re.compile(
     r"|eget (?:kontor|rum)|(?:ene|enkelt|celle)kontor"
     r"|eigen (?:kamer|kantoor)|[eé][eé]npersoons ?(?:kamer|kantoor)"
     r"|(?:despacho|oficina) (?:individual|propi[oa])|(?:ufficio|stanza) (?:singol[oa]|individuale)"
-    r"|^(?:acting )?(?:head of (?:dept|department|school)|department chair))\b"
+    r"|^(?:acting )?(?:head of (?:the )?(?:dept|department|school|group)|department chair"
+    r"|(?:(?:dept|department|group|area) (?:head|chair)|group lead(?:er)?|gruppenleit\w+)$))\b"
 )
 _OFFICE_NEEDED = re.compile(
     r"(?:(?:needs?|requires?)(?: an?)?|enclosed|closed) office|office (?:needed|required)"
@@ -147,6 +148,8 @@ def asks_own_room(remark: str) -> bool | None:
 
     >>> [asks_own_room(text) for text in ("confidential - not shared", "Einzelbüro nicht nötig", "new")]
     [True, False, None]
+    >>> [asks_own_room(text) for text in ("Group head", "near group head", "group head's assistant")]
+    [True, None, None]
     """
     for clause in re.split(r"[,;.]| [-–] (?!no$|not (?:needed|req))", folded(remark[:300])):
         clause = clause.replace("-", " ").strip()

@@ -26,7 +26,9 @@ _MANY_POINTS = 30
 _HAIR = 0.002
 _FLOOR = re.compile(r"floor plan|grundriss|plan d|planta|plattegrond", re.I)
 _NO_FLOOR = re.compile(
-    r"\b(?:elevations?|sections?|site plan|roof|ansicht(?:en)?|schnitte?|lageplan|coupe)\b", re.I
+    r"\b(?:elevations?|sections?|site plan|roof(?! (?:below|above|terrace|garden|deck|access))"
+    r"|ansicht(?:en)?|schnitte?|lageplan|coupe)\b",
+    re.I,
 )
 _STEPS = np.linspace(0, 1, 7)[1:, None]
 _BERNSTEIN = np.array([1, 3, 3, 1]) * _STEPS ** np.arange(4) * (1 - _STEPS) ** np.arange(3, -1, -1)

@@ -33,7 +33,7 @@ _NO_ROOMS = (
     "name in each room. In the app you can choose its layers, or click on the rooms of a picture of it."
 )
 _AREA_TOLERANCE = 1.35
-_FEWEST_OF_A_KIND = 4
+_FEWEST_OF_A_KIND, _MANY_ROOMS = 4, 8
 _PIXELS = 3_000
 _PIXELS_A_METRE = 40
 # In metres.
@@ -140,12 +140,22 @@ def _own_floors(floors: Sequence[Floor]) -> list[Floor]:
     """The sheets that show a floor of their own. If a file has pages with listed rooms, only they do."""
     plans = []
     for _, file in groupby(floors, key=lambda floor: (floor.drawing.building, floor.drawing.level)):
-        pages = [page for page in file if page.drawing.strokes and not page.drawing.shows_no_floor]
+        pages = _with_floors([page for page in file if page.drawing.strokes])
         with_listed = [page for page in pages if any(label.is_listed for label in page.placed_labels)]
         if with_listed and UNLISTED not in (pages[0].options.kinds or ()):
             pages = with_listed
         plans += _without_repeats(pages) if len(pages) > 1 else pages
     return plans
+
+
+def _with_floors(pages: Sequence[Floor]) -> list[Floor]:
+    """Whatever its heading, a page shows a floor if it has many room numbers that no other plan has."""
+
+    def numbers(page: Floor) -> set[str]:
+        return {labels.key(one.number) for one in page.placed_labels if one.is_usual or one.is_listed}
+
+    known = {number for page in pages if not page.drawing.shows_no_floor for number in numbers(page)}
+    return [p for p in pages if not p.drawing.shows_no_floor or len(numbers(p) - known) >= _MANY_ROOMS]
 
 
 def _without_repeats(pages: Sequence[Floor]) -> list[Floor]:

@@ -57,6 +57,8 @@ _HREF = "{http://www.w3.org/1999/xlink}href"
 _MADE_UP = re.compile(
     r"#?(?:g|svg|path|rect|circle|ellipse|poly\w+|layer|group|surface|page|shape|vector)[ _-]*[\d_-]*", re.I
 )
+_BEFORE_DIGIT = re.compile(r"^_(?:x3(\d)_|(?=\d))")
+"""An id cannot begin with a digit, so editors write 104 as _104 or _x31_04."""
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,2})?")
 _WHITE = re.compile(r"white|#fff|#ffffff|rgb\(255, ?255, ?255\)", re.I)
 _SOLID = re.compile(r"#(?:\w{3}){1,2}|rgb\(.*|(?!none|transparent|inherit)[a-z]+", re.I)
@@ -97,7 +99,8 @@ def _number(text: str | None, default: float = 0) -> float:
 def _given_name(element: Element) -> str:
     """What a person called an element, as against an id that the drawing program made up."""
     names = (as_name(element.get(key, "")[:LONGEST_SHARED_NAME]) for key in (_LABEL, "data-name", "id"))
-    return next((name for name in names if name and not _MADE_UP.fullmatch(name)), "")
+    given = next((name for name in names if name and not _MADE_UP.fullmatch(name)), "")
+    return _BEFORE_DIGIT.sub(r"\1", given)
 
 
 def _is_seen(style: dict[str, str]) -> bool:

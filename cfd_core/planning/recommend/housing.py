@@ -64,7 +64,7 @@ def housing_state(
     s.home, s.best_seat, s.seat, s.settled_seat = (ints(len(people), NOBODY) for _ in range(4))
     s.sharing_cost, s.border_cost = floats(len(people)), floats(len(s.near))
     s.moves_saved, s.all_moves = ints(count * size), ints(count)
-    s.wanted_area, s.lack_cost, s.next_door_rebate = (floats(count) for _ in range(3))
+    s.wanted_area, s.lack_cost, s.next_door_rebate, s.next_door_metres = (floats(count) for _ in range(4))
     s.owner, s.rooms, s.size, s.moves = ints(size, NOBODY), ints(count * size), ints(count), ints(count)
     s.cost, s.shape, s.faults, s.usual_shape, s.piece_cost, s.idle_cost = (floats(count) for _ in range(6))
     s.pressure, s.loose, s.is_loose = floats(count + 1), ints(size), ints(size)

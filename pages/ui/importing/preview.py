@@ -365,6 +365,8 @@ def _outcomes(project: Project, steps: Sequence[tuple[Upload, Reading | InputErr
     for _, step in steps:
         if isinstance(step, InputError):
             st.warning(plain(f"A list is left out. {step}"), icon=":material/warning:")
+        elif isinstance(step, Join) and step.doubt:
+            st.warning(plain(step.doubt), icon=":material/warning:")
 
 
 def _more_files(pending: Pending, of_land: bool = False) -> None:

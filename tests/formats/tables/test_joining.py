@@ -43,6 +43,16 @@ def test_room_data_is_the_same_however_it_is_saved(way):
     assert importing.describes_items(floor(), upload(data))
 
 
+@pytest.mark.parametrize("lost", [2, 6])
+def test_many_rows_that_match_nothing_are_a_doubt(lost):
+    doubt = join("room,desks\nNA,1\n" + "".join(f"30{n},1\n" for n in range(lost))).doubt
+    assert (
+        doubt.startswith('6 rows of the list match nothing, and are left out: "300"')
+        if lost > 5
+        else not doubt
+    )
+
+
 def test_every_row_is_matched_or_has_a_reason():
     joined = join("room,desks\n7,2\n9.99,1\nNA,1\nNA,2\n,4\n1E3,5\n1E3,5\nbüro-5,-")
     assert joined.matched == (("7", "007"), ("1E3", "1E3"), ("büro-5", "Büro 5"))

@@ -53,6 +53,16 @@ def test_what_lies_outside_is_no_space(outside):
     assert kinds(project) == ["corridor"]
 
 
+@pytest.mark.parametrize("escaped", ["_{}0{}", "_x3{}_0{}"])
+def test_the_ids_of_shapes_are_room_numbers_without_their_escapes(tmp_path, escaped):
+    paths = [tmp_path / f"North_Hall{level}.svg" for level in (1, 2)]
+    for level, path in enumerate(paths, 1):
+        rooms = (f'<path id="{escaped.format(level, n)}" d="M{40 * n} 0h39v50h-39z"/>' for n in range(1, 9))
+        path.write_text(f"<svg>{''.join(rooms)}</svg>")
+    project = load_with_notes(paths, choose={"scale": "0.1"}).project
+    assert list(project.item_by_id)[:8] == NUMBERS and project.title == "North Hall"
+
+
 def test_an_address_does_not_make_the_frame_a_room():
     assert kinds(project_of(sheet(text(0, 160, 999), '<path d="M-90 -90H410V170H-90Z"/>'))) == ["corridor"]
 

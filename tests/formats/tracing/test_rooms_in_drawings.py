@@ -255,6 +255,13 @@ def test_pages_files_and_an_archive_are_storeys_joined_by_their_stairs():
     assert read_shapes(files).project.title == "Haus A"
 
 
+@pytest.mark.parametrize(("rooms", "heading"), [(2, "Roof below"), (8, "Roof"), (8, "Section B")])
+def test_no_word_on_a_page_loses_a_storey(rooms, heading):
+    plans = [floor(rooms, level=level) for level in (0, 1)]
+    project = read(as_pdf(*plans, titles=["Ground floor", heading]), listing(*plans)).project
+    assert {item.id for item in project.items if item.outline} == {n for plan in plans for n in plan.rooms}
+
+
 @pytest.mark.slow
 def test_the_room_list_scales_a_pdf_in_load_confined(tmp_path):
     plan = floor(4)

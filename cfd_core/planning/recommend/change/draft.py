@@ -20,6 +20,7 @@ import numpy as np
 
 from cfd_core.model.allocation import NOBODY, Bundle, Bundles, from_owners, to_owners
 from cfd_core.model.budget import Budget
+from cfd_core.model.graph import pieces
 from cfd_core.model.instance import Instance
 from cfd_core.model.need import (
     AREA_PER_DESK,
@@ -39,7 +40,7 @@ from cfd_core.planning.recommend.request import Request
 from cfd_core.planning.recommend.suitability import private_rooms
 from cfd_core.planning.walks import usual_walk
 from cfd_core.rules.seating import ANY_NUMBER, Sitter
-from cfd_core.solvers.search.annealing.rehousing import BANNED, Rehousing, begin_rehousing
+from cfd_core.solvers.search.annealing.rehousing import BANNED, NEAR_METRES, Rehousing, begin_rehousing
 from cfd_core.solvers.search.jit.runner import Runner
 
 _HEAD_MOVES, _SMALL_FOR_NEW, _SMALL_FOR_OLD, _NOT_PRIVATE = 6.0, 5.0, 18.0, 30.0
@@ -57,8 +58,10 @@ _LAB, _CHANGE = 60.0, 0.05
 _OUT_OF_RANK = 2.5
 """For a junior in an office that is meant for heads, and a new head in one that is not."""
 _PIECE_OF_NEW, _PIECE_OF_OLD = 2.2, 15.0
-_NEXT_DOOR = 7.0
-"""Divided by a new group's people, the most that it costs if a few doors part their rooms in two."""
+_NEXT_DOOR, _NEXT_DOOR_OF_OLD = 7.0, 1.2
+"""The most that it costs if a few doors part a group's rooms in two. The first is divided by its people."""
+_TWO_DOORS = 13.0
+"""In metres. A group that is here may skip so much. Without norms it is less sure what that gains."""
 _STRANDED = 6.0
 _SHAPE_OF_NEW, _SMALL_GROUP = 0.4, 6
 """The weight of a new group's shape: a second level costs 2.6 moves, and a walk of 50 m about 5.
@@ -175,7 +178,10 @@ def _weigh_shapes(s: Rehousing, request: Request, cohesion: float) -> None:
     members = np.array([group.people.total() for group in request.today.groups])
     weights = cohesion * np.maximum(1, members / _SMALL_GROUP)
     s.piece_cost = as_floats(np.where(is_new, _PIECE_OF_NEW * weights, _PIECE_OF_OLD))
-    s.next_door_rebate = as_floats(is_new * np.maximum(0, s.piece_cost - _NEXT_DOOR / np.maximum(1, members)))
+    is_whole = [len(pieces(request.instance.neighbours, own)) < 2 for own in request.today.bundles]
+    next_door = np.where(is_new, _NEXT_DOOR / np.maximum(1, members), _NEXT_DOOR_OF_OLD)
+    s.next_door_rebate = as_floats(is_whole * np.maximum(0, s.piece_cost - next_door))
+    s.next_door_metres = as_floats(np.where(is_new, NEAR_METRES, _TWO_DOORS if request.needs else 0))
     s.shape_weight = as_floats(np.where(is_new, _SHAPE_OF_NEW * weights, 1))
 
 
@@ -401,7 +407,7 @@ def _seat_costs(
 ) -> Iterable[np.ndarray]:
     """For each person, what each item costs as a new seat.
 
-    A head is not charged for what she lacks today, nor a new one for what the median head lacks.
+    A head is not charged for what she lacks today, nor a new one for what the median head, or peer, lacks.
     """
     instance, today, norms = request.instance, request.today, norms_alone(request.project)
     assert today is not None
@@ -410,13 +416,19 @@ def _seat_costs(
     is_meant = np.isin(items, list(offices_for_heads(request.project)))
     is_dark = np.isin(items, list(dark_rooms(request.project)))
     crowded, above_rank = crowded_rooms(request), rooms_above_rank(request)
-    homes = (instance.item_index.get(p.today or "") for p in people if p.name in norms)
-    usual = math.floor(median_high([areas[v] for v in homes if v is not None] or [BANNED]))
+    homes = ((p, instance.item_index.get(p.today or "")) for p in people if p.name in norms)
+    offices = [(rank_of(p.role), areas[v]) for p, v in homes if v is not None]
+
+    def usual(person: Person) -> int:
+        every = [area for _, area in offices] or [BANNED]
+        peers = [area for rank, area in offices if rank == rank_of(person.role)]
+        return math.floor(min(map(median_high, (every, peers if len(peers) >= _FEW_OF_ROLE else every))))
+
     for person in people:
         costs, home = np.zeros(len(items)), instance.item_index.get(person.today or "")
         if norm := float(norms.get(person.name, 0)):
             enough = float(NEARLY * norms[person.name])
-            least = min(enough, usual if home is None else areas[home])
+            least = min(enough, usual(person) if home is None else areas[home])
             small = _SMALL_FOR_NEW if home is None else _SMALL_FOR_OLD if least == enough else 0
             costs += (0 if home is None else _HEAD_MOVES) + (areas < enough)
             costs += (areas < least) * (small + _PER_NORM_LACKING * (least - areas) / norm)

@@ -33,6 +33,7 @@ from cfd_core.planning.recommend.need import without_idle_labs
 from cfd_core.planning.recommend.request import Fairness, Request
 from cfd_core.planning.recommend.suitability import PARTS_OF_NORM, in_large_room, private_rooms, rooms_from
 from cfd_core.planning.reserve import divided
+from cfd_core.planning.walks import with_short_walks
 from cfd_core.rules.seating import Sitter
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.search import reserve
@@ -110,7 +111,8 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
     if unused and search.moves >= fit.MANY_MOVES:
         on_moves += f" {claims.labs_unused(item_names(instance, unused))}"
     if places := pieces_beyond(instance, plan):
-        on_moves += f" {claims.in_several_places(places)}"
+        are_close = not pieces_beyond(with_short_walks(project, instance, plan), plan)
+        on_moves += f" {claims.in_several_places(places, are_close)}"
     value = score(divided(instance, plan), plan)
     claim = Claim(value, value if is_fairest and not request.needs else None, scope=scope)
     if request.needs:

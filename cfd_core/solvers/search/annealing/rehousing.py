@@ -69,7 +69,8 @@ class Rehousing(State):
     free_pieces: Ints
     most_pieces: Ints
     piece_cost: Floats
-    next_door_rebate: Floats  # Taken off once, if such a piece lies within `NEAR_METRES`.
+    next_door_rebate: Floats  # Taken off once, if such a piece lies within the next.
+    next_door_metres: Floats
     stranded_cost: Floats  # For a room with at most one person, and no other of hers beside it.
     idle_cost: Floats  # For a room in which nobody sits.
     shape_weight: Floats
@@ -247,7 +248,7 @@ def _spread(s: Rehousing, agent: int) -> tuple[float, float]:
         free = 2 * NEAR_METRES
         if nearest >= _UNLINKED:
             pieces, nearest, free = pieces + 1, nearest - _UNLINKED, NEAR_METRES
-            next_door += 1 if nearest <= NEAR_METRES else 0
+            next_door += 1 if nearest <= s.next_door_metres[agent] else 0
         if nearest >= _OTHER_LEVEL:
             cost, nearest = cost + PER_FLIGHT, nearest - _OTHER_LEVEL
         cost += PER_METRE_OF_GAP * max(0.0, nearest - free)

@@ -20,7 +20,7 @@ def test_the_pieces_that_a_change_grants_come_with_its_plan(open_page):
     page = open_page("divide", held_in_place(2)).click("Recommend a plan").until("This puts N in 2 places")
     report = PlanReport(page.project, page.project.plan)
     assert page.project.agents[1].pieces == 2 and report.valid and not report.out_of_date
-    assert (None, f"Not every {page.project.agent_noun} lies together: N is in 2 places.") in report.checks
+    assert "2 places, only a few doors apart" in page.text() and report.rows[1].pieces == 1
 
 
 def roster(rooms, *more):

@@ -176,7 +176,9 @@ def test_rooms_that_lay_together_still_do_a_year_later(rooms, places):
     project = staffed([corridor([18] * 12)], {"A": [1], "B": [1]})
     plan = Plan("Plan", {"A": rooms, "B": ("1", "2")})
     for each in (project, replace(project, today=plan, pieces="today")):
-        assert PlanReport(each, plan).rows[0].pieces == places
+        report = PlanReport(each, plan)
+        assert report.rows[0].pieces == places
+    assert ((None, "Not every group lies together: A is in 2 places.") in report.checks) == (places == 2)
 
 
 @pytest.mark.parametrize(

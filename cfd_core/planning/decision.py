@@ -366,7 +366,7 @@ class Decision:
             if p.today and before[p.today] == 1 < after[seats.get(p.name, "")]
         ):
             who = listing([f"{role} ({count})" for role, count in roles.items()], _MOST_LISTED)
-            yield f"Sitting alone today, and sharing a {self.project.item_noun} under this plan: {who}."
+            yield f"Sharing a {self.project.item_noun} under this plan, who would otherwise sit alone: {who}."
 
     def _shortfalls(self) -> str:
         report, agent, item = self.report, self.project.agent_noun, self.project.item_noun

@@ -68,8 +68,10 @@ def _has_indoor_kinds(source: Source) -> bool:
 def survey(source: Source, options: ShapeOptions) -> Survey:
     level_column = options.level_column
     if level_column is None:
-        outlined = (feature.properties for feature in source.features if feature.form == "polygon")
+        outlined = [feature.properties for feature in source.features if feature.form == "polygon"]
         level_column = next(iter(matching(columns_of(outlined), levels.COLUMNS)), "")
+        if not level_column and may_be_a_building(source):
+            level_column = levels.likely_column(outlined)
     source = replace(source, features=within_limits(_with_repeats(source.features, level_column)))
     current, retired = register.current(source.features)
     source = replace(source, features=current, notes=(*source.notes, *retired))

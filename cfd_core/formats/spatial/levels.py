@@ -10,7 +10,7 @@ from functools import lru_cache, reduce
 from operator import and_
 
 from cfd_core import limits
-from cfd_core.formats.attributes import Value, as_float, as_name, made_distinct
+from cfd_core.formats.attributes import Value, as_float, as_name, columns_of, made_distinct
 from cfd_core.model.storeys import ORDINALS, height
 
 COLUMNS = (
@@ -24,6 +24,9 @@ COLUMNS = (
 NO_LEVEL = "no level"
 MAX_LEVELS = 500
 
+_IN_HEADING = re.compile(
+    r"^(?!.*(?:access|secur|noise)).*(?:level|floor|storey|lvl|[eé]tage|geschoss|ebene)", re.I
+)
 _RANGE = re.compile(r"(-?\d{1,3}) ?[-–] ?(-?\d{1,3})")
 _NUMBERED = re.compile(
     r"(?:floor|level|storey|[eé]tage|geschoss|ebene|niveau|\bog)(?: ?|-)(-?\d{1,3})(?!\d)|"
@@ -37,6 +40,15 @@ _SPELLED = [
 ]
 _IN_NUMBER = re.compile(r"(?:[A-Z]{1,4}[-. ])?(?:(B|G)|(\d{1,2})[-.]|(\d)(?=\d\d))[-.]?\d{2,3}[A-Za-z]?")
 _HYPHEN = re.compile(r"(?<=[^\W\d_])-(?=\d)")
+
+
+def likely_column(rows: Sequence[Mapping[str, Value]]) -> str:
+    """In a building, one with a heading such as "ZLevel" and a few small whole numbers, or ""."""
+    for column in filter(_IN_HEADING.search, columns_of(rows)):
+        cells = {as_name(row.get(column, "")) for row in rows} - {""}
+        if len(cells) > 1 and all(re.fullmatch(r"-?\d{1,2}", cell) for cell in cells):
+            return column
+    return ""
 
 
 def levels_of(properties: Mapping[str, Value], column: str) -> tuple[str, ...]:

@@ -48,7 +48,7 @@ class Join(Reading):
     def doubt(self) -> str:
         """A warning if so many rows match nothing that a storey or a sheet of the map may be lacking."""
         lost, names = len(self.unmatched), [quoted(text) for _, text, _ in self.unmatched]
-        is_many = lost > max(_FEW_ROWS, len(self.matched) / 5)
+        is_many = lost > max(_FEW_ROWS, len(self.matched) / 10)
         return f"{lost:,} rows of the list match nothing, and are left out: {listing(names, 3)}." * is_many
 
 

@@ -306,4 +306,4 @@ def test_the_paper_says_who_gives_up_a_room_of_her_own():
     for bens_room, is_told in (("r0", True), ("r1", False)):
         plan = Plan("Plan", {"Logic": ("r0", "r1")}, seats={"Ann": "r0", "Ben": bens_room})
         text = paper(replace(project, plan=plan))
-        assert ("sharing a room under this plan: Lecturer (1)." in text) == is_told
+        assert ("who would otherwise sit alone: Lecturer (1)." in text) == is_told

@@ -41,6 +41,16 @@ def test_each_stair_finds_its_own_on_a_sheet_that_is_a_little_off(offset, flight
     assert {link for link in links(read_map(plan).project) if link[0] != link[3]} == flights
 
 
+@pytest.mark.parametrize("column", ["ZLevel", "BLDG_FLOOR", "lvl"])
+def test_levels_are_found_under_any_heading_that_speaks_of_them(column):
+    plan = [
+        one
+        for n in (1, 2)
+        for one in row_of([f"{n}a", f"{n}b"], indoor="room", access_level=3 - n, **{column: n})
+    ]
+    assert [item.levels for item in read_map(plan).project.items] == [("1",), ("1",), ("2",), ("2",)]
+
+
 def test_one_level_can_be_chosen():
     reading = read_map(two_floors(stairs="yes", level="1-2"), levels=("2",))
     assert links(reading.project) == {"2a-2b"}

@@ -39,6 +39,11 @@ class Room(NamedTuple):
     post: Post | None = None
     is_dark: bool = False
 
+    def fit(self, post: Post | None, per_room: int) -> int:
+        """As `fit`, but a reception is no office of one's own."""
+        is_public = self.post == Post.RECEPTIONIST != post and per_room == 1
+        return -1 if is_public else fit(self.post, post)
+
 
 class Privacy(NamedTuple):
     """What it costs somebody that her room is `shared`, and each time that its people double beyond two."""
@@ -90,7 +95,7 @@ def settle_in(
 
     @cache
     def cost(v: int, people: Names) -> float:
-        area, desks, is_private, is_measured, post, is_dark = rooms[v]
+        area, desks, is_private, is_measured, _, is_dark = rooms[v]
         demand, extra = 0.0, float(_TAKING_TURNS * max(0, len(people) - desks))
         # A large office is no room of one's own, however few are in it.
         doublings = math.log2(max(1, len(people), desks / 2 if desks < ANY_NUMBER else 0))
@@ -107,7 +112,7 @@ def settle_in(
             own = area if is_private or per_room > 1 else 0
             if per_room == 1:
                 extra += _NOT_ALONE * (len(people) - 1) + _TOO_SMALL * max(0, norms[name] * part - own)
-            suits = fit(post, posts[name])
+            suits = rooms[v].fit(posts[name], per_room)
             if suits > 0 and per_room == 1:
                 extra -= suits * _MEANT_FOR_HEAD * float(part)
             elif suits > 0 or per_room == 1:
@@ -188,7 +193,7 @@ def settle_in(
         for v in {room: v for v, room in rooms.items() if room.is_private}.values():
             own = rooms[seats[head]]
             is_larger = own.area < min(norms[head], rooms[v].area) or not own.is_private
-            is_larger |= fit(rooms[v].post, posts[head]) > fit(own.post, posts[head])
+            is_larger |= rooms[v].fit(posts[head], 1) > own.fit(posts[head], 1)
             is_movable = inside[seats[head]] == (head,) and all(name in free for name in inside[v])
             if is_movable and (is_larger or rooms[v].desks < own.desks) and trials < _MOST_TRIALS:
                 try_room(head, v)

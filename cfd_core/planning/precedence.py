@@ -10,7 +10,7 @@ from statistics import median_high
 
 from cfd_core.model.need import NEARLY
 from cfd_core.model.project import Person
-from cfd_core.model.ranks import Post, fit, is_known, is_secretary, post_of, rank_of
+from cfd_core.model.ranks import Post, is_known, is_secretary, post_of, rank_of
 from cfd_core.planning.comfort import Room
 from cfd_core.rules.seating import Sitter, free_desks
 
@@ -78,7 +78,7 @@ def seat_by_rank(
         return float(NEARLY) * min(norms[name], usual)
 
     def standing(name: str, room: int) -> tuple[int, bool, float]:
-        suits, area = fit(rooms[room].post, posts[name]), rooms[room].area
+        suits, area = rooms[room].fit(posts[name], kinds[name].per_room), rooms[room].area
         is_good = area >= least(name) and not rooms[room].is_dark
         if rooms[room].post in (Post.HEAD, Post.STAFF) and name not in students:
             return 0, is_good, _WEIGHT_BY_FIT[suits] * area

@@ -20,6 +20,7 @@ from cfd_core.model import rankings
 from cfd_core.model.allocation import Bundle, Bundles, bundles_of, item_names, leftovers, to_names
 from cfd_core.model.budget import Budget
 from cfd_core.model.envy import envies, envy_matrix
+from cfd_core.model.graph import pieces
 from cfd_core.model.instance import Instance
 from cfd_core.model.need import Need, desk_part, goes_by_need, needs_of
 from cfd_core.model.numbers import Number, amount, percents_apart
@@ -143,6 +144,15 @@ class PlanReport:
         return with_short_walks(self.project, self.stated, self.bundles)
 
     @cached_property
+    def walked_pieces(self) -> dict[str, list[list[str]]]:
+        """Each bundle's pieces, for the picture. It is empty unless a short walk may have joined some."""
+        if not self.is_finished or self._walked is self.stated:
+            return {}
+        near, items = self._walked.neighbours, self.stated.items
+        rows = zip(self.stated.agents, self.bundles, strict=True)
+        return {agent: [[items[v] for v in piece] for piece in pieces(near, own)] for agent, own in rows}
+
+    @cached_property
     def bundles(self) -> Bundles:
         return bundles_of(self.stated, self.plan.allocation)
 
@@ -158,9 +168,12 @@ class PlanReport:
     def names(self) -> Mapping[str, str]:
         """What the picture calls each item. Its id follows only where that is not enough to find it."""
         counts = Counter(item.name for item in self.project.items)
+
+        def in_full(item: Item) -> str:
+            return item.id if item.id.startswith(f"{item.name} (") else f"{item.name} ({item.id})"
+
         return {
-            item.id: item.name if counts[item.name] == 1 or not item.label else f"{item.name} ({item.id})"
-            for item in self.project.items
+            v.id: v.name if counts[v.name] == 1 or not v.label else in_full(v) for v in self.project.items
         }
 
     def shortened(self, text: str) -> str:

@@ -219,6 +219,13 @@ def test_a_head_has_the_window_though_students_could_fill_that_room(dark):
     assert seats_in_all(project) == [1 - dark, dark, dark]
 
 
+def test_the_reception_is_no_private_office():
+    project = department([("Front office / reception", 21, 2), ("Office", 15, 1)])
+    project = with_staff(project, Logic=["Department Manager", "Office Assistant"])
+    manager, assistant = project.people
+    assert seats_in_all(replace(project, people=(replace(manager, per_room=1), assistant))) == [1, 0]
+
+
 def test_no_student_has_a_faculty_office_while_the_students_room_has_a_desk():
     project = department([FACULTY, FACULTY, STUDENTS])
     assert seats_in_all(project)[2:] == [2, 2, 2]

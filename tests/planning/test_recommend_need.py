@@ -11,7 +11,7 @@ from itertools import chain, pairwise, product
 import pytest
 
 from cfd_core import check, load, recommend, solve
-from cfd_core.formats.export import papers
+from cfd_core.formats.export import export, papers
 from cfd_core.instances import as_instance
 from cfd_core.model.edits import change_agent
 from cfd_core.model.need import needs_of
@@ -178,6 +178,7 @@ def test_rooms_that_lay_together_still_do_a_year_later(rooms, places):
     for each in (project, replace(project, today=plan, pieces="today")):
         report = PlanReport(each, plan)
         assert report.rows[0].pieces == places
+        assert (b"A (1 of 2)" in export(each, plan, ".svg")) == (places == 2)
     assert ((None, "Not every group lies together: A is in 2 places.") in report.checks) == (places == 2)
 
 
@@ -374,6 +375,12 @@ def test_labs_do_not_part_the_offices_on_either_side_but_another_office_does(bet
     project = staffed([offices((9, 1), *between, (9, 1))], {"A": [1, 1]})
     assert (len(between) + 1 in as_instance(project).neighbours[0]) == linked
     assert "1" in recommend(project, time_limit=60).unallocated
+
+
+def test_a_number_that_is_on_two_levels_is_printed_once():
+    rooms = [replace(v, id=f"7 (level {v.id})", label="7") for v in corridor([18] * 2)]
+    report = PlanReport(staffed([rooms], {"A": [1]}), Plan("Plan", {"A": ()}))
+    assert list(report.names.values()) == ["7 (level 0)", "7 (level 1)"]
 
 
 def test_the_far_sides_of_a_large_lab_are_not_linked():

@@ -36,6 +36,7 @@ def scene(
     *,
     level: str | None = None,
     reserve: Collection[str] = (),
+    in_pieces: Mapping[str, Sequence[Collection[str]]] = {},
     colour_by: str | colouring.Colouring | None = None,
     focus: Collection[str] = (),
     pieces: Sequence[Collection[str]] | Mapping[str, Collection[str]] = (),
@@ -50,11 +51,12 @@ def scene(
 ) -> Scene:
     """The picture of one `level`, or of all side by side. Unknown items and agents are passed over.
 
-    `allocation` may be partial or broken. `pieces` are parts that belong to nobody, with or without names.
-    `heat`, or else the attribute `colour_by`, takes over the fill. `captions` stand under the items. Items in
-    `focus` glow and get a heavy ring, `marked` ones a dashed ring and `locked` ones a padlock. `changed` ones
-    are marked, and all others turn pale. Links show unless the items have outlines, or as `links` says;
-    `proposed` ones are dashed and always show.
+    `allocation` may be partial or broken, and `in_pieces` has its pieces if the links do not tell them.
+    `pieces` are parts that belong to nobody, with or without names. `heat`, or else the attribute
+    `colour_by`, takes over the fill. `captions` stand under the items. Items in `focus` glow and get a heavy
+    ring, `marked` ones a dashed ring and `locked` ones a padlock. `changed` ones are marked, and all others
+    turn pale. Links show unless the items have outlines, or as `links` says; `proposed` ones are dashed and
+    always show.
     """
     if any(picture.traced for picture in project.pictures):
         project = replace(project, pictures=tuple(p for p in project.pictures if p.shared or not p.traced))
@@ -70,7 +72,7 @@ def scene(
     square, turn = turning.squared(project)
     view = arranged(square, level, viewport)
     bundles, parts = (
-        bundles_of(project, allocation or {}, viewport.numbered),
+        bundles_of(project, allocation or {}, viewport.numbered, in_pieces),
         [*parts_of(pieces), *reserve_of(reserve)],
     )
     owner = {item: name for name, groups in bundles.items() for group in groups for item in group.items}

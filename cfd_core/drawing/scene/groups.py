@@ -39,7 +39,10 @@ class Group:
 
 
 def bundles_of(
-    project: Project, allocation: Mapping[str, Collection[str]], numbered: bool
+    project: Project,
+    allocation: Mapping[str, Collection[str]],
+    numbered: bool,
+    in_pieces: Mapping[str, Sequence[Collection[str]]],
 ) -> dict[str, list[Group]]:
     """Each agent's bundle as its connected pieces, largest first. Passages and labs join what they touch.
 
@@ -68,7 +71,11 @@ def bundles_of(
 
     pieces = {name: pieces_of(allocation[name]) for name in colours if name in allocation}
     most = {name: allowed(project.agent_by_name[name]) for name in pieces}
-    if max(most.values(), default=1) > 1 and passages:
+    if in_pieces:
+        for name in pieces:
+            given = (frozenset(index[item] for item in piece) for piece in in_pieces[name])
+            pieces[name] = sorted(given, key=len, reverse=True)
+    elif max(most.values(), default=1) > 1 and passages:
         # A long corridor joins less than it touches. Within their limit, the pieces are those of the verdict.
         with suppress(InputError):
             links = [(index[a], index[b]) for a, b in usable_edges(project)]

@@ -43,7 +43,15 @@ def drawer(report: PlanReport) -> printing.Draw:
 
     def draw(level: str | None, viewport: Viewport) -> Scene:
         allocation, reserve = report.plan.allocation, report.reserve
-        drawn = scene(project, allocation, level=level, reserve=reserve, marked=changed, viewport=viewport)
+        drawn = scene(
+            project,
+            allocation,
+            level=level,
+            reserve=reserve,
+            in_pieces=report.walked_pieces,
+            marked=changed,
+            viewport=viewport,
+        )
         fills = {node.fill for node in drawn.nodes}
         items = (project.item_by_id[node.spot.id] for node in drawn.nodes)
         aside = {NOT_GIVEN_OUT[item.aside].lower() for item in items if item.aside}

@@ -17,7 +17,8 @@ _NO_STAIRS = re.compile(
     r"\b(?:no|not|cannot|can ?\W?t|unable to|avoids?|difficulty|trouble|struggles?)"
     r"(?: (?:to|do|use|using|climb|climbing|manage|take|with|on|the|many|more than \w+ flights? of))* stairs"
     r"|(?:limited|reduced|impaired) mobility|mobility (?:issue|problem|impair)|crutches|bad (?:knee|hip)"
-    r"|(?:needs?|requires?|must be on|near)(?: an?| the)? (?:ground floor|lift|elevator)|ground floor only"
+    r"|(?:needs?|requires?|must be on|near)(?: an?| the)? (?:ground floor|lift|elevator)"
+    r"|ground floor (?:only|please|pls)"
     r"|gehbehinder|keine treppen|geen trappen|mobilité réduite"
 )
 _NEAR_LIFT = re.compile(
@@ -139,8 +140,13 @@ def asks_storey(words: str) -> bool:
     """
     >>> asks_storey("needs to be on 2nd floor"), asks_storey("lab is on 5th floor")
     (True, False)
+    >>> asks_storey("1st floor please"), asks_no_stairs("ms ground floor please")
+    (True, True)
     """
-    return bool(re.match(rf"(?:needs?|must|has)(?: (?:to|be|sit|on|the))* {_STOREY.pattern}", words))
+    is_plea = re.search(rf"{_STOREY.pattern} (?:please|pls)\b", words)
+    return bool(
+        is_plea or re.match(rf"(?:needs?|must|has)(?: (?:to|be|sit|on|the))* {_STOREY.pattern}", words)
+    )
 
 
 def asks_own_room(remark: str) -> bool | None:

@@ -56,6 +56,8 @@ _SCALE = 0.15
 _SHAPE, _PIECE, _STRANDED, _IDLE, _EMPTY_PLACE = 2.0, 3.0, 3.0, 4.0, 2.0
 _ROOM = 1.2
 """For each room that a group takes, so that it does not spread for small gains."""
+_SLACK = 4
+"""In m². A group that has its most may still exchange a room for a better one that is so much larger."""
 _OWNED = 1000.0
 """What each room saves that has an owner. Empty rooms are the last agent's, so that their places count."""
 _COLD, _WARM, _HOT, _ATTEMPTS = 0.15, 1.0, 4.0, 500
@@ -158,7 +160,10 @@ def _state(
         more = {p.agent: highest[p.name] for p in people if p.name in highest}
         rows = zip(ceilings(request, plan), plan, instance.agents, strict=True)
         instance = instance.with_rules(
-            *(replace(r, limit=max(r.limit + more.get(a, 0), instance.area(own))) for r, own, a in rows)
+            *(
+                replace(r, limit=max(r.limit + more.get(a, 0), instance.area(own) + _SLACK))
+                for r, own, a in rows
+            )
         )
     s = housing_state(request, with_empty(instance), kinds, people, seed)
     costs = costs_with_empty(request, None)

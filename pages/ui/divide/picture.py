@@ -139,4 +139,6 @@ def _scene(plan: Plan | None, **looks: Any) -> Scene:
     if plan is None:
         return scene(state.project(), None, **looks)
     shown = report(plan)
-    return scene(shown.project, shown.plan.allocation, reserve=shown.reserve, **looks)
+    return scene(
+        shown.project, shown.plan.allocation, reserve=shown.reserve, in_pieces=shown.walked_pieces, **looks
+    )

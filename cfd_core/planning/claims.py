@@ -341,6 +341,7 @@ def in_two_places(counts: Mapping[str, int], aim: str) -> str:
 
 
 SEATS_ALL, ENOUGH_AREA = "seats everybody", "leaves nobody far short of area"
+FITTING_ROOMS = "has fitting rooms for all"
 OFFICES_FOR_HEADS = "gives all who sit alone by role a fitting office"
 
 

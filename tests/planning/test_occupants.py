@@ -169,6 +169,25 @@ def test_part_timers_get_a_desk_each_rather_than_leave_the_next_office_empty():
     assert max(Counter(recommend(project, time_limit=60).seats.values()).values()) <= 2
 
 
+def test_a_group_skips_a_door_rather_than_seat_its_heads_in_the_dark():
+    project = staffed([OFFICE] * 7, A=["Professor"] * 4, B=["Postdoc"])
+    items = tuple(replace(v, attributes={**v.attributes, "Window": v.id not in "01"}) for v in project.items)
+    project = change_agent(replace(project, items=items), "A", pinned=("2", "3"))
+    project = change_agent(project, "B", pinned=("4",))
+    result = recommend(project, time_limit=60)
+    assert result.allocation["A"] == [*"2356"] and "This puts A in 2 places" in result.reason
+    assert PlanReport(result.project, result.plan).valid
+    assert recommend(replace(project, pieces=1), time_limit=60).allocation["A"] == [*"0123"]
+
+
+def test_a_manager_with_an_office_of_her_own_takes_no_faculty_office_for_that():
+    rooms = [("Chair's office", 13, 1), OFFICE, *[("Faculty Office", 13, 1)] * 3]
+    project = staffed(rooms, Office=["Department Chair", "Department Manager"], Logic=["Professor"])
+    chair, manager, professor = project.people
+    project = replace(project, people=(chair, replace(manager, per_room=1), professor))
+    assert recommend(project, time_limit=60).allocation["Office"] == ["0", "1"]
+
+
 def test_the_department_office_goes_to_its_staff():
     rooms = [("Dept office (open plan)", 40, 4), *[OFFICE] * 2, ("Office", 40, 4)]
     groups = {"Logic": ["Professor", *["PhD student"] * 3], "Office": ["Dean", *["Program Coordinator"] * 3]}

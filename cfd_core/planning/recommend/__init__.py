@@ -26,6 +26,7 @@ from cfd_core.planning.recommend.restrict import (
     leave_labs_open,
     place_reserve,
 )
+from cfd_core.planning.recommend.second_pieces import with_pieces_of
 from cfd_core.planning.recommend.shares import fairest_shares
 from cfd_core.rules.total import FRONTAGE, amount_of
 
@@ -48,6 +49,8 @@ def recommend(request: Request, budget: Budget) -> Recommendation:
     request = place_institutes(request, fairness, budget.part(0.2))
     has_back_land = bool(request.amounts) and _has_back_land(request.project)
     plans = cheapest(request, fairness, budget.part(0.6 if has_back_land else 0.95))
+    if not fairness.is_final:
+        request = with_pieces_of(request, plans[RECOMMENDED])
     if has_back_land:
         # Geometry takes a while to import.
         from cfd_core.planning.recommend.lots import keep_access

@@ -26,6 +26,8 @@ MOST_ITEMS = 1500
 """The tables grow with the square of the items."""
 _METRES_PER_LINK, _MOST_LINKS = 6, 20
 """Stand-ins for the walks among rooms that are not drawn."""
+TWO_DOORS = 13.0
+"""In metres, between rooms with so many others between them."""
 _NEAREST = 6
 
 Layout = tuple[list[int], list[int]]

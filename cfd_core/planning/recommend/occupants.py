@@ -25,6 +25,7 @@ from cfd_core.planning.minimum_area import area_kept, earned_areas, with_min_are
 from cfd_core.planning.recommend.headcount import counts_offices, offices_due, offices_of
 from cfd_core.planning.recommend.housing import (
     MOST_ITEMS,
+    TWO_DOORS,
     Layout,
     anneal,
     as_floats,
@@ -34,7 +35,8 @@ from cfd_core.planning.recommend.housing import (
 )
 from cfd_core.planning.recommend.need import ceilings, costs_with_empty, with_empty
 from cfd_core.planning.recommend.request import Fairness, Request
-from cfd_core.planning.recommend.suitability import in_large_room, private_rooms
+from cfd_core.planning.recommend.second_pieces import with_seconds
+from cfd_core.planning.recommend.suitability import in_large_room, office_staff, private_rooms
 from cfd_core.planning.seats import seat
 from cfd_core.planning.walks import usual_walk
 from cfd_core.rules.seating import Seating, Sitter, desks_of
@@ -54,6 +56,8 @@ _NOT_PRIVATE, _HER_OWN, _ANOTHERS_OWN, _FOR_OTHERS = 15.0, -3.0, 2.0, 0.4
 _SCALE = 0.15
 """This turns the costs of `compactness` into the ones here."""
 _SHAPE, _PIECE, _STRANDED, _IDLE, _EMPTY_PLACE = 2.0, 3.0, 3.0, 4.0, 2.0
+_EXTRA_PIECE, _SKIPPED_DOOR = 12.0, 7.0
+"""For a second piece that has yet to be granted, and for one that is only a door or two off."""
 _ROOM = 1.2
 """For each room that a group takes, so that it does not spread for small gains."""
 _SLACK = 4
@@ -83,6 +87,9 @@ def suited(request: Request, fairness: Fairness, plan: Bundles, budget: Budget) 
     instance, targets = request.instance, request.needs or earned_areas(request.instance)
     level = area_kept(instance, targets, plan, Fraction(1))
     allowed = with_min_area(instance if request.needs else fairness.enough, targets, level)
+    # Where every need is met, no proof rests on the pieces.
+    if request.needs and level == 1 and (two := with_seconds(request)):
+        allowed = replace(allowed, pieces=two)
     kinds = _sitters(request)
     people = at_desks(request, kinds)
     s = _state(request, allowed, plan, kinds, people, budget.seed)
@@ -114,7 +121,7 @@ def _sitters(request: Request) -> dict[str, Sitter]:
     """What each person needs, with the offices to which an earlier stage has confined a group's heads."""
     project, instance = request.project, request.instance
     kinds, alone = locked_sitters(project, instance), norms_alone(project)
-    stated = set(kinds.values())
+    stated, staff = set(kinds.values()), office_staff(project)
     for rule in (rule for rule in instance.rules if isinstance(rule, Seating)):
         heads = [
             p.name
@@ -124,6 +131,8 @@ def _sitters(request: Request) -> dict[str, Sitter]:
         confined = [
             kind.items or frozenset() for kind, n in rule.people if kind not in stated for _ in range(n)
         ]
+        if len(confined) < len(heads):
+            heads = [name for name in heads if name not in staff]
         if len(confined) == len(heads):
             kinds |= {name: in_large_room(kinds[name], 0, frozenset().union(*confined)) for name in heads}
     return kinds
@@ -157,7 +166,8 @@ def _state(
     project, count = request.project, len(plan)
     if request.needs:
         highest = _highest(request, people)
-        more = {p.agent: highest[p.name] for p in people if p.name in highest}
+        front = [v for v, post in room_posts(project).items() if post in (Post.RECEPTIONIST, Post.SECRETARY)]
+        more = {p.agent: highest[p.name] + instance.area(front) for p in people if p.name in highest}
         rows = zip(ceilings(request, plan), plan, instance.agents, strict=True)
         instance = instance.with_rules(
             *(
@@ -184,7 +194,10 @@ def _state(
     s.is_office = as_ints([v in offices for v in range(s.items)])
     s.wanted_offices = as_ints([*(min(number, len(own & offices)) for number, own in due), 0])
     s.most_pieces, s.free_pieces = s.free_pieces, as_ints([1] * s.agents)
-    s.piece_cost = as_floats([_PIECE] * count + [_EMPTY_PLACE])
+    is_extra = np.array([instance.most_pieces(a) > request.instance.most_pieces(a) for a in range(count)])
+    s.piece_cost = as_floats([*np.where(is_extra, _EXTRA_PIECE, _PIECE), _EMPTY_PLACE])
+    s.next_door_rebate = as_floats([*(is_extra * (_EXTRA_PIECE - _SKIPPED_DOOR)), 0])
+    s.next_door_metres = as_floats([TWO_DOORS] * s.agents)
     s.shape_weight, s.stranded_cost = as_floats([_SHAPE] * count + [0]), as_floats([_STRANDED] * s.agents)
     s.idle_cost = as_floats([_IDLE] * count + [0])
     s.usual_walk = as_floats([*(usual_walk(instance.area(own)) for own in plan), 0])
@@ -232,7 +245,7 @@ def _seat_costs(
             costs[~is_private] += _NOT_PRIVATE
         for v, room in meant.items():
             if room != room.broad:
-                is_hers = room == post or (fit(room, post) > 0 and post == Post.STAFF and desks[v] > 1)
+                is_hers = room == post or (fit(room, post) > 0 and room.broad == Post.STAFF and desks[v] > 1)
                 is_hers &= room != Post.CHAIR or rank_of(person.role) in entitled
                 costs[v] += max(1, weight) * (_HER_OWN - _DARK * is_dark[v]) if is_hers else _ANOTHERS_OWN
             elif fit(room, post) < 0:

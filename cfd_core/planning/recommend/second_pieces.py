@@ -28,6 +28,30 @@ _MOST_SPLIT = 2
 """For the sake of the heads' offices, no more groups are split than so many, or a quarter of all."""
 
 
+def with_seconds(request: Request) -> tuple[int, ...]:
+    """The most pieces that each group can be granted. It is empty if none can be."""
+    project, instance = request.project, request.instance
+    # A plan in hand that lacks a room which has been fixed since cannot be kept.
+    is_kept = request.in_hand and all(map(frozenset.issuperset, request.in_hand, instance.constraints.pinned))
+    is_first = not (request.today or is_kept or request.amounts) and project.pieces is None
+    is_plain = len(set(request.site.buildings)) == 1 and not project.reserve
+    if not (is_first and is_plain and project.people and any(instance.areas)):
+        return ()
+    return tuple(
+        instance.most_pieces(a) if agent.pieces or agent.locked else 2
+        for a, agent in enumerate(project.agents)
+    )
+
+
+def with_pieces_of(request: Request, plan: Bundles) -> Request:
+    """`request` with the pieces that were granted while `plan` was fitted to its people."""
+    instance, two = request.instance, with_seconds(request)
+    if not (two and request.needs and (further := pieces_beyond(instance, plan))):
+        return request
+    granted = _allowing(instance, {name: two[instance.agent_index[name]] for name in further})
+    return replace(request, instance=granted, split_for=request.split_for or claims.FITTING_ROOMS)
+
+
 def grant_second_pieces(request: Request, budget: Budget) -> Request:
     """They are granted if only so all have seats, heads have their offices, or no group is far short.
 
@@ -35,18 +59,10 @@ def grant_second_pieces(request: Request, budget: Budget) -> Request:
     that only joins offices brings nobody closer, so a second piece is better.
     """
     project, instance, suitability = request.project, request.instance, request.suitability
-    # A plan in hand that lacks a room which has been fixed since cannot be kept.
-    is_kept = request.in_hand and all(map(frozenset.issuperset, request.in_hand, instance.constraints.pinned))
-    is_first = not (request.today or is_kept or request.amounts) and project.pieces is None
-    is_plain = len(set(request.site.buildings)) == 1 and not project.reserve
-    if not (is_first and is_plain and project.people and any(instance.areas)):
+    if not (two := with_seconds(request)):
         return request
     targets = request.needs or earned_areas(instance)
     enough = min(Fraction(1), NEARLY * sum(instance.areas) / (sum(targets) or 1))
-    two = tuple(
-        instance.most_pieces(a) if agent.pieces or agent.locked else 2
-        for a, agent in enumerate(project.agents)
-    )
 
     def best(ruled: Instance, level: Fraction, time: float, *starts: Bundles) -> tuple[Fraction, Bundles]:
         """The part of its area that the worst-off group has, in a plan. It is -1 if none was found."""

@@ -185,6 +185,11 @@ def fit_for_heads(project: Project, instance: Instance) -> Bundle:
     return meant.union(v for v in others if desks[v] and posts.get(v) != Post.STUDENT)
 
 
+def office_staff(project: Project) -> set[str]:
+    """A room of her own gives none of these a claim to a faculty office."""
+    return {p.name for p in project.people if (post := post_of(p.role)) and post.broad == Post.STAFF}
+
+
 def suitability_of(
     project: Project, instance: Instance, parts: Sequence[Number] = PARTS_OF_NORM
 ) -> Suitability:
@@ -207,6 +212,7 @@ def suitability_of(
     rooms = zip(project.divided, desks, strict=True)
     has_others = any(n and (item.use == "lab" or not is_private(item.area or 1, n)) for item, n in rooms)
     has_others |= any(desks[instance.item_index[item]] for item in instance.open_plan)
+    staff = office_staff(project) if is_labelled else set()
     members: dict[str, list[str]] = defaultdict(list)
     for person in project.people:
         members[person.agent].append(person.name)
@@ -217,7 +223,7 @@ def suitability_of(
         found, wanted[agent] = [], 0
         if heads and (has_others or is_labelled) and sum(bool(desks[v]) for v in private) >= len(norms):
             for suitable in fitting:
-                own |= {name: in_large_room(kinds[name], 0, suitable) for name in heads}
+                own |= {name: in_large_room(kinds[name], 0, suitable) for name in heads if name not in staff}
                 found.append(replace(rule, people=kinds_in_order(Counter(own.values()))))
             wanted[agent] = len(found)
         # Where offices are meant for heads, any of them will do.

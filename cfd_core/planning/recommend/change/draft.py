@@ -35,7 +35,15 @@ from cfd_core.model.numbers import Number
 from cfd_core.model.project import Person
 from cfd_core.model.ranks import Post, Rank, is_secretary, post_of, rank_of
 from cfd_core.planning.recommend.headcount import offices_of
-from cfd_core.planning.recommend.housing import Layout, anneal, as_floats, as_ints, at_desks, housing_state
+from cfd_core.planning.recommend.housing import (
+    TWO_DOORS,
+    Layout,
+    anneal,
+    as_floats,
+    as_ints,
+    at_desks,
+    housing_state,
+)
 from cfd_core.planning.recommend.request import Request
 from cfd_core.planning.recommend.suitability import private_rooms
 from cfd_core.planning.walks import usual_walk
@@ -60,8 +68,6 @@ _OUT_OF_RANK = 2.5
 _PIECE_OF_NEW, _PIECE_OF_OLD = 2.2, 15.0
 _NEXT_DOOR, _NEXT_DOOR_OF_OLD = 7.0, 1.2
 """The most that it costs if a few doors part a group's rooms in two. The first is divided by its people."""
-_TWO_DOORS = 13.0
-"""In metres. A group that is here may skip so much. Without norms it is less sure what that gains."""
 _STRANDED = 6.0
 _SHAPE_OF_NEW, _SMALL_GROUP = 0.4, 6
 """The weight of a new group's shape: a second level costs 2.6 moves, and a walk of 50 m about 5.
@@ -181,7 +187,8 @@ def _weigh_shapes(s: Rehousing, request: Request, cohesion: float) -> None:
     is_whole = [len(pieces(request.instance.neighbours, own)) < 2 for own in request.today.bundles]
     next_door = np.where(is_new, _NEXT_DOOR / np.maximum(1, members), _NEXT_DOOR_OF_OLD)
     s.next_door_rebate = as_floats(is_whole * np.maximum(0, s.piece_cost - next_door))
-    s.next_door_metres = as_floats(np.where(is_new, NEAR_METRES, _TWO_DOORS if request.needs else 0))
+    # Without norms it is less sure what a group that is here gains by skipping a door.
+    s.next_door_metres = as_floats(np.where(is_new, NEAR_METRES, TWO_DOORS if request.needs else 0))
     s.shape_weight = as_floats(np.where(is_new, _SHAPE_OF_NEW * weights, 1))
 
 

@@ -90,10 +90,10 @@ def among_neighbours(project: Project, own: Collection[str]) -> Project:
 
 
 def adjoining(project: Project) -> list[Shape]:
-    """The neighbouring parcels, roads among them, that come near enough to give the land access."""
+    """The neighbouring parcels that come near enough to give the land access, and all taken for roads."""
     land = shapely.union_all([region(item.outline) for item in project.items])
     named = (shape for shape in project.backdrop if shape.name and shape.kind in (NEIGHBOUR, ROAD))
-    return [shape for shape in named if land.dwithin(region(shape.outline), WIDEST_VERGE)]
+    return [s for s in named if s.kind == ROAD or land.dwithin(region(s.outline), WIDEST_VERGE)]
 
 
 def with_roads_toggled(project: Project, names: Collection[str]) -> Project:

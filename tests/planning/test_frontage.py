@@ -115,6 +115,9 @@ def test_roads_among_the_neighbours_are_told_by_their_use_or_else_their_shape(us
     project = frontage.among_neighbours(cadastre, ["0"])
     assert [shape.name for shape in project.backdrop if shape.kind == "road"] == roads
     assert metres(project) == {"0": 40}
+    # A guess can be taken back wherever it lies.
+    farther = frontage.among_neighbours(cadastre, ["1"])
+    assert set(roads) <= {shape.name for shape in frontage.adjoining(farther)}
 
 
 @pytest.mark.parametrize("seed", range(8))

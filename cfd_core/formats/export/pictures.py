@@ -64,7 +64,7 @@ def drawer(report: PlanReport) -> printing.Draw:
             KeyEntry("other land" if project.is_land else "shown in another part", "backdrop"): (
                 viewport.part and drawn.backdrop
             ),
-            KeyEntry("road", mixed("paper", ROAD, ROAD_OPACITY)): project.is_land
+            KeyEntry("taken for a road", mixed("paper", ROAD, ROAD_OPACITY)): project.is_land
             and drawn.zones
             and has_roads(project),
         }

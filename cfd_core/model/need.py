@@ -15,8 +15,8 @@ from cfd_core.model.ranks import Post, Rank, post_of, post_of_room, rank_of, sit
 from cfd_core.model.storeys import height
 
 DESK_HEADINGS = (
-    "(?:(?:number|no) of |anzahl )?(?:desks?|workplaces|(?:work ?)?stations|seats|(?:arbeits)?plätze)"
-    "|capacity"
+    "(?:(?:number|no) of |anzahl )?(?:desks?|work ?(?:place|space)s|(?:work ?)?stations|seats)"
+    "|(?:anzahl )?(?:arbeits)?plätze|capacity|postes de travail|werkplekken|arbejdspladser"
 )
 NO_WINDOW = (
     r"\b(?:(?:no|without) (?:windows?|daylight|natural light)|windowless"

@@ -171,6 +171,10 @@ _DEPUTY = (
 _JUNIOR = r"assistant|asst|junior\w*"
 _OFFICE = r"(?:s|en)?(?:bue?ro|zimmer|kamer)\b|\b(?:s )?(?:offices?|bureau|despacho|ufficio)\b"
 _CHAIR = r"chair|head|chief|chef(?:fe)?|\w*dire[ckt]t(?:or(?:in|a|e)?|eur|rice)|\w*leit(?:er(?:in)?|ung)"
+_OF_GROUP = (
+    r"(?:group|area|program(?:me)?) (?:head|director)"
+    r"|head (?:of |: )(?:the )?(?:group|area|administration|secretariat)"
+)
 _RECEPTION = r"re[cz]ep[tc]i\w+|front desk|empfang\w*|accueil|portineria"
 _DOCTORAL = (
     r"ph ?d|d ?phil|(?:post)?grad(?:uate)?s?|pgr|doctoral|\w*do[ckt]toran[dt]\w*|promovend\w+|[tr]as?|gsr"
@@ -212,6 +216,12 @@ def sits_alone(title: str) -> bool:
     return rank_of(title) <= Rank.JUNIOR_HEAD
 
 
+def leads(title: str) -> bool:
+    """Whether it names the head of a group, a department or more."""
+    rank = rank_of(title)
+    return rank <= Rank.VICE_PRESIDENT or (rank == Rank.HEAD and _says(title, _CHAIR, anywhere=True))
+
+
 @lru_cache(maxsize=4096)
 def post_of(title: str) -> Post | None:
     """None for a lecturer or the like, and for a title that is not understood.
@@ -221,8 +231,8 @@ def post_of(title: str) -> Post | None:
     """
     rank = _stated_rank(title)
     if sits_alone(title):
-        leads = rank_of(title) <= Rank.VICE_PRESIDENT or (rank == Rank.HEAD and _says(title, _CHAIR, True))
-        return Post.CHAIR if leads else Post.HEAD
+        is_chair = leads(title) and not _says(title, _OF_GROUP, anywhere=True)
+        return Post.CHAIR if is_chair else Post.HEAD
     if rank == Rank.POSTDOC:
         return Post.POSTDOC
     if _says(title, _GUEST, anywhere=True):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from cfd_core.errors import InputError, counted, listing
 from cfd_core.instances import as_instance
-from cfd_core.model.allocation import bundles_of
+from cfd_core.model.allocation import Bundle, bundles_of
 from cfd_core.model.graph import pieces
 from cfd_core.model.instance import Instance
 from cfd_core.model.need import needs_of, norms_alone
@@ -22,7 +22,7 @@ from cfd_core.planning.plan import Origin, origin_of, split_by, with_alternative
 from cfd_core.planning.recommend.change.fit import LEAST_OF_NEED
 from cfd_core.planning.recommend.change.today import counts_people
 from cfd_core.planning.seats import seats_in
-from cfd_core.planning.walks import NEAR, walks_of
+from cfd_core.planning.walks import NEAR, walks_of, with_short_walks
 
 
 class Housing(NamedTuple):
@@ -33,6 +33,7 @@ class Housing(NamedTuple):
     places: int
     levels: int
     walk: float
+    is_parted: bool = False
 
 
 class Outcome(NamedTuple):
@@ -61,23 +62,30 @@ class Option(NamedTuple):
     is_recommended: bool
 
 
-def outcome_of(project: Project, instance: Instance, plan: Plan) -> Outcome:
+def outcome_of(project: Project, instance: Instance, plan: Plan, as_told: bool = False) -> Outcome:
+    """Places go by the links, but `as_told` they are those of the verdict, which short walks join."""
     bundles, today = bundles_of(instance, plan.allocation), occupancy(project, instance)
     walks = walks_of(project, instance)
+
+    def places(own: Bundle) -> int:
+        joined = with_short_walks(project, instance, (own,)) if as_told else instance
+        return len(pieces(joined.neighbours, own))
+
     new = tuple(
         Housing(
             name,
             len(own),
-            len(pieces(instance.neighbours, own)),
+            places(own),
             len({project.divided[v].levels[:1] for v in own}),
             walks.estimate(own) if walks else 0,
+            places(own) == 1 < len(pieces(instance.neighbours, own)),
         )
         for name, own, before in zip(instance.agents, bundles, today, strict=True)
         if own and not before
     )
     needs, split, short = needs_of(project), [], {}
     for name, own, before in zip(instance.agents, bundles, today, strict=True):
-        if 0 < len(pieces(instance.neighbours, before)) < len(pieces(instance.neighbours, own)):
+        if 0 < places(before) < places(own):
             split.append(name)
         area, need = instance.area(own), needs[name].area or 0
         if area < LEAST_OF_NEED * need and (not before or area < instance.area(before)):
@@ -94,10 +102,13 @@ def options(project: Project, instance: Instance, plan: Plan) -> list[Option]:
     origin = origin_of(plan, instance)
     if origin.alternative is None or project.today is None:
         return []
-    outcomes = {each is plan: outcome_of(project, instance, each) for each in (plan, origin.alternative)}
-    order = sorted(outcomes, key=lambda is_own: outcomes[is_own].spread, reverse=True)
+    outcomes = {
+        each is plan: outcome_of(project, instance, each, True) for each in (plan, origin.alternative)
+    }
+    by_links = {each is plan: outcome_of(project, instance, each) for each in (plan, origin.alternative)}
+    order = sorted(outcomes, key=lambda is_own: by_links[is_own].spread, reverse=True)
     moves_fewer = outcomes[order[0]].moves < outcomes[order[1]].moves
-    is_joined = all(new.places == new.levels == 1 and new.walk <= NEAR for new in outcomes[order[1]].new)
+    is_joined = all(new.places == new.levels == 1 and new.walk <= NEAR for new in by_links[order[1]].new)
     closer = f"New {project.agent_noun} {'together' if is_joined else 'closer'}"
     labels = "Fewer moves" if moves_fewer else "Spread out", closer
     return [
@@ -135,7 +146,8 @@ def _line(project: Project, outcome: Outcome) -> str:
         who = "nobody moves"
     has_levels = len({item.levels[:1] for item in project.divided}) > 1
     lying = (
-        f"{each.agent} has {counted(each.rooms, project.item_noun)} in {counted(each.places, 'place')}"
+        f"{each.agent} has {counted(each.rooms, project.item_noun)} "
+        + ("a short walk apart" if each.is_parted else f"in {counted(each.places, 'place')}")
         + (f" on {counted(each.levels, 'level')}" if has_levels else "")
         + (f", with walks of up to {project.units.length_text(round(each.walk))}" if each.walk else "")
         for each in new

@@ -95,7 +95,7 @@ def reserve_scope(items: Sequence[str]) -> str:
 def links_scope(noun: str) -> str:
     """The verdict on a plan that was made by hand also joins pieces that are a few steps apart."""
     how = "by a wall or a short way along a corridor"
-    return f"{plural(noun).capitalize()} count as together only if linked, {how}."
+    return f"The search joins {plural(noun)} only where they are linked, {how}."
 
 
 def uncut_scope(noun: str) -> str:
@@ -332,12 +332,15 @@ def fewest_people(claim: Claim, most: int | None, what: str) -> str:
     return f"{moves}. Fewer might do" + (f", but not fewer than {bound:,} (proven)." if bound else ".")
 
 
-def in_several_places(counts: Mapping[str, int], are_close: bool) -> str:
-    return f"This puts {places(counts)}{', only a few doors apart' * are_close}."
+def in_several_places(linked: Mapping[str, int], walked: Mapping[str, int], aim: str = "") -> str:
+    """On those with more pieces than allowed by the links. Those in `walked` have more after short walks too.
 
-
-def in_two_places(counts: Mapping[str, int], aim: str) -> str:
-    return f"This puts {places(counts)}, as no plan with fewer places was found that {aim}."
+    The verdict counts only the latter as places, so the sentence must as well.
+    """
+    why = f", as no plan with fewer places was found that {aim}" * bool(aim)
+    close = [name for name in linked if name not in walked]
+    near = f"A short walk parts the rooms of {listing(close)}, which still count as together."
+    return " ".join([f"This puts {places(walked)}{why}."] * bool(walked) + [near] * bool(close))
 
 
 SEATS_ALL, ENOUGH_AREA = "seats everybody", "leaves nobody far short of area"

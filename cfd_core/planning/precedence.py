@@ -10,7 +10,7 @@ from statistics import median_high
 
 from cfd_core.model.need import NEARLY
 from cfd_core.model.project import Person
-from cfd_core.model.ranks import Post, is_known, is_secretary, post_of, rank_of
+from cfd_core.model.ranks import Post, is_known, is_secretary, leads, post_of, rank_of
 from cfd_core.planning.comfort import Room
 from cfd_core.rules.seating import Sitter, free_desks
 
@@ -57,7 +57,7 @@ def seat_by_rank(
         inside[room].add(name)
     posts = {p.name: post_of(p.role) for p in people}
     seniority = _seniority([p.role for p in people])
-    leaders = {p.name for p in people if posts[p.name] == Post.CHAIR or p.per_room == 1}
+    leaders = {p.name for p in people if leads(p.role) or p.per_room == 1}
     place = {
         p.name: (-norms[p.name], seniority[p.role], p.name not in leaders, posts[p.name] == Post.STUDENT)
         for p in people

@@ -12,6 +12,7 @@ from cfd_core import rules
 from cfd_core.concepts import ALL_CONCEPTS, RANKED, applicable
 from cfd_core.errors import counted, listing, plural
 from cfd_core.model.budget import Budget
+from cfd_core.model.graph import pieces
 from cfd_core.model.numbers import money_text, percent, percents_apart
 from cfd_core.model.project import Item
 from cfd_core.planning import frontage, provision
@@ -259,7 +260,10 @@ def checks(report: PlanReport) -> Iterator[Check]:
     elif report.valid:
         houses_people = report.by_need_alone and project.people
         is_split = houses_people and (
-            any(row.pieces > 1 for row in report.rows) or _far_apart(report) or _interrupted(report)
+            any(row.pieces > 1 for row in report.rows)
+            or _far_apart(report)
+            or _interrupted(report)
+            or _skipping(report)
         )
         yield None if is_split else True, " ".join(_shape(report))
     if report.settlement and left:
@@ -341,6 +345,12 @@ def _interrupted(report: PlanReport) -> dict[str, list[int]]:
     return {row.agent: rooms for row, rooms in found if rooms}
 
 
+def _skipping(report: PlanReport) -> list[str]:
+    """The agents whose rooms only a short walk joins."""
+    rows = zip(report.rows, report.bundles, strict=True)
+    return [row.agent for row, own in rows if len(pieces(report.stated.neighbours, own)) > row.pieces]
+
+
 def _shape(report: PlanReport) -> Iterator[str]:
     """A piece may still lie on several levels or in several blocks, and that is said."""
     rows, noun, share = report.rows, report.project.item_noun, report.project.words.share
@@ -374,6 +384,9 @@ def _shape(report: PlanReport) -> Iterator[str]:
                 report.names[report.instance.items[v]] for v in sorted({*chain(*interrupted.values())})
             ]
             yield f"Between those of {listing([*interrupted])}, others have {listing(between)}."
+        elif skipping := _skipping(report):
+            yield f"The {plural(noun)} of each {group} lie close together."
+            yield f"A short walk parts those of {listing(skipping)}."
         else:
             yield f"The {plural(noun)} of each {group} lie together."
     elif scattered:

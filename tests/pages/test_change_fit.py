@@ -17,10 +17,17 @@ from tests.waiting import wait_until
 
 
 def test_the_pieces_that_a_change_grants_come_with_its_plan(open_page):
-    page = open_page("divide", held_in_place(2)).click("Recommend a plan").until("This puts N in 2 places")
+    page = (
+        open_page("divide", held_in_place(2))
+        .click("Recommend a plan")
+        .until("A short walk parts the rooms of N")
+    )
     report = PlanReport(page.project, page.project.plan)
     assert page.project.agents[1].pieces == 2 and report.valid and not report.out_of_date
-    assert "2 places, only a few doors apart" in page.text() and report.rows[1].pieces == 1
+    assert (
+        None,
+        "The rooms of each group lie close together. A short walk parts those of N.",
+    ) in report.checks
 
 
 def roster(rooms, *more):

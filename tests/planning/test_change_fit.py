@@ -53,7 +53,7 @@ def held_in_place(desks):
 def test_a_new_group_lies_in_two_places_rather_than_in_a_lab(desks):
     project = held_in_place(desks)
     result = recommend(project, time_limit=60)
-    assert result.allocation["N"] == ["0", "2"] and "This puts N in 2 places" in result.reason
+    assert result.allocation["N"] == ["0", "2"] and "A short walk parts the rooms of N" in result.reason
     taken = replace(with_granted_pieces(project, project, result.project), plan=result.plan)
     report = PlanReport(taken, taken.plan)
     assert [agent.pieces for agent in taken.agents] == [None, 2] and report.valid and not report.out_of_date
@@ -171,7 +171,8 @@ def test_a_group_skips_a_door_rather_than_move_its_people():
     project = change_agent(a_year_later(rooms, groups, today), "B", pinned=("2",))
     result = recommend(replace(project, item_noun="room"), time_limit=60)
     assert result.allocation["A"] == ["0", "1", "3"] and not result.moved
-    assert "This puts A in 2 places, only a few doors apart." in result.reason
+    assert "A short walk parts the rooms of A" in result.reason and "places" not in result.reason
+    assert not any("places" in text for _, text in PlanReport(result.project, result.plan).checks)
 
 
 def test_a_neighbour_shifts_so_that_a_new_head_has_a_large_office():

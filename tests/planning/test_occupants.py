@@ -24,6 +24,7 @@ from cfd_core.planning.recommend import cost
 from cfd_core.planning.recommend.housing import anneal, as_floats, as_ints, at_desks, housing_state
 from cfd_core.planning.recommend.request import request_of
 from cfd_core.planning.report import PlanReport
+from cfd_core.rules.seating import desks_of
 from cfd_core.solvers.search.jit.runner import Runner
 from tests.planning.test_offices_for_heads import department
 
@@ -223,3 +224,20 @@ def test_a_plan_can_be_kept_with_its_pieces_but_not_with_too_few_desks():
     report = PlanReport(kept := as_it_stands(project), kept.plan)
     assert report.valid and not report.out_of_date and kept.agents[0].pieces == 2
     assert as_it_stands(replace(project, plan=Plan("Plan", {"A": ("0",)}))) is None
+
+
+@pytest.mark.parametrize("heading", ["Desks", "Work places", "Postes de travail"])
+def test_two_or_three_desks_are_two(tmp_path, heading):
+    (tmp_path / "rooms.csv").write_text(f"Room,Area,{heading},Corridor\n1,40,2/3,A\n2,40,1,A\n3,40,3,A\n")
+    assert desks_of(load(tmp_path / "rooms.csv")) == (2, 1, 3)
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+def test_the_director_s_office_is_not_for_the_head_of_a_group(backwards):
+    rooms = [("Director's office", 20, 1), *[("Office", 22, 1)] * 3]
+    groups = {
+        "Logic": ["Professor, head of group", "Postdoc"],
+        "Office": ["Director", "Head of administration"],
+    }
+    result = recommend(staffed(rooms[::-1] if backwards else rooms, **groups), time_limit=60)
+    assert result.seats["Office 0"] == ("3" if backwards else "0")

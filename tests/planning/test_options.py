@@ -76,7 +76,7 @@ def test_the_other_option_is_taken_and_given_back_from_a_saved_project(result, t
     assert options(project, as_instance(project), project.plan) == [
         (
             "Fewer moves",
-            "nobody moves, and N has 3 rooms in 2 places, with walks of up to 16 m",
+            "nobody moves, and N has 3 rooms a short walk apart, with walks of up to 16 m",
             False,
             False,
         ),

@@ -415,7 +415,7 @@ def test_a_group_has_a_little_less_than_its_need_rather_than_a_lab_as_a_shortcut
 
 def test_a_first_plan_puts_a_group_in_two_places_rather_than_join_them_by_a_lab():
     result = recommend(around_b(12), time_limit=60)
-    assert result.allocation["A"] == ["0", "2"] and "This puts A in 2 places" in result.reason
+    assert result.allocation["A"] == ["0", "2"] and "A short walk parts the rooms of A" in result.reason
 
 
 def test_the_paper_says_why_a_group_gets_a_lab_that_it_cannot_do_without():
@@ -543,7 +543,7 @@ def test_where_many_must_move_a_plan_with_the_new_group_in_two_places_is_offered
     result = recommend(project, time_limit=60)
     assert (
         len(result.moved) == 5
-        and "(fewer moves), nobody moves, and N has 2 rooms in 2 places" in result.reason
+        and "(fewer moves), nobody moves, and N has 2 rooms a short walk apart" in result.reason
     )
     assert result.project == project and result.alternative.moved == []
     assert [agent.pieces for agent in result.alternative.project.agents] == [None, 2]

@@ -271,11 +271,15 @@ def _attribute(table: Table, column: int, rows: Collection[int]) -> list[Any]:
 
 
 def _desk_counts(table: Table, cells: list[str]) -> list[str]:
-    """Among figures, "2 (+1)" and "2-3" are 2, and "varies" is not stated."""
+    """Among figures, "2 (+1)", "2/3" and "2-3" are 2, and "varies" is not stated."""
     stated = [text for text in cells if not (typed.is_unstated(text) or folded(text) == "nan")]
     if 2 * sum(bool(re.match(r"(?:about|approx\w*|ca|up to|max)?\W*\d", t)) for t in stated) <= len(stated):
         return cells
-    odd = (text for text in cells if not (typed.is_nothing(text) or typed.looks_numeric(text)))
+    odd = (
+        text
+        for text in cells
+        if not (typed.is_nothing(text) or (typed.looks_numeric(text) and "/" not in text))
+    )
     firsts = {text: "".join(re.findall(r"\d+", text)[:1]) for text in odd if not isinstance(text, Dated)}
     table.tell(
         "Of the desks, read {}.", (f"{quoted(text)} as {n or 'not stated'}" for text, n in firsts.items())

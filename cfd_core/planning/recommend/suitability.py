@@ -249,7 +249,7 @@ def _best_office(project: Project, instance: Instance, meant: Mapping[int, Post]
     heads = sorted((p for p in project.people if p.name in norms), key=lambda p: rank_of(p.role))
     tops = [p for p in heads if rank_of(p.role) == rank_of(heads[0].role)]
     chairs = [p for p in tops if post_of(p.role) == Post.CHAIR]
-    if len(chairs) != 1 or chairs[0].seat or chairs[0].needs:
+    if len({p.agent for p in chairs}) != 1 or chairs[0].seat or chairs[0].needs:
         return
     banned = instance.constraints.forbidden[agent := instance.agent_index[chairs[0].agent]]
     usable = (v for v in private_rooms(instance, desks) - banned if desks[v])

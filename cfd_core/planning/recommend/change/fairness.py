@@ -111,8 +111,8 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
     if unused and search.moves >= fit.MANY_MOVES:
         on_moves += f" {claims.labs_unused(item_names(instance, unused))}"
     if places := pieces_beyond(instance, plan):
-        are_close = not pieces_beyond(with_short_walks(project, instance, plan), plan)
-        on_moves += f" {claims.in_several_places(places, are_close)}"
+        walked = pieces_beyond(with_short_walks(project, instance, plan), plan)
+        on_moves += f" {claims.in_several_places(places, walked)}"
     value = score(divided(instance, plan), plan)
     claim = Claim(value, value if is_fairest and not request.needs else None, scope=scope)
     if request.needs:

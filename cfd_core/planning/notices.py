@@ -71,7 +71,7 @@ def in_short(decision: Decision, agent: str) -> Iterator[str]:
         desks = counted(int(need.desks), "desk")
         yield f"With {counted(len(group.people), 'person')}, you need {area}{desks}."
         if need.desks < len(group.people):
-            yield "Those on site part of the time count as part of a desk. Sharers must agree on their days."
+            yield "Part-timers count as part of a desk. Any who share one must agree on their days."
     if sentence := small_rooms(decision.report, group.people):
         yield sentence
     if decision.project.guessed_areas:

@@ -187,6 +187,7 @@ def _of_rooms(project: Project) -> Iterator[_Claim]:
     texts, colleagues = room_remarks(project), Colleagues(p.name for p in project.people)
     times, groups = Counter(texts.values()), {_words(name): name for name in project.agent_by_name}
     titles = {folded(person.role) for person in project.people if ranks.sits_alone(person.role)}
+    titles |= {"chair", "head", "dept chair", "department chair", "dept head", "department head"}
     holders = {text: text for text in times if times[text] == 1 and folded(text) in titles}
     holders |= {text: name for text in times if (name := remarks.holder(text))}
     people = {text: _person_called(project, colleagues, name) for text, name in holders.items()}

@@ -99,6 +99,7 @@ def place(remark: str) -> list[str]:
         names = [f"{words.pop()} {number}", number] if words and len(words[-1]) == 1 else [number]
         # "Moves in 2027" names no room.
         cue = _SITS if re.fullmatch(r"(?:19|20)\d\d", number) else f"{_SITS}|{_STAYS}"
+        cue += "|needs" * bool(re.fullmatch(r"\d{3}[a-z]?", number))
         is_said = any(re.fullmatch(cue, word) for word in words) and all(map(_BEFORE_PLACE.fullmatch, words))
         # A second number, as in "gets 204, 205", leaves it open.
         if re.search(r"\d", number) and (is_said or (found and not words)):

@@ -45,6 +45,7 @@ def fixed(project):
     [
         "must sit at reception (204)",
         "gets 204",
+        "needs 204",
         "Front desk 204.",
         "stays in room no. 204 please",
         "was in 203, now gets 204",
@@ -165,6 +166,11 @@ def test_a_room_is_linked_only_to_its_entrance_and_the_row_stays_whole():
 def test_a_remark_may_name_a_neighbour(remark):
     project = read(Di=remark, Bo="near the kitchen").project
     assert [p.near for p in project.people] == [None, None, None, "Cy Ode"]
+
+
+@pytest.mark.parametrize("remark", ["Chair", "Department head"])
+def test_a_room_with_the_remark_chair_is_the_chair_s(remark):
+    assert fixed(read(building(r203=remark)).project)[0] == {"Cy Ode": "203"}
 
 
 def test_a_remark_on_a_person_is_in_no_file(tmp_path):

@@ -25,7 +25,9 @@ NO_LEVEL = "no level"
 MAX_LEVELS = 500
 
 _IN_HEADING = re.compile(
-    r"^(?!.*(?:access|secur|noise)).*(?:level|floor|storey|lvl|[eé]tage|geschoss|ebene)", re.I
+    r"^(?!.*(?:access|secur|noise|area|space|size|m2|height|type|finish|load|fl[aä]e?che|h[oö]e?he))"
+    r".*(?:level|floor|storey|lvl|[eé]tage|geschoss|ebene)",
+    re.I,
 )
 _RANGE = re.compile(r"(-?\d{1,3}) ?[-–] ?(-?\d{1,3})")
 _NUMBERED = re.compile(

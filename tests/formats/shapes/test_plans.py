@@ -46,7 +46,9 @@ def test_levels_are_found_under_any_heading_that_speaks_of_them(column):
     plan = [
         one
         for n in (1, 2)
-        for one in row_of([f"{n}a", f"{n}b"], indoor="room", access_level=3 - n, **{column: n})
+        for one in row_of(
+            [f"{n}a", f"{n}b"], indoor="room", access_level=3 - n, floor_area=10 + n, **{column: n}
+        )
     ]
     assert [item.levels for item in read_map(plan).project.items] == [("1",), ("1",), ("2",), ("2",)]
 

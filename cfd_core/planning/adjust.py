@@ -61,14 +61,17 @@ def paint(project: Project, instance: Instance, changes: Mapping[str, str | None
     plan = _by_hand(project, instance, allocation)
     # A group is seated anew if a room that it gains would stay empty, or is somebody's of today, or if it
     # lacked desks. Its seats were a makeshift then, except for those who sit where they do today.
-    taken = set(seats_in(project, instance, plan).by_person.values())
+    seats = seats_in(project, instance, plan).by_person
+    taken = set(seats.values())
     taken -= {p.today for p in project.people if p.today and after.get(p.today) == p.agent}
     short = {p.agent for p in project.people if p.name not in plan.seats and desk_part(project, p)}
     gained = ((item, agent) for item, agent in after.items() if before.get(item) != agent)
     anew = {agent for item, agent in gained if item not in taken or agent in short}
     free = {p.name for p in project.people if p.agent in anew and plan.seats.get(p.name) != p.today}
-    kept = replace(plan, seats={name: item for name, item in plan.seats.items() if name not in free})
-    return with_seats_stored(with_plan(project, kept))
+    if free:
+        kept = replace(plan, seats={name: item for name, item in plan.seats.items() if name not in free})
+        seats = seats_in(project, instance, kept).by_person
+    return with_plan(project, replace(plan, seats=seats))
 
 
 def with_seats_stored(project: Project) -> Project:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from cfd_core.errors import InputError, counted, listing
 from cfd_core.instances import as_instance
-from cfd_core.model.allocation import Bundle, bundles_of
+from cfd_core.model.allocation import bundles_of
 from cfd_core.model.graph import pieces
 from cfd_core.model.instance import Instance
 from cfd_core.model.need import needs_of, norms_alone
@@ -26,21 +26,25 @@ from cfd_core.planning.walks import NEAR, walks_of, with_short_walks
 
 
 class Housing(NamedTuple):
-    """How a new group lies. Its farthest `walk` is in metres, and 0 unless the rooms are drawn."""
+    """How a new group lies. Its farthest `walk` is in metres, and 0 unless the rooms are drawn.
+
+    `places` go by the links. The verdict counts the `walked_places`, in which a short walk joins two.
+    """
 
     agent: str
     rooms: int
     places: int
     levels: int
     walk: float
-    is_parted: bool = False
+    walked_places: int = 1
 
 
 class Outcome(NamedTuple):
     """`moves` counts people or, where nobody's room is known, the items that are given up.
 
     `split` are the other groups that come to lie in more places, and `short` has the part of its need for
-    each that the plan leaves with less than today and too little.
+    each that the plan leaves with less than today and too little. `walked_split` is `split` as the verdict
+    counts places.
     """
 
     moves: int
@@ -48,6 +52,7 @@ class Outcome(NamedTuple):
     new: tuple[Housing, ...]
     split: tuple[str, ...] = ()
     short: Mapping[str, Fraction] = {}
+    walked_split: tuple[str, ...] = ()
 
     @property
     def spread(self) -> tuple[float, ...]:
@@ -62,39 +67,38 @@ class Option(NamedTuple):
     is_recommended: bool
 
 
-def outcome_of(project: Project, instance: Instance, plan: Plan, as_told: bool = False) -> Outcome:
-    """Places go by the links, but `as_told` they are those of the verdict, which short walks join."""
+def outcome_of(project: Project, instance: Instance, plan: Plan) -> Outcome:
     bundles, today = bundles_of(instance, plan.allocation), occupancy(project, instance)
     walks = walks_of(project, instance)
-
-    def places(own: Bundle) -> int:
-        joined = with_short_walks(project, instance, (own,)) if as_told else instance
-        return len(pieces(joined.neighbours, own))
-
+    walked, walked_today = (with_short_walks(project, instance, each) for each in (bundles, today))
     new = tuple(
         Housing(
             name,
             len(own),
-            places(own),
+            len(pieces(instance.neighbours, own)),
             len({project.divided[v].levels[:1] for v in own}),
             walks.estimate(own) if walks else 0,
-            places(own) == 1 < len(pieces(instance.neighbours, own)),
+            len(pieces(walked.neighbours, own)),
         )
         for name, own, before in zip(instance.agents, bundles, today, strict=True)
         if own and not before
     )
-    needs, split, short = needs_of(project), [], {}
+    needs, split, walked_split, short = needs_of(project), [], [], {}
     for name, own, before in zip(instance.agents, bundles, today, strict=True):
-        if 0 < places(before) < places(own):
+        if 0 < len(pieces(instance.neighbours, before)) < len(pieces(instance.neighbours, own)):
             split.append(name)
+        if 0 < len(pieces(walked_today.neighbours, before)) < len(pieces(walked.neighbours, own)):
+            walked_split.append(name)
         area, need = instance.area(own), needs[name].area or 0
         if area < LEAST_OF_NEED * need and (not before or area < instance.area(before)):
             short[name] = Fraction(math.floor(100 * area / need), 100)
-    if not counts_people(project):
-        return Outcome(count_moves(today, bundles), 0, new, tuple(split), short)
-    seats = seats_in(project, instance, plan).by_person
-    movers = {p.name for p in project.people if p.today and seats.get(p.name, p.today) != p.today}
-    return Outcome(len(movers), len(movers.intersection(norms_alone(project))), new, tuple(split), short)
+    if counts_people(project):
+        seats = seats_in(project, instance, plan).by_person
+        movers = {p.name for p in project.people if p.today and seats.get(p.name, p.today) != p.today}
+        moves, heads = len(movers), len(movers.intersection(norms_alone(project)))
+    else:
+        moves, heads = count_moves(today, bundles), 0
+    return Outcome(moves, heads, new, tuple(split), short, tuple(walked_split))
 
 
 def options(project: Project, instance: Instance, plan: Plan) -> list[Option]:
@@ -102,13 +106,10 @@ def options(project: Project, instance: Instance, plan: Plan) -> list[Option]:
     origin = origin_of(plan, instance)
     if origin.alternative is None or project.today is None:
         return []
-    outcomes = {
-        each is plan: outcome_of(project, instance, each, True) for each in (plan, origin.alternative)
-    }
-    by_links = {each is plan: outcome_of(project, instance, each) for each in (plan, origin.alternative)}
-    order = sorted(outcomes, key=lambda is_own: by_links[is_own].spread, reverse=True)
+    outcomes = {each is plan: outcome_of(project, instance, each) for each in (plan, origin.alternative)}
+    order = sorted(outcomes, key=lambda is_own: outcomes[is_own].spread, reverse=True)
     moves_fewer = outcomes[order[0]].moves < outcomes[order[1]].moves
-    is_joined = all(new.places == new.levels == 1 and new.walk <= NEAR for new in by_links[order[1]].new)
+    is_joined = all(new.places == new.levels == 1 and new.walk <= NEAR for new in outcomes[order[1]].new)
     closer = f"New {project.agent_noun} {'together' if is_joined else 'closer'}"
     labels = "Fewer moves" if moves_fewer else "Spread out", closer
     return [
@@ -136,7 +137,7 @@ def take_alternative(project: Project) -> Project:
 
 
 def _line(project: Project, outcome: Outcome) -> str:
-    moves, heads, new, split, short = outcome
+    moves, heads, new, _, short, split = outcome
     if not counts_people(project):
         who = f"{counted(moves, project.item_noun)} {'is' if moves == 1 else 'are'} given up"
     elif moves:
@@ -146,8 +147,7 @@ def _line(project: Project, outcome: Outcome) -> str:
         who = "nobody moves"
     has_levels = len({item.levels[:1] for item in project.divided}) > 1
     lying = (
-        f"{each.agent} has {counted(each.rooms, project.item_noun)} "
-        + ("a short walk apart" if each.is_parted else f"in {counted(each.places, 'place')}")
+        f"{each.agent} has {counted(each.rooms, project.item_noun)} {_where(each)}"
         + (f" on {counted(each.levels, 'level')}" if has_levels else "")
         + (f", with walks of up to {project.units.length_text(round(each.walk))}" if each.walk else "")
         for each in new
@@ -158,3 +158,9 @@ def _line(project: Project, outcome: Outcome) -> str:
         for name, part in sorted(short.items(), key=itemgetter(1))[:1]
     ]
     return "; ".join([f"{who}, and {listing(list(lying), len(new))}", *harms])
+
+
+def _where(new: Housing) -> str:
+    if new.walked_places == 1 < new.places:
+        return "a short walk apart"
+    return f"in {counted(new.walked_places, 'place')}"

@@ -22,9 +22,11 @@ from cfd_core.model.instance import Instance
 from cfd_core.model.leftovers import hand_out
 from cfd_core.model.project import Pieces, Plan, Project
 from cfd_core.model.result import Change
+from cfd_core.planning import claims
 from cfd_core.planning.leximin import score
 from cfd_core.planning.plan import FEW_MOVES, settings_of, split_by
 from cfd_core.planning.seats import seats_in
+from cfd_core.planning.walks import with_short_walks
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.search import Costs, MoveLimit, best_ratio, compact
 from cfd_core.solvers.search.question import usable_part
@@ -112,6 +114,14 @@ def pieces_beyond(instance: Instance, bundles: Bundles) -> dict[str, int]:
     """The pieces of each agent who has more than she may."""
     counts = enumerate(len(pieces(instance.neighbours, bundle)) for bundle in bundles)
     return {instance.agents[agent]: count for agent, count in counts if count > instance.most_pieces(agent)}
+
+
+def places_note(project: Project, instance: Instance, bundles: Bundles, aim: str = "") -> str:
+    """What is said of those who have more pieces than they may, if any do."""
+    if not (linked := pieces_beyond(instance, bundles)):
+        return ""
+    walked = pieces_beyond(with_short_walks(project, instance, bundles), bundles)
+    return claims.in_several_places(linked, walked, aim)
 
 
 def allowing_pieces(project: Project, instance: Instance, bundles: Bundles) -> Project:

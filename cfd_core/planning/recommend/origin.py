@@ -16,7 +16,7 @@ from cfd_core.planning.answer import Answer, impossible
 from cfd_core.planning.in_hand import with_choice
 from cfd_core.planning.leximin import score
 from cfd_core.planning.minimum_area import area_kept
-from cfd_core.planning.occupancy import pieces_beyond
+from cfd_core.planning.occupancy import pieces_beyond, places_note
 from cfd_core.planning.payments import too_dear_note
 from cfd_core.planning.plan import RECOMMENDED, Choice, Origin, origin_of_result
 from cfd_core.planning.recommend import recommend
@@ -28,7 +28,6 @@ from cfd_core.planning.recommend.second_pieces import grant_second_pieces
 from cfd_core.planning.recommend.suitability import Suitability
 from cfd_core.planning.reserve import divided
 from cfd_core.planning.shortage import desks_lacking, lacks_desks, limits_note, with_fewer_seats
-from cfd_core.planning.walks import with_short_walks
 from cfd_core.rules.conflicts import Conflict
 from cfd_core.rules.obstacles import obstacles
 from cfd_core.rules.validity import violations
@@ -138,9 +137,8 @@ def _origin(asked: Request, found: Recommendation) -> Origin:
         steady = name == RECOMMENDED and request.in_hand is not None
         notes = [_changes(request, plan) if steady else ""]
         notes += _fairness(found, claim, plan, "fewer changes" if steady else "compact shares")
-        if request.split_for and (places := pieces_beyond(instance, plan)):
-            walked = pieces_beyond(with_short_walks(request.project, instance, plan), plan)
-            notes.insert(0, claims.in_several_places(places, walked, request.split_for))
+        if request.split_for:
+            notes.insert(0, places_note(request.project, instance, plan, request.split_for))
         if name == RECOMMENDED:
             notes.append(claims.spread(found.spread, request.project.agent_noun))
         choices[name] = Choice(plan, tuple(filter(None, (*notes, *request.notes))))

@@ -24,7 +24,7 @@ from cfd_core.planning import claims
 from cfd_core.planning.adjust import locked_sitters
 from cfd_core.planning.leximin import score
 from cfd_core.planning.minimum_area import earned_areas, with_min_area
-from cfd_core.planning.occupancy import fewest_moves, nearest_valid, occupancy, pieces_beyond
+from cfd_core.planning.occupancy import fewest_moves, nearest_valid, occupancy, places_note
 from cfd_core.planning.recommend.change import fit
 from cfd_core.planning.recommend.change.next_door import with_rooms_next_door
 from cfd_core.planning.recommend.change.search import Scale, Search
@@ -33,7 +33,6 @@ from cfd_core.planning.recommend.need import without_idle_labs
 from cfd_core.planning.recommend.request import Fairness, Request
 from cfd_core.planning.recommend.suitability import PARTS_OF_NORM, in_large_room, private_rooms, rooms_from
 from cfd_core.planning.reserve import divided
-from cfd_core.planning.walks import with_short_walks
 from cfd_core.rules.seating import Sitter
 from cfd_core.rules.validity import violations
 from cfd_core.solvers.search import reserve
@@ -110,9 +109,8 @@ def fewest_moves_first(request: Request, budget: Budget) -> Fairness:
     unused = frozenset(v for v in request.idle_labs.difference(*plan, *today.bundles) if today.desks[v])
     if unused and search.moves >= fit.MANY_MOVES:
         on_moves += f" {claims.labs_unused(item_names(instance, unused))}"
-    if places := pieces_beyond(instance, plan):
-        walked = pieces_beyond(with_short_walks(project, instance, plan), plan)
-        on_moves += f" {claims.in_several_places(places, walked)}"
+    if on_places := places_note(project, instance, plan):
+        on_moves += f" {on_places}"
     value = score(divided(instance, plan), plan)
     claim = Claim(value, value if is_fairest and not request.needs else None, scope=scope)
     if request.needs:
